@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.16)
+project(slue)
+
+option(SLUE_MESSAGES_ONLY "Build only slue/msg, for machines that just listen: needs no Go, OpenCV or ONNX Runtime" OFF)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(slue "${CMAKE_CURRENT_SOURCE_DIR}/msgs:msg/PoseEllipsoid.msg"
+  DEPENDENCIES geometry_msgs std_msgs)
+
+if(NOT SLUE_MESSAGES_ONLY)
+  set(out "${CMAKE_CURRENT_BINARY_DIR}/go")
+  add_custom_target(programs ALL
+    COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/scripts/onnxruntime.sh" "${out}/lib"
+    COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/scripts/programs.sh" "${out}/bin"
+    VERBATIM)
+  # lib/slue is where ros2 run and launch look; bin puts slue on PATH.
+  install(PROGRAMS "${out}/bin/slue" "${out}/bin/slue_node" DESTINATION lib/slue)
+  install(DIRECTORY "${out}/lib/" DESTINATION lib/slue)
+  foreach(program slue slue_node)
+    file(CREATE_LINK "../lib/slue/${program}" "${CMAKE_CURRENT_BINARY_DIR}/${program}" SYMBOLIC)
+    install(PROGRAMS "${CMAKE_CURRENT_BINARY_DIR}/${program}" DESTINATION bin)
+  endforeach()
+  install(DIRECTORY launch models params rviz bags/demo DESTINATION share/slue)
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,84 @@
+// Package geom is the small fixed-size geometry that the other packages share.
+//
+// Matrices are flat and row-major. Quaternions are (w, x, y, z), with Hamilton's product.
+package geom
+
+import "math"
+
+// Vec is a point or direction.
+type Vec = [3]float64
+
+// Mat is a 3×3 matrix.
+type Mat = [9]float64
+
+// Identity is the unit matrix.
+var Identity = Mat{1, 0, 0, 0, 1, 0, 0, 0, 1}
+
+// Add is a + b.
+func Add(a, b Vec) Vec { return Vec{a[0] + b[0], a[1] + b[1], a[2] + b[2]} }
+
+// Sub is a - b.
+func Sub(a, b Vec) Vec { return Vec{a[0] - b[0], a[1] - b[1], a[2] - b[2]} }
+
+// Scale is s·a.
+func Scale(s float64, a Vec) Vec { return Vec{s * a[0], s * a[1], s * a[2]} }
+
+// Dot is a·b.
+func Dot(a, b Vec) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
+
+// Norm is |a|.
+func Norm(a Vec) float64 { return math.Sqrt(Dot(a, a)) }
+
+// Unit is a / |a|.
+func Unit(a Vec) Vec { return Scale(1/Norm(a), a) }
+
+// Cross is a × b.
+func Cross(a, b Vec) Vec {
+	return Vec{a[1]*b[2] - a[2]*b[1], a[2]*b[0] - a[0]*b[2], a[0]*b[1] - a[1]*b[0]}
+}
+
+// Row is row i of m.
+func Row(m Mat, i int) Vec { return Vec(m[3*i : 3*i+3]) }
+
+// Column is column j of m.
+func Column(m Mat, j int) Vec { return Vec{m[j], m[3+j], m[6+j]} }
+
+// FromColumns is the matrix [a b c].
+func FromColumns(a, b, c Vec) Mat { return Mat{a[0], b[0], c[0], a[1], b[1], c[1], a[2], b[2], c[2]} }
+
+// Apply is m·a.
+func Apply(m Mat, a Vec) Vec {
+	return Vec{m[0]*a[0] + m[1]*a[1] + m[2]*a[2], m[3]*a[0] + m[4]*a[1] + m[5]*a[2], m[6]*a[0] + m[7]*a[1] + m[8]*a[2]}
+}
+
+// Mul is a·b.
+func Mul(a, b Mat) Mat {
+	return FromColumns(Apply(a, Column(b, 0)), Apply(a, Column(b, 1)), Apply(a, Column(b, 2)))
+}
+
+// Transpose is m'.
+func Transpose(m Mat) Mat { return FromColumns(Row(m, 0), Row(m, 1), Row(m, 2)) }
+
+// Det is the determinant.
+func Det(m Mat) float64 { return Dot(Row(m, 0), Cross(Row(m, 1), Row(m, 2))) }
+
+// Inverse is inv(m), which is not finite when m is singular.
+func Inverse(m Mat) Mat {
+	a, b, c, s := Row(m, 0), Row(m, 1), Row(m, 2), 1/Det(m)
+	return FromColumns(Scale(s, Cross(b, c)), Scale(s, Cross(c, a)), Scale(s, Cross(a, b)))
+}
+
+// Project is the pixel of a point in camera axes.
+func Project(k Mat, x Vec) [2]float64 {
+	return [2]float64{Dot(Row(k, 0), x) / x[2], Dot(Row(k, 1), x) / x[2]}
+}
+
+// Finite reports whether no value is NaN or infinite.
+func Finite(values ...float64) bool {
+	for _, v := range values {
+		if v-v != 0 {
+			return false
+		}
+	}
+	return true
+}

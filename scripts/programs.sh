@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Build slue and slue_node into the folder $1, against the ROS 2 that is sourced.
+set -euo pipefail
+
+mkdir -p "$1"
+out=$(realpath "$1")
+cd "$(dirname "$0")/.."
+if ! command -v go >/dev/null; then
+  echo "Go is not on PATH. Install Go 1.21 or later, or pass -DSLUE_MESSAGES_ONLY=ON to build only the messages." >&2
+  exit 1
+fi
+source scripts/cgo.sh
+
+# The wheels' librcl refers to Python's symbols; a ROS 2 install's does not.
+link=""
+while IFS= read -r prefix; do
+  if [ -f "$prefix/pyvenv.cfg" ] && [ -e "$prefix/lib/librcl.so" ]; then
+    link=$("$prefix/bin/python" -c 'import sysconfig as s; print("-Wl,--no-as-needed -lpython" + s.get_config_var("LDVERSION"))')
+  fi
+done < <(printf '%s\n' "${AMENT_PREFIX_PATH:-}" | tr : '\n')
+
+go build -trimpath -o "$out/" ./cmd/slue
+go build -trimpath -o "$out/" -ldflags "-extldflags '$link'" ${SLUE_NODE_FLAGS:-} ./cmd/slue_node

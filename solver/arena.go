@@ -1,0 +1,32 @@
+package solver
+
+import "slue/solver/internal/kernel"
+
+// arena hands out zeroed memory that the next problem reuses.
+type arena struct {
+	block []float64
+	used  int
+}
+
+func (a *arena) reset() {
+	if a.used > len(a.block) {
+		a.block = make([]float64, a.used)
+	}
+	a.used = 0
+}
+
+func (a *arena) vector(n int) []float64 {
+	start := a.used
+	a.used += (n + kernel.LaneGroup - 1) &^ (kernel.LaneGroup - 1)
+	if a.used > len(a.block) {
+		return make([]float64, n)
+	}
+	v := a.block[start : start+n : start+n]
+	clear(v)
+	return v
+}
+
+// matrix pads both dimensions as the kernels need.
+func (a *arena) matrix(rows, columns int) kernel.Matrix {
+	return kernel.Matrix{Data: a.vector(kernel.Pad(rows) * kernel.Pad(columns)), Stride: kernel.Pad(columns)}
+}

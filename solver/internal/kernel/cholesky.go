@@ -1,0 +1,106 @@
+package kernel
+
+import "math"
+
+// panel is how many rows are finished before the rest of a large matrix is updated, so that they stay in cache.
+const panel = 80
+
+// Cholesky overwrites the upper triangle of the n×n matrix a with U, where a = U'U, and reports whether a is
+// positive definite. It sets the padding to the identity and leaves rubbish below the diagonal.
+func Cholesky(a Matrix, n int) bool {
+	size := Pad(n)
+	for i := range size {
+		for j := max(i, n); j < size; j++ {
+			a.Data[i*a.Stride+j] = 0
+		}
+		if i >= n {
+			a.Data[i*a.Stride+i] = 1
+		}
+	}
+	var inverse [Tile * Tile]float64
+	for first := 0; first < size; first += panel {
+		last := min(first+panel, size)
+		for i := first; i < last; i += Tile {
+			rows, above := a.From(i, i), a.From(first, i)
+			MulAdd(rows, above.TransposedTimes(-1), above, Tile, size-i, i-first)
+			if !factorTile(rows, &inverse) {
+				return false
+			}
+			if rest := size - i - Tile; rest > 0 {
+				right := rows.From(0, Tile)
+				Mul(right, Matrix{inverse[:], Tile}.Times(1), right, Tile, rest, Tile)
+			}
+		}
+		for j := last; j < size; j += 48 {
+			width := min(48, size-j)
+			MulAdd(a.From(last, j), a.From(first, last).TransposedTimes(-1), a.From(first, j), j+width-last, width, last-first)
+		}
+	}
+	return true
+}
+
+// factorTile factorises the leading 4×4 block in place, and gives inv(U').
+func factorTile(a Matrix, inverse *[Tile * Tile]float64) bool {
+	r0, r1, r2, r3 := a.Row(0, 4), a.Row(1, 4), a.Row(2, 4), a.Row(3, 4)
+	// Eliminating without square roots keeps them off the chain of dependent operations.
+	d0 := r0[0]
+	e0 := 1 / d0
+	l10, l20, l30 := r0[1]*e0, r0[2]*e0, r0[3]*e0
+	d1, u12, u13 := r1[1]-l10*r0[1], r1[2]-l10*r0[2], r1[3]-l10*r0[3]
+	e1 := 1 / d1
+	l21, l31 := u12*e1, u13*e1
+	d2, u23 := r2[2]-l20*r0[2]-l21*u12, r2[3]-l20*r0[3]-l21*u13
+	e2 := 1 / d2
+	l32 := u23 * e2
+	d3 := r3[3] - l30*r0[3] - l31*u13 - l32*u23
+	if !(d0 > 0 && d1 > 0 && d2 > 0 && d3 > 0) {
+		return false
+	}
+	s0, s1, s2, s3 := math.Sqrt(e0), math.Sqrt(e1), math.Sqrt(e2), math.Sqrt(1/d3)
+	r0[0], r0[1], r0[2], r0[3] = d0*s0, r0[1]*s0, r0[2]*s0, r0[3]*s0
+	r1[1], r1[2], r1[3] = d1*s1, u12*s1, u13*s1
+	r2[2], r2[3] = d2*s2, u23*s2
+	r3[3] = d3 * s3
+	m20, m31 := l21*l10-l20, l32*l21-l31
+	inverse[0] = s0
+	inverse[4], inverse[5] = -l10*s1, s1
+	inverse[8], inverse[9], inverse[10] = m20*s2, -l21*s2, s2
+	inverse[12], inverse[13], inverse[14], inverse[15] = (l31*l10-l30-l32*m20)*s3, m31*s3, -l32*s3, s3
+	return true
+}
+
+// Solve overwrites x with inv(U'U)·x.
+func Solve(u Matrix, x []float64) {
+	n := len(x)
+	for i := range n {
+		row := u.Row(i, n)
+		x[i] /= row[i]
+		Axpy(x[i+1:], -x[i], row[i+1:])
+	}
+	for i := n - 1; i >= 0; i-- {
+		row := u.Row(i, n)
+		x[i] = (x[i] - Dot(row[i+1:], x[i+1:])) / row[i]
+	}
+}
+
+// Invert sets dst to inv(U'U). It overwrites scratch.
+func Invert(dst, u, scratch Matrix, n int) {
+	size := Pad(n)
+	clear(scratch.Data[:size*scratch.Stride])
+	// scratch becomes inv(U'), a strip of rows at a time.
+	for i := 0; i < n; i += Tile {
+		MulAdd(scratch.From(i, 0), u.From(0, i).TransposedTimes(-1), scratch, Tile, i, i)
+		for r := i; r < min(i+Tile, n); r++ {
+			row := scratch.Row(r, i+Tile)
+			row[r] = 1
+			for above := i; above < r; above++ {
+				Axpy(row, -u.Data[above*u.Stride+r], scratch.Row(above, i+Tile))
+			}
+			pivot := 1 / u.Data[r*u.Stride+r]
+			for j := range row {
+				row[j] *= pivot
+			}
+		}
+	}
+	Mul(dst, scratch.TransposedTimes(1), scratch, n, n, n)
+}

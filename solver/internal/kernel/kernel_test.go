@@ -1,0 +1,137 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// inBothForms runs a test on the vector kernels, where this processor has them, and on their plain twins.
+func inBothForms(t *testing.T, test func(t *testing.T, rng *rand.Rand)) {
+	had := vector
+	defer func() { vector = had }()
+	for name, wanted := range map[string]bool{"vector": true, "plain": false} {
+		t.Run(name, func(t *testing.T) {
+			if wanted && !had {
+				t.Skip("no vector kernels in this build or on this processor")
+			}
+			vector = wanted
+			test(t, rand.New(rand.NewPCG(1, 2)))
+		})
+	}
+}
+
+func random(rng *rand.Rand, rows, stride int) Matrix {
+	m := Matrix{make([]float64, rows*stride), stride}
+	for i := range m.Data {
+		m.Data[i] = rng.NormFloat64()
+	}
+	return m
+}
+
+func dense(m Matrix, rows, columns int) *mat.Dense {
+	return mat.DenseCopyOf(mat.NewDense(len(m.Data)/m.Stride, m.Stride, m.Data).Slice(0, rows, 0, columns))
+}
+
+func TestProductsMatchGonum(t *testing.T) {
+	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+		for trial := range 100 {
+			m, n, k := 4*(1+rng.IntN(4)), 4*(1+rng.IntN(20)), 1+rng.IntN(70)
+			a, b, c := random(rng, m, k+1), random(rng, k, n+3), random(rng, m, n+1)
+			left, factor := mat.Matrix(dense(a, m, k)), a.Times(-2)
+			if trial%2 == 0 {
+				a = random(rng, k, m+2)
+				left, factor = dense(a, k, m).T(), a.TransposedTimes(-2)
+			}
+			want, edge := &mat.Dense{}, c.Data[n]
+			want.Mul(left, dense(b, k, n))
+			want.Scale(-2, want)
+			if trial%3 == 0 {
+				want.Add(want, dense(c, m, n))
+				MulAdd(c, factor, b, m, n, k)
+			} else {
+				c.Data[0] = math.NaN()
+				Mul(c, factor, b, m, n, k)
+			}
+			if !mat.EqualApprox(dense(c, m, n), want, 1e-12) || c.Data[n] != edge {
+				t.Fatalf("wrong %d×%d×%d product", m, n, k)
+			}
+		}
+	})
+}
+
+func TestVectorOperationsMatchGonum(t *testing.T) {
+	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+		for n := range 50 {
+			x, y := random(rng, 1, n).Data, random(rng, 1, n).Data
+			if got := Dot(x, y); math.Abs(got-floats.Dot(x, y)) > 1e-12 {
+				t.Errorf("Dot of %d: %g", n, got)
+			}
+			want := floats.AddScaledTo(make([]float64, n), y, 0.3, x)
+			if Axpy(y, 0.3, x); !floats.EqualApprox(y, want, 1e-14) {
+				t.Errorf("Axpy of %d", n)
+			}
+		}
+	})
+}
+
+func TestProgramRunsOnEveryLane(t *testing.T) {
+	var p Program
+	p.Sum(3, []Term{{0, 1}, {2, 2}}, []Term{{0, 2}})
+	p.Reciprocal(4, 3)
+	p.Sum(0, nil, []Term{{0, 4}, {1, 1}})
+	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+		for _, lanes := range []int{8, 16, 24, 40} {
+			m := random(rng, 5, lanes)
+			before := slices.Clone(m.Data)
+			p.Run(m)
+			for lane := range lanes {
+				a, b, c := before[lane], before[lanes+lane], before[2*lanes+lane]
+				if want := -a/(a*b+c*c-a*c) - b*b; !(math.Abs(m.Data[lane]-want) < 1e-9) {
+					t.Fatalf("lane %d of %d: got %g, want %g", lane, lanes, m.Data[lane], want)
+				}
+			}
+		}
+	})
+}
+
+func TestCholeskySolvesInvertsAndRefuses(t *testing.T) {
+	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+		for _, n := range []int{1, 3, 4, 13, 70, 171} {
+			var a mat.Dense
+			root := dense(random(rng, n, 2*n), n, 2*n)
+			a.Mul(root, root.T())
+			load := func() Matrix {
+				u := random(rng, Pad(n), Pad(n))
+				for i := range n {
+					copy(u.Row(i, n), a.RawRowView(i))
+				}
+				return u
+			}
+			u, inverse := load(), random(rng, Pad(n), Pad(n))
+			if !Cholesky(u, n) {
+				t.Fatalf("refused a positive definite %d×%d", n, n)
+			}
+			var want mat.Dense
+			if err := want.Inverse(&a); err != nil {
+				t.Fatal(err)
+			}
+			Invert(inverse, u, random(rng, Pad(n), Pad(n)), n)
+			x := make([]float64, n)
+			x[n/2] = 1
+			Solve(u, x)
+			if !mat.EqualApprox(dense(inverse, n, n), &want, 1e-9) || !floats.EqualApprox(x, want.RawRowView(n/2), 1e-9) {
+				t.Errorf("wrong inverse or solution at %d", n)
+			}
+			for _, bad := range []float64{-1, math.NaN()} {
+				if a.Set(n-1, n-1, bad); Cholesky(load(), n) {
+					t.Errorf("accepted %g on the diagonal at %d", bad, n)
+				}
+			}
+		}
+	})
+}

@@ -1,0 +1,84 @@
+package solver
+
+import "slue/solver/internal/kernel"
+
+// schur is the Newton system H·dy = rhs over the free entries of y, with H = A*(Z·A(·)·inv(S)).
+type schur struct {
+	ties [][]Term
+	free int // y[1:free] are the unknowns
+	// half is over all of y, and H is half + half', so that a constraint may add each term on either side.
+	half, factor kernel.Matrix
+}
+
+func newSchur(mem *arena, p *Problem) schur {
+	n := len(p.Scale)
+	free := n - len(p.Ties)
+	return schur{ties: p.Ties, free: free, half: mem.matrix(n, n), factor: mem.matrix(free-1, free-1)}
+}
+
+// tie sets the tied entries of y from the others.
+func (h *schur) tie(y []float64) {
+	for i, tie := range h.ties {
+		sum := 0.0
+		for _, term := range tie {
+			sum += term.Weight * y[term.Index]
+		}
+		y[h.free+i] = sum
+	}
+}
+
+// fold is the adjoint of tie: it moves the coefficients of tied entries onto the others.
+func (h *schur) fold(coefficients []float64) {
+	for i, tie := range h.ties {
+		x := coefficients[h.free+i]
+		for _, term := range tie {
+			coefficients[term.Index] += term.Weight * x
+		}
+	}
+}
+
+// factorise reports whether H could be factorised.
+func (h *schur) factorise() bool {
+	stride := h.half.Stride
+	for i, tie := range h.ties {
+		for _, term := range tie {
+			kernel.Axpy(h.half.Row(term.Index, stride), term.Weight, h.half.Row(h.free+i, stride))
+		}
+	}
+	for i := 1; i < h.free; i++ {
+		h.fold(h.half.Row(i, stride))
+	}
+	// Near the optimum, rounding can leave H indefinite. A slightly heavier diagonal still gives a usable step.
+	for _, extra := range [...]float64{0, 1e-14, 1e-12, 1e-10} {
+		h.symmetrise(1 + extra)
+		if kernel.Cholesky(h.factor, h.free-1) {
+			return true
+		}
+	}
+	return false
+}
+
+func (h *schur) symmetrise(diagonal float64) {
+	const tile = 128
+	n, half := h.free-1, h.half.From(1, 1)
+	for first := 0; first < n; first += tile {
+		last := min(first+tile, n)
+		for i := range last {
+			dst, row, column := h.factor.Row(i, last), half.Row(i, last), half.Data[i:]
+			for j := max(i, first); j < last; j++ {
+				dst[j] = row[j] + column[j*half.Stride]
+			}
+			if i >= first {
+				dst[i] *= diagonal
+			}
+		}
+	}
+}
+
+// solve turns a right-hand side over all of y into dy.
+func (h *schur) solve(x []float64) {
+	h.fold(x)
+	kernel.Solve(h.factor, x[1:h.free])
+	x[0] = 0
+	h.tie(x)
+}

@@ -1,0 +1,262 @@
+package solver
+
+import (
+	"context"
+	"math"
+
+	"slue/solver/internal/kernel"
+)
+
+// Status says why Run returned.
+type Status int
+
+// After any status, Dual gives the current dual point, and Run may be called again.
+const (
+	// Solved means that the duality gap is below the one asked for.
+	Solved Status = iota
+	// Infeasible means that the level is negative, which suggests that no y meets the constraints. It is given only
+	// for problems with no Cost.
+	Infeasible
+	// Stalled means that rounding or the iteration limit stopped progress.
+	Stalled
+	// Interrupted means that the context ended.
+	Interrupted
+)
+
+const (
+	// A step goes this share of the way to the boundary: the least when it is short, the most when it is whole.
+	leastShare, mostShare = 0.8, 0.99
+	// The solver gives up after this many steps in a row that are all shorter than crawlStep.
+	crawlLimit, crawlStep = 6, 0.05
+
+	shortestStep  = 1e-5
+	maxIterations = 100
+	// feasibleShare is the part of the starting residuals that may remain at a solution.
+	feasibleShare = 1e-6
+)
+
+// Solver is a workspace, which grows to the largest problem that it has seen. The zero value is ready for Reset.
+// It is not safe for concurrent use.
+type Solver struct {
+	mem      arena
+	problem  *Problem
+	schur    schur
+	volume   *volumeBlock
+	families []family
+	cones    []cone // all but volume
+	all      []cone
+	degree   float64
+
+	y, dy                []float64
+	primalLeft, dualLeft float64 // the shares of the starting residuals that remain
+	iterations, crawl    int
+}
+
+type family interface {
+	cone
+	addSchur(h kernel.Matrix)
+	appendMultiplier(dst []float64) []float64
+}
+
+// Reset starts on a problem.
+func (s *Solver) Reset(p *Problem) {
+	s.mem.reset()
+	*s = Solver{mem: s.mem, problem: p, families: s.families[:0], cones: s.cones[:0], all: s.all[:0], primalLeft: 1, dualLeft: 1}
+	s.schur, s.y, s.dy = newSchur(&s.mem, p), s.mem.vector(len(p.Scale)), s.mem.vector(len(p.Scale))
+	for _, f := range p.Families {
+		if len(f.Weights) == 1 && f.Weights[0] == 1 {
+			s.families = append(s.families, newMomentBlock(&s.mem, f.Pattern, p.Scale))
+			continue
+		}
+		b := newBatch(&s.mem, f, p.Scale)
+		s.families = append(s.families, b)
+		// Pairs come first: their exact reach spares the blocks most trial factorisations.
+		if f.Pairs {
+			s.cones = append(s.cones, b.pairs)
+		}
+	}
+	for _, f := range s.families {
+		if f.state().degree > 0 {
+			s.cones = append(s.cones, f)
+		}
+	}
+	for _, c := range s.cones {
+		it := c.state()
+		s.degree += it.weight * float64(it.degree)
+	}
+	s.all = append(s.all, s.cones...)
+	if p.Volume != nil {
+		s.volume = newVolumeBlock(&s.mem, p.Volume)
+		s.all = append(s.all, s.volume)
+	}
+	s.y[0] = 1
+	s.schur.tie(s.y)
+	for _, c := range s.all {
+		it := c.state()
+		c.apply(it.r, s.y)
+		kernel.Axpy(it.r, -1, it.s)
+	}
+}
+
+// Run takes at least one step, and iterates until the duality gap is at most gap. It aims no lower than floor, which is at most gap: a dual point
+// that stays inside its cones is easier to verify.
+func (s *Solver) Run(ctx context.Context, gap, floor float64) Status {
+	for first := true; ; first = false {
+		// Stop?
+		product := s.complementarity(0, 0)
+		switch {
+		case !first && max(s.primalLeft, s.dualLeft) <= feasibleShare && product <= gap && product+s.volumeGap() <= gap:
+			return Solved
+		case !first && s.looksInfeasible(product):
+			return Infeasible
+		case ctx.Err() != nil:
+			return Interrupted
+		case s.iterations == maxIterations || math.IsNaN(product) || !s.linearise():
+			return Stalled
+		}
+		s.iterations++
+
+		// Predict: how far would a step straight to the optimum get?
+		s.direction(0)
+		primal, dual := s.reach(1)
+		left := min(1, s.complementarity(primal, dual)/product)
+
+		// Correct: aim at the central path, allowing for the predictor's curvature.
+		for _, c := range s.all {
+			c.keepCorrection()
+		}
+		s.direction(max(left*left*product, floor) / s.degree)
+		primal, dual = s.reach(1 / mostShare)
+		if s.crawl++; max(primal, dual) > crawlStep {
+			s.crawl = 0
+		}
+		if s.crawl >= crawlLimit {
+			return Stalled
+		}
+		share := leastShare + (mostShare-leastShare)*min(1, primal, dual)
+		s.step(min(1, share*primal), min(1, share*dual))
+	}
+}
+
+// linearise builds and factorises the Schur matrix.
+func (s *Solver) linearise() bool {
+	for _, c := range s.all {
+		if !c.invert() {
+			return false
+		}
+		clear(c.state().correction)
+	}
+	clear(s.schur.half.Data)
+	for _, f := range s.families {
+		f.addSchur(s.schur.half)
+	}
+	if s.volume != nil {
+		s.volume.addSchur(s.schur.half)
+	}
+	return s.schur.factorise()
+}
+
+// direction finds the Newton step towards S·Z = τ·weight·I that also removes both residuals.
+func (s *Solver) direction(tau float64) {
+	clear(s.dy)
+	copy(s.dy, s.problem.Cost)
+	for _, c := range s.all {
+		it := c.state()
+		copy(it.ds, it.r)
+		c.target(tau * it.weight)
+		c.addAdjoint(s.dy, it.dz)
+	}
+	s.schur.solve(s.dy)
+	for _, c := range s.all {
+		it := c.state()
+		c.apply(it.ds, s.dy)
+		kernel.Axpy(it.ds, 1, it.r)
+		c.target(tau * it.weight)
+		kernel.Axpy(it.dz, -1, it.z)
+	}
+}
+
+func (s *Solver) reach(limit float64) (primal, dual float64) {
+	primal, dual = limit, limit
+	for _, c := range s.all {
+		it := c.state()
+		primal, dual = c.reach(it.s, it.ds, primal), c.reach(it.z, it.dz, dual)
+	}
+	return primal, dual
+}
+
+func (s *Solver) step(primal, dual float64) {
+	kernel.Axpy(s.y, primal, s.dy)
+	for _, c := range s.all {
+		it := c.state()
+		kernel.Axpy(it.s, primal, it.ds)
+		kernel.Axpy(it.z, dual, it.dz)
+		kernel.Axpy(it.r, -primal, it.r)
+	}
+	s.primalLeft *= 1 - primal
+	s.dualLeft *= 1 - dual
+}
+
+// complementarity is Σ <S, Z> after steps of these lengths.
+func (s *Solver) complementarity(primal, dual float64) float64 {
+	sum := 0.0
+	for _, c := range s.cones {
+		it := c.state()
+		if sum += c.dot(it.s, it.z); primal > 0 || dual > 0 {
+			sum += primal*c.dot(it.ds, it.z) + dual*c.dot(it.s, it.dz) + primal*dual*c.dot(it.ds, it.dz)
+		}
+	}
+	return max(sum, 0)
+}
+
+func (s *Solver) volumeGap() float64 {
+	if s.volume == nil {
+		return 0
+	}
+	return s.volume.gap()
+}
+
+// looksInfeasible first tries Σ <A(y), Z>, which is the level once the dual is feasible, and is cheaper.
+func (s *Solver) looksInfeasible(product float64) bool {
+	if s.problem.Cost != nil || s.primalLeft == 0 {
+		return false
+	}
+	for _, c := range s.all {
+		product += c.dot(c.state().r, c.state().z)
+	}
+	return product < 0 && s.level() < 0
+}
+
+func (s *Solver) level() float64 {
+	clear(s.dy)
+	copy(s.dy, s.problem.Cost)
+	for _, c := range s.all {
+		c.addAdjoint(s.dy, c.state().z)
+	}
+	s.schur.fold(s.dy)
+	return s.dy[0]
+}
+
+// Iterations counts the steps since Reset.
+func (s *Solver) Iterations() int { return s.iterations }
+
+// Y is the current primal point, valid until the next Run or Reset.
+func (s *Solver) Y() []float64 { return s.y }
+
+// Dual copies the current dual point into d, reusing its memory.
+func (s *Solver) Dual(d *Dual) {
+	d.Level, d.W = s.level(), d.W[:0]
+	if s.volume != nil {
+		d.W = s.volume.appendMultiplier(d.W)
+	}
+	for len(d.Blocks) < len(s.families) {
+		d.Blocks, d.Pairs = append(d.Blocks, nil), append(d.Pairs, nil)
+	}
+	d.Blocks, d.Pairs = d.Blocks[:len(s.families)], d.Pairs[:len(s.families)]
+	for i, f := range s.families {
+		d.Blocks[i], d.Pairs[i] = f.appendMultiplier(d.Blocks[i][:0]), d.Pairs[i][:0]
+		if b, ok := f.(*batch); ok && b.pairs != nil {
+			d.Pairs[i] = append(d.Pairs[i], b.pairs.z...)
+		}
+	}
+}

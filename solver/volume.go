@@ -1,0 +1,93 @@
+package solver
+
+import (
+	"math"
+
+	"slue/solver/internal/kernel"
+)
+
+// volumeBlock is G, whose entries are arbitrary sums over y.
+type volumeBlock struct {
+	block
+	support  []int // the entries of y that G uses
+	identity []int32
+	gathered []float64
+
+	rows, kronecker, weighted, schur kernel.Matrix
+}
+
+func newVolumeBlock(mem *arena, entries [][]float64) *volumeBlock {
+	n := int(math.Sqrt(float64(2 * len(entries))))
+	v := &volumeBlock{block: newBlock(mem, n, 1), identity: make([]int32, len(entries))}
+	v.support = make([]int, 0, len(entries[0]))
+	for at := range entries[0] {
+		for _, entry := range entries {
+			if entry[at] != 0 {
+				v.support = append(v.support, at)
+				break
+			}
+		}
+	}
+	count, width := len(entries), len(v.support)
+	v.rows, v.weighted = mem.matrix(count, width), mem.matrix(count, width)
+	v.kronecker, v.schur, v.gathered = mem.matrix(count, count), mem.matrix(width, width), mem.vector(v.rows.Stride)
+	for e, entry := range entries {
+		v.identity[e] = int32(e)
+		for c, at := range v.support {
+			v.rows.Data[e*v.rows.Stride+c] = entry[at]
+		}
+	}
+	for i := range n {
+		v.set(v.s, i, i, 1)
+		v.set(v.z, i, i, 1)
+	}
+	return v
+}
+
+func (v *volumeBlock) apply(dst, y []float64) {
+	for c, at := range v.support {
+		v.gathered[c] = y[at]
+	}
+	for i := range v.n {
+		for j := range i + 1 {
+			v.set(dst, i, j, kernel.Dot(v.gathered, v.rows.From(packed(i, j), 0).Data))
+		}
+	}
+}
+
+func (v *volumeBlock) addAdjoint(sum, z []float64) {
+	clear(v.gathered)
+	for i := range v.n {
+		for j, x := range v.view(z).Row(i, i+1) {
+			if j < i {
+				x *= 2
+			}
+			kernel.Axpy(v.gathered, x, v.rows.Row(packed(i, j), v.rows.Stride))
+		}
+	}
+	for c, at := range v.support {
+		sum[at] += v.gathered[c]
+	}
+}
+
+func (v *volumeBlock) addSchur(h kernel.Matrix) {
+	count, width := len(v.identity), len(v.support)
+	clear(v.kronecker.Data)
+	v.addKronecker(v.kronecker, v.identity)
+	kernel.Mul(v.weighted, v.kronecker.Times(1), v.rows, count, width, count)
+	kernel.Mul(v.schur, v.rows.TransposedTimes(1), v.weighted, width, width, count)
+	for c, at := range v.support {
+		row, part := h.Row(at, h.Stride), v.schur.Row(c, width)
+		for d, column := range v.support {
+			row[column] += part[d]
+		}
+	}
+}
+
+// target ignores τ: at the optimum G·W is I.
+func (v *volumeBlock) target(float64) { v.block.target(1) }
+
+// gap is G's share of the duality gap, which is zero when W is its inverse.
+func (v *volumeBlock) gap() float64 {
+	return v.dot(v.s, v.z) - float64(v.n) - v.logDet(v.s) - v.logDet(v.z)
+}

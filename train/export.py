@@ -1,0 +1,70 @@
+"""Write the object folder: ONNX networks and object.yaml."""
+
+import io
+import warnings
+from pathlib import Path
+
+import numpy as np
+import onnx
+import torch
+import yaml
+from onnx import TensorProto, helper, numpy_helper
+
+from .files import replacing
+from .mesh import Mesh
+from .network import WINDOW_UNIT, UNet
+from .samples import FINDER, REFINER, Role
+
+FINDER_SHORT_SIDE = 240
+COARSEST_STRIDE = 16
+
+
+def write_network(network: UNet, role: Role, path: Path) -> None:
+    """Export for any image size, with weights stored as float16 to halve the file."""
+    exported = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        torch.onnx.export(
+            network.folded(),
+            (torch.zeros(1, 3, role.side, role.side),),
+            exported,  # type: ignore[arg-type]
+            input_names=["image"],
+            output_names=["maps"],
+            dynamic_axes={"image": {2: "height", 3: "width"}, "maps": {2: "rows", 3: "columns"}},
+            opset_version=17,
+            dynamo=False,
+        )
+    model = onnx.load_from_string(exported.getvalue())
+    for weight in model.graph.initializer:
+        values, name = numpy_helper.to_array(weight), weight.name
+        if values.dtype == np.float32 and values.size > 1000:
+            weight.CopyFrom(numpy_helper.from_array(values.astype(np.float16), name + ".half"))
+            model.graph.node.insert(0, helper.make_node("Cast", [weight.name], [name], to=TensorProto.FLOAT))
+    onnx.checker.check_model(model)
+    with replacing(path) as draft:
+        draft.write_bytes(model.SerializeToString())
+
+
+def _describe(role: Role, resizing: dict[str, object]) -> dict[str, object]:
+    return {
+        "file": f"{role.name}.onnx",
+        "input": {"layout": "nchw", "channels": "rgb", "mean": [127.5] * 3, "std": [127.5] * 3, **resizing},
+        "output": {"kind": "heatmaps", "activation": "sigmoid", "window_unit": WINDOW_UNIT},
+    }
+
+
+def write_object(folder: Path, name: str, bop_id: int | None, mesh: Mesh, keypoints: np.ndarray) -> None:
+    description = {
+        "format": 1,
+        "name": name,
+        **({} if bop_id is None else {"bop_id": bop_id}),
+        "unit": "m",
+        "keypoints": np.round(keypoints, 9).tolist(),
+        "box": {"centre": np.round(mesh.centre, 6).tolist(), "size": np.round(mesh.size, 6).tolist()},
+        "finder": _describe(FINDER, {"resize": "fit", "short_side": FINDER_SHORT_SIDE, "multiple": COARSEST_STRIDE}),
+        "refiner": _describe(REFINER, {"resize": "window", "width": REFINER.side, "height": REFINER.side}),
+        "gate": {"mean_confidence": 0.4, "inliers": min(6, len(keypoints)), "inlier_error": 8.0},
+    }
+    with replacing(folder / "object.yaml") as draft:
+        text = yaml.safe_dump(description, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120)
+        draft.write_text(text, encoding="utf-8")

@@ -1,0 +1,65 @@
+"""Render an object once from many views, for pasting into training images."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from .files import replacing
+from .render import Renderer, look_along, project
+
+SIDE = 160
+# The window is the square that a network is asked to frame, in diameters of the bounding sphere. A sprite shows it.
+WINDOW = 1.06
+
+
+@dataclass(frozen=True)
+class Views:
+    """Where the camera may be, in degrees. Narrower ranges train faster and sharper."""
+
+    up: np.ndarray
+    elevation: tuple[float, float]
+    roll: float
+
+    def sample(self, rng: np.random.Generator) -> np.ndarray:
+        height = rng.uniform(*np.sin(np.radians(self.elevation)))
+        across = np.cross(self.up, rng.normal(size=3))
+        to_camera = height * self.up + np.sqrt(1 - height**2) * across / np.linalg.norm(across)
+        return look_along(-to_camera, self.up)
+
+
+@dataclass(frozen=True)
+class Sprites:
+    colour: np.ndarray  # premultiplied RGBA
+    surface: np.ndarray  # premultiplied object coordinates in [0, 255], and alpha
+    keypoints: np.ndarray
+
+
+def render(renderer: Renderer, keypoints: np.ndarray, views: Views, count: int, seed: int) -> Sprites:
+    rng, mesh = np.random.default_rng(seed), renderer.mesh
+    coordinates = ((mesh.vertices - mesh.centre) / np.maximum(mesh.size, 1e-9) + 0.5).astype(np.float32)
+    colour, surface = np.zeros((2, count, SIDE, SIDE, 4), np.uint8)
+    pixels = np.zeros((count, len(keypoints), 2), np.float32)
+    for i in tqdm(range(count), "rendering", mininterval=2, leave=False):
+        rotation, distance = views.sample(rng), mesh.radius / rng.uniform(0.05, 0.22)
+        shift = np.array([0, 0, distance]) - rotation @ mesh.centre
+        focal = SIDE * distance / (2 * WINDOW * mesh.radius)
+        camera = np.array([[focal, 0, (SIDE - 1) / 2], [0, focal, (SIDE - 1) / 2], [0, 0, 1]])
+        shaded = renderer.shade(renderer.random_light(rng, views.up), -rotation[2], rng.uniform(0.5, 1.2))
+        shaded *= rng.uniform(0.85, 1.12) * (mesh.colours.mean() / shaded[::16].mean()) ** 0.7
+        values = np.hstack([np.minimum(shaded, 1), coordinates]).astype(np.float32)
+        image = renderer.draw(values, camera, rotation, shift, (SIDE, SIDE)) * 255 + 0.5
+        colour[i], surface[i] = image[..., [0, 1, 2, 6]], image[..., 3:]
+        pixels[i] = project(camera, keypoints @ rotation.T + shift)
+    return Sprites(colour, surface, pixels)
+
+
+def save(sprites: Sprites, path: Path) -> None:
+    with replacing(path) as draft, draft.open("wb") as file:
+        np.savez(file, **vars(sprites))
+
+
+def load(path: Path) -> Sprites:
+    with np.load(path) as stored:
+        return Sprites(**stored)

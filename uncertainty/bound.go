@@ -1,0 +1,203 @@
+package uncertainty
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"slue/internal/geom"
+	"slue/uncertainty/internal/relax"
+)
+
+// Bound holds every pose that fits the boxes, if its Status is OK. Its parts all hold at once.
+type Bound struct {
+	Status Status
+	Reason string
+	Centre Pose
+	// Shape is over (d, ρ). The paper's form leaves it zero.
+	Shape [36]float64
+	// H is the paper's form: e'He ≤ 1. At order 1, e is (vec(R - R̄), d) with R stacked by columns. Above, it is
+	// (q - q̄, d), where q̄ is R̄'s quaternion (w, x, y, z) with w ≥ 0, and q·q̄ ≥ 0.
+	H []float64
+	// Translation is over d.
+	Translation [9]float64
+	// Rotation is over ρ, but over axis·sin(angle) in the paper's form at order 1.
+	Rotation [9]float64
+	MaxAngle float64
+	// Order is the highest that was solved. It is below the one asked for if that ran out of time or failed.
+	Order      int
+	Iterations int
+}
+
+func refusal(status Status, reason string) Bound { return Bound{Status: status, Reason: reason} }
+
+// Contains reports whether a pose is inside the joint ellipsoid.
+func (b *Bound) Contains(p Pose) bool {
+	if b.Status != OK {
+		return false
+	}
+	if b.H == nil {
+		e := geom.Offset(b.Centre, p)
+		return geom.Level(b.Shape[:], e[:]) <= 1
+	}
+	e, level := paperCoordinates(b.Order, b.Centre, p), 0.0
+	for i, x := range b.H {
+		level += e[i/len(e)] * x * e[i%len(e)]
+	}
+	return level <= 1
+}
+
+var (
+	errEmpty    = errors.New("no pose fits all the boxes, so some keypoint is outside its box")
+	errRounding = errors.New("the ellipsoid is too thin to be written down safely")
+)
+
+// Solve bounds a problem's pose set. It is safe for concurrent use.
+//
+// If ctx ends first, the answer is a larger verified bound or Failed.
+func Solve(ctx context.Context, p Problem, o Options) Bound {
+	set, b := p.prepare(o)
+	if set == nil {
+		return b
+	}
+	frame, ok := relax.NewFrame(set)
+	if !ok {
+		return refusal(Failed, "no pose puts the keypoints in front of the camera and near their pixels")
+	}
+	s := search{task: relax.Task{Set: set, Frame: &frame}}
+	b, err := s.run(ctx, o)
+	switch {
+	case errors.Is(err, errEmpty):
+		b = refusal(Empty, err.Error())
+	case err != nil:
+		b = refusal(Failed, err.Error())
+	default:
+		b.Status = OK
+	}
+	b.Centre, b.Iterations = set.Centre, s.iterations
+	return b
+}
+
+// search is the sequence of solves behind one bound.
+type search struct {
+	task       relax.Task
+	iterations int
+}
+
+func (s *search) prove(ctx context.Context, objective relax.Objective) (*relax.Proof, error) {
+	s.task.Objective = objective
+	proof, iterations, err := relax.Prove(ctx, &s.task)
+	if s.iterations += iterations; err == nil && proof.Empty {
+		return nil, errEmpty
+	}
+	return proof, err
+}
+
+// run climbs the orders. Each higher one needs the first's bound, and falls back on the one before it.
+func (s *search) run(ctx context.Context, o Options) (b Bound, err error) {
+	order, joint := max(o.Order, 1), s.tight
+	if o.Paper {
+		joint = s.paper
+	}
+	s.task.Order, s.task.Rows = 1, o.Paper && order == 1
+	if s.task.Rows {
+		b, err = s.paper(ctx)
+	} else {
+		b, err = s.tight(ctx)
+	}
+	if err != nil {
+		return b, err
+	}
+	s.task.Reach = s.task.Frame.Reach(b.Shape, math.Cos(b.MaxAngle/2))
+
+	for b.Order < order {
+		s.task.Order++
+		higher, err := joint(ctx)
+		if errors.Is(err, errEmpty) || err != nil && o.Paper && b.H == nil {
+			return b, err
+		}
+		if err != nil {
+			s.task.Order--
+			break
+		}
+		b = smaller(b, higher)
+	}
+	if o.Split {
+		err = s.split(ctx, &b, o.Paper)
+	}
+	return b, err
+}
+
+// smaller keeps the better joint ellipsoid, so that an early stop or the solver's tolerance never loses ground.
+func smaller(lower, higher Bound) Bound {
+	lower.Order = higher.Order
+	if higher.H == nil && geom.LogDet(lower.Shape[:]) < geom.LogDet(higher.Shape[:]) ||
+		lower.H != nil && geom.LogDet(lower.H) > geom.LogDet(higher.H) {
+		return lower
+	}
+	return higher
+}
+
+func (s *search) tight(ctx context.Context) (Bound, error) {
+	proof, err := s.prove(ctx, relax.Joint)
+	if err != nil {
+		return Bound{}, err
+	}
+	shape, ok := proof.Shape(nil)
+	if !ok {
+		return Bound{}, errRounding
+	}
+	b := Bound{Shape: [36]float64(shape), Order: s.task.Order}
+	b.Translation, b.Rotation = geom.Block(b.Shape, 0, 0), geom.Block(b.Shape, 3, 3)
+	b.MaxAngle = angleOfChord(b.Rotation)
+	if b.Order == 1 {
+		// The proof has w on its mixed terms, which costs this factor and no more (docs/method.md).
+		factor := 2 / (1 + math.Cos(b.MaxAngle/2)) * roundUp
+		for i := range b.Shape {
+			b.Shape[i] *= factor
+		}
+		for i := range 6 {
+			b.Shape[7*i] *= 1 + 0x1p-48
+		}
+	}
+	return b, nil
+}
+
+// roundUp covers the rounding of an eigenvalue or an angle.
+const roundUp = 1 + 1e-12
+
+func longestAxis(shape geom.Mat) float64 {
+	squares, _ := geom.Eigen(shape)
+	return math.Sqrt(squares[2]) * roundUp
+}
+
+// angleOfChord is the largest angle that a bound on ρ allows.
+func angleOfChord(rotation geom.Mat) float64 { return 2 * math.Asin(min(1, longestAxis(rotation)/2)) }
+
+// split replaces each marginal by a bound on it alone. If that fails, the joint bound's marginal still holds.
+func (s *search) split(ctx context.Context, b *Bound, paper bool) error {
+	sine := paper && b.Order == 1
+	marginals := map[relax.Objective]*geom.Mat{relax.Translation: &b.Translation, relax.Rotation: &b.Rotation, relax.Sine: &b.Rotation}
+	objectives := []relax.Objective{relax.Translation, relax.Rotation}
+	if sine {
+		objectives[1] = relax.Sine
+	}
+	for _, objective := range objectives {
+		proof, err := s.prove(ctx, objective)
+		if errors.Is(err, errEmpty) {
+			return err
+		}
+		if err != nil {
+			continue
+		}
+		if shape, ok := proof.Shape(nil); ok && geom.LogDet(shape) < geom.LogDet(marginals[objective][:]) {
+			*marginals[objective] = geom.Mat(shape)
+		}
+	}
+	if sine {
+		b.MaxAngle = angleOfSine(b.Rotation, b.MaxAngle)
+	} else {
+		b.MaxAngle = min(b.MaxAngle, angleOfChord(b.Rotation))
+	}
+	return nil
+}

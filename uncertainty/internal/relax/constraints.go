@@ -1,0 +1,162 @@
+package relax
+
+import "slue/internal/geom"
+
+// Task is one ellipsoid to find round a set.
+type Task struct {
+	Set   *Set
+	Frame *Frame
+	Order int
+	// Rows is the paper's order 1, which asks E[face] ≥ 0 in place of E[face·q·q'] ⪰ 0.
+	Rows bool
+	// Reach is from Frame.Reach, and is needed above order 1. Without it the moments of d̂⁴ are free, no certificate
+	// is strictly inside its cone, and none would survive rounding.
+	Reach     geom.Vec
+	Objective Objective
+}
+
+// A family is polynomials that are non-negative on the set, each a row of weights on its table's generators.
+type family struct {
+	table   *table
+	weights []interval
+	pairs   bool
+}
+
+// model is the pose set as polynomials, in interval arithmetic from the problem's data.
+type model struct {
+	*ring
+	turn     [4]form    // (w, v), above order 1
+	squares  [4][4]form // (w, v)·(w, v)'
+	rotation [9]form    // R
+	shift    [3]form    // d
+	centre   []interval // R̄
+	families []family   // the moment matrix first
+}
+
+func newModel(t *Task) *model {
+	m := &model{ring: rings[t.Order](), centre: orthogonal(t.Set.Centre.R[:])}
+	m.setRotation(orthogonal(t.Frame.turn[:]))
+	m.setShift(t.Frame)
+
+	m.families = append(m.families, family{table: m.moment, weights: []interval{exact(1)}})
+	faces := family{table: m.faces, pairs: t.Order == 1}
+	width := len(m.faces.generators)
+	faces.weights = make([]interval, 0, (4*len(t.Set.Points)+1)*width)
+	if t.Rows {
+		// A face's pair with 1 is its own row.
+		faces.table, faces.weights = m.rows, append(faces.weights, m.one[:width]...)
+	}
+	discs := family{table: m.discs}
+	for i, radius := range t.Set.Radii {
+		depth, errors := m.backProject(t.Set, i)
+		var allowed form
+		m.add(&allowed, exact(radius), &depth)
+		for _, e := range errors {
+			for _, sign := range [...]float64{1, -1} {
+				face := allowed
+				m.add(&face, exact(sign), &e)
+				faces.weights = append(faces.weights, face[:width]...)
+			}
+		}
+		if t.Set.Discs {
+			discs.weights = append(discs.weights, m.disc(&allowed, &errors)...)
+		}
+	}
+	m.families = append(m.families, faces)
+	if t.Set.Discs {
+		m.families = append(m.families, discs)
+	}
+	if t.Order > 1 {
+		w, ball := &m.turn[0], []interval{exact(3)}
+		for _, reach := range t.Reach {
+			ball = append(ball, exact(-1/(reach*reach)))
+		}
+		m.families = append(m.families,
+			family{table: m.hemisphere, weights: []interval{w[0], w[uAt], w[linearAt], w[linearAt+1], w[linearAt+2]}},
+			family{table: m.ball, weights: ball})
+	}
+	return m
+}
+
+// quaternionSquares lists, for each entry of a rotation matrix, its coefficients on q[i]·q[j].
+var quaternionSquares = [9][]struct {
+	i, j   int
+	weight float64
+}{
+	{{0, 0, 1}, {1, 1, 1}, {2, 2, -1}, {3, 3, -1}}, {{1, 2, 2}, {0, 3, -2}}, {{1, 3, 2}, {0, 2, 2}},
+	{{1, 2, 2}, {0, 3, 2}}, {{0, 0, 1}, {1, 1, -1}, {2, 2, 1}, {3, 3, -1}}, {{2, 3, 2}, {0, 1, -2}},
+	{{1, 3, 2}, {0, 2, -2}}, {{2, 3, 2}, {0, 1, 2}}, {{0, 0, 1}, {1, 1, -1}, {2, 2, -1}, {3, 3, 1}},
+}
+
+func (m *model) setRotation(turn []interval) {
+	for i := range 4 {
+		for a := range 4 {
+			m.add(&m.turn[i], turn[4*i+a], &m.q[a])
+		}
+		for j := range i + 1 {
+			for a := range 4 {
+				m.add(&m.squares[i][j], turn[4*i+a].times(turn[4*j+a]), &m.qq[a][a])
+				for b := range a {
+					m.add(&m.squares[i][j], turn[4*i+a].times(turn[4*j+b]).plus(turn[4*i+b].times(turn[4*j+a])), &m.qq[a][b])
+				}
+			}
+			m.squares[j][i] = m.squares[i][j]
+		}
+	}
+	for e, terms := range quaternionSquares {
+		var entry form
+		for _, term := range terms {
+			m.add(&entry, exact(term.weight), &m.squares[term.i][term.j])
+		}
+		for column := range 3 {
+			m.add(&m.rotation[e/3*3+column], m.centre[e%3*3+column], &entry)
+		}
+	}
+}
+
+func (m *model) setShift(f *Frame) {
+	axes := orthogonal(f.axes[:])
+	for i := range m.shift {
+		d := &m.shift[i]
+		for j := range 3 {
+			d[shiftAt+j], d[linearAt+j] = axes[3*i+j], exact(f.shear[3*i+j])
+		}
+		for e := 0; m.order == 1 && e < len(f.curvature); e++ {
+			d[squareAt+e] = exact(f.curvature[e][i])
+		}
+		m.add(d, exact(f.origin[i]), &m.one)
+	}
+}
+
+// backProject gives keypoint i's depth, and its error along each image axis times that depth.
+func (m *model) backProject(s *Set, i int) (depth form, errors [2]form) {
+	x := m.shift
+	for row := range x {
+		m.add(&x[row], exact(s.Centre.T[row]), &m.one)
+		for column, b := range s.Points[i] {
+			m.add(&x[row], exact(b), &m.rotation[3*row+column])
+		}
+	}
+	for axis := range errors {
+		m.add(&errors[axis], exact(s.K[3*axis]), &x[0])
+		m.add(&errors[axis], exact(s.K[3*axis+1]), &x[1])
+		m.add(&errors[axis], exact(s.K[3*axis+2]).plus(exact(-s.Pixels[i][axis])), &x[2])
+	}
+	return x[2], errors
+}
+
+// disc is allowed² - |errors|², on the generators of the discs' table.
+func (m *model) disc(allowed *form, errors *[2]form) []interval {
+	sum := make([]interval, len(m.monomials))
+	m.addProduct(sum, allowed, allowed)
+	for _, e := range errors {
+		var negated form
+		m.add(&negated, exact(-1), &e)
+		m.addProduct(sum, &e, &negated)
+	}
+	weights := make([]interval, len(m.discs.generators))
+	for a, at := range m.discs.generators {
+		weights[a] = sum[at]
+	}
+	return weights
+}

@@ -1,0 +1,164 @@
+package relax
+
+import (
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"slue/internal/geom"
+)
+
+// Objective names the coordinates e to bound.
+type Objective int
+
+// A proof says that e'He ≤ 1 on the set, except where noted.
+const (
+	// Joint is (d, ρ). At order 1 the proof has a factor w on the terms that mix d and ρ.
+	Joint Objective = iota
+	// Translation is d.
+	Translation
+	// Rotation is ρ.
+	Rotation
+	// Sine is axis·sin(angle).
+	Sine
+	// Matrix is (vec(R - R̄), d), with R stacked by columns.
+	Matrix
+	// Quaternion is (q - q̄, d), above order 1. q̄ is R̄'s quaternion (w, x, y, z) with w ≥ 0, and q·q̄ ≥ 0.
+	Quaternion
+	// TranslationBall is |d|, and RotationBall is |ρ|.
+	TranslationBall
+	RotationBall
+)
+
+// parts gives vectors of forms such that G is the sum of E[part·part'].
+func (m *model) parts(t *Task) [][]form {
+	switch t.Objective {
+	case Translation:
+		return [][]form{m.shift[:]}
+	case Rotation:
+		return m.rotationParts()
+	case Sine:
+		return [][]form{m.doubled(m.squares[0][1:])}
+	case Matrix:
+		e := make([]form, 9)
+		for i := range e {
+			e[i] = m.rotation[i%3*3+i/3]
+			m.add(&e[i], m.centre[i%3*3+i/3].times(exact(-1)), &m.one)
+		}
+		return [][]form{append(e, m.shift[:]...)}
+	case Quaternion:
+		e, moved := make([]form, 4), m.turn
+		m.add(&moved[0], exact(-1), &m.one)
+		for i, x := range orthogonal(RightProduct(t.Set.Centre.R)) {
+			m.add(&e[i/4], x, &moved[i%4])
+		}
+		return [][]form{append(e, m.shift[:]...)}
+	case TranslationBall:
+		return singly([][]form{m.shift[:]})
+	case RotationBall:
+		return singly(m.rotationParts())
+	default:
+		parts := m.rotationParts()
+		for c, part := range parts {
+			parts[c] = append(make([]form, 3, 6), part...)
+		}
+		copy(parts[0], m.shift[:])
+		return parts
+	}
+}
+
+// rotationParts sums to ρ·ρ'. At order 1, v is no form, but v·v' is the sum of (q[c]·v)·(q[c]·v)'.
+func (m *model) rotationParts() [][]form {
+	if m.order > 1 {
+		return [][]form{m.doubled(m.turn[1:])}
+	}
+	parts := make([][]form, 4)
+	for c := range parts {
+		parts[c] = m.doubled(m.squares[c][1:])
+	}
+	return parts
+}
+
+func (m *model) doubled(forms []form) []form {
+	twice := make([]form, len(forms))
+	for i := range forms {
+		m.add(&twice[i], exact(2), &forms[i])
+	}
+	return twice
+}
+
+func singly(parts [][]form) (each [][]form) {
+	for _, part := range parts {
+		for i := range part {
+			each = append(each, part[i:i+1])
+		}
+	}
+	return each
+}
+
+// RightProduct is the 4×4 matrix that takes q to q∘q̄, where q̄ is the quaternion of r.
+func RightProduct(r geom.Mat) []float64 {
+	matrix := make([]float64, 16)
+	for j := range 4 {
+		var unit geom.Quat
+		unit[j] = 1
+		for i, x := range geom.QuatMul(unit, geom.ToQuat(r)) {
+			matrix[4*i+j] = x
+		}
+	}
+	return matrix
+}
+
+// whitening is a lower triangular T for which T·G·T' is about I when the moments have these sizes.
+func (m *model) whitening(parts [][]form, sizes []float64) ([]float64, bool) {
+	n := len(parts[0])
+	t := make([]float64, n*n)
+	for _, part := range parts {
+		for i := range n {
+			for j := range i + 1 {
+				for a := range m.width {
+					t[i*n+j] += part[i][a].value * part[j][a].value * sizes[m.times[a][a]]
+				}
+			}
+		}
+	}
+	for i := range n {
+		t[i*n+i] *= 1 + 1e-13
+	}
+	factor, ok := geom.Cholesky(t)
+	return t, ok && lapack64.Trtri(factor)
+}
+
+// combined is matrix·part.
+func (m *model) combined(matrix []float64, part []form) []form {
+	n := len(part)
+	result := make([]form, n)
+	for i, x := range matrix {
+		m.add(&result[i/n], exact(x), &part[i%n])
+	}
+	return result
+}
+
+// volume is T·G·T' as the solver takes it.
+func (m *model) volume(parts [][]form, whitening []float64) [][]float64 {
+	n, moments := len(parts[0]), len(m.monomials)
+	entries, memory := make([][]float64, triangle(n)), make([]float64, triangle(n)*moments)
+	for e := range entries {
+		entries[e] = memory[e*moments:][:moments]
+	}
+	for _, part := range parts {
+		part = m.combined(whitening, part)
+		for i := range n {
+			for j := range i + 1 {
+				entry, right := entries[packed(i, j)], part[i][:m.width]
+				for a, x := range part[j][:m.width] {
+					if x.value == 0 {
+						continue
+					}
+					for b, at := range m.times[a][:len(right)] {
+						entry[at] += x.value * right[b].value
+					}
+				}
+			}
+		}
+	}
+	return entries
+}

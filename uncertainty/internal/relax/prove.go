@@ -1,0 +1,100 @@
+package relax
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"slue/solver"
+)
+
+// attempts are tried in turn until one ends in a proof. The width multiplies the frame's scale. The gap is in
+// log det: 1e-3 is 0.05% in volume. The later gaps give up volume for multipliers further inside their cones, which
+// sets that are nearly unbounded need.
+var attempts = [...]struct{ width, gap float64 }{{1, 1e-3}, {4, 1e-3}, {1, 0.3}, {4, 3}, {1, 20}, {16, 100}}
+
+const (
+	// A certificate from this many times the gap is kept, in case rounding spoils the last one.
+	safeMultiple = 50
+	// The solver aims at this share of the gap, which leaves the multipliers room for the residual.
+	aimShare = 0.5
+	// At the gap, each further step shrinks the residual.
+	polishSteps = 3
+)
+
+var errScaling = errors.New("the problem is too badly scaled")
+
+type workspace struct {
+	solver     solver.Solver
+	last, safe certificate
+}
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+// Prove solves a task and verifies the answer. It also counts the solver's iterations. If the context ends, the
+// proof is of a larger ellipsoid, or there is none.
+func Prove(ctx context.Context, t *Task) (proof *Proof, iterations int, err error) {
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	m := newModel(t)
+	parts := m.parts(t)
+	for _, attempt := range attempts {
+		problem := m.problem(t.Frame.sizes(m.ring, attempt.width))
+		whitening, ok := m.whitening(parts, problem.Scale)
+		if !ok {
+			return nil, iterations, errScaling
+		}
+		problem.Volume, w.last.whitening, w.safe.whitening = m.volume(parts, whitening), whitening, whitening
+		w.solver.Reset(problem)
+		proof, err = w.run(ctx, t, attempt.gap)
+		iterations += w.solver.Iterations()
+		if err == nil {
+			return proof, iterations, nil
+		}
+		if ctx.Err() != nil {
+			return nil, iterations, fmt.Errorf("stopped before a bound was verified: %w", context.Cause(ctx))
+		}
+	}
+	return nil, iterations, fmt.Errorf("no certificate could be verified: %w", err)
+}
+
+func (w *workspace) run(ctx context.Context, t *Task, finalGap float64) (*Proof, error) {
+	gap, haveSafe, polish := min(safeMultiple*finalGap, max(finalGap, 1)), false, 0
+	for {
+		status := w.solver.Run(ctx, gap, aimShare*finalGap)
+		if status == solver.Solved && !haveSafe {
+			w.solver.Dual(&w.safe.Dual)
+			gap, haveSafe = finalGap, true
+			continue
+		}
+		w.solver.Dual(&w.last.Dual)
+		proof, err := verify(t, &w.last)
+		switch {
+		case err == nil && proof.Empty:
+			return proof, nil
+		case status == solver.Infeasible:
+			// The residual may still be too large to prove it, so go on.
+		case err != nil && status == solver.Solved && polish < polishSteps:
+			polish++
+		case err != nil && haveSafe:
+			return verify(t, &w.safe)
+		case status == solver.Stalled && !haveSafe:
+			return nil, errors.New("the solver stalled")
+		default:
+			return proof, err
+		}
+	}
+}
+
+func (m *model) problem(sizes []float64) *solver.Problem {
+	p := &solver.Problem{Scale: sizes, Ties: m.ties}
+	for _, f := range m.families {
+		weights := make([]float64, len(f.weights))
+		for i, w := range f.weights {
+			weights[i] = w.value
+		}
+		p.Families = append(p.Families, solver.Family{Pattern: f.table.pattern, Weights: weights, Pairs: f.pairs})
+	}
+	return p
+}
