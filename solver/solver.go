@@ -28,6 +28,7 @@ const (
 	leastShare, mostShare = 0.8, 0.99
 	// The solver gives up after this many steps in a row that are all shorter than crawlStep.
 	crawlLimit, crawlStep = 6, 0.05
+	trustedStep           = 0.3
 
 	shortestStep  = 1e-5
 	maxIterations = 100
@@ -117,15 +118,24 @@ func (s *Solver) Run(ctx context.Context, gap, floor float64) Status {
 		s.iterations++
 
 		// Predict: how far would a step straight to the optimum get?
-		s.direction(0)
+		s.direction(0, 1)
 		primal, dual := s.reach(1)
 		left := min(1, s.complementarity(primal, dual)/product)
 
-		// Correct: aim at the central path, allowing for the predictor's curvature.
-		for _, c := range s.all {
-			c.keepCorrection()
+		// Correct: aim at the central path, allowing for the predictor's curvature as far as it can be trusted. After
+		// a short predictor, mend only as much of the residual as of the gap: that keeps the iterate central when the
+		// problem is infeasible. G gets no correction, since it may still have to grow manyfold.
+		trust, mend := min(1, min(primal, dual)/trustedStep), 1.0
+		if trust < 1 {
+			mend = 1 - left*left
 		}
-		s.direction(max(left*left*product, floor) / s.degree)
+		for _, c := range s.cones {
+			c.keepCorrection()
+			if correction := c.state().correction; trust < 1 {
+				kernel.Axpy(correction, trust-1, correction)
+			}
+		}
+		s.direction(max(left*left*product, floor)/s.degree, mend)
 		primal, dual = s.reach(1 / mostShare)
 		if s.crawl++; max(primal, dual) > crawlStep {
 			s.crawl = 0
@@ -134,7 +144,7 @@ func (s *Solver) Run(ctx context.Context, gap, floor float64) Status {
 			return Stalled
 		}
 		share := leastShare + (mostShare-leastShare)*min(1, primal, dual)
-		s.step(min(1, share*primal), min(1, share*dual))
+		s.step(min(1, share*primal), min(1, share*dual), mend)
 	}
 }
 
@@ -156,13 +166,15 @@ func (s *Solver) linearise() bool {
 	return s.schur.factorise()
 }
 
-// direction finds the Newton step towards S·Z = τ·weight·I that also removes both residuals.
-func (s *Solver) direction(tau float64) {
+// direction finds the Newton step towards S·Z = τ·weight·I that also removes the dual residual,
+// and this share of the primal one.
+func (s *Solver) direction(tau, mend float64) {
 	clear(s.dy)
 	copy(s.dy, s.problem.Cost)
 	for _, c := range s.all {
 		it := c.state()
-		copy(it.ds, it.r)
+		clear(it.ds)
+		kernel.Axpy(it.ds, mend, it.r)
 		c.target(tau * it.weight)
 		c.addAdjoint(s.dy, it.dz)
 	}
@@ -170,7 +182,7 @@ func (s *Solver) direction(tau float64) {
 	for _, c := range s.all {
 		it := c.state()
 		c.apply(it.ds, s.dy)
-		kernel.Axpy(it.ds, 1, it.r)
+		kernel.Axpy(it.ds, mend, it.r)
 		c.target(tau * it.weight)
 		kernel.Axpy(it.dz, -1, it.z)
 	}
@@ -185,15 +197,15 @@ func (s *Solver) reach(limit float64) (primal, dual float64) {
 	return primal, dual
 }
 
-func (s *Solver) step(primal, dual float64) {
+func (s *Solver) step(primal, dual, mend float64) {
 	kernel.Axpy(s.y, primal, s.dy)
 	for _, c := range s.all {
 		it := c.state()
 		kernel.Axpy(it.s, primal, it.ds)
 		kernel.Axpy(it.z, dual, it.dz)
-		kernel.Axpy(it.r, -primal, it.r)
+		kernel.Axpy(it.r, -primal*mend, it.r)
 	}
-	s.primalLeft *= 1 - primal
+	s.primalLeft *= 1 - primal*mend
 	s.dualLeft *= 1 - dual
 }
 

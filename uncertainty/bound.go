@@ -108,16 +108,13 @@ func (s *search) run(ctx context.Context, o Options) (b Bound, err error) {
 	if err != nil {
 		return b, err
 	}
-	s.task.Reach = s.task.Frame.Reach(b.Shape, math.Cos(b.MaxAngle/2))
-
 	for b.Order < order {
-		s.task.Order++
-		higher, err := joint(ctx)
+		higher, err := s.climb(ctx, joint)
 		if errors.Is(err, errEmpty) || err != nil && o.Paper && b.H == nil {
 			return b, err
 		}
 		if err != nil {
-			s.task.Order--
+			s.task.Order = b.Order
 			break
 		}
 		b = smaller(b, higher)
@@ -128,14 +125,42 @@ func (s *search) run(ctx context.Context, o Options) (b Bound, err error) {
 	return b, err
 }
 
-// smaller keeps the better joint ellipsoid, so that an early stop or the solver's tolerance never loses ground.
-func smaller(lower, higher Bound) Bound {
-	lower.Order = higher.Order
-	if higher.H == nil && geom.LogDet(lower.Shape[:]) < geom.LogDet(higher.Shape[:]) ||
-		lower.H != nil && geom.LogDet(lower.H) > geom.LogDet(higher.H) {
-		return lower
+func (s *search) climb(ctx context.Context, joint func(context.Context) (Bound, error)) (Bound, error) {
+	if s.task.Order == 1 {
+		proof, err := s.prove(ctx, relax.Translation)
+		if err != nil {
+			return Bound{}, err
+		}
+		var ok bool
+		if s.task.Limit, ok = proof.H(); !ok {
+			return Bound{}, errRounding
+		}
 	}
+	s.task.Order++
+	return joint(ctx)
+}
+
+// smaller keeps the better of each part, so that an early stop or the solver's tolerance never loses ground. The
+// paper's form stays whole, and takes nothing from the tight one.
+func smaller(lower, higher Bound) Bound {
+	if higher.H != nil {
+		if lower.H != nil && geom.LogDet(lower.H) > geom.LogDet(higher.H) {
+			lower.Order = higher.Order
+			return lower
+		}
+		return higher
+	}
+	keepSmaller(higher.Shape[:], lower.Shape[:])
+	keepSmaller(higher.Translation[:], lower.Translation[:])
+	keepSmaller(higher.Rotation[:], lower.Rotation[:])
+	higher.MaxAngle = min(higher.MaxAngle, lower.MaxAngle)
 	return higher
+}
+
+func keepSmaller(shape, other []float64) {
+	if geom.LogDet(other) < geom.LogDet(shape) {
+		copy(shape, other)
+	}
 }
 
 func (s *search) tight(ctx context.Context) (Bound, error) {
@@ -190,8 +215,8 @@ func (s *search) split(ctx context.Context, b *Bound, paper bool) error {
 		if err != nil {
 			continue
 		}
-		if shape, ok := proof.Shape(nil); ok && geom.LogDet(shape) < geom.LogDet(marginals[objective][:]) {
-			*marginals[objective] = geom.Mat(shape)
+		if shape, ok := proof.Shape(nil); ok {
+			keepSmaller(marginals[objective][:], shape)
 		}
 	}
 	if sine {

@@ -1,7 +1,5 @@
 package relax
 
-import "slue/internal/geom"
-
 // Task is one ellipsoid to find round a set.
 type Task struct {
 	Set   *Set
@@ -9,9 +7,9 @@ type Task struct {
 	Order int
 	// Rows is the paper's order 1, which asks E[face] ≥ 0 in place of E[face·q·q'] ⪰ 0.
 	Rows bool
-	// Reach is from Frame.Reach, and is needed above order 1. Without it the moments of d̂⁴ are free, no certificate
-	// is strictly inside its cone, and none would survive rounding.
-	Reach     geom.Vec
+	// Limit is a 3×3 matrix with d'·Limit·d ≤ 1 on the set, which order 1 proves and the higher orders need. Without
+	// it the moments of d⁴ are free, no certificate is strictly inside its cone, and none would survive rounding.
+	Limit     []float64
 	Objective Objective
 }
 
@@ -59,7 +57,7 @@ func newModel(t *Task) *model {
 			}
 		}
 		if t.Set.Discs {
-			discs.weights = append(discs.weights, m.disc(&allowed, &errors)...)
+			discs.weights = append(discs.weights, m.quadratic(m.discs, &allowed, errors[:], errors[:])...)
 		}
 	}
 	m.families = append(m.families, faces)
@@ -67,13 +65,11 @@ func newModel(t *Task) *model {
 		m.families = append(m.families, discs)
 	}
 	if t.Order > 1 {
-		w, ball := &m.turn[0], []interval{exact(3)}
-		for _, reach := range t.Reach {
-			ball = append(ball, exact(-1/(reach*reach)))
-		}
+		w := &m.turn[0]
 		m.families = append(m.families,
 			family{table: m.hemisphere, weights: []interval{w[0], w[uAt], w[linearAt], w[linearAt+1], w[linearAt+2]}},
-			family{table: m.ball, weights: ball})
+			family{table: m.limit, weights: m.quadratic(m.limit, &m.one, m.shift[:], m.combined(t.Limit, m.shift[:]))},
+			family{table: m.rows, weights: faces.weights, pairs: true})
 	}
 	return m
 }
@@ -145,17 +141,17 @@ func (m *model) backProject(s *Set, i int) (depth form, errors [2]form) {
 	return x[2], errors
 }
 
-// disc is allowed² - |errors|², on the generators of the discs' table.
-func (m *model) disc(allowed *form, errors *[2]form) []interval {
+// quadratic is most² - left·right, on a table's generators, which must span it.
+func (m *model) quadratic(on *table, most *form, left, right []form) []interval {
 	sum := make([]interval, len(m.monomials))
-	m.addProduct(sum, allowed, allowed)
-	for _, e := range errors {
+	m.addProduct(sum, most, most)
+	for i := range left {
 		var negated form
-		m.add(&negated, exact(-1), &e)
-		m.addProduct(sum, &e, &negated)
+		m.add(&negated, exact(-1), &right[i])
+		m.addProduct(sum, &left[i], &negated)
 	}
-	weights := make([]interval, len(m.discs.generators))
-	for a, at := range m.discs.generators {
+	weights := make([]interval, len(on.generators))
+	for a, at := range on.generators {
 		weights[a] = sum[at]
 	}
 	return weights

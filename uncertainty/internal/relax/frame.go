@@ -170,24 +170,3 @@ func (f *Frame) sizes(r *ring, width float64) []float64 {
 	}
 	return sizes
 }
-
-// Reach bounds each |d̂| above order 1, given a joint ellipsoid that holds the set and the least w in the set.
-func (f *Frame) Reach(shape [36]float64, leastW float64) (reach geom.Vec) {
-	total := 0.0
-	for k := range reach {
-		// d̂ = axis·(d - origin - shear·v̂), and v̂ = turn'·(w, ρ/2).
-		axis := geom.Column(f.axes, k)
-		slope := geom.Apply(geom.Transpose(f.shear), axis)
-		along := func(row int) float64 { return -geom.Dot(slope, geom.Vec(f.turn[4*row+1:])) }
-		c, spread := [6]float64{axis[0], axis[1], axis[2], along(1) / 2, along(2) / 2, along(3) / 2}, 0.0
-		for i, x := range shape {
-			term := c[i/6] * x * c[i%6]
-			spread += term + 64*epsilon*math.Abs(term)
-		}
-		constant := -geom.Dot(axis, f.origin)
-		reach[k] = max(math.Abs(constant+along(0)), math.Abs(constant+along(0)*leastW)) + math.Sqrt(spread)
-		total += reach[k] + math.Abs(constant) + geom.Norm(slope)
-	}
-	// The extra covers rounding, and that axes and turn are orthogonal only to rounding.
-	return geom.Add(reach, geom.Scale(1e-9*total, geom.Vec{1, 1, 1}))
-}

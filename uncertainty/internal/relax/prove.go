@@ -37,6 +37,10 @@ var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 func Prove(ctx context.Context, t *Task) (proof *Proof, iterations int, err error) {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
+	return w.prove(ctx, t)
+}
+
+func (w *workspace) prove(ctx context.Context, t *Task) (proof *Proof, iterations int, err error) {
 	m := newModel(t)
 	parts := m.parts(t)
 	for _, attempt := range attempts {
@@ -52,8 +56,8 @@ func Prove(ctx context.Context, t *Task) (proof *Proof, iterations int, err erro
 		if err == nil {
 			return proof, iterations, nil
 		}
-		if ctx.Err() != nil {
-			return nil, iterations, fmt.Errorf("stopped before a bound was verified: %w", context.Cause(ctx))
+		if err := ctx.Err(); err != nil {
+			return nil, iterations, fmt.Errorf("stopped before a bound was verified: %w", err)
 		}
 	}
 	return nil, iterations, fmt.Errorf("no certificate could be verified: %w", err)

@@ -63,8 +63,8 @@ type ring struct {
 	q     [4]form // above order 1
 
 	moment, faces, discs *table
-	rows                 *table // order 1: faces with no matrix
-	hemisphere, ball     *table // above order 1
+	rows                 *table // faces with no matrix, for their pairs alone
+	hemisphere, limit    *table // above order 1
 }
 
 var rings = [...]func() *ring{
@@ -115,9 +115,11 @@ func higherOrderRing(order int) *ring {
 	}
 	r.moment = r.newTable(basis(order), []monomial{0}, nil)
 	r.faces = r.newTable(basis(order-1), x[:uAt], nil)
+	r.rows = r.newTable(nil, x[:uAt], x[:uAt])
 	r.discs = r.newTable(basis(order-2), products(x[:uAt], x[:uAt]), nil)
 	r.hemisphere = r.newTable(basis(order-1), []monomial{0, first, v1, v2, v3}, nil)
-	r.ball = r.newTable(basis(order-1), []monomial{0, 2 * d1, 2 * d2, 2 * d3}, nil)
+	shift := []monomial{0, v1, v2, v3, d1, d2, d3}
+	r.limit = r.newTable(basis(order-1), products(shift, shift), nil)
 	return r
 }
 
