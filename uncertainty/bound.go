@@ -47,11 +47,6 @@ func (b *Bound) Contains(p Pose) bool {
 	return level <= 1
 }
 
-var (
-	errEmpty    = errors.New("no pose fits all the boxes, so some keypoint is outside its box")
-	errRounding = errors.New("the ellipsoid is too thin to be written down safely")
-)
-
 // Solve bounds a problem's pose set. It is safe for concurrent use.
 //
 // If ctx ends first, the answer is a larger verified bound or Failed.
@@ -60,47 +55,33 @@ func Solve(ctx context.Context, p Problem, o Options) Bound {
 	if set == nil {
 		return b
 	}
-	frame, ok := relax.NewFrame(set)
-	if !ok {
-		return refusal(Failed, "no pose puts the keypoints in front of the camera and near their pixels")
+	task, err := relax.NewTask(set)
+	if err != nil {
+		return refusal(Failed, err.Error())
 	}
-	s := search{task: relax.Task{Set: set, Frame: &frame}}
-	b, err := s.run(ctx, o)
+	b, err = search{task}.run(ctx, o)
 	switch {
-	case errors.Is(err, errEmpty):
+	case errors.Is(err, relax.ErrEmpty):
 		b = refusal(Empty, err.Error())
 	case err != nil:
 		b = refusal(Failed, err.Error())
 	default:
 		b.Status = OK
 	}
-	b.Centre, b.Iterations = set.Centre, s.iterations
+	b.Centre, b.Iterations = set.Centre, task.Iterations
 	return b
 }
 
 // search is the sequence of solves behind one bound.
-type search struct {
-	task       relax.Task
-	iterations int
-}
-
-func (s *search) prove(ctx context.Context, objective relax.Objective) (*relax.Proof, error) {
-	s.task.Objective = objective
-	proof, iterations, err := relax.Prove(ctx, &s.task)
-	if s.iterations += iterations; err == nil && proof.Empty {
-		return nil, errEmpty
-	}
-	return proof, err
-}
+type search struct{ *relax.Task }
 
 // run climbs the orders. Each higher one needs the first's bound, and falls back on the one before it.
-func (s *search) run(ctx context.Context, o Options) (b Bound, err error) {
+func (s search) run(ctx context.Context, o Options) (b Bound, err error) {
 	order, joint := max(o.Order, 1), s.tight
 	if o.Paper {
 		joint = s.paper
 	}
-	s.task.Order, s.task.Rows = 1, o.Paper && order == 1
-	if s.task.Rows {
+	if s.Rows = o.Paper && order == 1; s.Rows {
 		b, err = s.paper(ctx)
 	} else {
 		b, err = s.tight(ctx)
@@ -109,35 +90,24 @@ func (s *search) run(ctx context.Context, o Options) (b Bound, err error) {
 		return b, err
 	}
 	for b.Order < order {
-		higher, err := s.climb(ctx, joint)
-		if errors.Is(err, errEmpty) || err != nil && o.Paper && b.H == nil {
+		var higher Bound
+		if err = s.Raise(ctx); err == nil {
+			higher, err = joint(ctx)
+		}
+		if errors.Is(err, relax.ErrEmpty) || err != nil && o.Paper && b.H == nil {
 			return b, err
 		}
 		if err != nil {
-			s.task.Order = b.Order
+			s.Order = b.Order
 			break
 		}
 		b = smaller(b, higher)
 	}
 	if o.Split {
-		err = s.split(ctx, &b, o.Paper)
+		err = s.split(ctx, &b)
+		return b, err
 	}
-	return b, err
-}
-
-func (s *search) climb(ctx context.Context, joint func(context.Context) (Bound, error)) (Bound, error) {
-	if s.task.Order == 1 {
-		proof, err := s.prove(ctx, relax.Translation)
-		if err != nil {
-			return Bound{}, err
-		}
-		var ok bool
-		if s.task.Limit, ok = proof.H(); !ok {
-			return Bound{}, errRounding
-		}
-	}
-	s.task.Order++
-	return joint(ctx)
+	return b, nil
 }
 
 // smaller keeps the better of each part, so that an early stop or the solver's tolerance never loses ground. The
@@ -163,16 +133,16 @@ func keepSmaller(shape, other []float64) {
 	}
 }
 
-func (s *search) tight(ctx context.Context) (Bound, error) {
-	proof, err := s.prove(ctx, relax.Joint)
+func (s search) tight(ctx context.Context) (Bound, error) {
+	proof, err := s.Prove(ctx, relax.Joint)
 	if err != nil {
 		return Bound{}, err
 	}
 	shape, ok := proof.Shape(nil)
 	if !ok {
-		return Bound{}, errRounding
+		return Bound{}, relax.ErrRounding
 	}
-	b := Bound{Shape: [36]float64(shape), Order: s.task.Order}
+	b := Bound{Shape: [36]float64(shape), Order: s.Order}
 	b.Translation, b.Rotation = geom.Block(b.Shape, 0, 0), geom.Block(b.Shape, 3, 3)
 	b.MaxAngle = angleOfChord(b.Rotation)
 	if b.Order == 1 {
@@ -200,16 +170,15 @@ func longestAxis(shape geom.Mat) float64 {
 func angleOfChord(rotation geom.Mat) float64 { return 2 * math.Asin(min(1, longestAxis(rotation)/2)) }
 
 // split replaces each marginal by a bound on it alone. If that fails, the joint bound's marginal still holds.
-func (s *search) split(ctx context.Context, b *Bound, paper bool) error {
-	sine := paper && b.Order == 1
+func (s search) split(ctx context.Context, b *Bound) error {
 	marginals := map[relax.Objective]*geom.Mat{relax.Translation: &b.Translation, relax.Rotation: &b.Rotation, relax.Sine: &b.Rotation}
 	objectives := []relax.Objective{relax.Translation, relax.Rotation}
-	if sine {
+	if s.Rows {
 		objectives[1] = relax.Sine
 	}
 	for _, objective := range objectives {
-		proof, err := s.prove(ctx, objective)
-		if errors.Is(err, errEmpty) {
+		proof, err := s.Prove(ctx, objective)
+		if errors.Is(err, relax.ErrEmpty) {
 			return err
 		}
 		if err != nil {
@@ -219,7 +188,7 @@ func (s *search) split(ctx context.Context, b *Bound, paper bool) error {
 			keepSmaller(marginals[objective][:], shape)
 		}
 	}
-	if sine {
+	if s.Rows {
 		b.MaxAngle = angleOfSine(b.Rotation, b.MaxAngle)
 	} else {
 		b.MaxAngle = min(b.MaxAngle, angleOfChord(b.Rotation))

@@ -9,13 +9,13 @@ import (
 )
 
 // paper solves for the paper's H, and projects it as the paper does.
-func (s *search) paper(ctx context.Context) (Bound, error) {
-	centre, b := s.task.Set.Centre.R, Bound{Order: s.task.Order}
+func (s search) paper(ctx context.Context) (Bound, error) {
+	centre, b := s.Set.Centre.R, Bound{Order: s.Order}
 	objective, n, turn := relax.Quaternion, 7, chordRows(centre)
 	if b.Order == 1 {
 		objective, n, turn = relax.Matrix, 12, sineRows(centre)
 	}
-	proof, err := s.prove(ctx, objective)
+	proof, err := s.Prove(ctx, objective)
 	if err != nil {
 		return b, err
 	}
@@ -23,7 +23,7 @@ func (s *search) paper(ctx context.Context) (Bound, error) {
 	translation, okTranslation := proof.Shape(relax.Select(n, n-3, 3))
 	rotation, okRotation := proof.Shape(turn)
 	if !okH || !okTranslation || !okRotation {
-		return b, errRounding
+		return b, relax.ErrRounding
 	}
 	b.H, b.Translation, b.Rotation = h, geom.Mat(translation), geom.Mat(rotation)
 	if b.Order > 1 {

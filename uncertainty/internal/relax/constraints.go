@@ -1,16 +1,30 @@
 package relax
 
-// Task is one ellipsoid to find round a set.
+import "errors"
+
+// Task is a set and a relaxation of it.
 type Task struct {
 	Set   *Set
-	Frame *Frame
 	Order int
 	// Rows is the paper's order 1, which asks E[face] ≥ 0 in place of E[face·q·q'] ⪰ 0.
 	Rows bool
-	// Limit is a 3×3 matrix with d'·Limit·d ≤ 1 on the set, which order 1 proves and the higher orders need. Without
+	// Iterations counts the solver's, over all proofs.
+	Iterations int
+
+	frame     *frame
+	objective Objective
+	// limit is a 3×3 matrix with d'·limit·d ≤ 1 on the set, which order 1 proves and the higher orders need. Without
 	// it the moments of d⁴ are free, no certificate is strictly inside its cone, and none would survive rounding.
-	Limit     []float64
-	Objective Objective
+	limit []float64
+}
+
+// NewTask starts at order 1.
+func NewTask(s *Set) (*Task, error) {
+	f, ok := newFrame(s)
+	if !ok {
+		return nil, errors.New("no pose puts the keypoints in front of the camera and near their pixels")
+	}
+	return &Task{Set: s, Order: 1, frame: &f}, nil
 }
 
 // A family is polynomials that are non-negative on the set, each a row of weights on its table's generators.
@@ -33,8 +47,8 @@ type model struct {
 
 func newModel(t *Task) *model {
 	m := &model{ring: rings[t.Order](), centre: orthogonal(t.Set.Centre.R[:])}
-	m.setRotation(orthogonal(t.Frame.turn[:]))
-	m.setShift(t.Frame)
+	m.setRotation(orthogonal(t.frame.turn[:]))
+	m.setShift(t.frame)
 
 	m.families = append(m.families, family{table: m.moment, weights: []interval{exact(1)}})
 	faces := family{table: m.faces, pairs: t.Order == 1}
@@ -68,7 +82,7 @@ func newModel(t *Task) *model {
 		w := &m.turn[0]
 		m.families = append(m.families,
 			family{table: m.hemisphere, weights: []interval{w[0], w[uAt], w[linearAt], w[linearAt+1], w[linearAt+2]}},
-			family{table: m.limit, weights: m.quadratic(m.limit, &m.one, m.shift[:], m.combined(t.Limit, m.shift[:]))},
+			family{table: m.limit, weights: m.quadratic(m.limit, &m.one, m.shift[:], m.combined(t.limit, m.shift[:]))},
 			family{table: m.rows, weights: faces.weights, pairs: true})
 	}
 	return m
@@ -110,7 +124,7 @@ func (m *model) setRotation(turn []interval) {
 	}
 }
 
-func (m *model) setShift(f *Frame) {
+func (m *model) setShift(f *frame) {
 	axes := orthogonal(f.axes[:])
 	for i := range m.shift {
 		d := &m.shift[i]

@@ -1,6 +1,6 @@
 // Package relax bounds a pose set by a moment relaxation, and checks the certificate. docs/method.md has the proofs.
 //
-// The variables are a unit quaternion q̂ = (ŵ, v̂) and a shift d̂. A Frame relates them to the pose, and is chosen so
+// The variables are a unit quaternion q̂ = (ŵ, v̂) and a shift d̂. A frame relates them to the pose, and is chosen so
 // that they are small and nearly uncorrelated over the set. A form is a polynomial in the few monomials, called
 // generators, in which the pose's entries are linear.
 package relax

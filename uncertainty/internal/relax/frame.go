@@ -27,12 +27,12 @@ func (s *Set) PnP() pnp.Problem {
 	return pnp.Problem{K: s.K, Points: s.Points, Pixels: s.Pixels, Weights: weights}
 }
 
-// Frame is a change of variables. It affects speed and rounding, but not what the relaxation proves.
+// A frame is a change of variables. It affects speed and rounding, but not what the relaxation proves.
 //
 //	(w, v) = turn·q̂
 //	d = origin + axes·d̂ + shear·v̂                              above order 1
 //	d = origin + axes·d̂ + shear·ŵv̂ + curvature·(v̂v̂' packed)    at order 1
-type Frame struct {
+type frame struct {
 	turn      [16]float64
 	origin    geom.Vec
 	axes      geom.Mat
@@ -53,8 +53,8 @@ const (
 	farTurn, leastFarTurn, farShift = 0.3, 0.2, 0.15
 )
 
-// NewFrame whitens the linearised problem at the pose that fits best, which need not be near the centre.
-func NewFrame(s *Set) (Frame, bool) {
+// newFrame whitens the linearised problem at the pose that fits best, which need not be near the centre.
+func newFrame(s *Set) (frame, bool) {
 	fit := s.PnP()
 	best := fit.Refine(s.Centre)
 	if cost := fit.Cost(best); !(cost < 2*float64(len(s.Points))) {
@@ -80,13 +80,13 @@ func NewFrame(s *Set) (Frame, bool) {
 	}
 	covariance := information
 	if !geom.InvertDefinite(covariance[:]) {
-		return Frame{}, false
+		return frame{}, false
 	}
 	turns, turnAxes := geom.Eigen(geom.Block(covariance, 3, 3))
 	shifts, shiftAxes := geom.Eigen(geom.Block(information, 0, 0))
 	slope := geom.Mul(geom.Inverse(geom.Block(information, 0, 0)), geom.Block(information, 0, 3))
 
-	f := Frame{origin: geom.Sub(best.T, s.Centre.T), axes: shiftAxes}
+	f := frame{origin: geom.Sub(best.T, s.Centre.T), axes: shiftAxes}
 	offset := geom.ToQuat(geom.Mul(best.R, geom.Transpose(s.Centre.R)))
 	for row, x := range offset {
 		f.turn[4*row] = x
@@ -130,7 +130,7 @@ func (s *Set) span() (size, farthest float64) {
 }
 
 // sizes is a guess at each moment, for variables that are width times as large as the frame expects.
-func (f *Frame) sizes(r *ring, width float64) []float64 {
+func (f *frame) sizes(r *ring, width float64) []float64 {
 	size := [len(variables)]float64{1}
 	for i, x := range f.scale {
 		size[1+i] = width * x

@@ -26,11 +26,15 @@ const (
 	// TranslationBall is |d|, and RotationBall is |ρ|.
 	TranslationBall
 	RotationBall
+	// FreeTranslationBall and FreeRotationBall are balls that choose their own centre. G is [E|x|² E[x]'; E[x] I],
+	// whose determinant is the variance, and the proof says that H₀₀|x|² + 2·Σ H₀ᵢxᵢ + Σ Hᵢᵢ ≤ 1. They need order 2.
+	FreeTranslationBall
+	FreeRotationBall
 )
 
 // parts gives vectors of forms such that G is the sum of E[part·part'].
 func (m *model) parts(t *Task) [][]form {
-	switch t.Objective {
+	switch t.objective {
 	case Translation:
 		return [][]form{m.shift[:]}
 	case Rotation:
@@ -55,6 +59,10 @@ func (m *model) parts(t *Task) [][]form {
 		return singly([][]form{m.shift[:]})
 	case RotationBall:
 		return singly(m.rotationParts())
+	case FreeTranslationBall:
+		return m.bordered(m.shift[:])
+	case FreeRotationBall:
+		return m.bordered(m.doubled(m.turn[1:]))
 	default:
 		parts := m.rotationParts()
 		for c, part := range parts {
@@ -83,6 +91,15 @@ func (m *model) doubled(forms []form) []form {
 		m.add(&twice[i], exact(2), &forms[i])
 	}
 	return twice
+}
+
+func (m *model) bordered(x []form) [][]form {
+	parts := make([][]form, len(x))
+	for c := range parts {
+		parts[c] = make([]form, 1+len(x))
+		parts[c][0], parts[c][1+c] = x[c], m.one
+	}
+	return parts
 }
 
 func singly(parts [][]form) (each [][]form) {

@@ -8,14 +8,14 @@ import (
 
 // Proof is what a verified certificate shows: that the set is empty, or that e'He ≤ 1 on it.
 type Proof struct {
-	Empty bool
+	empty bool
 	n     int
 	h     []interval // T'·W·T / level, square
 }
 
 func newProof(whitening, w []float64, level float64) *Proof {
 	n := geom.Side(w)
-	p := &Proof{Empty: level < 0, n: n, h: make([]interval, n*n)}
+	p := &Proof{empty: level < 0, n: n, h: make([]interval, n*n)}
 	t, weighted := exactly(nil, whitening), make([]interval, n*n)
 	for i, x := range w {
 		addScaled(weighted[i/n*n:], exact(x).times(interval{1 / level, epsilon / level}), t[i%n*n:][:n])

@@ -23,7 +23,14 @@ const (
 	polishSteps = 3
 )
 
-var errScaling = errors.New("the problem is too badly scaled")
+var (
+	// ErrEmpty is given once it is proved that the set is empty.
+	ErrEmpty = errors.New("no pose fits all the boxes, so some keypoint is outside its box")
+	// ErrRounding is for a proof from which no matrix can be verified.
+	ErrRounding = errors.New("the ellipsoid is too thin to be written down safely")
+
+	errScaling = errors.New("the problem is too badly scaled")
+)
 
 type workspace struct {
 	solver     solver.Solver
@@ -32,19 +39,40 @@ type workspace struct {
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
-// Prove solves a task and verifies the answer. It also counts the solver's iterations. If the context ends, the
-// proof is of a larger ellipsoid, or there is none.
-func Prove(ctx context.Context, t *Task) (proof *Proof, iterations int, err error) {
+// Prove solves for an objective and verifies the answer. If the context ends, the proof is of a larger ellipsoid, or
+// there is none.
+func (t *Task) Prove(ctx context.Context, objective Objective) (*Proof, error) {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
-	return w.prove(ctx, t)
+	t.objective = objective
+	proof, iterations, err := w.prove(ctx, t)
+	if t.Iterations += iterations; err == nil && proof.empty {
+		return nil, ErrEmpty
+	}
+	return proof, err
+}
+
+// Raise goes up one order, first proving at order 1 what the higher ones need.
+func (t *Task) Raise(ctx context.Context) error {
+	if t.Order == 1 {
+		proof, err := t.Prove(ctx, Translation)
+		if err != nil {
+			return err
+		}
+		var ok bool
+		if t.limit, ok = proof.H(); !ok {
+			return ErrRounding
+		}
+	}
+	t.Order++
+	return nil
 }
 
 func (w *workspace) prove(ctx context.Context, t *Task) (proof *Proof, iterations int, err error) {
 	m := newModel(t)
 	parts := m.parts(t)
 	for _, attempt := range attempts {
-		problem := m.problem(t.Frame.sizes(m.ring, attempt.width))
+		problem := m.problem(t.frame.sizes(m.ring, attempt.width))
 		whitening, ok := m.whitening(parts, problem.Scale)
 		if !ok {
 			return nil, iterations, errScaling
@@ -75,7 +103,7 @@ func (w *workspace) run(ctx context.Context, t *Task, finalGap float64) (*Proof,
 		w.solver.Dual(&w.last.Dual)
 		proof, err := verify(t, &w.last)
 		switch {
-		case err == nil && proof.Empty:
+		case err == nil && proof.empty:
 			return proof, nil
 		case status == solver.Infeasible:
 			// The residual may still be too large to prove it, so go on.

@@ -13,17 +13,20 @@ import (
 func taskOf(t *testing.T, s posetest.Scene, order int) *Task {
 	t.Helper()
 	set := &Set{K: s.K, Points: s.Points, Pixels: s.Pixels, Radii: slices.Clone(s.Radii), Centre: s.Truth}
-	frame, ok := NewFrame(set)
-	if !ok {
-		t.Fatal("no frame")
+	task, err := NewTask(set)
+	if err == nil && order > 1 {
+		err = task.Raise(t.Context())
 	}
-	return &Task{Set: set, Frame: &frame, Order: order, Limit: geom.Identity[:]}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return task
 }
 
 func solved(t *testing.T, order int) (*Task, *certificate) {
 	t.Helper()
 	task, w := taskOf(t, posetest.Table.Scene(posetest.Rand(3)), order), new(workspace)
-	if proof, _, err := w.prove(t.Context(), task); err != nil || proof.Empty {
+	if proof, _, err := w.prove(t.Context(), task); err != nil || proof.empty {
 		t.Fatalf("order %d: %v", order, err)
 	}
 	if _, err := verify(task, &w.last); err != nil {
@@ -54,7 +57,7 @@ func TestCorruptedCertificatesAreRefused(t *testing.T) {
 		"no moment block":          func(_ *Task, c *certificate) { clear(c.Blocks[0]) },
 		"wider boxes":              func(t *Task, _ *certificate) { scaleAll(t.Set.Radii, 1.1) },
 		"another centre":           func(t *Task, _ *certificate) { t.Set.Centre.T[0] += 0.005 },
-		"a frame that is no turn":  func(t *Task, _ *certificate) { scaleAll(t.Frame.turn[:], 0.99) },
+		"a frame that is no turn":  func(t *Task, _ *certificate) { scaleAll(t.frame.turn[:], 0.99) },
 	}
 	for name, corrupt := range corruptions {
 		for order := 1; order <= 2; order++ {
@@ -71,7 +74,7 @@ func TestTheSolversLevelIsNotTrusted(t *testing.T) {
 	task, c := solved(t, 1)
 	honest, _ := verify(task, c)
 	c.Level = -1
-	if proof, err := verify(task, c); err != nil || proof.Empty || !slices.Equal(proof.h, honest.h) {
+	if proof, err := verify(task, c); err != nil || proof.empty || !slices.Equal(proof.h, honest.h) {
 		t.Errorf("a false level changed the proof (%v)", err)
 	}
 }
@@ -96,7 +99,7 @@ func TestFacesMatchTheGeometry(t *testing.T) {
 			return sum
 		}
 		var turned geom.Quat
-		for i, entry := range task.Frame.turn {
+		for i, entry := range task.frame.turn {
 			turned[i/4] += entry * q[i%4]
 		}
 		d := geom.Vec{value(m.shift[0][:]), value(m.shift[1][:]), value(m.shift[2][:])}

@@ -1,0 +1,157 @@
+package camera
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"slue/internal/geom"
+)
+
+// A lens works on normalised coordinates (x/z, y/z).
+type lens interface {
+	distort(at [2]float64) [2]float64
+	undistort(seen [2]float64) ([2]float64, bool)
+	// unfolded reports whether the model moves steadily outwards all the way from the axis to at. Beyond its first
+	// fold, a polynomial maps rays that the camera cannot see back into the image.
+	unfolded(at [2]float64) bool
+}
+
+func newLens(model string, d []float64) (lens, error) {
+	zeros := func(values []float64) bool {
+		return !slices.ContainsFunc(values, func(x float64) bool { return x != 0 })
+	}
+	if !geom.Finite(d...) {
+		return nil, fmt.Errorf("the camera's D is not finite: %v", d)
+	}
+	switch model {
+	case "plumb_bob", "rational_polynomial":
+		if zeros(d) {
+			return pinhole{}, nil
+		}
+		if !slices.Contains([]int{4, 5, 8, 12, 14}, len(d)) {
+			return nil, fmt.Errorf("the lens model %s takes 4, 5, 8, 12 or 14 coefficients, and D has %d", model, len(d))
+		}
+		return newRational(d), nil
+	case "equidistant":
+		if len(d) > 0 && (len(d) < 4 || !zeros(d[4:])) {
+			return nil, fmt.Errorf("the lens model equidistant takes 4 coefficients, and D is %v", d)
+		}
+		var k equidistant
+		copy(k[:], d)
+		return k, nil
+	case "":
+		if zeros(d) {
+			return pinhole{}, nil
+		}
+	}
+	return nil, fmt.Errorf("unknown lens model %.40q; use plumb_bob, rational_polynomial or equidistant", model)
+}
+
+type pinhole struct{}
+
+func (pinhole) distort(at [2]float64) [2]float64             { return at }
+func (pinhole) undistort(seen [2]float64) ([2]float64, bool) { return seen, true }
+func (pinhole) unfolded([2]float64) bool                     { return true }
+
+// rational is OpenCV's model: k1 k2 p1 p2 k3 k4 k5 k6, a thin prism s1 to s4, and the sensor's tilt τx τy.
+type rational struct {
+	d    [14]float64
+	tilt geom.Mat
+}
+
+func newRational(d []float64) *rational {
+	l := &rational{}
+	copy(l.d[:], d)
+	r := geom.Mul(geom.Exp(geom.Vec{0, -l.d[13], 0}), geom.Exp(geom.Vec{-l.d[12], 0, 0}))
+	l.tilt = geom.Mul(geom.Mat{r[8], 0, -r[2], 0, r[8], -r[5], 0, 0, 1}, r)
+	return l
+}
+
+func (l *rational) distort(at [2]float64) [2]float64 {
+	d, x, y := &l.d, at[0], at[1]
+	r2 := x*x + y*y
+	radial := (1 + r2*(d[0]+r2*(d[1]+r2*d[4]))) / (1 + r2*(d[5]+r2*(d[6]+r2*d[7])))
+	tilted := geom.Apply(l.tilt, geom.Vec{
+		x*radial + 2*d[2]*x*y + d[3]*(r2+2*x*x) + r2*(d[8]+r2*d[9]),
+		y*radial + 2*d[3]*x*y + d[2]*(r2+2*y*y) + r2*(d[10]+r2*d[11]),
+		1,
+	})
+	return geom.Project(geom.Identity, tilted)
+}
+
+func (l *rational) undistort(seen [2]float64) ([2]float64, bool) { return invert(l.distort, seen) }
+func (l *rational) unfolded(at [2]float64) bool                  { return outwards(l.distort, at) }
+
+// equidistant is OpenCV's fisheye model, a polynomial in the angle from the axis.
+type equidistant [4]float64
+
+// widestAngle is where pinhole pixels, which grow as its tangent, stop being of use.
+const widestAngle = 88 * math.Pi / 180
+
+func (k equidistant) ofAngle(angle [2]float64) [2]float64 {
+	a2 := angle[0]*angle[0] + angle[1]*angle[1]
+	factor := 1 + a2*(k[0]+a2*(k[1]+a2*(k[2]+a2*k[3])))
+	return [2]float64{factor * angle[0], factor * angle[1]}
+}
+
+func radially(f func(float64) float64, at [2]float64) [2]float64 {
+	r := math.Hypot(at[0], at[1])
+	if r == 0 {
+		return at
+	}
+	return [2]float64{at[0] * f(r) / r, at[1] * f(r) / r}
+}
+
+func (k equidistant) distort(at [2]float64) [2]float64 { return k.ofAngle(radially(math.Atan, at)) }
+func (k equidistant) unfolded(at [2]float64) bool {
+	return outwards(k.ofAngle, radially(math.Atan, at))
+}
+
+func (k equidistant) undistort(seen [2]float64) ([2]float64, bool) {
+	angle, ok := invert(k.ofAngle, seen)
+	return radially(math.Tan, angle), ok && math.Hypot(angle[0], angle[1]) < widestAngle
+}
+
+func outwards(f func([2]float64) [2]float64, at [2]float64) bool {
+	const steps = 24
+	reached := math.Inf(-1)
+	for i := range steps + 2 {
+		// The last two samples are close together, and test the slope at the end.
+		share := min(float64(i)/steps*(1-1e-4), 1)
+		seen := f([2]float64{share * at[0], share * at[1]})
+		along := seen[0]*at[0] + seen[1]*at[1]
+		if !(along >= reached) {
+			return false
+		}
+		reached = along
+	}
+	return true
+}
+
+// invert solves f(at) = seen to convergence, by Newton's method. It starts on the axis and takes only steps that
+// come closer without crossing a fold, so it stays on the branch that the camera sees.
+func invert(f func([2]float64) [2]float64, seen [2]float64) (at [2]float64, ok bool) {
+	const h, tolerance = 1e-7, 1e-11
+	miss := func(at [2]float64) float64 { got := f(at); return math.Hypot(got[0]-seen[0], got[1]-seen[1]) }
+	for range 60 {
+		here, left := f(at), miss(at)
+		if left < tolerance {
+			return at, true
+		}
+		right, below := f([2]float64{at[0] + h, at[1]}), f([2]float64{at[0], at[1] + h})
+		a, b, c, d := (right[0]-here[0])/h, (below[0]-here[0])/h, (right[1]-here[1])/h, (below[1]-here[1])/h
+		du, dv, det := seen[0]-here[0], seen[1]-here[1], a*d-b*c
+		for share := 1.0; ; share /= 2 {
+			next := [2]float64{at[0] + share*(d*du-b*dv)/det, at[1] + share*(a*dv-c*du)/det}
+			if miss(next) < left && outwards(f, next) {
+				at = next
+				break
+			}
+			if share < 1e-6 {
+				return at, false
+			}
+		}
+	}
+	return at, false
+}

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"errors"
+	"path/filepath"
+	"runtime"
+
+	"slue/detector"
+	"slue/internal/dataset"
+)
+
+// dataFlags are shared by the commands that run the detector over recorded frames.
+type dataFlags struct {
+	Object    string `required:"" placeholder:"DIR" help:"The object folder."`
+	Data      string `arg:"" help:"A bag, a BOP scene or split, or a folder of images."`
+	Topic     string `placeholder:"T" help:"The bag's image topic, if it has several."`
+	InfoTopic string `placeholder:"T" help:"The bag's CameraInfo topic, if it is not beside the images."`
+	Camera    string `placeholder:"FILE" help:"A ROS camera calibration, in place of the data's own."`
+	Rectified bool   `help:"The images are rectified: use P, rather than K and D."`
+	Provider  string `default:"cpu" help:"ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino."`
+}
+
+// dataName is for files that are passed on, so it leaves out where the data lies on this machine.
+func (d *dataFlags) dataName() string {
+	path, _ := filepath.Abs(d.Data)
+	return filepath.Join(filepath.Base(filepath.Dir(path)), filepath.Base(path))
+}
+
+// labelFlags say where true poses are.
+type labelFlags struct {
+	TruthTopic string `placeholder:"T" xor:"truth" help:"The bag's topic with the object's true pose, if it has several."`
+	TruthFrame string `placeholder:"F" xor:"truth" help:"The object's true TF frame (default: its name, if there is no pose topic)."`
+	Every      int    `default:"1" placeholder:"N" help:"Use every Nth labelled frame, since neighbours in a video are not independent."`
+}
+
+func (l *labelFlags) check() error {
+	if l.Every < 1 {
+		return errors.New("--every must be at least 1")
+	}
+	return nil
+}
+
+func checkAlpha(alpha float64) error {
+	if !(alpha > 0 && alpha < 1) {
+		return errors.New("--alpha must be between 0 and 1")
+	}
+	return nil
+}
+
+// mostWorkers keeps memory small on a large machine.
+const mostWorkers = 4
+
+// with opens the data and the networks for the length of a job. labels is nil if no true poses are needed.
+func (d *dataFlags) with(object *detector.Object, labels *labelFlags, job func(dataset.Observer, dataset.Source) error) error {
+	observer, err := dataset.NewObserver(object, min(runtime.GOMAXPROCS(0), mostWorkers), detector.Options{Provider: d.Provider})
+	if err != nil {
+		return err
+	}
+	defer observer.Close()
+	options := dataset.Options{Object: object, CameraFile: d.Camera, Rectified: d.Rectified, Topic: d.Topic, InfoTopic: d.InfoTopic}
+	if labels != nil {
+		options.Labelled, options.TruthTopic, options.TruthFrame = true, labels.TruthTopic, labels.TruthFrame
+	}
+	source, err := dataset.Open(d.Data, options)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	return job(observer, source)
+}

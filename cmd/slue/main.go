@@ -1,0 +1,69 @@
+// Command slue bounds poses from keypoints, calibrates, replays recordings and evaluates. It needs no ROS.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"slue/eval"
+	"slue/internal/version"
+)
+
+// The exit codes.
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+type commands struct {
+	Bound     boundCommand     `cmd:"" help:"Turn keypoints and radii into ellipsoids, one JSON line each."`
+	Calibrate calibrateCommand `cmd:"" help:"Measure an object's keypoint errors on labelled frames."`
+	Replay    replayCommand    `cmd:"" help:"Bound every frame of a bag, a BOP scene or a folder of images."`
+	Eval      evalCommand      `cmd:"" help:"Report coverage, volume and time on labelled frames."`
+	Version   kong.VersionFlag `help:"Print the version."`
+}
+
+const description = `Object pose from one camera, with an ellipsoid that holds the true pose with a stated probability.
+
+Examples:
+
+  slue replay --object models/racecar bags/demo
+  slue calibrate --object my-object --out my-object/calibration.json my-scene
+  slue bound problems.jsonl
+
+The exit code is 0 if every frame or line got an answer, whatever its status; 1 on failure; 2 on bad usage.`
+
+func main() {
+	log.SetFlags(0)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// The first signal lets drafts be removed. The next one is not caught.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdout))
+}
+
+func run(ctx context.Context, args []string, out io.Writer) int {
+	parser := kong.Must(&commands{}, kong.Name("slue"), kong.Description(description), kong.Vars{"version": "slue " + version.Number, "methods": strings.Join(eval.Methods(), ", ")},
+		kong.BindTo(ctx, (*context.Context)(nil)), kong.BindTo(out, (*io.Writer)(nil)))
+	command, err := parser.Parse(args)
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "slue: %v\nSee slue --help.\n", err)
+		return exitUsage
+	}
+	if err = command.Run(); errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted")
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "slue:", err)
+		return exitFailure
+	}
+	return 0
+}

@@ -1,0 +1,116 @@
+// Package detector finds an object's keypoints in an image, with the ONNX networks of an object folder.
+//
+// A finder sees the whole frame. If there is a refiner, it then looks closely at the window that the finder proposes.
+// Nothing passes from one frame to the next: that would void the calibration's guarantee.
+//
+// Pixel centres lie at whole coordinates.
+package detector
+
+import (
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/stat"
+
+	"slue/internal/picture"
+)
+
+// Image is a struct of Width and Height int, and RGB []byte with no padding between rows.
+type Image = picture.Image
+
+// Detection has an entry for each of the object's keypoints.
+type Detection struct {
+	Pixels      [][2]float64
+	Confidences []float64 // from 0 to 1
+	// Zoom is the image's pixels per pixel of the last network's input. Errors grow with it.
+	Zoom float64
+}
+
+// MeanConfidence tells a right detection from a coherently wrong one.
+func (d Detection) MeanConfidence() float64 { return stat.Mean(d.Confidences, nil) }
+
+// Detector runs one object's networks. It is not safe for concurrent use.
+type Detector struct{ finder, refiner *network }
+
+// New loads the networks, and refuses any whose shapes do not fit the object's description.
+func New(o *Object, options Options) (*Detector, error) {
+	if err := startRuntime(); err != nil {
+		return nil, err
+	}
+	session, err := options.session()
+	if err != nil {
+		return nil, err
+	}
+	defer session.Destroy()
+	d := &Detector{}
+	if d.finder, err = loadNetwork(o.finder, len(o.Keypoints), session); err != nil {
+		return nil, fmt.Errorf("%s: %w", o.finder.File, err)
+	}
+	if o.refiner != nil {
+		if d.refiner, err = loadNetwork(o.refiner, len(o.Keypoints), session); err != nil {
+			return nil, errors.Join(fmt.Errorf("%s: %w", o.refiner.File, err), d.Close())
+		}
+	}
+	return d, nil
+}
+
+// Close frees the networks.
+func (d *Detector) Close() error {
+	err := d.finder.session.Destroy()
+	if d.refiner != nil {
+		err = errors.Join(err, d.refiner.session.Destroy())
+	}
+	return err
+}
+
+// convincing is the mean confidence at which the finder's other windows are not worth a look.
+const convincing = 0.4
+
+// Detect finds the keypoints. Without the object, they come with low confidences.
+func (d *Detector) Detect(frame Image) (Detection, error) {
+	if err := picture.CheckSize(frame.Width, frame.Height); err != nil {
+		return Detection{}, err
+	}
+	whole, err := wholeView(frame, &d.finder.Input)
+	if err != nil {
+		return Detection{}, err
+	}
+	found, err := d.finder.run(whole)
+	if err != nil || d.refiner == nil {
+		return found.Detection, err
+	}
+	if len(found.windows) == 0 {
+		return Detection{}, errors.New("the finder's output is not a number")
+	}
+
+	var best reading
+	for i, w := range found.windows {
+		r, err := d.refine(frame, w)
+		if err != nil {
+			return Detection{}, err
+		}
+		if i == 0 || r.MeanConfidence() > best.MeanConfidence() {
+			best = r
+		}
+		if best.MeanConfidence() >= convincing {
+			break
+		}
+	}
+	if len(best.windows) == 0 {
+		return best.Detection, nil
+	}
+	// The refiner frames the object better than the finder did, so it looks again.
+	again, err := d.refine(frame, best.windows[0])
+	if err != nil {
+		return Detection{}, err
+	}
+	return merge(best.Detection, again.Detection), nil
+}
+
+func (d *Detector) refine(frame Image, w window) (reading, error) {
+	v, err := windowView(frame, &d.refiner.Input, w)
+	if err != nil {
+		return reading{}, err
+	}
+	return d.refiner.run(v)
+}

@@ -1,0 +1,85 @@
+package detector
+
+import (
+	"image"
+	"image/color"
+	"math"
+
+	"gocv.io/x/gocv"
+
+	"slue/internal/picture"
+)
+
+// A view is a network's input, and where it lies in the frame.
+type view struct {
+	Image
+	// origin is the frame position of the view's top left corner, and zoom is frame pixels per view pixel.
+	origin, zoom [2]float64
+}
+
+// toFrame maps a view pixel to a frame pixel. A pixel's corner is half a pixel from its centre.
+func (v view) toFrame(at [2]float64) [2]float64 {
+	return [2]float64{v.origin[0] + (at[0]+0.5)*v.zoom[0], v.origin[1] + (at[1]+0.5)*v.zoom[1]}
+}
+
+// A window is a square round the object, in frame pixels.
+type window struct {
+	centre [2]float64
+	side   float64
+}
+
+// wholeView shows the whole frame, padded with black to the right and below.
+func wholeView(frame Image, in *inputSpec) (view, error) {
+	size, padded := image.Pt(in.Width, in.Height), image.Pt(in.Width, in.Height)
+	scaled := func(scale float64) image.Point {
+		return image.Pt(max(1, int(math.Round(scale*float64(frame.Width)))), max(1, int(math.Round(scale*float64(frame.Height)))))
+	}
+	switch in.Resize {
+	case "fit":
+		// A sliver of a frame would otherwise be blown up without limit.
+		short := max(float64(min(frame.Width, frame.Height)), float64(max(frame.Width, frame.Height))/4)
+		size = scaled(float64(in.ShortSide) / short)
+		padded = size.Add(image.Pt(in.Multiple-1, in.Multiple-1)).Div(in.Multiple).Mul(in.Multiple)
+	case "letterbox":
+		size = scaled(min(float64(in.Width)/float64(frame.Width), float64(in.Height)/float64(frame.Height)))
+	}
+	v := view{origin: [2]float64{-0.5, -0.5}, zoom: [2]float64{float64(frame.Width) / float64(size.X), float64(frame.Height) / float64(size.Y)}}
+	var err error
+	v.Image, err = picture.Apply(frame, func(src gocv.Mat, dst *gocv.Mat) {
+		method := gocv.InterpolationArea
+		if min(v.zoom[0], v.zoom[1]) < 1 {
+			method = gocv.InterpolationLinear
+		}
+		resized := gocv.NewMat()
+		defer resized.Close()
+		gocv.Resize(src, &resized, size, 0, 0, method)
+		gocv.CopyMakeBorder(resized, dst, 0, padded.Y-size.Y, 0, padded.X-size.X, gocv.BorderConstant, color.RGBA{})
+	})
+	return v, err
+}
+
+// windowView shows a window, with black beyond the frame.
+func windowView(frame Image, in *inputSpec, w window) (view, error) {
+	zoom := w.side / float64(min(in.Width, in.Height))
+	v := view{
+		origin: [2]float64{w.centre[0] - zoom*float64(in.Width)/2, w.centre[1] - zoom*float64(in.Height)/2},
+		zoom:   [2]float64{zoom, zoom},
+	}
+	// Sampling a large window directly would alias, so sample it finely and then average.
+	fine := min(max(1, int(zoom+0.5)), 8)
+	step := zoom / float64(fine)
+	affine := gocv.NewMatWithSize(2, 3, gocv.MatTypeCV64F)
+	defer affine.Close()
+	for i, x := range [6]float64{step, 0, v.origin[0] + step/2, 0, step, v.origin[1] + step/2} {
+		affine.SetDoubleAt(i/3, i%3, x)
+	}
+	const inverseMap = 16 // cv::WARP_INVERSE_MAP
+	var err error
+	v.Image, err = picture.Apply(frame, func(src gocv.Mat, dst *gocv.Mat) {
+		size, sampled := image.Pt(in.Width, in.Height), gocv.NewMat()
+		defer sampled.Close()
+		gocv.WarpAffineWithParams(src, &sampled, affine, size.Mul(fine), gocv.InterpolationLinear|inverseMap, gocv.BorderConstant, color.RGBA{})
+		gocv.Resize(sampled, dst, size, 0, 0, gocv.InterpolationArea)
+	})
+	return v, err
+}

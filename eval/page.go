@@ -1,0 +1,89 @@
+package eval
+
+import (
+	"bytes"
+	_ "embed"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"html/template"
+	"image/jpeg"
+	"path/filepath"
+	"strconv"
+
+	"slue/detector"
+	"slue/internal/atomicfile"
+	"slue/internal/overlay"
+	"slue/internal/picture"
+)
+
+//go:embed report.html
+var pageText string
+
+var page = template.Must(template.New("report").Funcs(template.FuncMap{
+	"percent": func(x float64) string { return fmt.Sprintf("%.1f%%", 100*x) },
+	"number": func(x *float64) string {
+		if x == nil {
+			return "none"
+		}
+		rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.3g", *x), 64)
+		return strconv.FormatFloat(rounded, 'f', -1, 64)
+	},
+}).Parse(pageText))
+
+// Illustrate draws the bound over a frame, if the report shows that one. It calls decode only then.
+func (r *Report) Illustrate(object *detector.Object, id string, decode func() (detector.Image, error)) error {
+	for i := range r.Examples {
+		e := &r.Examples[i]
+		if e.ID != id {
+			continue
+		}
+		frame, err := decode()
+		if err == nil {
+			frame, err = overlay.Draw(frame, object, &e.result, &e.truth)
+		}
+		var encoded bytes.Buffer
+		if err == nil {
+			err = jpeg.Encode(&encoded, picture.Standard(frame), &jpeg.Options{Quality: 88})
+		}
+		if e.jpeg = encoded.Bytes(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func dataURL(kind string, data []byte) template.URL {
+	return template.URL("data:image/" + kind + ";base64," + base64.StdEncoding.EncodeToString(data))
+}
+
+// Write puts report.html, which needs no other file, and report.json in a folder.
+func (r *Report) Write(folder string) error {
+	type figure struct {
+		Title string
+		URL   template.URL
+	}
+	view := struct {
+		*Report
+		Plots  []figure
+		Photos []template.URL
+	}{Report: r}
+	for _, p := range r.plots() {
+		png, err := encode(p)
+		if err != nil {
+			return err
+		}
+		view.Plots = append(view.Plots, figure{p.Title.Text, dataURL("png", png)})
+	}
+	for _, e := range r.Examples {
+		view.Photos = append(view.Photos, dataURL("jpeg", e.jpeg))
+	}
+	var html bytes.Buffer
+	text, err := json.MarshalIndent(r, "", "  ")
+	if err := errors.Join(err, page.Execute(&html, view)); err != nil {
+		return err
+	}
+	return errors.Join(atomicfile.Write(filepath.Join(folder, "report.html"), html.Bytes()),
+		atomicfile.Write(filepath.Join(folder, "report.json"), append(text, '\n')))
+}

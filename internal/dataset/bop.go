@@ -1,0 +1,164 @@
+package dataset
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"log/slog"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"slue/camera"
+	"slue/internal/geom"
+	"slue/internal/typed"
+	"slue/uncertainty"
+)
+
+const (
+	bopCameraFile = "scene_camera.json"
+	bopTruthFile  = "scene_gt.json"
+	metresPerBOP  = 0.001
+)
+
+// bopScenes is the folder itself if it is a scene, and its sub-folders that are if it is a split.
+func bopScenes(folder string) (scenes []string) {
+	isScene := func(path string) bool {
+		return slices.ContainsFunc([]string{bopCameraFile, bopTruthFile}, func(name string) bool {
+			_, err := os.Stat(filepath.Join(path, name))
+			return err == nil
+		})
+	}
+	if isScene(folder) {
+		return []string{folder}
+	}
+	entries, _ := os.ReadDir(folder)
+	for _, entry := range entries {
+		if path := filepath.Join(folder, entry.Name()); isScene(path) {
+			scenes = append(scenes, path)
+		}
+	}
+	return scenes
+}
+
+func openBOP(path string, scenes []string, o Options, override *camera.Camera) (Source, error) {
+	if o.Labelled && o.Object.BOPID == 0 {
+		return nil, fmt.Errorf("%s is a BOP data set, and the object has no bop_id in its object.yaml to find it by", path)
+	}
+	var all list
+	for _, scene := range scenes {
+		items, err := readScene(scene, o, override)
+		if err != nil {
+			return nil, err
+		}
+		for i := 0; len(scenes) > 1 && i < len(items); i++ {
+			items[i].ID = filepath.Base(scene) + "/" + items[i].ID
+		}
+		all = append(all, items...)
+	}
+	return all, nil
+}
+
+// byImage reads one of a scene's tables. Its entries are judged one by one, so a bad one spoils only its frame.
+func byImage(path string) (map[int]any, error) {
+	return typed.Load(path, typed.MaxJSON, func(text []byte) (map[int]any, error) {
+		document, err := typed.ParseLooseJSON(text)
+		if err != nil {
+			return nil, err
+		}
+		entries, ok := document.(map[string]any)
+		if !ok {
+			return nil, errors.New("want an object whose keys are image ids")
+		}
+		table := map[int]any{}
+		for key, entry := range entries {
+			id, err := strconv.Atoi(strings.TrimSpace(key))
+			if _, twice := table[id]; err != nil || twice {
+				return nil, fmt.Errorf("the key %.40q is not an image id, or repeats one", key)
+			}
+			table[id] = entry
+		}
+		return table, nil
+	})
+}
+
+func readScene(folder string, o Options, override *camera.Camera) (items list, err error) {
+	cameras, err := byImage(filepath.Join(folder, bopCameraFile))
+	if err != nil {
+		return nil, err
+	}
+	var truths map[int]any
+	if o.Labelled {
+		if truths, err = byImage(filepath.Join(folder, bopTruthFile)); err != nil {
+			return nil, err
+		}
+	}
+	images := map[int]string{}
+	for _, kind := range []string{"gray", "rgb"} {
+		for _, name := range imagesIn(filepath.Join(folder, kind)) {
+			if id, err := strconv.Atoi(strings.TrimSuffix(name, filepath.Ext(name))); err == nil {
+				images[id] = filepath.Join(folder, kind, name)
+			}
+		}
+	}
+
+	for _, id := range slices.Sorted(maps.Keys(cameras)) {
+		item := Item{ID: strconv.Itoa(id)}
+		item.Decode = fromFile(cmp.Or(images[id], filepath.Join(folder, "rgb", fmt.Sprintf("%06d.png", id))))
+		if item.Camera = override; override == nil {
+			item.Camera, item.Fault = bopCamera(cameras[id])
+		}
+		if o.Labelled {
+			if item.Truth, err = bopTruth(truths[id], o.Object.BOPID); err != nil {
+				item.Unlabelled = fmt.Sprintf("%s: %v", bopTruthFile, err)
+			}
+		}
+		items = append(items, item)
+		delete(images, id)
+	}
+	if len(images) > 0 {
+		slog.Warn(fmt.Sprintf("%s: %d images are not part of the scene, since %s does not list them", folder, len(images), bopCameraFile))
+	}
+	return items, nil
+}
+
+func bopCamera(entry any) (*camera.Camera, error) {
+	var c struct {
+		K [9]float64 `json:"cam_K" required:""`
+	}
+	if err := typed.BindKnown(entry, &c, nil); err != nil {
+		return nil, fmt.Errorf("%s: %w", bopCameraFile, err)
+	}
+	return camera.New(camera.Info{K: c.K}, false)
+}
+
+func bopTruth(entry any, object int) (truth *uncertainty.Pose, err error) {
+	var labels []struct {
+		Object int        `json:"obj_id" required:""`
+		R      [9]float64 `json:"cam_R_m2c" required:""`
+		T      [3]float64 `json:"cam_t_m2c" required:""`
+	}
+	if err := typed.BindKnown(entry, &labels, nil); err != nil {
+		return nil, err
+	}
+	for _, label := range labels {
+		if label.Object != object {
+			continue
+		}
+		if truth != nil {
+			return nil, fmt.Errorf("object %d is in the frame more than once", object)
+		}
+		r, ok := geom.NearestRotation(label.R)
+		if !ok || !geom.Finite(label.T[:]...) {
+			return nil, errors.New("cam_R_m2c is not a rotation, or cam_t_m2c is not finite")
+		}
+		truth = &uncertainty.Pose{R: r, T: geom.Scale(metresPerBOP, label.T)}
+	}
+	if truth == nil {
+		return nil, fmt.Errorf("object %d is not in the frame", object)
+	}
+	return truth, nil
+}

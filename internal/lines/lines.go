@@ -1,0 +1,84 @@
+// Package lines is the JSON lines that slue bound reads and writes, and that slue replay writes.
+package lines
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"time"
+
+	"slue/internal/geom"
+	"slue/pipeline"
+	"slue/uncertainty"
+)
+
+// Output is one answer. docs/commands.md describes the fields.
+type Output struct {
+	ID          any                `json:"id"`
+	Status      uncertainty.Status `json:"status"`
+	Reason      string             `json:"reason"`
+	R           []float64          `json:"R,omitempty"`
+	T           []float64          `json:"t,omitempty"`
+	Shape       []float64          `json:"shape,omitempty"`
+	H           []float64          `json:"H,omitempty"`
+	Translation []float64          `json:"translation,omitempty"`
+	Rotation    []float64          `json:"rotation,omitempty"`
+	MaxAngle    float64            `json:"max_angle,omitempty"`
+	Order       int                `json:"order,omitempty"`
+	Iterations  int                `json:"iterations"`
+	Ms          float64            `json:"ms"`
+	PnPGap      *float64           `json:"pnp_gap,omitempty"`
+
+	K           []float64    `json:"K,omitempty"`
+	Points      [][3]float64 `json:"points,omitempty"`
+	Pixels      [][2]float64 `json:"pixels,omitempty"`
+	Radii       []*float64   `json:"radii,omitempty"`
+	Origin      []float64    `json:"origin,omitempty"`
+	Covariance  []float64    `json:"covariance,omitempty"`
+	Probability *float64     `json:"probability,omitempty"`
+	Stamp       any          `json:"stamp,omitempty"`
+}
+
+func fromBound(id any, b *uncertainty.Bound, spent time.Duration) Output {
+	out := Output{ID: id, Status: b.Status, Reason: b.Reason, Iterations: b.Iterations, Ms: float64(spent.Nanoseconds()) / 1e6}
+	if b.Centre.R != (geom.Mat{}) {
+		out.R, out.T = b.Centre.R[:], b.Centre.T[:]
+	}
+	if b.Status == uncertainty.OK {
+		out.H, out.Translation, out.Rotation, out.MaxAngle, out.Order = b.H, b.Translation[:], b.Rotation[:], b.MaxAngle, b.Order
+		if b.H == nil {
+			out.Shape = b.Shape[:]
+		}
+	}
+	return out
+}
+
+// FromResult is a replay line: an answer, with the problem that it answers.
+func FromResult(id string, stamp time.Duration, r *pipeline.Result) Output {
+	out, o := fromBound(id, &r.Bound, r.Times.Solve), r.Observation
+	// Written out, since a float64 cannot hold a stamp's nanoseconds.
+	sign := ""
+	if stamp < 0 {
+		sign = "-"
+	}
+	out.Stamp = json.Number(fmt.Sprintf("%s%d.%09d", sign, stamp.Abs()/time.Second, stamp.Abs()%time.Second))
+	if o.Camera == nil {
+		return out
+	}
+	out.K, out.Points, out.Pixels, out.Radii = o.Camera.K[:], o.Points, o.Pixels, make([]*float64, len(o.Points))
+	if o.Camera.Origin != (geom.Vec{}) {
+		out.Origin = o.Camera.Origin[:]
+	}
+	for i, radius := range r.Radii {
+		if !math.IsInf(radius, 1) {
+			out.Radii[i] = &r.Radii[i]
+		}
+	}
+	if r.Radii != nil {
+		out.Probability = &r.Probability
+		if geom.Finite(r.Covariance[:]...) {
+			out.Covariance = r.Covariance[:]
+		}
+	}
+	return out
+}

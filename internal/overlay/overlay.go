@@ -1,0 +1,191 @@
+// Package overlay draws a result over its frame.
+package overlay
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+
+	"gocv.io/x/gocv"
+
+	"slue/camera"
+	"slue/detector"
+	"slue/internal/geom"
+	"slue/internal/picture"
+	"slue/pipeline"
+	"slue/uncertainty"
+)
+
+var (
+	white, black, grey = paint(255, 255, 255), paint(0, 0, 0), paint(170, 170, 170)
+	boundColour        = paint(0, 205, 255)
+	keptColour         = paint(90, 255, 90)
+	truthColour        = paint(255, 90, 255)
+	axisColours        = [3]color.RGBA{paint(255, 40, 40), paint(40, 220, 40), paint(60, 90, 255)}
+)
+
+// Caption sums up a bound, in the ASCII that OpenCV and RViz can draw.
+func Caption(r *pipeline.Result) string {
+	squares, _ := geom.Eigen(r.Translation)
+	return fmt.Sprintf("%.4g%% within %.1f cm and %.0f deg", 100*r.Probability, 100*math.Sqrt(squares[2]), r.MaxAngle*180/math.Pi)
+}
+
+// Draw shows the keypoints with their boxes, the pose, where the bound lets the object's box reach, and the
+// translation ellipsoid from above. truth may be nil.
+func Draw(frame detector.Image, object *detector.Object, r *pipeline.Result, truth *uncertainty.Pose) (detector.Image, error) {
+	return picture.Apply(frame, func(src gocv.Mat, dst *gocv.Mat) {
+		src.CopyTo(dst)
+		s := scene{canvas{dst, max(0.6, float64(min(frame.Width, frame.Height))/480)}, r.Observation.Camera, object, r}
+		caption := string(r.Status) + ": " + r.Reason
+		if r.Status == uncertainty.OK {
+			caption = object.Name + ": " + Caption(r)
+			s.reach()
+			s.box(r.Centre, white)
+			s.axes()
+			s.fromAbove(truth)
+		}
+		if truth != nil && s.lens != nil {
+			s.box(*truth, truthColour)
+		}
+		s.keypoints()
+		s.tint(rectangle(0, 0, float64(frame.Width), 24*s.unit), black, 0.6)
+		s.text(caption, pixel{8 * s.unit, 17 * s.unit}, min(0.5, 36/float64(len(caption))), white)
+	})
+}
+
+type scene struct {
+	canvas
+	lens   *camera.Camera
+	object *detector.Object
+	result *pipeline.Result
+}
+
+// project takes a point in the image's frame to a pixel of the real image.
+func (s scene) project(x geom.Vec) (pixel, bool) {
+	x = geom.Sub(x, s.lens.Origin)
+	at, ok := s.lens.Distort(geom.Project(s.lens.K, x))
+	return at, ok && x[2] > 0 && geom.Finite(at[:]...)
+}
+
+func (s scene) segment(from, to geom.Vec, colour color.RGBA, weight float64) {
+	a, okA := s.project(from)
+	if b, okB := s.project(to); okA && okB {
+		s.line(a, b, colour, weight)
+	}
+}
+
+func (s scene) corner(bits int) geom.Vec {
+	at := s.object.BoxCentre
+	for axis, size := range s.object.BoxSize {
+		at[axis] += size * (float64(bits>>axis&1) - 0.5)
+	}
+	return at
+}
+
+func (s scene) box(pose uncertainty.Pose, colour color.RGBA) {
+	for bits := range 8 {
+		for axis := range 3 {
+			if other := bits | 1<<axis; other != bits {
+				s.segment(geom.Transform(pose, s.corner(bits)), geom.Transform(pose, s.corner(other)), colour, 1)
+			}
+		}
+	}
+}
+
+func (s scene) axes() {
+	centre := s.result.Centre
+	for axis, colour := range axisColours {
+		s.segment(centre.T, geom.Add(centre.T, geom.Scale(geom.Norm(s.object.BoxSize)/4, geom.Column(centre.R, axis))), colour, 2)
+	}
+}
+
+const directions = 24
+
+// reach moves each corner of the box as far as the ellipsoid allows, to first order, in each direction of the image.
+func (s scene) reach() {
+	r := s.result
+	var points []pixel
+	for bits := range 8 {
+		arm := geom.Apply(r.Centre.R, s.corner(bits))
+		x := geom.Add(arm, r.Centre.T)
+		for k := range directions {
+			sin, cos := math.Sincos(2 * math.Pi * float64(k) / directions)
+			outward := geom.Vec{cos, sin, -(cos*x[0] + sin*x[1]) / x[2]}
+			turn := geom.Cross(arm, outward)
+			e := support(r.Shape[:], append(outward[:], turn[:]...))
+			if at, ok := s.project(geom.Transform(geom.Displace(r.Centre, [6]float64(e)), s.corner(bits))); ok {
+				points = append(points, at)
+			}
+		}
+	}
+	outline := hull(points)
+	s.tint(outline, boundColour, 0.2)
+	s.loop(outline, boundColour, 2)
+}
+
+// support is the point of an ellipsoid that is farthest in a direction.
+func support(shape, direction []float64) []float64 {
+	n := len(direction)
+	e, length := make([]float64, n), 0.0
+	for i, x := range shape {
+		e[i/n] += x * direction[i%n]
+		length += direction[i/n] * x * direction[i%n]
+	}
+	for i := range e {
+		e[i] /= math.Sqrt(length)
+	}
+	return e
+}
+
+func (s scene) keypoints() {
+	for i, ideal := range s.result.Observation.Pixels {
+		at, ok := s.lens.Distort(ideal)
+		if !ok || s.result.Radii == nil {
+			continue
+		}
+		radius := s.result.Radii[i]
+		if math.IsInf(radius, 1) {
+			s.dot(at, grey, 2)
+			continue
+		}
+		var outline []pixel
+		for k := range directions {
+			sin, cos := math.Sincos(2 * math.Pi * float64(k) / directions)
+			length := radius
+			if !s.result.Discs {
+				length /= max(math.Abs(sin), math.Abs(cos))
+			}
+			if edge, ok := s.lens.Distort(pixel{ideal[0] + length*cos, ideal[1] + length*sin}); ok {
+				outline = append(outline, edge)
+			}
+		}
+		s.loop(outline, keptColour, 1)
+		s.dot(at, keptColour, 1)
+	}
+}
+
+// fromAbove is an inset, since the bound is longest along the line of sight, which the image cannot show.
+func (s scene) fromAbove(truth *uncertainty.Pose) {
+	side, r := 130*s.unit, s.result
+	left, top := float64(s.mat.Cols())-side, float64(s.mat.Rows())-side
+	half := math.Sqrt(max(r.Translation[0], r.Translation[8]))
+	scale := 0.32 * side / half
+	place := func(d []float64) pixel { return pixel{left + side/2 + scale*d[0], top + side/2 - scale*d[2]} }
+	var outline []pixel
+	for k := range 8 * directions {
+		sin, cos := math.Sincos(2 * math.Pi * float64(k) / (8 * directions))
+		outline = append(outline, place(support(r.Translation[:], []float64{cos, 0, sin})))
+	}
+	s.tint(rectangle(left, top, left+side, top+side), black, 0.7)
+	s.tint(outline, boundColour, 0.3)
+	s.loop(outline, boundColour, 1)
+	s.dot(place(make([]float64, 3)), white, 2)
+	if truth != nil {
+		d := geom.Sub(truth.T, r.Centre.T)
+		s.dot(place(d[:]), truthColour, 3)
+	}
+	bar, y := math.Pow(10, math.Floor(math.Log10(1.5*half))), top+side-9*s.unit
+	s.line(pixel{left + 8*s.unit, y}, pixel{left + 8*s.unit + scale*bar, y}, white, 1)
+	s.text(fmt.Sprintf("%.3g cm", 100*bar), pixel{left + 13*s.unit + scale*bar, y + 4*s.unit}, 0.36, white)
+	s.text("position, from above", pixel{left + 5*s.unit, top + 13*s.unit}, 0.36, white)
+}

@@ -1,0 +1,96 @@
+package msgs
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+	"strings"
+
+	"slue/detector"
+	"slue/internal/geom"
+	"slue/internal/overlay"
+	"slue/pipeline"
+	"slue/uncertainty"
+)
+
+// The node's output topics.
+const (
+	TopicEllipsoid   = "~/ellipsoid"
+	TopicRefined     = "~/ellipsoid_refined"
+	TopicPose        = "~/pose"
+	TopicMarkers     = "~/markers"
+	TopicOverlay     = "~/overlay"
+	TopicDetections  = "~/detections"
+	TopicTF          = "/tf"
+	TopicDiagnostics = "/diagnostics"
+)
+
+// Topics gives each output topic with a message of its type.
+func Topics() map[string]any {
+	return map[string]any{
+		TopicEllipsoid: PoseEllipsoid{}, TopicRefined: PoseEllipsoid{}, TopicPose: PoseWithCovarianceStamped{},
+		TopicMarkers: MarkerArray{}, TopicOverlay: Image{}, TopicDetections: Detection3DArray{},
+		TopicTF: TFMessage{}, TopicDiagnostics: DiagnosticArray{},
+	}
+}
+
+// statuses are in the order of PoseEllipsoid's constants.
+var statuses = []uncertainty.Status{
+	uncertainty.OK, uncertainty.Empty, uncertainty.Unbounded, uncertainty.TooFewKeypoints, uncertainty.Invalid, uncertainty.Failed,
+}
+
+// Outputs turns one object's results into messages.
+type Outputs struct {
+	Object *detector.Object
+	// ChildFrame is the object's TF frame. If it is empty, the object's name is.
+	ChildFrame string
+}
+
+// Ellipsoid is the message for a result of any status.
+func (o Outputs) Ellipsoid(header Header, r *pipeline.Result) PoseEllipsoid {
+	m := PoseEllipsoid{
+		Header: header, Object: o.Object.Name, Status: uint8(slices.Index(statuses, r.Status)), Reason: r.Reason,
+		Pose: Pose{Orientation: Quaternion{W: 1}}, Order: uint8(max(r.Order, 1)),
+	}
+	if r.Status == uncertainty.OK {
+		m.Pose, m.Shape, m.Translation, m.Rotation = poseOf(r.Centre), r.Shape, r.Translation, r.Rotation
+		m.MaxAngle, m.Probability = r.MaxAngle, r.Probability
+	}
+	return m
+}
+
+// Frame gives each topic's message for one frame, the ellipsoid first. The overlay is left out for an empty image.
+func (o Outputs) Frame(header Header, r *pipeline.Result, image detector.Image) iter.Seq2[string, any] {
+	return func(yield func(string, any) bool) {
+		more := true
+		send := func(topic string, message any) { more = more && yield(topic, message) }
+		send(TopicEllipsoid, o.Ellipsoid(header, r))
+		detections := Detection3DArray{Header: header}
+		if r.Status == uncertainty.OK {
+			pose := PoseWithCovariance{poseOf(r.Centre), r.Covariance}
+			send(TopicPose, PoseWithCovarianceStamped{header, pose})
+			if child, ok := o.Child(header.FrameID); ok {
+				send(TopicTF, TFMessage{[]TransformStamped{{header, child, Transform{Vector3(pose.Pose.Position), pose.Pose.Orientation}}}})
+			}
+			box := uncertainty.Pose{R: r.Centre.R, T: geom.Transform(r.Centre, o.Object.BoxCentre)}
+			detections.Detections = []Detection3D{{
+				Header: header, ID: o.Object.Name, Bbox: BoundingBox3D{poseOf(box), Vector3(pointOf(o.Object.BoxSize))},
+				Results: []ObjectHypothesisWithPose{{ObjectHypothesis{o.Object.Name, r.Observation.Confidence}, pose}},
+			}}
+		}
+		send(TopicDetections, detections)
+		send(TopicMarkers, o.markers(header, r))
+		if image.Width == 0 {
+			return
+		}
+		if drawn, err := overlay.Draw(image, o.Object, r, nil); err == nil {
+			send(TopicOverlay, Image{header, uint32(drawn.Height), uint32(drawn.Width), "rgb8", 0, uint32(3 * drawn.Width), drawn.RGB})
+		}
+	}
+}
+
+// Child is the object's TF frame, and whether tf2 would accept it under this parent.
+func (o Outputs) Child(parent string) (string, bool) {
+	child, parent := strings.TrimPrefix(cmp.Or(o.ChildFrame, o.Object.Name), "/"), strings.TrimPrefix(parent, "/")
+	return child, child != "" && parent != "" && parent != child
+}

@@ -1,0 +1,175 @@
+package params
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"slue/internal/typed"
+)
+
+// Override is a value from the command line or a file, still as it was typed.
+type Override struct {
+	Name, Source string
+	value        *yaml.Node
+}
+
+// as reads the value for a parameter of the same type as like, so that a folder may be called 2024 or no.
+func (o Override) as(like any) any {
+	if o.value.Kind != yaml.ScalarNode {
+		return nil
+	}
+	text := o.value.Value
+	if typeOf(like) == typeString {
+		if o.value.Tag == "!!null" {
+			return ""
+		}
+		return text
+	}
+	switch strings.ToLower(text) {
+	case "true", "yes", "on":
+		return true
+	case "false", "no", "off":
+		return false
+	}
+	if number, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil {
+		return number
+	}
+	return text
+}
+
+// Argument is one -p or --params-file.
+type Argument struct {
+	IsFile bool
+	Text   string
+}
+
+// Split takes the parameter arguments out of a command line. rcl is given the rest: it would refuse files that we
+// can read, and rclgo has no way to ask it for their values.
+func Split(args []string) (arguments []Argument, rest []string, err error) {
+	inROS := false
+	for i := 0; i < len(args); i++ {
+		arg := args[i]
+		if inROS && (arg == "-p" || arg == "--param" || arg == "--params-file") {
+			if i++; i == len(args) {
+				return nil, nil, fmt.Errorf("%s needs a value", arg)
+			}
+			if arg != "--params-file" && !strings.Contains(args[i], ":=") {
+				return nil, nil, fmt.Errorf("%s %s: want name:=value", arg, args[i])
+			}
+			arguments = append(arguments, Argument{arg == "--params-file", args[i]})
+			continue
+		}
+		inROS, rest = arg == "--ros-args" || inROS && arg != "--", append(rest, arg)
+	}
+	return arguments, rest, nil
+}
+
+// Overrides reads the arguments that apply to the node with this full name, in order: later ones win.
+func Overrides(arguments []Argument, node string) (overrides []Override, warnings []string, err error) {
+	for _, a := range arguments {
+		var found []Override
+		if a.IsFile {
+			found, err = typed.Load(a.Text, typed.MaxYAML, func(text []byte) ([]Override, error) { return fromFile(text, a.Text, node) })
+		} else {
+			found = fromFlag(a.Text, node)
+		}
+		if err != nil {
+			return nil, warnings, err
+		}
+		if overrides = append(overrides, found...); len(found) == 0 {
+			warnings = append(warnings, fmt.Sprintf("%s sets nothing for the node %s; a file's key must be its name or /**, above ros__parameters", a.Text, node))
+		}
+	}
+	return overrides, warnings, nil
+}
+
+func fromFlag(rule, node string) []Override {
+	name, text, _ := strings.Cut(rule, ":=")
+	if only, rest, scoped := strings.Cut(name, ":"); scoped {
+		if name = rest; !matches(only, node) {
+			return nil
+		}
+	}
+	// Only quotes are taken as YAML, so a path may hold # or a colon.
+	value := &yaml.Node{Kind: yaml.ScalarNode, Value: text}
+	if strings.HasPrefix(text, `"`) || strings.HasPrefix(text, "'") {
+		if parsed, err := typed.ParseYAML([]byte(text)); err == nil {
+			value = parsed
+		}
+	}
+	return []Override{{name, "-p " + rule, value}}
+}
+
+// matches follows rclcpp: * is one part of a name and ** is any number. A bare name also matches in any namespace.
+func matches(key, node string) bool {
+	if !strings.Contains(key, "/") && key != "*" {
+		key = "**/" + key
+	}
+	pattern := ""
+	for part := range strings.FieldsFuncSeq(key, func(r rune) bool { return r == '/' }) {
+		switch part {
+		case "**":
+			pattern += `(/\w+)*`
+		case "*":
+			pattern += `/\w+`
+		default:
+			pattern += "/" + regexp.QuoteMeta(part)
+		}
+	}
+	matched, err := regexp.MatchString("^"+pattern+"$", node)
+	return matched && err == nil
+}
+
+const (
+	parametersKey = "ros__parameters"
+	// mostEntries stops a file whose aliases expand without end.
+	mostEntries = 100_000
+)
+
+func fromFile(text []byte, path, node string) (overrides []Override, err error) {
+	root, err := typed.ParseYAML(text)
+	if err != nil {
+		return nil, err
+	}
+	entries := 0
+	var walk func(n *yaml.Node, keys []string, inside bool) error
+	walk = func(n *yaml.Node, keys []string, inside bool) error {
+		if entries++; entries > mostEntries || len(keys) > 32 {
+			return errors.New("it is nested too deeply, or has too many entries")
+		}
+		if n.Kind == yaml.AliasNode {
+			return walk(n.Alias, keys, inside)
+		}
+		if n.Kind != yaml.MappingNode {
+			switch {
+			case inside && len(keys) > 0:
+				overrides = append(overrides, Override{strings.Join(keys, "."), fmt.Sprintf("%s, line %d", path, n.Line), n})
+			case !inside:
+				return fmt.Errorf("line %d: %q is not under a node's name and the key %s", n.Line, strings.Join(keys, "/"), parametersKey)
+			}
+			return nil
+		}
+		for i := 0; i < len(n.Content); i += 2 {
+			var err error
+			switch key, value := n.Content[i].Value, n.Content[i+1]; {
+			case key == "<<":
+				err = walk(value, keys, inside)
+			case inside || key != parametersKey:
+				err = walk(value, append(keys, key), inside)
+			case matches(strings.Join(keys, "/"), node):
+				err = walk(value, nil, true)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	err = walk(root, nil, false)
+	return overrides, err
+}

@@ -1,0 +1,60 @@
+// Package rcl supplies what rclgo lacks: serialized services, resolved topic names and readable errors.
+package rcl
+
+/*
+#cgo LDFLAGS: -lrcl
+#include <stdlib.h>
+#include <rcl/node.h>
+*/
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"regexp"
+	"strings"
+	"sync"
+	"unsafe"
+
+	"github.com/tiiuae/rclgo/pkg/rclgo"
+	"github.com/tiiuae/rclgo/pkg/rclgo/types"
+)
+
+var clutter = regexp.MustCompile(`^\[\*[\w.]+\] +|, at \S+:\d+|(?s)\n.*`)
+
+// Trim drops the Go type, the C source line and the stack that rclgo puts in an error's text.
+func Trim(err error) error {
+	if err == nil {
+		return nil
+	}
+	return errors.New(strings.TrimSpace(clutter.ReplaceAllString(err.Error(), "")))
+}
+
+// loaded keeps each type support from its finalizer, which would unload the library while rmw still uses it.
+var loaded sync.Map
+
+// MessageSupport loads a type like "sensor_msgs/msg/Image", for serialized use only.
+func MessageSupport(typeName string) (types.MessageTypeSupport, error) {
+	pkg, name, _ := strings.Cut(typeName, "/msg/")
+	support, err := rclgo.LoadDynamicMessageTypeSupport(pkg, name)
+	if err != nil {
+		return nil, fmt.Errorf("the message type %s is not installed or not sourced: %w", typeName, err)
+	}
+	kept, _ := loaded.LoadOrStore(typeName, support)
+	return kept.(types.MessageTypeSupport), nil
+}
+
+// Resolve expands a topic's name, and applies the command line's remapping rules unless told not to.
+func Resolve(node *rclgo.Node, topic string, remap bool) (string, error) {
+	// rclgo does not export the handle. go.mod pins its version.
+	handle := (*C.rcl_node_t)(reflect.ValueOf(node).Elem().FieldByName("rcl_node_t").UnsafePointer())
+	name := C.CString(topic)
+	defer C.free(unsafe.Pointer(name))
+	var resolved *C.char
+	if C.rcl_node_resolve_name(handle, name, C.rcutils_get_default_allocator(), false, C.bool(!remap), &resolved) != C.RCL_RET_OK {
+		return "", fmt.Errorf("cannot resolve the topic %q", topic)
+	}
+	defer C.free(unsafe.Pointer(resolved))
+	return C.GoString(resolved), nil
+}

@@ -1,0 +1,158 @@
+"""Render a drone's camera following the model car, as a bag with true poses.
+
+python -m train.flight demo OUT writes one flight. python -m train.flight calibration OUT writes one moment from each
+of many other flights, so that its frames are independent, and exchangeable with a moment of the demo.
+"""
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+
+import cv2
+import numpy as np
+import trimesh
+from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.typesys import Stores, get_typestore
+from scipy.spatial.transform import Rotation
+from tqdm import tqdm
+
+from . import mesh, racecar
+from .render import Light, Renderer, look_along, project
+
+SIZE, RATE, SECONDS, JPEG_QUALITY = (640, 480), 30, 6, 72
+CAMERA = np.array([[560.0, 0, 321.5], [0, 560, 237.0], [0, 0, 1]])
+DISTORTION = np.array([-0.11, 0.03, 0.0005, -0.0003, 0])
+# The pinhole is rendered with a margin, which the lens then pulls into view.
+MARGIN = 40
+WIDE = CAMERA + np.array([[0, 0, MARGIN], [0, 0, MARGIN], [0, 0, 0]])
+WIDE_SIZE = (SIZE[0] + 2 * MARGIN, SIZE[1] + 2 * MARGIN)
+UP = np.array([0.0, 0, 1])
+TEXELS_PER_METRE, GROUND_METRES = 160, 14
+START_NS = 1_800_000_000 * 10**9
+
+
+def track(phase: np.ndarray | float) -> np.ndarray:
+    radius = 2.4 + 0.45 * np.cos(2 * phase) + 0.25 * np.sin(3 * phase)
+    return np.stack([radius * np.cos(phase), radius * np.sin(phase), 0 * radius], axis=-1)
+
+
+def heading(phase: float) -> np.ndarray:
+    forward = track(phase + 1e-4) - track(phase)
+    forward /= np.linalg.norm(forward)
+    return np.column_stack([forward, np.cross(UP, forward), UP])
+
+
+def _ground(rng: np.random.Generator) -> np.ndarray:
+    side = TEXELS_PER_METRE * GROUND_METRES
+    grain = sum(cv2.resize(rng.normal(size=(n, n)), (side, side), interpolation=cv2.INTER_CUBIC) for n in (25, 90, 400))
+    ground = np.full((side, side, 3), (92, 128, 70), np.uint8)
+    line = (track(np.linspace(0, 2 * np.pi, 480))[:, :2] * TEXELS_PER_METRE + side / 2).astype(np.int32)
+    for width, colour in ((1.2, (225, 225, 218)), (1.1, (112, 112, 118))):
+        cv2.polylines(ground, [line], True, colour, int(width * TEXELS_PER_METRE), cv2.LINE_AA)
+    cv2.polylines(ground, list(line.reshape(-1, 8, 2)[:, :4]), False, (225, 205, 110), 4, cv2.LINE_AA)
+    return np.asarray(ground / 255 * (1 + 0.03 * np.asarray(grain)[..., None]), np.float32)
+
+
+class World:
+    def __init__(self) -> None:
+        self.ground = _ground(np.random.default_rng(0))
+        self.car = Renderer(mesh.from_parts(racecar.parts()))
+        cone = trimesh.creation.cone(0.07, 0.22, 16)
+        cone.visual = trimesh.visual.ColorVisuals(cone, vertex_colors=[240, 110, 25, 255])
+        self.cone = Renderer(mesh.from_parts([cone]))
+        phases = np.linspace(0, 2 * np.pi, 26, endpoint=False)
+        self.cones = [track(p) + heading(p)[:, 1] * 0.36 * (-1) ** i for i, p in enumerate(phases)]
+        pixels = np.dstack(np.meshgrid(*map(np.arange, SIZE))).reshape(-1, 1, 2).astype(np.float32)
+        self.lens = cv2.undistortPoints(pixels, CAMERA, DISTORTION, P=WIDE).reshape(SIZE[1], SIZE[0], 2)
+
+    def _floor(self, view: np.ndarray, eye: np.ndarray) -> np.ndarray:
+        to_metres = np.array([[1, 0, 0], [0, 1, 0], [0, 0, TEXELS_PER_METRE]], float)
+        to_metres[:2, 2] = -len(self.ground) / 2
+        homography = WIDE @ np.column_stack([view[:, :2], -view @ eye]) @ to_metres
+        return cv2.warpPerspective(self.ground, homography, WIDE_SIZE, borderMode=cv2.BORDER_REFLECT)
+
+    def photograph(self, phase: float, view: np.ndarray, eye: np.ndarray, seed: int) -> np.ndarray:
+        image = self._floor(view, eye)
+        things = [(self.car, heading(phase), track(phase)), *((self.cone, np.eye(3), at) for at in self.cones)]
+        things = [t for t in things if (x := view @ (t[2] - eye))[2] > 0.5 and np.abs(x[:2]).max() < 0.9 * x[2]]
+        shade = np.zeros(image.shape[:2], np.uint8)
+        for thing, turn, at in things:
+            flat = thing.mesh.vertices[::7] @ turn.T
+            flat = flat - np.outer(flat[:, 2], (0.25, 0.15, 1)) + at
+            outline = cv2.convexHull(project(WIDE, (flat - eye) @ view.T).astype(np.int32))
+            cv2.fillConvexPoly(shade, outline, (100,))
+        image *= 1 - cv2.GaussianBlur(shade, (0, 0), 4)[..., None] / np.float32(255)
+        for thing, turn, at in sorted(things, key=lambda t: -float(np.linalg.norm(t[2] - eye))):
+            rotation = view @ turn
+            colours = np.minimum(thing.shade(_daylight(thing, turn, seed), -rotation[2]), 1)
+            layer = thing.draw(colours, WIDE, rotation, view @ (at - eye), WIDE_SIZE)
+            image = image * (1 - layer[..., 3:]) + layer[..., :3]
+        return cv2.GaussianBlur(cv2.remap(image, self.lens[..., 0], self.lens[..., 1], cv2.INTER_LINEAR), (0, 0), 0.6)
+
+
+def _daylight(thing: Renderer, turn: np.ndarray, seed: int) -> Light:
+    sun = turn.T @ np.array([0.25, 0.15, 1]) / 1.04
+    spread = np.exp((thing.directions @ sun - 1) * 25)
+    sky = 0.5 * (1 + 0.5 * thing.directions[:, 2]) * 4 / len(spread) + 0.45 * spread / spread.sum()
+    tint = np.random.default_rng(seed).uniform(0.9, 1.1, 3)
+    return Light(np.outer(sky, tint).astype(np.float32), np.zeros(0, int), 0, 1)
+
+
+def moment(seed: int, time: float) -> tuple[float, np.ndarray, np.ndarray]:
+    """The car's place on the track, and the camera's rotation and position, in one flight."""
+    rng = np.random.default_rng(seed)
+    phase = rng.uniform(0, 2 * np.pi) + 0.55 * time
+    sway = np.sin(rng.uniform(0.7, 1.6, 6) * time + rng.uniform(0, 2 * np.pi, 6))
+    bearing, elevation = rng.uniform(0, 2 * np.pi) - 0.3 * time, np.radians(42 + 12 * sway[0])
+    direction = np.array([np.cos(bearing) * np.cos(elevation), np.sin(bearing) * np.cos(elevation), np.sin(elevation)])
+    eye = track(phase) + (1.75 + 0.45 * sway[1]) * direction
+    return phase, look_along(track(phase) + 0.25 * sway[2:5] * (1, 1, 0) - eye, UP, np.radians(10) * sway[5]), eye
+
+
+def record(path: Path, moments: Iterable[tuple[int, float]]) -> None:
+    world, store, noise = World(), get_typestore(Stores.ROS2_JAZZY), np.random.default_rng(1)
+
+    def message(name: str, *fields: object) -> object:
+        return store.types[name.replace("/", "/msg/")](*fields)
+
+    with Writer(path, version=8, storage_plugin=StoragePlugin.MCAP) as bag:
+        info_topic, truth_topic, image_topic = (
+            bag.add_connection(topic, kind, typestore=store)
+            for topic, kind in (
+                ("/camera_info", "sensor_msgs/msg/CameraInfo"),
+                ("/racecar/true_pose", "geometry_msgs/msg/PoseStamped"),
+                ("/image/compressed", "sensor_msgs/msg/CompressedImage"),
+            )
+        )
+        for index, (seed, time) in enumerate(tqdm(list(moments), "rendering", mininterval=5)):
+            phase, view, eye = moment(seed, time)
+            image = 255 * world.photograph(phase, view, eye, seed)[..., ::-1] + noise.normal(0, 1.2, (*SIZE[::-1], 1))
+            _, jpeg = cv2.imencode(".jpg", image.clip(0, 255).astype(np.uint8), [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY])
+
+            stamp = START_NS + index * 10**9 // RATE
+            header = message("std_msgs/Header", message("builtin_interfaces/Time", *divmod(stamp, 10**9)), "camera")
+            matrices = DISTORTION, CAMERA.ravel(), np.eye(3).ravel(), np.column_stack([CAMERA, np.zeros(3)]).ravel()
+            whole = message("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)
+            pose = message(
+                "geometry_msgs/Pose",
+                message("geometry_msgs/Point", *view @ (track(phase) - eye)),
+                message("geometry_msgs/Quaternion", *Rotation.from_matrix(view @ heading(phase)).as_quat()),
+            )
+            for topic, fields in (
+                (info_topic, (SIZE[1], SIZE[0], "plumb_bob", *matrices, 0, 0, whole)),
+                (truth_topic, (pose,)),
+                (image_topic, ("bgr8; jpeg compressed bgr8", jpeg.ravel())),
+            ):
+                bag.write(topic, stamp, store.serialize_cdr(store.types[topic.msgtype](header, *fields), topic.msgtype))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kind", choices=("demo", "calibration"))
+    parser.add_argument("out", type=Path)
+    parser.add_argument("--frames", type=int, default=300, help="for calibration (default: 300)")
+    args = parser.parse_args()
+    if args.kind == "demo":
+        record(args.out, ((0, frame / RATE) for frame in range(RATE * SECONDS)))
+    else:
+        record(args.out, enumerate(np.random.default_rng(2).uniform(0, SECONDS, args.frames), start=1))
