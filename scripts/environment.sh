@@ -2,7 +2,7 @@
 # Make build/venv, the ROS 2 messages and build/env.sh. A sourced ROS 2 is used; without one, wheels supply it.
 set -euo pipefail
 
-cd "$(dirname "$0")/.."
+cd -P "$(dirname "$0")/.."
 build=$PWD/build
 ros=${SLUE_ROS:?run this through make}
 scripts/debian.sh build-essential cmake pkg-config libopencv-dev python3-dev python3-venv

@@ -76,7 +76,7 @@ def _random_solid(rng: np.random.Generator, colour: np.ndarray) -> Mesh:
             trimesh.creation.torus(0.5, rng.uniform(0.05, 0.2), 24, 8),
             trimesh.creation.icosphere(2, 0.5),
         ][rng.integers(4)]
-        part.apply_scale(rng.uniform(0.25, 1, 3))
+        part.apply_scale(rng.uniform(0.25, 1, 3) if rng.random() < 0.7 else (0.08, 0.08, 1.3))
         part.apply_transform(trimesh.transformations.random_rotation_matrix(rng.random(3)))
         part.apply_translation(rng.normal(0, 0.18, 3))
         paint = base if rng.random() < 0.7 else rng.uniform(0, 255, 3)

@@ -27,7 +27,7 @@ def write_network(network: UNet, role: Role, path: Path) -> None:
         torch.onnx.export(
             network.folded(),
             (torch.zeros(1, 3, role.side, role.side),),
-            exported,  # type: ignore[arg-type]
+            exported,
             input_names=["image"],
             output_names=["maps"],
             dynamic_axes={"image": {2: "height", 3: "width"}, "maps": {2: "rows", 3: "columns"}},

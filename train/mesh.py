@@ -70,7 +70,7 @@ def _refined(part: trimesh.Trimesh, longest: float) -> Mesh:
     """Split long triangles, carrying colours or texture coordinates to the new vertices."""
     visual = part.visual
     textured = isinstance(visual, trimesh.visual.TextureVisuals) and visual.uv is not None
-    paint = np.asarray(visual.uv, float) if textured else _vertex_colours(part)  # type: ignore[union-attr]
+    paint = np.asarray(visual.uv, float) if textured else _vertex_colours(part)
     table, faces = np.hstack([part.vertices, part.vertex_normals, paint]), np.asarray(part.faces)
     if part.edges_unique_length.mean() > 2 * longest:
         # A coarse mesh is flat between its edges: shared normals would round them off.
@@ -80,7 +80,7 @@ def _refined(part: trimesh.Trimesh, longest: float) -> Mesh:
         table, faces = _split_long_edges(table, faces, longest)
     paint = table[:, 6:]
     if textured:
-        paint = np.broadcast_to(visual.material.to_color(paint), (len(table), 4))  # type: ignore[union-attr]
+        paint = np.broadcast_to(visual.material.to_color(paint), (len(table), 4))
     return Mesh(table[:, :3], faces, table[:, 3:6], paint[:, :3] / 255)
 
 

@@ -11,6 +11,7 @@ from .mesh import Mesh
 SKY_DIRECTIONS = 96
 SHADOW_MAP_SIDE = 256
 GAMMA = 2.2
+BOUNCE = 0.07
 
 
 @numba.njit(cache=True)
@@ -75,6 +76,8 @@ class Renderer:
         self.mean_albedo = self.albedo.mean(0)
         self.normals = mesh.normals.astype(np.float32)
         self.transfer = np.column_stack([self._irradiance(d) for d in self.directions]).astype(np.float32)
+        # Where the sky is hidden, some light still arrives off the object itself.
+        self.bounce = BOUNCE * np.maximum(1 - 4 * self.transfer.mean(1, keepdims=True), 0) * self.mean_albedo
 
     def _irradiance(self, direction: np.ndarray) -> np.ndarray:
         """Each vertex's share of light from one direction; zero in shadow."""
@@ -88,19 +91,19 @@ class Renderer:
     def random_light(self, rng: np.random.Generator, up: np.ndarray) -> Light:
         """A sky that is brighter above, and up to three soft lamps, mostly overhead."""
         height = self.directions @ up
-        sky = np.outer(1 + rng.uniform(0, 0.8) * height, rng.uniform(0.9, 1.1, 3)) * 4 / SKY_DIRECTIONS
-        sky *= rng.uniform(0.25, 1.0)
+        sky = np.outer(1 + rng.uniform(0.3, 0.95) * height, rng.uniform(0.95, 1.05, 3)) * 4 / SKY_DIRECTIONS
+        sky *= rng.uniform(0.12, 0.7)
         odds = np.exp(1.5 * height)
         lamps = rng.choice(SKY_DIRECTIONS, rng.integers(1, 4), p=odds / odds.sum())
         for lamp in lamps:
             spread = np.exp((self.directions @ self.directions[lamp] - 1) * rng.uniform(4, 60))
-            sky += np.outer(spread / spread.sum(), rng.uniform(0.85, 1.15, 3)) * rng.uniform(0.1, 0.8)
-        return Light(sky.astype(np.float32), lamps, rng.uniform(0, 0.7) ** 2, rng.uniform(10, 120))
+            sky += np.outer(spread / spread.sum(), rng.uniform(0.92, 1.08, 3)) * rng.uniform(0.2, 0.9)
+        return Light(sky.astype(np.float32), lamps, rng.uniform(0, 0.9) ** 2, rng.uniform(15, 200))
 
     def shade(self, light: Light, to_camera: np.ndarray, contrast: float = 1.0) -> np.ndarray:
         """Vertex colours under a light. A contrast below 1 flattens the shadows that a scan has baked in."""
         albedo = contrast * self.albedo + (1 - contrast) * self.mean_albedo
-        radiance = np.maximum(albedo, 0) * (self.transfer @ light.sky)
+        radiance = np.maximum(albedo, 0) * (self.transfer @ light.sky + self.bounce * light.sky.sum(0))
         for lamp in light.lamps:
             half = self.directions[lamp] + to_camera
             facing = np.maximum(self.normals @ (half / (np.linalg.norm(half) + 1e-9)).astype(np.float32), 0.5)

@@ -39,6 +39,7 @@ class Sprites:
 def render(renderer: Renderer, keypoints: np.ndarray, views: Views, count: int, seed: int) -> Sprites:
     rng, mesh = np.random.default_rng(seed), renderer.mesh
     coordinates = ((mesh.vertices - mesh.centre) / np.maximum(mesh.size, 1e-9) + 0.5).astype(np.float32)
+    paint = 0.9 * mesh.colours.mean()
     colour, surface = np.zeros((2, count, SIDE, SIDE, 4), np.uint8)
     pixels = np.zeros((count, len(keypoints), 2), np.float32)
     for i in tqdm(range(count), "rendering", mininterval=2, leave=False):
@@ -47,7 +48,12 @@ def render(renderer: Renderer, keypoints: np.ndarray, views: Views, count: int, 
         focal = SIDE * distance / (2 * WINDOW * mesh.radius)
         camera = np.array([[focal, 0, (SIDE - 1) / 2], [0, focal, (SIDE - 1) / 2], [0, 0, 1]])
         shaded = renderer.shade(renderer.random_light(rng, views.up), -rotation[2], rng.uniform(0.5, 1.2))
-        shaded *= rng.uniform(0.85, 1.12) * (mesh.colours.mean() / shaded[::16].mean()) ** 0.7
+        # Cameras add contrast, and a real object has marks that its mesh lacks.
+        shaded **= rng.uniform(0.9, 1.7)
+        for spot in mesh.vertices[rng.integers(len(shaded), size=rng.poisson(1.5))]:
+            near = np.abs(mesh.vertices - spot) @ rng.uniform(0.3, 1, 3) < mesh.radius * rng.uniform(0.02, 0.15)
+            shaded[near] *= rng.uniform(0.3, 1.3)
+        shaded *= rng.uniform(0.75, 1.1) * (paint / shaded[::16].mean()) ** 0.8
         values = np.hstack([np.minimum(shaded, 1), coordinates]).astype(np.float32)
         image = renderer.draw(values, camera, rotation, shift, (SIDE, SIDE)) * 255 + 0.5
         colour[i], surface[i] = image[..., [0, 1, 2, 6]], image[..., 3:]

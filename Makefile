@@ -1,0 +1,71 @@
+# Every target installs what it lacks. PYTHON chooses the interpreter that build/venv is made from.
+SHELL := bash
+.SHELLFLAGS := -eo pipefail -c
+.PHONY: build demo test lint test-go test-ros test-train bench stress soak dist clean
+
+# The prefix of a sourced ROS 2, or else "wheels". Once build/env.sh is sourced, it remembers which.
+export SLUE_ROS ?= $(or $(patsubst %/share/rcl,%,$(firstword $(wildcard $(addsuffix /share/rcl,$(subst :, ,$(AMENT_PREFIX_PATH)))))),wheels)
+ENV := source build/env.sh && source scripts/cgo.sh &&
+GOFLAGS += -trimpath
+export GOFLAGS
+
+LINT_VERSION := v2.15.0
+
+build: build/env.sh
+	@$(ENV) scripts/programs.sh build/bin
+	@echo "Built. To use it: source build/env.sh"
+
+ifneq ($(file <build/made-for),$(SLUE_ROS) $(shell pwd -P)/build)
+.PHONY: build/env.sh
+endif
+build/env.sh: scripts/environment.sh scripts/wheels.py scripts/requirements/ros.txt scripts/requirements/demo.txt msgs/msg/PoseEllipsoid.msg
+	@scripts/environment.sh
+
+build/%.done: scripts/requirements/%.txt scripts/requirements/render.txt | build/env.sh
+	@echo "Installing $<"
+	@build/venv/bin/python -m pip install -q --no-compile -r $<
+	@touch $@
+
+build/tools/golangci-lint-$(LINT_VERSION): | build/env.sh
+	@echo "Installing golangci-lint"
+	@$(ENV) GOBIN="$$PWD/build/tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION) 2>&1 | { grep -v '^go: downloading' || true; }
+	@mv build/tools/golangci-lint $@
+
+demo: build
+	@$(ENV) python -m rig.demo
+
+test: lint test-go test-ros
+
+lint: build/env.sh build/test.done build/tools/golangci-lint-$(LINT_VERSION)
+	$(ENV) go vet ./... && GOARCH=arm64 CGO_ENABLED=0 go vet ./solver/...
+	$(ENV) build/tools/golangci-lint-$(LINT_VERSION) run
+	$(ENV) ruff check && ruff format --check && mypy
+
+test-go: build
+	@scripts/debian.sh qemu-user
+	$(ENV) SLUE_ONNXRUNTIME="$$PWD/build/lib/libonnxruntime.so" go test ./...
+	$(ENV) CGO_ENABLED=0 go test -short -tags noasm ./solver/... ./uncertainty ./camera
+	$(ENV) CGO_ENABLED=0 GOARCH=arm64 go test -short -exec qemu-aarch64 ./solver/... ./uncertainty
+
+test-ros: build build/test.done
+	$(ENV) pytest
+
+# These are too slow, or too large, for every change.
+test-train: build build/test.done
+	$(ENV) pytest -m train
+
+bench: build build/bench.done
+	@$(ENV) python -m rig.bench $(PROBLEMS)
+	@$(ENV) go test -run '^$$' -bench Keypoints -cpu 1 ./uncertainty
+
+stress: build/env.sh
+	$(ENV) go test -v -timeout 30m -run HardProblems ./uncertainty -stress
+
+soak: build
+	@$(ENV) python -m rig.soak $(SOAK)
+
+dist: build
+	@$(ENV) scripts/dist.sh
+
+clean:
+	rm -rf build

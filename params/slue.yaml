@@ -1,0 +1,28 @@
+# Every parameter, at its default. Copy this file, and give it as --params-file.
+/**:
+  ros__parameters:
+    # The object folder, with its object.yaml. Required.
+    object: ""
+    # The calibration file. Empty means the object folder's own.
+    calibration: ""
+
+    # These three may change while the node runs.
+    # The share of frames that the bound may miss. 0 means the calibration's.
+    alpha: 0.0
+    # Seconds between order-2 bounds on ~/ellipsoid_refined. 0 is off.
+    refine_period: 1.0
+    # Also bound translation and rotation alone: smaller marginals, for three solves in place of one.
+    split: false
+
+    # true for a topic like image_rect, which CameraInfo's P describes. Raw images go with K and D.
+    rectified: false
+    # Of the subscriptions: auto (match the publishers), reliable or best_effort.
+    reliability: auto
+    # The detector's threads.
+    threads: 1
+    # ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino.
+    provider: cpu
+    # The object's TF frame. Empty means its name.
+    child_frame: ""
+    # Stamp diagnostics from /clock. All else carries the image's stamp.
+    use_sim_time: false
