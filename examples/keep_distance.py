@@ -29,7 +29,9 @@ def main() -> None:
     rclpy.init()
     node = rclpy.create_node("keep_distance")
     publisher = node.create_publisher(Float64, "clearance", 10)
-    node.create_subscription(PoseEllipsoid, "slue/ellipsoid", lambda m: publisher.publish(Float64(data=clearance(m))), 10)
+    node.create_subscription(
+        PoseEllipsoid, "slue/ellipsoid", lambda m: publisher.publish(Float64(data=clearance(m))), 10
+    )
     with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
         rclpy.spin(node)
 

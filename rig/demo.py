@@ -40,10 +40,11 @@ def main() -> None:
     draft.replace(picture)
 
     inside = sum(level(answer, frame.truth) <= 1 for answer, frame in bounded)
+    stated = typical[0].probability
     print(f"""
   frames answered   {sum(a is not None for a in answers)} of {len(frames)}
   frames bounded    {len(bounded)}
-  coverage          {inside / len(bounded):.1%} of those hold the true pose (stated: at least {typical[0].probability:.0%})
+  coverage          {inside / len(bounded):.1%} of those hold the true pose (stated: at least {stated:.0%})
   position bound    {litres(typical[0].translation):.2f} litres (median)
   latency           {np.median(latencies):.0f} ms median, {np.quantile(latencies, 0.99):.0f} ms at the 99th percentile
   picture           {picture}""")

@@ -10,7 +10,9 @@ class NodeProcess:
     def __init__(self, *ros_args: str, program: str | Path = "slue_node", **parameters: object) -> None:
         settings = [word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")]
         self._log = tempfile.NamedTemporaryFile("a+")  # noqa: SIM115 - closed in __exit__
-        self.process = subprocess.Popen([program, "--ros-args", *ros_args, *settings], stdout=self._log, stderr=self._log)
+        self.process = subprocess.Popen(
+            [program, "--ros-args", *ros_args, *settings], stdout=self._log, stderr=self._log
+        )
 
     def log(self) -> str:
         return Path(self._log.name).read_text()

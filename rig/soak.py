@@ -22,7 +22,9 @@ def main() -> None:
     parser.add_argument("--minutes", type=float, default=20)
     args = parser.parse_args()
     isolate()
-    frames = bop_frames(args.scene) if args.scene else [Frame(raw_image(picture_of(f.image)), f.info) for f in demo_frames()]
+    frames = (
+        bop_frames(args.scene) if args.scene else [Frame(raw_image(picture_of(f.image)), f.info) for f in demo_frames()]
+    )
     endless, sent, latencies, memory = itertools.cycle(frames), 0, [], []
     with NodeProcess(object=args.object) as slue, Peer(slue, ["slue/ellipsoid", "/diagnostics"]) as peer:
         for topic in OUTPUTS.keys() - {"slue/ellipsoid", "/diagnostics"}:

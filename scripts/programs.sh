@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Build slue and slue_node into the folder $1, against the ROS 2 that is sourced.
+# Build slue and slue_node into the folder $1, against the ROS 2 that is sourced. Any further
+# arguments are go build flags for slue_node, which is then built alone.
 set -euo pipefail
 
 mkdir -p "$1"
@@ -19,5 +20,5 @@ while IFS= read -r prefix; do
   fi
 done < <(printf '%s\n' "${AMENT_PREFIX_PATH:-}" | tr : '\n')
 
-go build -trimpath -o "$out/" ./cmd/slue
-go build -trimpath -o "$out/" -ldflags "-extldflags '$link'" ${SLUE_NODE_FLAGS:-} ./cmd/slue_node
+[ $# -gt 1 ] || go build -trimpath -o "$out/" ./cmd/slue
+go build -trimpath -o "$out/" -ldflags "-extldflags '$link'" "${@:2}" ./cmd/slue_node

@@ -8,7 +8,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from . import InputError, clutter, mesh, sprites
+from . import InputError, clutter, mesh, real, sprites
 from .files import replacing
 from .render import Renderer
 from .samples import FINDER, REFINER, Composer, preview
@@ -33,14 +33,18 @@ def parse() -> argparse.Namespace:
     add("--backgrounds", type=Path, metavar="DIR", help="photos without the object, besides the built-in ones")
     add("--distractors", type=Path, nargs="+", default=[], metavar="MESH", help="other things that it may be among")
     add("--minutes", nargs=2, type=float, default=(20, 40), metavar=("FINDER", "REFINER"), help="default: 20 40")
+    add("--real", type=Path, metavar="SCENE", help="fine-tune on a BOP scene, which must then stay out of calibration")
+    add("--real-minutes", type=float, default=3, help="for each network (default: 3)")
     add("--renders", type=int, default=8000, help="views of the object (default: 8000)")
     add("--only", choices=("preview", "finder", "refiner"), help="stop at the preview sheet, or train one network")
     add("--work", type=Path, metavar="DIR", help="for renders and checkpoints (default: OUT.work)")
     args = parser.parse_args()
     if not -90 <= args.elevation[0] <= args.elevation[1] <= 90:
         parser.error("--elevation wants LOW <= HIGH, both within 90 degrees of the horizon")
-    if not (args.renders > 0 and min(args.minutes) > 0 and 0 <= args.roll <= 180):
-        parser.error("--renders and --minutes must be positive, and --roll from 0 to 180")
+    if not (args.renders > 0 and min(*args.minutes, args.real_minutes) > 0 and 0 <= args.roll <= 180):
+        parser.error("--renders and minutes must be positive, and --roll from 0 to 180")
+    if args.real and args.bop_id is None:
+        parser.error("--real needs --bop-id, to find the object among the scene's labels")
     return args
 
 
@@ -77,10 +81,13 @@ def run(args: argparse.Namespace) -> None:
     else:
         keypoints = mesh.pick_keypoints(shape, 10)
 
+    photos = real.load(args.real, args.bop_id, shape, keypoints) if args.real else []
+
     work = work_folder(args, shape, keypoints)
     composers = prepare(args, shape, keypoints, work)
     with replacing(work / "preview.png") as draft:
-        cv2.imwrite(str(draft), np.vstack([preview(composer) for composer in composers])[..., ::-1])
+        sheets = [preview(real.Mixer(composer, photos) if photos else composer) for composer in composers]
+        cv2.imwrite(str(draft), np.vstack(sheets)[..., ::-1])
     print(f"Training images: {work / 'preview.png'}", flush=True)
     if args.only == "preview":
         return
@@ -93,6 +100,9 @@ def run(args: argparse.Namespace) -> None:
         name = composer.role.name
         if args.only in (None, name):
             network = fit(composer, minutes, work / f"{name}.pt")
+            if photos:
+                labels = hashlib.sha256(np.array([pixels for _, pixels in photos]).tobytes()).hexdigest()[:12]
+                network = fit(real.Mixer(composer, photos), args.real_minutes, work / f"{name}-{labels}.pt", network)
             write_network(network, composer.role, args.out / f"{name}.onnx")
     write_object(args.out, args.name or args.out.resolve().name, args.bop_id, shape, keypoints)
     print(f"Wrote {args.out}. Next: slue calibrate --object {args.out} --out {args.out}/calibration.json DATA")

@@ -14,6 +14,7 @@ from .samples import Composer
 BATCH = 24
 WARM_UP_STEPS = 60
 CHECKPOINT_SECONDS = 60
+FINE_TUNING_RATE = 0.15
 
 
 def _optimisers(network: UNet) -> list[torch.optim.Optimizer]:
@@ -32,16 +33,19 @@ def _batch(composer: Composer, rng: np.random.Generator, device: torch.device) -
     return [image.permute(0, 3, 1, 2) / 127.5 - 1, points, window.float(), surface.permute(0, 3, 1, 2)]
 
 
-def fit(composer: Composer, minutes: float, checkpoint: Path) -> UNet:
-    """Train until the checkpoint holds this many minutes of work, going on from it if it exists."""
+def fit(composer: Composer, minutes: float, checkpoint: Path, trained: UNet | None = None) -> UNet:
+    """Train until the checkpoint holds this many minutes of work, going on from it if it exists.
+
+    Given a trained network, it fine-tunes that one gently.
+    """
     role = composer.role
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
     half = torch.cuda.is_bf16_supported() if device.type == "cuda" else torch.cpu._is_avx512_bf16_supported()
     torch.manual_seed(0)
     torch.set_flush_denormal(True)
-    network = UNet(role, composer.views.keypoints.shape[1]).to(device)
+    network = (trained or UNet(role, composer.views.keypoints.shape[1])).to(device).train()
     optimisers = _optimisers(network)
-    peaks = [optimiser.param_groups[0]["lr"] for optimiser in optimisers]
+    peaks = [optimiser.param_groups[0]["lr"] * (FINE_TUNING_RATE if trained else 1) for optimiser in optimisers]
     parts: list[UNet | torch.optim.Optimizer] = [network, *optimisers]
     step, spent = 0, 0.0
     if checkpoint.exists():
@@ -54,7 +58,8 @@ def fit(composer: Composer, minutes: float, checkpoint: Path) -> UNet:
             torch.save((step, spent, [part.state_dict() for part in parts]), draft)
 
     rng, budget, saved_at = np.random.default_rng(step), 60 * minutes, spent
-    started, recent = time.monotonic() - spent, []
+    started = time.monotonic() - spent
+    recent: list[tuple[float, float]] = []
     layout = "{desc} {percentage:3.0f}% {bar} {remaining} left{postfix}"
     with tqdm(desc=role.name, total=budget, initial=min(spent, budget), mininterval=10, bar_format=layout) as bar:
         while spent < budget:

@@ -7,6 +7,7 @@ of many other flights, so that its frames are independent, and exchangeable with
 import argparse
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -112,7 +113,7 @@ def moment(seed: int, time: float) -> tuple[float, np.ndarray, np.ndarray]:
 def record(path: Path, moments: Iterable[tuple[int, float]]) -> None:
     world, store, noise = World(), get_typestore(Stores.ROS2_JAZZY), np.random.default_rng(1)
 
-    def message(name: str, *fields: object) -> object:
+    def message(name: str, *fields: Any) -> Any:
         return store.types[name.replace("/", "/msg/")](*fields)
 
     with Writer(path, version=8, storage_plugin=StoragePlugin.MCAP) as bag:
@@ -127,7 +128,9 @@ def record(path: Path, moments: Iterable[tuple[int, float]]) -> None:
         for index, (seed, time) in enumerate(tqdm(list(moments), "rendering", mininterval=5)):
             phase, view, eye = moment(seed, time)
             image = 255 * world.photograph(phase, view, eye, seed)[..., ::-1] + noise.normal(0, 1.2, (*SIZE[::-1], 1))
-            _, jpeg = cv2.imencode(".jpg", image.clip(0, 255).astype(np.uint8), [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY])
+            _, jpeg = cv2.imencode(
+                ".jpg", image.clip(0, 255).astype(np.uint8), [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY]
+            )
 
             stamp = START_NS + index * 10**9 // RATE
             header = message("std_msgs/Header", message("builtin_interfaces/Time", *divmod(stamp, 10**9)), "camera")

@@ -125,10 +125,10 @@ def loss(role: Role, maps: Tensor, points: Tensor, window: Tensor, surface: Tens
     side_error = (maps[:, count].flatten(1) - (window.clamp_min(1) / WINDOW_UNIT).log()[:, None]).abs()
     total = total + 4 * (side_error * near).sum() / near.sum().clamp_min(1)
 
-    showing = surface[:, 3]
+    showing, known = surface[:, 3].clamp_min(0), (surface[:, 3] >= 0).float()
     coordinate_error = (maps[:, -4:-1] / 4 + 0.5 - surface[:, :3]).abs().sum(1)
     total = total + 4 * (coordinate_error * showing).sum() / showing.sum().clamp_min(1)
-    total = total + 2 * functional.binary_cross_entropy_with_logits(maps[:, -1], showing)
+    total = total + 2 * functional.binary_cross_entropy_with_logits(maps[:, -1], showing, known)
 
     peak = logits.detach().argmax(2)
     error = (torch.stack([at[peak % cells], at[peak // cells]], 2) - points).norm(dim=2)

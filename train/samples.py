@@ -32,17 +32,22 @@ class Sample(NamedTuple):
     image: np.ndarray
     points: np.ndarray  # the keypoints, then the window's centre
     window: float  # the window's side; 0 without the object
-    surface: np.ndarray  # per heatmap cell: object coordinates in [0, 1], and how much of the object shows
+    surface: np.ndarray  # per heatmap cell: object coordinates in [0, 1], and how much of the object shows; or -1
 
 
 class Composer:
     def __init__(self, role: Role, views: sprites.Sprites, clutter: Clutter, roll: float) -> None:
         self.role, self.views, self.clutter, self.roll = role, views, clutter, np.radians(roll)
 
+    def frame(self, rng: np.random.Generator) -> tuple[np.ndarray, float]:
+        """Where to put the object: its window's centre and side."""
+        low, high = np.log(self.role.window)
+        window = float(np.exp(rng.triangular(low, (low + high) / 2, high)))
+        return (self.role.side - 1) / 2 + rng.triangular(-self.role.wander, 0, self.role.wander, 2), window
+
     def sample(self, rng: np.random.Generator) -> Sample:
         role, side, cells = self.role, self.role.side, self.role.side // self.role.stride
-        window = float(np.exp(rng.triangular(*np.interp([0, 0.5, 1], [0, 1], np.log(role.window)))))
-        centre = (side - 1) / 2 + rng.triangular(-role.wander, 0, role.wander, 2)
+        centre, window = self.frame(rng)
         canvas = self.clutter.background(rng, side, max(0.6, window / 128 * rng.uniform(0.7, 1.4)))
         for _ in range(rng.integers(0, 3)):
             canvas = paste(canvas, self._neighbour(rng, centre, window, rng.uniform(0, 0.5)))

@@ -152,8 +152,8 @@ func TestAKeypointFarFromItsBoxIsProvedEmpty(t *testing.T) {
 
 // countdown is a context that ends after it has been asked so many times.
 type countdown struct {
-	context.Context //nolint:containedctx // it is one
-	left            int
+	context.Context
+	left int
 }
 
 func (c *countdown) Err() error {

@@ -32,11 +32,11 @@ func Decompress(format string, data []byte) (Image, error) {
 
 	// The part before the semicolon is the camera's encoding, and the last word is the order that decoding returns.
 	format = strings.ToLower(strings.TrimSpace(format))
-	original, _, _ := strings.Cut(format, ";")
+	original, _, described := strings.Cut(format, ";")
 	decoded := Raw{Encoding: "bgr8", Width: config.Width, Height: config.Height, Step: 3 * config.Width}
 	flags := gocv.IMReadColor
 	switch last := format[strings.LastIndexAny(format, " ;")+1:]; {
-	case strings.HasPrefix(last, "rgb") && last != original:
+	case strings.HasPrefix(last, "rgb") && described:
 		decoded.Encoding = "rgb8"
 	case strings.HasPrefix(original, "bayer") && !strings.HasPrefix(last, "bgr"):
 		decoded.Encoding, decoded.Step, flags = strings.TrimRight(original, "168 ")+"8", config.Width, gocv.IMReadGrayScale

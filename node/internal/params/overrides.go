@@ -48,6 +48,12 @@ type Argument struct {
 	Text   string
 }
 
+// rcl's own arguments: those that take a value, and all of them.
+var (
+	rclOption = regexp.MustCompile(`^(-r|--remap|-e|--enclave|--log-level|--log-config-file|--log-file-name)$`)
+	rclFlag   = regexp.MustCompile(rclOption.String() + `|^(--|--ros-args|--(en|dis)able-(stdout|rosout|external-lib)-logs)$`)
+)
+
 // Split takes the parameter arguments out of a command line. rcl is given the rest: it would refuse files that we
 // can read, and rclgo has no way to ask it for their values.
 func Split(args []string) (arguments []Argument, rest []string, err error) {
@@ -63,6 +69,10 @@ func Split(args []string) (arguments []Argument, rest []string, err error) {
 			}
 			arguments = append(arguments, Argument{arg == "--params-file", args[i]})
 			continue
+		}
+		// rcl would pass over an unknown flag, and take name:=value without its -p for a remapping.
+		if inROS && !rclFlag.MatchString(arg) && !rclOption.MatchString(args[i-1]) {
+			return nil, nil, fmt.Errorf("unknown ROS argument %q; a parameter needs -p in front, and a remapping -r", arg)
 		}
 		inROS, rest = arg == "--ros-args" || inROS && arg != "--", append(rest, arg)
 	}

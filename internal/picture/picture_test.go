@@ -1,0 +1,100 @@
+package picture
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/crc32"
+	"image/jpeg"
+	"image/png"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// tests/test_encodings.py runs every encoding through the whole pipeline.
+
+var orange = []byte{200, 120, 40}
+
+func flat(t *testing.T, name string, got Image, err error, want []byte, tolerance int) {
+	t.Helper()
+	if err != nil || len(got.RGB) != 3*8*8 {
+		t.Fatalf("%s: %d bytes, %v", name, len(got.RGB), err)
+	}
+	for i, x := range got.RGB {
+		if d := int(x) - int(want[i%3]); max(d, -d) > tolerance {
+			t.Fatalf("%s: byte %d is %d, want %v", name, i, x, want)
+		}
+	}
+}
+
+func TestEveryEncodingKeepsOrangeOrange(t *testing.T) {
+	const r, g, b, y, u, v = 200, 120, 40, 132, 81, 169
+	for encoding, rows := range map[string][2][]byte{
+		"rgb8": {{r, g, b}}, "bgr8": {{b, g, r}}, "8UC3": {{b, g, r}}, "rgba8": {{r, g, b, 7}}, "bgra8": {{b, g, r, 7}},
+		"rgb16": {{9, r, 9, g, 9, b}}, "bgra16": {{9, b, 9, g, 9, r, 0, 0}},
+		"bayer_rggb8": {{r, g}, {g, b}}, "bayer_bggr8": {{b, g}, {g, r}}, "bayer_gbrg8": {{g, b}, {r, g}}, "bayer_grbg8": {{g, r}, {b, g}},
+		"bayer_rggb16": {{9, r, 9, g}, {9, g, 9, b}},
+		"yuv422":       {{u, y, v, y}}, "uyvy": {{u, y, v, y}}, "yuv422_yuy2": {{y, u, y, v}}, "yuyv": {{y, u, y, v}},
+		"nv12": {{y}, {u, v}}, "nv21": {{y}, {v, u}},
+	} {
+		l, _ := layoutOf(encoding)
+		raw := Raw{Encoding: encoding, Width: 8, Height: 8, Step: 8*l.channels*l.depth + 5}
+		for row := range 12 {
+			pattern := rows[0]
+			if rows[1] != nil && (l.planar && row >= 8 || !l.planar && row%2 == 1) {
+				pattern = rows[1]
+			}
+			raw.Data = append(append(raw.Data, bytes.Repeat(pattern, (raw.Step-5)/len(pattern))...), 1, 2, 3, 4, 5)
+		}
+		got, err := raw.Decode()
+		flat(t, encoding, got, err, orange, 2)
+	}
+	got, err := Raw{Encoding: "mono16", Width: 8, Height: 8, Step: 16, BigEndian: true, Data: bytes.Repeat([]byte{g, 9}, 64)}.Decode()
+	flat(t, "big-endian mono16", got, err, []byte{g, g, g}, 0)
+}
+
+func encoded(t *testing.T) (asJPEG, asPNG []byte) {
+	t.Helper()
+	var j, p bytes.Buffer
+	img := Standard(Image{8, 8, bytes.Repeat(orange, 64)})
+	if jpeg.Encode(&j, img, nil) != nil || png.Encode(&p, img) != nil {
+		t.Fatal("cannot encode")
+	}
+	return j.Bytes(), p.Bytes()
+}
+
+func TestTheFormatsLastWordIsTheChannelOrder(t *testing.T) {
+	asJPEG, asPNG := encoded(t)
+	for format, want := range map[string][]byte{"": orange, "jpeg": orange, "rgb8; jpeg compressed bgr8": orange, "rgb8; png compressed rgb8": {40, 120, 200}} {
+		for _, data := range [][]byte{append(asJPEG, 0, 0), asPNG} {
+			got, err := Decompress(format, data)
+			flat(t, format, got, err, want, 3)
+		}
+	}
+}
+
+func TestBadImagesAreNamed(t *testing.T) {
+	asJPEG, asPNG := encoded(t)
+	huge := slices.Clone(asPNG)
+	copy(huge[16:], []byte{0, 0, 0x30, 0, 0, 0, 0x30, 0})
+	binary.BigEndian.PutUint32(huge[29:], crc32.ChecksumIEEE(huge[12:29]))
+	fault := func(_ Image, err error) error { return err }
+	for want, err := range map[string]error{
+		"short: 10 bytes":      fault(Raw{"rgb8", 2, 2, 6, false, make([]byte, 10)}.Decode()),
+		"step is 5":            fault(Raw{"rgb8", 2, 2, 5, false, make([]byte, 12)}.Decode()),
+		"empty: 0x0":           fault(Raw{Encoding: "rgb8"}.Decode()),
+		"16UC1 is a depth":     fault(Raw{"16UC1", 2, 2, 4, false, make([]byte, 8)}.Decode()),
+		"unknown image":        fault(Raw{"h264", 2, 2, 4, false, make([]byte, 8)}.Decode()),
+		"cannot be 3x2":        fault(Raw{"yuyv", 3, 2, 6, false, make([]byte, 12)}.Decode()),
+		"Bayer image is too":   fault(Raw{"bayer_rggb8", 1, 1, 1, false, make([]byte, 1)}.Decode()),
+		"is a depth image":     fault(Decompress("16UC1; compressedDepth png", asPNG)),
+		"not a readable JPEG":  fault(Decompress("jpeg", []byte("garbage"))),
+		"JPEG is cut short":    fault(Decompress("jpeg", asJPEG[:len(asJPEG)-4])),
+		"PNG is broken":        fault(Decompress("png", asPNG[:45])),
+		"12288x12288, beyond ": fault(Decompress("png", huge)),
+	} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v, want %q", err, want)
+		}
+	}
+}

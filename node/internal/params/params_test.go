@@ -1,0 +1,74 @@
+package params
+
+import (
+	"maps"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+var declared = []Declaration{
+	{Name: "object", Default: ""}, {Name: "period", Default: 1.0, Range: []float64{0, 10}},
+	{Name: "threads", Default: int64(1), Range: []float64{1, 8}}, {Name: "split", Default: false},
+}
+
+func configure(t *testing.T, file string, args ...string) (Values, string, error) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "p.yaml")
+	if err := os.WriteFile(path, []byte(file), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	arguments, _, err := Split(append([]string{"--ros-args", "--params-file", path}, args...))
+	if err != nil {
+		return nil, "", err
+	}
+	overrides, unmatched, err := Overrides(arguments, "/uav/left/slue")
+	if err != nil {
+		return nil, "", err
+	}
+	store, unknown, err := NewStore(declared, overrides)
+	if err != nil {
+		return nil, "", err
+	}
+	return store.Values(), strings.Join(append(unmatched, unknown...), "\n"), nil
+}
+
+func TestFileKeysMatchTheNode(t *testing.T) {
+	for key, want := range map[string]bool{
+		"slue:": true, "/**:": true, "/uav/left/slue:": true, "/**/slue:": true, "/uav/*/slue:": true, "/uav:\n left:\n  slue:": true,
+		"/slue:": false, "/*:": false, "other:": false, "/uav/right/slue:": false,
+	} {
+		values, warnings, err := configure(t, key+"\n    ros__parameters: {split: true}")
+		if err != nil || values["split"] != want || strings.Contains(warnings, "sets nothing") == want {
+			t.Errorf("%q: %v, %q, %v", key, values, warnings, err)
+		}
+	}
+}
+
+func TestLaterValuesWinAndTypesAreForgiven(t *testing.T) {
+	file := "\ufeff/**:\r\n  ros__parameters: {period: 5, threads: 2.0, object: a}\r\nslue:\r\n  ros__parameters: {period: 2, perod: 3}\r\n"
+	values, warnings, err := configure(t, file, "-p", "object:=2024 é#1", "-p", "slue:split:=True", "-p", "other:threads:=7", "--", "-p")
+	if want := (Values{"object": "2024 é#1", "period": 2.0, "threads": int64(2), "split": true}); err != nil || !maps.Equal(values, want) {
+		t.Errorf("%v, %v", values, err)
+	}
+	if !strings.Contains(warnings, `line 4: unknown parameter "perod"; the nearest known one is "period"`) {
+		t.Error(warnings)
+	}
+}
+
+func TestBadValuesAreNamed(t *testing.T) {
+	for file, want := range map[string]string{
+		"/**: {ros__parameters: {period: 11}}":   "period is 11, and must be from 0 to 10",
+		"/**: {ros__parameters: {period: nan}}":  "period is NaN",
+		"/**: {ros__parameters: {threads: 1.5}}": "a whole number",
+		"/**: {ros__parameters: {split: 1}}":     "true or false",
+		"/**: {ros__parameters: {object: [a]}}":  "object must be text",
+		"/**: {ros_parameters: {split: true}}":   "ros__parameters",
+		"a: &a {b: *a}":                          "p.yaml",
+	} {
+		if _, _, err := configure(t, file); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v, want %q", file, err, want)
+		}
+	}
+}

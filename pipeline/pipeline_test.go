@@ -1,0 +1,195 @@
+package pipeline
+
+import (
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"slue/camera"
+	"slue/detector"
+	"slue/internal/geom"
+	"slue/internal/posetest"
+	"slue/uncertainty"
+	"slue/uncertainty/conformal"
+)
+
+var (
+	scene  = posetest.Table.Scene(posetest.Rand(0))
+	object = &detector.Object{
+		Name: "toy", Keypoints: scene.Points, Scales: slices.Repeat([]float64{1}, len(scene.Points)), Fingerprint: "toy",
+		Gate: detector.Gate{MeanConfidence: 0.45, Inliers: 6, InlierError: 8},
+	}
+)
+
+// simulate plays a detector with heavy-tailed noise that grows as confidence falls, stray keypoints, and a share of
+// frames in which it sees a coherent but wrong pose, with confidence up to wrongConfidence.
+func simulate(t *testing.T, rng *rand.Rand, count int, wrongConfidence float64) (frames []Labelled) {
+	t.Helper()
+	lens, err := camera.New(camera.Info{K: scene.K, Model: "plumb_bob", D: []float64{-0.2, 0.05, 0, 0}}, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for range count {
+		truth := posetest.Table.Scene(rng).Truth
+		seen, quality := truth, 0.7+0.3*rng.Float64()
+		if rng.Float64() < 0.2 {
+			seen.R, quality = posetest.Rotation(rng), wrongConfidence*(0.7+0.3*rng.Float64())
+		}
+		d := detector.Detection{Zoom: 1}
+		for _, point := range object.Keypoints {
+			confidence := quality * (0.7 + 0.3*rng.Float64())
+			sigma := 0.5 * math.Exp(0.4*rng.NormFloat64()) / confidence
+			if rng.Float64() < 0.1 {
+				sigma = 40
+			}
+			at, _ := lens.Distort(geom.Project(lens.K, geom.Transform(seen, point)))
+			d.Pixels = append(d.Pixels, [2]float64{at[0] + sigma*rng.NormFloat64(), at[1] + sigma*rng.NormFloat64()})
+			d.Confidences = append(d.Confidences, confidence)
+		}
+		frames = append(frames, Labelled{gate(object, lens, d), truth})
+	}
+	return frames
+}
+
+var joint = conformal.Settings{Mode: conformal.Joint}
+
+// Each trial calibrates on 39 fresh frames and tests on 25 more, so the mean coverage should be exactly 1 - α.
+func TestCoverageIsAsStatedWithOutliersAndGating(t *testing.T) {
+	const trials, calibrating, tested = 120, 39, 25
+	all := simulate(t, posetest.Rand(1), 10500, 0.58)
+	frames := slices.DeleteFunc(slices.Clone(all), func(f Labelled) bool { return f.Status != uncertainty.OK })
+	dropped := slices.ContainsFunc(frames, func(f Labelled) bool { return slices.Contains(f.Weights, 0) })
+	if gated := len(all) - len(frames); gated < len(all)/10 || !dropped {
+		t.Fatalf("the simulation gates %d frames, and drops keypoints: %v", gated, dropped)
+	}
+	for _, alpha := range []float64{0.1, 0.4} {
+		set, covariance := make([]float64, trials), make([]float64, trials)
+		for k := range trials {
+			batch := frames[k*(calibrating+tested):][:calibrating+tested]
+			level, err := conformal.Calibrate(Samples(batch[:calibrating]), len(object.Keypoints), joint).At(alpha)
+			if err != nil {
+				t.Fatal(err)
+			}
+			for i, f := range batch[calibrating:] {
+				p := f.Problem(level)
+				fits := posetest.Scene{K: p.K, Points: p.Points, Pixels: p.Pixels, Radii: p.Radii}.Fits(f.Truth, false)
+				if fits {
+					set[k] += 1.0 / tested
+				}
+				if e := geom.Offset(f.Centre, f.Truth); geom.Level(f.Covariance[:], e[:]) <= level.CovarianceScale*(distuv.ChiSquared{K: 6}).Quantile(1-alpha) {
+					covariance[k] += 1.0 / tested
+				}
+				if i == 0 && fits {
+					if r := f.Bound(t.Context(), level, uncertainty.Options{}); !r.Contains(f.Truth) && r.Status != uncertainty.Unbounded {
+						t.Errorf("the true pose fits the boxes, but the bound is %s and lacks it", r.Status)
+					}
+				}
+			}
+		}
+		for name, coverage := range map[string][]float64{"set": set, "covariance": covariance} {
+			mean, deviation := stat.MeanStdDev(coverage, nil)
+			t.Logf("α = %g, %s: %.3f ± %.3f", alpha, name, mean, stat.StdErr(deviation, trials))
+			if math.Abs(mean-(1-alpha)) > 3*stat.StdErr(deviation, trials) {
+				t.Errorf("α = %g: the %s covers %.3f", alpha, name, mean)
+			}
+		}
+	}
+}
+
+func TestWarningsSayWhatToDo(t *testing.T) {
+	warnings := func(frames []Labelled) string {
+		_, warnings, err := Calibrate(t.Context(), frames, joint, 0.1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return strings.Join(warnings, "\n")
+	}
+	clean := simulate(t, posetest.Rand(2), 100, 0.3)
+	for want, frames := range map[string][]Labelled{
+		"Raise gate.mean_confidence": simulate(t, posetest.Rand(2), 100, 0.72),
+		"check the labels":           simulate(t, posetest.Rand(2), 100, 1),
+		"--every":                    slices.Repeat([]Labelled{clean[slices.IndexFunc(clean, func(f Labelled) bool { return f.Weights != nil })]}, 30),
+	} {
+		if got := warnings(frames); !strings.Contains(got, want) {
+			t.Errorf("%q, want %q", got, want)
+		}
+	}
+	if got := warnings(clean); got != "" {
+		t.Errorf("clean data: %s", got)
+	}
+}
+
+func saved(t testing.TB, c *Calibration) []byte {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), CalibrationFile)
+	if err := c.Save(path, object); err != nil {
+		t.Fatal(err)
+	}
+	text, _ := os.ReadFile(path)
+	return text
+}
+
+func TestACalibrationSurvivesItsFileAndNoTampering(t *testing.T) {
+	settings := conformal.Settings{Mode: conformal.PerKeypoint, Discs: true, Scales: slices.Repeat([]float64{1.0 / 3}, 10)}
+	c, _, err := Calibrate(t.Context(), simulate(t, posetest.Rand(3), 40, 0.3), settings, 0.2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	text := string(saved(t, c))
+	if again, err := parseCalibration([]byte(text), object); err != nil || !reflect.DeepEqual(again, c) {
+		t.Fatalf("%+v, %v", again, err)
+	}
+	for want, edit := range map[string][2]string{
+		"another model":        {`"norm": "2"`, `"norm": "inf"`},
+		"reads up to format 1": {`"format": 1`, `"format": 2`},
+		"do not fit":           {`"scores": [`, `"scores": [0,`},
+		"too few frames":       {`"alpha": 0.2`, `"alpha": 0.001`},
+	} {
+		if _, err := parseCalibration([]byte(strings.Replace(text, edit[0], edit[1], 1)), object); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v, want %q", err, want)
+		}
+	}
+}
+
+// These are format 1 as it was released. If this fails, users' calibrations no longer open.
+func TestTheShippedFoldersOpenAndRefuseEachOthersCalibration(t *testing.T) {
+	for _, name := range []string{"racecar", "lmo-can"} {
+		if o, c, err := Load("../models/"+name, ""); err != nil || o.Name != name || c.Alpha != 0.1 {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+	const other = "../models/lmo-can/calibration.json"
+	if _, _, err := Load("../models/racecar", other); err == nil || !strings.Contains(err.Error(), other+": this calibration was made for another model") {
+		t.Error(err)
+	}
+}
+
+func TestAPanicSpoilsOnlyItsFrame(t *testing.T) {
+	o, _ := new(Pipeline).Observe(Frame{Decode: func() (detector.Image, error) { panic("oops") }})
+	if o.Status != uncertainty.Failed || !strings.Contains(o.Reason, "oops") {
+		t.Errorf("%+v", o)
+	}
+}
+
+func FuzzCalibration(f *testing.F) {
+	scores := []float64{1, 2, 3}
+	f.Add(saved(f, &Calibration{Scores: &conformal.Scores{Settings: joint, Frames: scores, Covariance: scores}, Alpha: 0.5, Seen: 4}))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		c, err := parseCalibration(text, object)
+		if err != nil {
+			return
+		}
+		level, err := c.Scores.At(c.Alpha)
+		if err != nil || !(slices.Min(level.Radii(object.Scales)) > 0) {
+			t.Errorf("accepted a calibration that gives no radii (%v)", err)
+		}
+	})
+}

@@ -1,0 +1,101 @@
+import json
+import subprocess
+
+import numpy as np
+import PIL.Image
+import pytest
+import trimesh
+
+from rig import DEMO_BAG, ROOT
+from train import InputError, clutter, mesh, racecar, real, render, samples, sprites
+
+from .support import slue
+
+UP = np.array([0.0, 0, 1])
+
+
+@pytest.fixture(scope="module")
+def car():
+    return mesh.from_parts(racecar.parts())
+
+
+@pytest.mark.parametrize("suffix", ["ply", "stl", "obj", "glb"])
+def test_each_format_loads_in_metres_with_its_colours(tmp_path, suffix):
+    box = trimesh.creation.box((100, 200, 50))
+    if suffix in ("obj", "glb"):
+        texture = PIL.Image.fromarray(np.repeat([[[255, 0, 0], [0, 0, 255]]], 32, axis=1).astype(np.uint8))
+        uv = np.column_stack([box.vertices[:, 1] / 210 + 0.5, np.full(8, 0.5)])
+        box.visual = trimesh.visual.TextureVisuals(uv=uv, image=texture)
+    else:
+        box.visual.vertex_colors = [[255, 0, 0, 255] if y < 0 else [0, 0, 255, 255] for y in box.vertices[:, 1]]
+    box.export(tmp_path / f"é box.{suffix}")
+    loaded = mesh.load(tmp_path / f"é box.{suffix}", "mm")
+    assert loaded.size == pytest.approx([0.1, 0.2, 0.05])
+    redness = loaded.colours[:, 0] - loaded.colours[:, 2]
+    if suffix == "stl":
+        assert not redness.any()
+    else:
+        assert redness[loaded.vertices[:, 1] < -0.07].min() > 0.5 > -0.5 > redness[loaded.vertices[:, 1] > 0.07].max()
+
+
+def test_symmetry_is_found_only_where_it_is(car):
+    turn = trimesh.transformations.rotation_matrix(1, (1, 2, 3))
+    for solid in (trimesh.creation.box((1, 2, 3), turn), trimesh.creation.cone(1, 3, transform=turn)):
+        assert "degrees" in mesh.symmetry(mesh.from_parts([solid]))
+    assert mesh.symmetry(car) is None
+
+
+def test_bad_input_is_named(tmp_path, car):
+    (tmp_path / "k.json").write_text(json.dumps({"car": (1000 * np.array(racecar.KEYPOINTS)).tolist()}))
+    assert mesh.load_keypoints(f"{tmp_path}/k.json#car", "mm", car) == pytest.approx(np.array(racecar.KEYPOINTS))
+    with pytest.raises(InputError, match="same unit"):
+        mesh.load_keypoints(f"{tmp_path}/k.json#car", "m", car)
+    with pytest.raises(InputError, match=r"k\.json"):
+        mesh.load(tmp_path / "k.json", "m")
+    with pytest.raises(InputError, match="no readable"):
+        clutter.load_photos(tmp_path)
+
+
+def spot(image):
+    weight = (image[..., 1].astype(float) - image[..., [0, 2]].max(2) - 20).clip(0)
+    return [np.average(grid, weights=weight) for grid in np.indices(weight.shape)[::-1]] if weight.any() else None
+
+
+@pytest.mark.parametrize("role", [samples.FINDER, samples.REFINER], ids=lambda role: role.name)
+def test_labels_lie_on_what_they_label(role):
+    ball, rod = trimesh.creation.icosphere(2, 0.12), trimesh.creation.box((1, 0.01, 0.01))
+    ball.apply_translation((0.3, 0, 0))
+    ball.visual.vertex_colors = [0, 255, 0, 255]
+    views = sprites.Views(UP, (30, 90), 180)
+    rendered = sprites.render(render.Renderer(mesh.from_parts([ball, rod])), np.array([[0.3, 0, 0]]), views, 30, 0)
+    nothing = clutter.Clutter([np.zeros((200, 200, 3), np.uint8)], np.zeros((1, 160, 160, 4), np.uint8), 1, 0)
+    nothing.flats, nothing.backdrops = nothing.solids, [np.zeros((320, 320, 3), np.uint8)]
+    photo = np.zeros((480, 480, 3), np.uint8)
+    photo[250:261, 200:211, 1] = 255
+    mixed = real.Mixer(samples.Composer(role, rendered, nothing, 180), [(photo, np.array([[205, 255], [239.5] * 2]))])
+    rng = np.random.default_rng(0)
+    drawn = [mixed.sample(rng) for _ in range(200)]
+    for is_real in (False, True):
+        errors = [at - s.points[0] for s in drawn if (at := spot(s.image)) and (s.surface.min() < 0) == is_real]
+        assert np.abs(np.median(errors, axis=0)).max() < 0.15
+        assert np.median(np.abs(errors)) < 0.6
+
+
+@pytest.mark.train
+def test_a_short_run_resumes_fine_tunes_and_gives_a_folder_that_slue_loads(tmp_path, frames):
+    trimesh.Scene(racecar.parts()).export(tmp_path / "car.glb")
+    (tmp_path / "scene/rgb").mkdir(parents=True)
+    (tmp_path / "scene/rgb/000000.jpg").write_bytes(bytes(frames[0].image.data))
+    label = {"obj_id": 1, "cam_R_m2c": np.eye(3).ravel().tolist(), "cam_t_m2c": [0, 0, 1500]}
+    for name, entry in (("gt", [label]), ("camera", {"cam_K": list(frames[0].info.k)})):
+        (tmp_path / f"scene/scene_{name}.json").write_text(json.dumps({0: entry}))
+    command = [ROOT / "train/run", "car.glb", "--unit=m", "--out=car", "--renders=40", "--minutes", "0.03", "0.03"]
+    weights = []
+    for more in ([], [], ["--real=scene", "--bop-id=1", "--real-minutes=0.03"]):
+        assert "0.402 x 0.221 x 0.164 m" in subprocess.check_output(command + more, cwd=tmp_path, text=True)
+        weights.append((tmp_path / "car/refiner.onnx").read_bytes())
+    assert weights[0] == weights[1] != weights[2]
+    refusal = slue(
+        "calibrate", "--object", tmp_path / "car", "--every=20", "--out", tmp_path / "c.json", DEMO_BAG, code=1
+    )
+    assert "mean confidence" in refusal.stderr
