@@ -20,6 +20,7 @@ type batch struct {
 	squares          kernel.Matrix // w[k]·w[k]', packed
 	moments, chunk   kernel.Matrix
 	applied          kernel.Matrix
+	line             []float64
 }
 
 // chunkRows is how many rows of the Schur product are formed before they are scattered, while still in cache.
@@ -34,7 +35,7 @@ func newBatch(mem *arena, f Family, scale []float64) *batch {
 		work:    mem.matrix(code.rows, lanes),
 		weights: mem.matrix(count, p.generators), columns: mem.matrix(p.generators, lanes),
 		squares: mem.matrix(count, triangle(p.generators)), chunk: mem.matrix(chunkRows, triangle(p.generators)),
-		moments: mem.matrix(entries, p.generators), applied: mem.matrix(entries, lanes),
+		moments: mem.matrix(entries, p.generators), applied: mem.matrix(entries, lanes), line: mem.vector(len(scale)),
 	}
 	b.iterate = iterate{
 		s: b.rows(code.s, entries), z: b.rows(code.z, entries), r: b.rows(code.r, entries),
@@ -55,7 +56,7 @@ func newBatch(mem *arena, f Family, scale []float64) *batch {
 		}
 		for i := range p.size {
 			size := 0.0
-			for a, at := range p.index[p.product[packed(i, i)]] {
+			for a, at := range p.index[p.product[packed(i, i)]].At() {
 				size += w[a] * scale[at] * w[a] * scale[at]
 			}
 			at := packed(i, i)*lanes + k
@@ -103,14 +104,14 @@ func (b *batch) apply(dst, y []float64) {
 	copy(dst, b.applied.Data)
 }
 
-func gather(dst, y []float64, index []int32) {
-	for a, at := range index {
+func gather(dst, y []float64, index kernel.Index) {
+	for a, at := range index.At() {
 		dst[a] = y[at]
 	}
 }
 
-func scatter(sum []float64, index []int32, weight float64, values []float64) {
-	for a, at := range index {
+func scatter(sum []float64, index kernel.Index, weight float64, values []float64) {
+	for a, at := range index.At() {
 		sum[at] += weight * values[a]
 	}
 }
@@ -173,6 +174,10 @@ func (b *batch) addSchur(h kernel.Matrix) {
 	if b.pairs != nil {
 		b.pairs.addKronecker(q)
 	}
+	if b.count == 1 {
+		b.addSingleSchur(h, q)
+		return
+	}
 	first, second := 0, 0
 	for row := range rows {
 		if row%chunkRows == 0 {
@@ -185,6 +190,21 @@ func (b *batch) addSchur(h kernel.Matrix) {
 		} else {
 			kernel.ScatterSymmetric(h, index[first], index[first], 0.5, values)
 			first, second = first+1, 0
+		}
+	}
+}
+
+// addSingleSchur is addSchur for one block, whose w·w' has rank one and so can be applied a side at a time.
+func (b *batch) addSingleSchur(h, q kernel.Matrix) {
+	index, w := b.pattern.index, b.weights.Row(0, b.pattern.generators)
+	for first, rows := range index {
+		clear(b.line)
+		for second, columns := range index[:first] {
+			scatter(b.line, columns, q.Data[packed(first, second)*q.Stride], w)
+		}
+		scatter(b.line, rows, q.Data[packed(first, first)*q.Stride]/2, w)
+		for a, row := range rows.At() {
+			kernel.Axpy(h.Row(int(row), len(b.line)), w[a], b.line)
 		}
 	}
 }

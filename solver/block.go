@@ -121,7 +121,7 @@ type momentBlock struct {
 func newMomentBlock(mem *arena, p *Pattern, scale []float64) *momentBlock {
 	b := &momentBlock{newBlock(mem, p.size, momentWeight), make([]int32, len(p.product))}
 	for e, product := range p.product {
-		b.at[e] = p.index[product][0]
+		b.at[e] = p.index[product].At()[0]
 	}
 	for i := range b.n {
 		size := scale[b.at[packed(i, i)]]

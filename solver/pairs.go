@@ -32,7 +32,7 @@ func newPairs(mem *arena, of *batch, scale []float64) *pairs {
 	sizes := mem.vector(count)
 	for k := range sizes {
 		for a, w := range of.weights.Row(k, r) {
-			sizes[k] += w * w * scale[of.pattern.index[a][a]]
+			sizes[k] += w * w * scale[of.pattern.index[a].At()[a]]
 		}
 		sizes[k] = math.Sqrt(sizes[k])
 	}

@@ -1,5 +1,7 @@
 package solver
 
+import "slue/solver/internal/kernel"
+
 // Problem is one program. The solver reads it until the next Reset, and never writes to it.
 type Problem struct {
 	// Scale is a generous guess at the size of each entry of y. It sets the starting point, and the length of y.
@@ -33,7 +35,7 @@ type Family struct {
 type Pattern struct {
 	size, generators int
 	product          []int
-	index            [][]int32
+	index            []kernel.Index
 	programs         programs
 }
 
@@ -42,11 +44,7 @@ type Pattern struct {
 func NewPattern(size int, product []int, index [][]int) *Pattern {
 	p := &Pattern{size: size, generators: len(index[0]), product: product}
 	for _, row := range index {
-		narrow := make([]int32, len(row))
-		for a, at := range row {
-			narrow[a] = int32(at)
-		}
-		p.index = append(p.index, narrow)
+		p.index = append(p.index, kernel.NewIndex(row))
 	}
 	return p
 }

@@ -10,6 +10,7 @@ import (
 type volumeBlock struct {
 	block
 	support  []int // the entries of y that G uses
+	whole    bool
 	identity []int32
 	gathered []float64
 
@@ -26,6 +27,13 @@ func newVolumeBlock(mem *arena, entries [][]float64) *volumeBlock {
 				v.support = append(v.support, at)
 				break
 			}
+		}
+	}
+	// If it uses most of y, taking all lets its Schur term be added in place.
+	if v.whole = 2*len(v.support) > len(entries[0]); v.whole {
+		v.support = v.support[:len(entries[0])]
+		for at := range v.support {
+			v.support[at] = at
 		}
 	}
 	count, width := len(entries), len(v.support)
@@ -75,6 +83,10 @@ func (v *volumeBlock) addSchur(h kernel.Matrix) {
 	clear(v.kronecker.Data)
 	v.addKronecker(v.kronecker, v.identity)
 	kernel.Mul(v.weighted, v.kronecker.Times(1), v.rows, count, width, count)
+	if v.whole {
+		kernel.MulAdd(h, v.rows.TransposedTimes(1), v.weighted, width, width, count)
+		return
+	}
 	kernel.Mul(v.schur, v.rows.TransposedTimes(1), v.weighted, width, width, count)
 	for c, at := range v.support {
 		row, part := h.Row(at, h.Stride), v.schur.Row(c, width)

@@ -135,3 +135,18 @@ func TestCholeskySolvesInvertsAndRefuses(t *testing.T) {
 		}
 	})
 }
+
+func TestScatterAddsEveryEntryEvenWherePositionsRepeat(t *testing.T) {
+	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+		rows, columns := []int{4, 0, 4, 2}, []int{1, 1, 5, 0}
+		h, values := random(rng, 5, 7), random(rng, 1, 10).Data
+		want := slices.Clone(h.Data)
+		for i := range 16 {
+			a, b := max(i/4, i%4), min(i/4, i%4)
+			want[7*rows[i/4]+columns[i%4]] += 0.5 * values[a*(a+1)/2+b]
+		}
+		if ScatterSymmetric(h, NewIndex(rows), NewIndex(columns), 0.5, values); !floats.EqualApprox(h.Data, want, 1e-14) {
+			t.Errorf("got %v, want %v", h.Data, want)
+		}
+	})
+}

@@ -1,15 +1,41 @@
 package kernel
 
-// ScatterSymmetric adds weight·V[a][b] to h[rows[a]][columns[b]], where values is the packed lower triangle of V.
-func ScatterSymmetric(h Matrix, rows, columns []int32, weight float64, values []float64) {
-	data := h.Data
-	for a, row := range rows {
-		across, down := data[int(row)*h.Stride:], data[columns[a]:]
-		for b, x := range values[:a] {
-			across[columns[b]] += weight * x
-			down[int(rows[b])*h.Stride] += weight * x
+// Index is a list of rows or columns, checked once so that the kernels need not.
+type Index struct {
+	at      []int32
+	largest int
+}
+
+// NewIndex takes positions that are not negative.
+func NewIndex(positions []int) Index {
+	var x Index
+	for _, at := range positions {
+		if at < 0 {
+			panic("kernel: negative index")
 		}
-		across[columns[a]] += weight * values[a]
+		x.at, x.largest = append(x.at, int32(at)), max(x.largest, at)
+	}
+	return x
+}
+
+// At is the positions, which must not be changed.
+func (x Index) At() []int32 { return x.at }
+
+// ScatterSymmetric adds weight·V[a][b] to h[rows[a]][columns[b]], where values is the packed lower triangle of V.
+func ScatterSymmetric(h Matrix, rows, columns Index, weight float64, values []float64) {
+	n := len(rows.at)
+	_, _, _ = h.Data[rows.largest*h.Stride+columns.largest], columns.at[n-1], values[n*(n+1)/2-1]
+	if vector {
+		scatterVector(&h.Data[0], h.Stride, &rows.at[0], &columns.at[0], n, weight, &values[0])
+		return
+	}
+	for a, row := range rows.at {
+		across, down := h.Data[int(row)*h.Stride:], h.Data[columns.at[a]:]
+		for b, x := range values[:a] {
+			across[columns.at[b]] += weight * x
+			down[int(rows.at[b])*h.Stride] += weight * x
+		}
+		across[columns.at[a]] += weight * values[a]
 		values = values[a+1:]
 	}
 }

@@ -17,3 +17,8 @@ func dotVector(x, y *float64, n int) float64
 
 //go:noescape
 func lanesVector(data *float64, lanes int, code *int32, words int)
+
+// scatterVector is scalar. It is in assembly to be rid of the bounds checks, which would double its time.
+//
+//go:noescape
+func scatterVector(h *float64, stride int, rows, columns *int32, n int, weight float64, values *float64)

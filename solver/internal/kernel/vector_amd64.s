@@ -213,3 +213,46 @@ last:
 	PROGRAM(FUSE8, INVERT8, STORE8, next8, plus8, rest8, minus8, reciprocal8, done8)
 	VZEROUPPER
 	RET
+
+#define ACCUMULATE(at) VMOVSD at, X2; VFMADD231SD X0, X1, X2; VMOVSD X2, at
+
+// func scatterVector(h *float64, stride int, rows, columns *int32, n int, weight float64, values *float64)
+TEXT ·scatterVector(SB), NOSPLIT, $0-56
+	MOVQ   h+0(FP), DI
+	MOVQ   stride+8(FP), R8
+	MOVQ   rows+16(FP), R9
+	MOVQ   columns+24(FP), R10
+	MOVQ   n+32(FP), R11
+	VMOVSD weight+40(FP), X0
+	MOVQ   values+48(FP), SI
+	XORQ   CX, CX
+
+row:
+	// R12 is row a of h, and R13 its column a.
+	MOVL  (R9)(CX*4), AX
+	IMULQ R8, AX
+	LEAQ  (DI)(AX*8), R12
+	MOVL  (R10)(CX*4), AX
+	LEAQ  (DI)(AX*8), R13
+	VMOVSD (SI)(CX*8), X1
+	ACCUMULATE((R12)(AX*8))
+	XORQ  DX, DX
+	JMP   test
+
+entry:
+	VMOVSD (SI)(DX*8), X1
+	MOVL   (R10)(DX*4), AX
+	MOVL   (R9)(DX*4), BX
+	IMULQ  R8, BX
+	ACCUMULATE((R12)(AX*8))
+	ACCUMULATE((R13)(BX*8))
+	INCQ   DX
+
+test:
+	CMPQ DX, CX
+	JLT  entry
+	INCQ CX
+	LEAQ (SI)(CX*8), SI
+	CMPQ CX, R11
+	JLT  row
+	RET

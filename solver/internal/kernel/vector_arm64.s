@@ -172,3 +172,45 @@ divide:
 	SUBS    $1, R7
 	BNE     divide
 	B       done
+
+#define ACCUMULATE(base, index) FMOVD (base)(index<<3), F2; FMADDD F0, F2, F1, F2; FMOVD F2, (base)(index<<3)
+
+// func scatterVector(h *float64, stride int, rows, columns *int32, n int, weight float64, values *float64)
+TEXT ·scatterVector(SB), NOSPLIT, $0-56
+	MOVD  h+0(FP), R0
+	MOVD  stride+8(FP), R1
+	MOVD  rows+16(FP), R2
+	MOVD  columns+24(FP), R3
+	MOVD  n+32(FP), R4
+	FMOVD weight+40(FP), F0
+	MOVD  values+48(FP), R5
+	MOVD  $0, R6
+
+row:
+	// R8 is row a of h, and R9 its column a.
+	MOVWU (R2)(R6<<2), R10
+	MUL   R1, R10
+	ADD   R10<<3, R0, R8
+	MOVWU (R3)(R6<<2), R12
+	ADD   R12<<3, R0, R9
+	MOVD  $0, R7
+	B     test
+
+entry:
+	FMOVD.P 8(R5), F1
+	MOVWU   (R3)(R7<<2), R10
+	MOVWU   (R2)(R7<<2), R11
+	MUL     R1, R11
+	ACCUMULATE(R8, R10)
+	ACCUMULATE(R9, R11)
+	ADD     $1, R7
+
+test:
+	CMP     R6, R7
+	BLT     entry
+	FMOVD.P 8(R5), F1
+	ACCUMULATE(R8, R12)
+	ADD     $1, R6
+	CMP     R4, R6
+	BLT     row
+	RET

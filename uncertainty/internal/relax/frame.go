@@ -157,7 +157,7 @@ func (f *frame) sizes(r *ring, width float64) []float64 {
 	if v := geom.Vec(far[1:4]); r.order > 1 {
 		far[0] = geom.Dot(v, v) / 2
 	}
-	weight := math.Pow(stretch, -float64(r.order+1))
+	weight := math.Pow(stretch, -float64(2*r.order))
 	sizes := make([]float64, len(r.monomials))
 	for i, m := range r.monomials {
 		near, tail := 1.0, weight
