@@ -29,6 +29,10 @@ type Object struct {
 	Keypoints [][3]float64
 	// Scales are the keypoints' typical errors, relative to each other.
 	Scales []float64
+	// Offsets lead from each keypoint to the point that the networks find in its place, in the object's axes.
+	Offsets [][3]float64
+	// Surface is points spread over the object, on which projection errors are measured.
+	Surface [][3]float64
 	// BoxCentre and BoxSize are the object's bounding box, in its own axes.
 	BoxCentre, BoxSize [3]float64
 	Gate               Gate
@@ -54,6 +58,8 @@ type objectFile struct {
 	Unit      string       `json:"unit" required:""`
 	Keypoints [][3]float64 `json:"keypoints" required:""`
 	Scales    []float64    `json:"scales"`
+	Offsets   [][3]float64 `json:"offsets_m"`
+	Surface   [][3]float64 `json:"surface"`
 	Box       *struct {
 		Centre [3]float64 `json:"centre"`
 		Size   [3]float64 `json:"size" required:""`
@@ -74,7 +80,7 @@ func LoadObject(dir string) (*Object, error) {
 	}
 	// Stored calibrations hold this digest, so what goes into it for a format must never change.
 	digest := sha256.New()
-	fmt.Fprintf(digest, "format 1 %.9g %.9g", o.Keypoints, o.Scales)
+	fmt.Fprintf(digest, "format 1 %.9g %.9g %.9g", o.Keypoints, o.Scales, o.Offsets)
 	fmt.Fprintf(digest, " gate %g %g %d %g", o.Gate.MeanConfidence, o.Gate.KeypointConfidence, o.Gate.Inliers, o.Gate.InlierError)
 	for _, n := range []*networkSpec{o.finder, o.refiner} {
 		if n == nil {
@@ -107,17 +113,26 @@ func parseObject(text []byte) (*Object, error) {
 	if f.Scales == nil {
 		f.Scales = slices.Repeat([]float64{1}, len(f.Keypoints))
 	}
+	if f.Offsets == nil {
+		f.Offsets = make([][3]float64, len(f.Keypoints))
+	}
+	if len(f.Surface) == 0 {
+		f.Surface = f.Keypoints
+	}
 	if err := f.check(); err != nil {
 		return nil, err
 	}
 
-	o := &Object{Name: f.Name, BOPID: f.BOPID, Scales: f.Scales, Gate: f.Gate, finder: f.Finder, refiner: f.Refiner}
+	o := &Object{Name: f.Name, BOPID: f.BOPID, Scales: f.Scales, Offsets: f.Offsets, Gate: f.Gate, finder: f.Finder, refiner: f.Refiner}
 	unit, low, high := metresPerUnit[f.Unit], f.Keypoints[0], f.Keypoints[0]
 	for _, point := range f.Keypoints {
 		o.Keypoints = append(o.Keypoints, geom.Scale(unit, point))
 		for i, x := range point {
 			low[i], high[i] = min(low[i], x), max(high[i], x)
 		}
+	}
+	for _, point := range f.Surface {
+		o.Surface = append(o.Surface, geom.Scale(unit, point))
 	}
 	o.BoxCentre, o.BoxSize = geom.Scale(unit/2, geom.Add(low, high)), geom.Scale(unit, geom.Sub(high, low))
 	if size := geom.Norm(o.BoxSize); !(size > 0 && size < 1e4) {
@@ -138,6 +153,10 @@ func (f *objectFile) check() error {
 		return fmt.Errorf("keypoints: there are %d, and there must be %d to %d", n, pnp.MinPoints, uncertainty.MaxKeypoints)
 	case len(f.Scales) != n || !geom.Finite(f.Scales...) || slices.Min(f.Scales) <= 0:
 		return fmt.Errorf("scales: want %d positive numbers, one for each keypoint", n)
+	case len(f.Offsets) != n:
+		return fmt.Errorf("offsets_m: want %d, one for each keypoint", n)
+	case slices.ContainsFunc(slices.Concat(f.Keypoints, f.Offsets, f.Surface), func(v geom.Vec) bool { return !geom.Finite(v[:]...) }):
+		return errors.New("keypoints, offsets_m and surface must be finite")
 	case f.Box != nil && !(geom.Finite(geom.Norm(f.Box.Centre), geom.Norm(f.Box.Size)) && slices.Min(f.Box.Size[:]) >= 0):
 		return errors.New("box: want a finite centre, and a size that is not negative")
 	case g.Inliers < pnp.MinPoints || g.Inliers > n:

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"sync"
 
+	"slue/detector"
 	"slue/internal/progress"
 	"slue/internal/typed"
 	"slue/pipeline"
@@ -44,6 +45,7 @@ type fold struct {
 
 type evaluation struct {
 	Options
+	object  *detector.Object
 	frames  []pipeline.Labelled
 	samples map[int]conformal.Sample
 	passed  []int
@@ -51,13 +53,13 @@ type evaluation struct {
 }
 
 // Run evaluates frames, which have these ids.
-func Run(ctx context.Context, frames []pipeline.Labelled, ids []string, o Options) (*Report, error) {
+func Run(ctx context.Context, object *detector.Object, frames []pipeline.Labelled, ids []string, o Options) (*Report, error) {
 	for _, name := range o.Methods {
 		if err := typed.OneOf("a method", name, Methods()...); err != nil {
 			return nil, err
 		}
 	}
-	e := &evaluation{Options: o, frames: frames, samples: map[int]conformal.Sample{}}
+	e := &evaluation{Options: o, object: object, frames: frames, samples: map[int]conformal.Sample{}}
 	for i := range frames {
 		if f := &frames[i]; f.Status == uncertainty.OK {
 			e.passed, e.samples[i] = append(e.passed, i), f.Sample(f.Truth)
@@ -183,7 +185,7 @@ func (e *evaluation) plan(r *Report) (all []func(context.Context)) {
 			}
 		}
 	}
-	averaging := method{name: "averaging", discs: true, slow: true, run: averagedPose}
+	averaging := method{name: "averaging", discs: true, slow: true, run: e.averagedPose}
 	everyFrame := *e
 	everyFrame.Sample = 0
 	s, jobs := everyFrame.newSeries(averaging, e.modes()[0], alphas[0])

@@ -51,7 +51,7 @@ func quantile(p float64, values []float64) *float64 {
 }
 
 func (e *evaluation) describe() *Report {
-	r := &Report{Frames: len(e.frames), Passed: len(e.passed), Splits: len(e.folds), Warnings: []string{}}
+	r := &Report{Object: e.object.Name, object: e.object, Frames: len(e.frames), Passed: len(e.passed), Splits: len(e.folds), Warnings: []string{}}
 	if e.Calibration != nil {
 		r.Calibration, r.Splits = cmp.Or(e.Calibration.Source, "unnamed data"), 0
 		if warning := e.Calibration.CameraWarning(e.frames[e.passed[0]].Camera); warning != "" {
@@ -144,12 +144,12 @@ func litres(o outcome) float64       { return litresPerCubicMetre * o.translatio
 func cubicDegrees(o outcome) float64 { return cubicDegreesPerUnit * o.rotation }
 func milliseconds(o outcome) float64 { return 1e3 * o.spent.Seconds() }
 
-// projectionError is the mean distance between the keypoints under two poses.
-func projectionError(f *pipeline.Labelled, pose uncertainty.Pose) (mean float64) {
+// projectionError is the mean distance between the object's surface points under a pose and the true one.
+func (e *evaluation) projectionError(f *pipeline.Labelled, pose uncertainty.Pose) (mean float64) {
 	truth := f.FromPinhole(f.Truth)
-	for _, point := range f.Points {
+	for _, point := range e.object.Surface {
 		a, b := geom.Project(f.Camera.K, geom.Transform(pose, point)), geom.Project(f.Camera.K, geom.Transform(truth, point))
-		mean += math.Hypot(a[0]-b[0], a[1]-b[1]) / float64(len(f.Points))
+		mean += math.Hypot(a[0]-b[0], a[1]-b[1]) / float64(len(e.object.Surface))
 	}
 	if !geom.Finite(mean) {
 		return math.MaxFloat64
@@ -157,8 +157,8 @@ func projectionError(f *pipeline.Labelled, pose uncertainty.Pose) (mean float64)
 	return mean
 }
 
-func averagedPose(_ context.Context, t trial) outcome {
-	return outcome{status: uncertainty.OK, covered: projectionError(t.frame, baseline.Average(t.problem, t.level.Discs)) < projectionLimit}
+func (e *evaluation) averagedPose(_ context.Context, t trial) outcome {
+	return outcome{status: uncertainty.OK, covered: e.projectionError(t.frame, baseline.Average(t.problem, t.level.Discs)) < projectionLimit}
 }
 
 func (e *evaluation) summarise(ctx context.Context, r *Report, ids []string) {
@@ -183,7 +183,7 @@ func (e *evaluation) summarise(ctx context.Context, r *Report, ids []string) {
 	var near tally
 	for i := range e.frames {
 		f := &e.frames[i]
-		if near.add(f.Status == uncertainty.OK && projectionError(f, f.Centre) < projectionLimit); f.Status != uncertainty.OK {
+		if near.add(f.Status == uncertainty.OK && e.projectionError(f, f.Centre) < projectionLimit); f.Status != uncertainty.OK {
 			r.Statuses[f.Status] += 1 / all
 		}
 	}
@@ -197,11 +197,11 @@ func (e *evaluation) summarise(ctx context.Context, r *Report, ids []string) {
 		r.Stages = append(r.Stages, stageRow{name, quantile(0.5, times), quantile(0.99, times)})
 	}
 	r.Stages = append(r.Stages, stageRow{"bound", quantile(0.5, headline.values(milliseconds)), quantile(0.99, headline.values(milliseconds))})
-	r.Examples = examples(ctx, headline, ids)
+	r.Examples = e.examples(ctx, headline, ids)
 }
 
 // examples picks the frames nearest the median volume, the one with the largest, and those with the worst poses.
-func examples(ctx context.Context, s *series, ids []string) (picked []example) {
+func (e *evaluation) examples(ctx context.Context, s *series, ids []string) (picked []example) {
 	order := make([]int, s.distinct())
 	for i := range order {
 		order[i] = i
@@ -209,7 +209,7 @@ func examples(ctx context.Context, s *series, ids []string) (picked []example) {
 	if len(order) == 0 {
 		return nil
 	}
-	miss := func(i int) float64 { return projectionError(s.trials[i].frame, s.trials[i].frame.Centre) }
+	miss := func(i int) float64 { return e.projectionError(s.trials[i].frame, s.trials[i].frame.Centre) }
 	pick := func(kind string, chosen []int) {
 		for _, i := range chosen {
 			t, o := s.trials[i], s.outcomes[i]

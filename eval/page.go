@@ -33,7 +33,7 @@ var page = template.Must(template.New("report").Funcs(template.FuncMap{
 }).Parse(pageText))
 
 // Illustrate draws the bound over a frame, if the report shows that one. It calls decode only then.
-func (r *Report) Illustrate(object *detector.Object, id string, decode func() (detector.Image, error)) error {
+func (r *Report) Illustrate(id string, decode func() (detector.Image, error)) error {
 	for i := range r.Examples {
 		e := &r.Examples[i]
 		if e.ID != id {
@@ -41,7 +41,7 @@ func (r *Report) Illustrate(object *detector.Object, id string, decode func() (d
 		}
 		frame, err := decode()
 		if err == nil {
-			frame, err = overlay.Draw(frame, object, &e.result, &e.truth)
+			frame, err = overlay.Draw(frame, r.object, &e.result, &e.truth)
 		}
 		var encoded bytes.Buffer
 		if err == nil {

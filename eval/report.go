@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"slue/detector"
 	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
@@ -25,6 +26,7 @@ type Report struct {
 	Examples   []example                      `json:"examples"`
 	Warnings   []string                       `json:"warnings"`
 
+	object   *detector.Object
 	averaged *series
 }
 

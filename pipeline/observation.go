@@ -58,7 +58,10 @@ func gate(object *detector.Object, lens *camera.Camera, d detector.Detection) Ob
 	if rules.InlierError > 0 {
 		tolerance = rules.InlierError * d.Zoom * stretches / float64(len(weights))
 	}
-	fit := pnp.Problem{K: lens.K, Points: o.Points, Pixels: o.Pixels, Weights: weights}
+	fit := pnp.Problem{K: lens.K, Pixels: o.Pixels, Weights: weights}
+	for i, point := range o.Points {
+		fit.Points = append(fit.Points, geom.Add(point, object.Offsets[i]))
+	}
 	centre, inliers, err := fit.Robust(tolerance)
 	if err != nil {
 		return refuse("the keypoints fit no pose: %v", err)
@@ -75,6 +78,13 @@ func gate(object *detector.Object, lens *camera.Camera, d detector.Detection) Ob
 	covariance := fit.Information(centre)
 	if !geom.InvertDefinite(covariance[:]) {
 		return refuse("the %d keypoints that agree do not fix a pose", kept)
+	}
+	// Move each pixel from the point that the networks find to the keypoint itself.
+	for i, point := range o.Points {
+		found, meant := geom.Project(lens.K, geom.Transform(centre, fit.Points[i])), geom.Project(lens.K, geom.Transform(centre, point))
+		if inliers[i] {
+			o.Pixels[i] = [2]float64{o.Pixels[i][0] + (meant[0] - found[0]), o.Pixels[i][1] + (meant[1] - found[1])}
+		}
 	}
 	o.Status, o.Weights, o.Centre, o.Covariance = uncertainty.OK, weights, centre, covariance
 	return o

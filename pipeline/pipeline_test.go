@@ -25,6 +25,7 @@ var (
 	scene  = posetest.Table.Scene(posetest.Rand(0))
 	object = &detector.Object{
 		Name: "toy", Keypoints: scene.Points, Scales: slices.Repeat([]float64{1}, len(scene.Points)), Fingerprint: "toy",
+		Offsets: make([][3]float64, len(scene.Points)), BoxSize: geom.Vec{0.2, 0.16, 0.12},
 		Gate: detector.Gate{MeanConfidence: 0.45, Inliers: 6, InlierError: 8},
 	}
 )
@@ -124,6 +125,42 @@ func TestWarningsSayWhatToDo(t *testing.T) {
 	}
 	if got := warnings(clean); got != "" {
 		t.Errorf("clean data: %s", got)
+	}
+}
+
+func TestTuningFindsAPlantedOffsetAndANoisyKeypoint(t *testing.T) {
+	rng := posetest.Rand(5)
+	lens, err := camera.New(camera.Info{K: scene.K}, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	planted := geom.Vec{0.003, 0, -0.004}
+	observe := func(o *detector.Object) (frames []Labelled) {
+		for range 300 {
+			truth, d := posetest.Table.Scene(rng).Truth, detector.Detection{Zoom: 1, Confidences: slices.Repeat([]float64{0.8}, 10)}
+			for i, point := range o.Keypoints {
+				sigma := 0.5
+				if i == 2 {
+					point = geom.Add(point, planted)
+				} else if i == 7 {
+					sigma = 1.5
+				}
+				at := geom.Project(lens.K, geom.Transform(truth, point))
+				d.Pixels = append(d.Pixels, [2]float64{at[0] + sigma*rng.NormFloat64(), at[1] + sigma*rng.NormFloat64()})
+			}
+			frames = append(frames, Labelled{gate(o, lens, d), truth})
+		}
+		return frames
+	}
+	tuned := *object
+	// Tuning an object that is already tuned must leave it about as it is.
+	for range 2 {
+		if tuned.Scales, tuned.Offsets, err = Tune(&tuned, observe(&tuned)); err != nil {
+			t.Fatal(err)
+		}
+		if ratio := tuned.Scales[7] / tuned.Scales[2]; geom.Norm(geom.Sub(tuned.Offsets[2], planted)) > 5e-4 || geom.Norm(tuned.Offsets[0]) > 5e-4 || math.Abs(ratio-3) > 0.5 {
+			t.Errorf("scales %.2f, offsets %.4f", tuned.Scales, tuned.Offsets)
+		}
 	}
 }
 

@@ -111,6 +111,13 @@ def test_calibration_on_a_split(split, tmp_path):
     assert line["probability"] == pytest.approx(1 - 9 * 0.08)
 
 
+def test_what_tune_prints_fits_object_yaml_and_calls_for_a_new_calibration(split, tmp_path):
+    car = shutil.copytree(split / "car", tmp_path / "car")
+    with (car / "object.yaml").open("a") as file:
+        file.write(slue("tune", "--object", car, split / "test").stdout)
+    assert "run slue calibrate again" in slue("replay", "--object", car, DEMO_BAG, code=1).stderr
+
+
 def test_the_report_has_every_method_and_keeps_text_as_text(tmp_path):
     shutil.copytree(RACECAR, tmp_path / "car")
     description = tmp_path / "car/object.yaml"
@@ -162,7 +169,7 @@ def test_bad_usage_exits_with_2(args):
 
 
 def test_help_and_version():
-    for command in ("", "bound", "calibrate", "replay", "eval"):
+    for command in ("", "bound", "tune", "calibrate", "replay", "eval"):
         assert "Examples:" in slue(*command.split(), "--help").stdout
     assert f"<version>{slue('--version').stdout.split()[1]}</version>" in (ROOT / "package.xml").read_text()
 

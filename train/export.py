@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import onnx
 import torch
+import trimesh
 import yaml
 from onnx import TensorProto, helper, numpy_helper
 
@@ -17,6 +18,7 @@ from .samples import FINDER, REFINER, Role
 
 FINDER_SHORT_SIDE = 240
 COARSEST_STRIDE = 16
+SURFACE_POINTS = 100
 
 
 def write_network(network: UNet, role: Role, path: Path) -> None:
@@ -53,6 +55,11 @@ def _describe(role: Role, resizing: dict[str, object]) -> dict[str, object]:
     }
 
 
+def surface_points(mesh: Mesh) -> np.ndarray:
+    solid = trimesh.Trimesh(mesh.vertices, mesh.faces, process=False)
+    return np.asarray(trimesh.sample.sample_surface(solid, SURFACE_POINTS, seed=0)[0])
+
+
 def write_object(folder: Path, name: str, bop_id: int | None, mesh: Mesh, keypoints: np.ndarray) -> None:
     description = {
         "format": 1,
@@ -64,6 +71,7 @@ def write_object(folder: Path, name: str, bop_id: int | None, mesh: Mesh, keypoi
         "finder": _describe(FINDER, {"resize": "fit", "short_side": FINDER_SHORT_SIDE, "multiple": COARSEST_STRIDE}),
         "refiner": _describe(REFINER, {"resize": "window", "width": REFINER.side, "height": REFINER.side}),
         "gate": {"mean_confidence": 0.4, "inliers": min(6, len(keypoints)), "inlier_error": 8.0},
+        "surface": np.round(surface_points(mesh), 4).tolist(),
     }
     with replacing(folder / "object.yaml") as draft:
         text = yaml.safe_dump(description, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120)

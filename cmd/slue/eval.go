@@ -59,12 +59,12 @@ func (c *evalCommand) Run(ctx context.Context) (err error) {
 		if err != nil {
 			return err
 		}
-		report, err := eval.Run(ctx, frames, ids, options)
+		report, err := eval.Run(ctx, object, frames, ids, options)
 		if err != nil {
 			return err
 		}
-		report.Object, report.Data = object.Name, c.dataName()
-		err = source.Each(func(item dataset.Item) error { return report.Illustrate(object, item.ID, item.Decode) })
+		report.Data = c.dataName()
+		err = source.Each(func(item dataset.Item) error { return report.Illustrate(item.ID, item.Decode) })
 		if err != nil && !errors.Is(err, bags.ErrTruncated) {
 			return err
 		}
