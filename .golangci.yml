@@ -5,11 +5,9 @@ linters:
   default: standard
   enable: [errorlint, gocritic, misspell, nilerr, unconvert, unparam, usetesting, wastedassign]
   settings:
-    misspell:
-      locale: UK
-      # Names that Go and ROS spell the American way.
-      mode: restricted
-      ignore-rules: [color, center, serialize, serialized, gray]
+    gocritic:
+      # It fires on the code that cgo generates.
+      disabled-checks: [dupSubExpr]
     staticcheck:
       # !(x > 0) is how NaN is caught, so De Morgan's law does not apply; and error texts start with field names like K.
       checks: [all, -QF1001, -ST1005, -ST1020, -ST1021, -ST1022]

@@ -2,7 +2,6 @@ package detector
 
 import (
 	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"os"
@@ -79,9 +78,8 @@ func LoadObject(dir string) (*Object, error) {
 		return nil, err
 	}
 	// Stored calibrations hold this digest, so what goes into it for a format must never change.
-	digest := sha256.New()
-	fmt.Fprintf(digest, "format 1 %.9g %.9g %.9g", o.Keypoints, o.Scales, o.Offsets)
-	fmt.Fprintf(digest, " gate %g %g %d %g", o.Gate.MeanConfidence, o.Gate.KeypointConfidence, o.Gate.Inliers, o.Gate.InlierError)
+	summary := fmt.Appendf(nil, "format 1 %.9g %.9g %.9g", o.Keypoints, o.Scales, o.Offsets)
+	summary = fmt.Appendf(summary, " gate %g %g %d %g", o.Gate.MeanConfidence, o.Gate.KeypointConfidence, o.Gate.Inliers, o.Gate.InlierError)
 	for _, n := range []*networkSpec{o.finder, o.refiner} {
 		if n == nil {
 			continue
@@ -92,9 +90,9 @@ func LoadObject(dir string) (*Object, error) {
 		if n.weights, err = os.ReadFile(n.File); err != nil {
 			return nil, fmt.Errorf("cannot read a network: %w", err)
 		}
-		fmt.Fprintf(digest, " network %x %s", sha256.Sum256(n.weights), n.describe())
+		summary = fmt.Appendf(summary, " network %x %s", sha256.Sum256(n.weights), n.describe())
 	}
-	o.Fingerprint = hex.EncodeToString(digest.Sum(nil))
+	o.Fingerprint = fmt.Sprintf("%x", sha256.Sum256(summary))
 	return o, nil
 }
 

@@ -101,7 +101,7 @@ func ransag(order int) func(context.Context, trial) outcome {
 }
 
 func ofBalls(b baseline.Balls, t trial) outcome {
-	volume := func(ball baseline.Ball) float64 { return 4 * math.Pi / 3 * math.Pow(ball.Radius, 3) }
+	volume := func(ball baseline.Ball) float64 { return 4 * math.Pi / 3 * ball.Radius * ball.Radius * ball.Radius }
 	return outcome{status: b.Status, covered: b.Contains(t.truth), translation: volume(b.Translation), rotation: volume(b.Rotation)}
 }
 

@@ -104,8 +104,8 @@ func (in *inputs) receiveImage(data []byte, compressed bool) {
 		in.recent[!compressed] = slices.Delete(in.recent[!compressed], twin, twin+1)
 		return
 	}
-	stamps := append(in.recent[compressed], header.Stamp)
-	in.recent[compressed] = stamps[max(0, len(stamps)-recentStamps):]
+	stamps := in.recent[compressed]
+	in.recent[compressed] = append(stamps[max(0, len(stamps)+1-recentStamps):], header.Stamp)
 
 	frame.Camera, frame.Fault = in.camera, errors.Join(frame.Fault, in.cameraFault)
 	in.node.monitor.Received(in.node.frames.put(arrival{frame, header, now}))

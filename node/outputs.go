@@ -2,6 +2,7 @@ package node
 
 import (
 	"cmp"
+	"errors"
 
 	"github.com/tiiuae/rclgo/pkg/rclgo"
 
@@ -28,11 +29,10 @@ func (n *node) advertise() error {
 	depths := map[string]int{msgs.TopicTF: 100, msgs.TopicOverlay: 2}
 	for topic, message := range msgs.Topics() {
 		err := n.addPublisher(topic, msgs.TypeName(message), cmp.Or(depths[topic], 10))
-		if err != nil && topic != msgs.TopicDetections {
+		if optional := topic == msgs.TopicDetections || topic == msgs.TopicTF; optional && errors.Is(err, rcl.ErrNotInstalled) {
+			n.info("%s is not installed, so %s is not published", msgs.TypeName(message), topic)
+		} else if err != nil {
 			return err
-		}
-		if err != nil {
-			n.info("vision_msgs is not installed, so %s is not published", topic)
 		}
 	}
 	return nil

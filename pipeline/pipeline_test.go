@@ -140,9 +140,10 @@ func TestTuningFindsAPlantedOffsetAndANoisyKeypoint(t *testing.T) {
 			truth, d := posetest.Table.Scene(rng).Truth, detector.Detection{Zoom: 1, Confidences: slices.Repeat([]float64{0.8}, 10)}
 			for i, point := range o.Keypoints {
 				sigma := 0.5
-				if i == 2 {
+				switch i {
+				case 2:
 					point = geom.Add(point, planted)
-				} else if i == 7 {
+				case 7:
 					sigma = 1.5
 				}
 				at := geom.Project(lens.K, geom.Transform(truth, point))

@@ -16,7 +16,7 @@ source scripts/cgo.sh
 link=""
 while IFS= read -r prefix; do
   if [ -f "$prefix/pyvenv.cfg" ] && [ -e "$prefix/lib/librcl.so" ]; then
-    link=$("$prefix/bin/python" -c 'import sysconfig as s; print("-Wl,--no-as-needed -lpython" + s.get_config_var("LDVERSION"))')
+    link=$("$prefix/bin/python" -c 'import sysconfig as s; print("-L{0} -Wl,-rpath,{0} -Wl,--no-as-needed -lpython{1}".format(*s.get_config_vars("LIBDIR", "LDVERSION")))')
   fi
 done < <(printf '%s\n' "${AMENT_PREFIX_PATH:-}" | tr : '\n')
 

@@ -20,10 +20,6 @@ for path in (prefix / "share").rglob("*.cmake"):
 python = Path(sysconfig.get_config_var("LIBDIR"), sysconfig.get_config_var("INSTSONAME"))
 if not sysconfig.get_config_var("Py_ENABLE_SHARED") and not python.exists():
     sys.exit(f"{sys.executable} has no shared library. Choose another, as in: make build PYTHON=/usr/bin/python3")
-for name, target in {
-    "librmw_implementation.so": Path("librmw_fastrtps_cpp.so"),
-    f"libpython{sysconfig.get_config_var('LDVERSION')}.so": python,
-    python.name: python,
-}.items():
+for name, target in {"librmw_implementation.so": Path("librmw_fastrtps_cpp.so"), python.name: python}.items():
     if not (prefix / "lib" / name).exists():
         (prefix / "lib" / name).symlink_to(target)

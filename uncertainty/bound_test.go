@@ -15,6 +15,13 @@ import (
 
 var stress = flag.Bool("stress", false, "run 10,000 random problems at order 1 and 300 at order 2")
 
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too slow under emulation")
+	}
+}
+
 func problemOf(s posetest.Scene) Problem {
 	return Problem{K: s.K, Points: s.Points, Pixels: s.Pixels, Radii: s.Radii}
 }
@@ -58,6 +65,8 @@ func TestFeasiblePosesAreInsideOnHardProblems(t *testing.T) {
 		count, statuses := c.quick, map[Status]int{}
 		if *stress {
 			count = c.full
+		} else if testing.Short() {
+			count /= 10
 		}
 		for seed := range uint64(count) {
 			rng := posetest.Rand(seed)
@@ -80,6 +89,7 @@ func TestFeasiblePosesAreInsideOnHardProblems(t *testing.T) {
 }
 
 func TestEveryCombinationOfOptionsIsSoundAndEachOptionTightens(t *testing.T) {
+	skipIfShort(t)
 	rng := posetest.Rand(11)
 	s := posetest.Table.Scene(rng)
 	witnesses := map[bool][]Pose{false: s.Witnesses(rng, 2000, false), true: s.Witnesses(rng, 2000, true)}
@@ -113,6 +123,7 @@ func TestEveryCombinationOfOptionsIsSoundAndEachOptionTightens(t *testing.T) {
 }
 
 func TestOrderThreeImprovesOnOrderTwo(t *testing.T) {
+	skipIfShort(t)
 	rng, recipe := posetest.Rand(2), posetest.Table
 	recipe.Keypoints = 6
 	s := recipe.Scene(rng)
@@ -124,6 +135,7 @@ func TestOrderThreeImprovesOnOrderTwo(t *testing.T) {
 }
 
 func TestAnyCentreIsKeptAndGivesASoundBound(t *testing.T) {
+	skipIfShort(t)
 	rng := posetest.Rand(4)
 	s := posetest.Table.Scene(rng)
 	witnesses := s.Witnesses(rng, 500, false)
@@ -164,6 +176,7 @@ func (c *countdown) Err() error {
 }
 
 func TestAnEarlyStopIsLargerOrFailed(t *testing.T) {
+	skipIfShort(t)
 	rng := posetest.Rand(6)
 	s := posetest.Table.Scene(rng)
 	witnesses, best := s.Witnesses(rng, 500, false), Solve(t.Context(), problemOf(s), Options{Order: 2})

@@ -31,6 +31,9 @@ func Trim(err error) error {
 	return errors.New(strings.TrimSpace(clutter.ReplaceAllString(err.Error(), "")))
 }
 
+// ErrNotInstalled is given for a type whose library cannot be loaded.
+var ErrNotInstalled = errors.New("not installed or not sourced")
+
 // loaded keeps each type support from its finalizer, which would unload the library while rmw still uses it.
 var loaded sync.Map
 
@@ -39,7 +42,7 @@ func MessageSupport(typeName string) (types.MessageTypeSupport, error) {
 	pkg, name, _ := strings.Cut(typeName, "/msg/")
 	support, err := rclgo.LoadDynamicMessageTypeSupport(pkg, name)
 	if err != nil {
-		return nil, fmt.Errorf("the message type %s is not installed or not sourced: %w", typeName, err)
+		return nil, fmt.Errorf("the message type %s is %w: %w", typeName, ErrNotInstalled, err)
 	}
 	kept, _ := loaded.LoadOrStore(typeName, support)
 	return kept.(types.MessageTypeSupport), nil
