@@ -8,8 +8,6 @@ import (
 	"log/slog"
 	"math/rand/v2"
 
-	"slue/detector"
-	"slue/internal/dataset"
 	"slue/pipeline"
 	"slue/uncertainty/conformal"
 )
@@ -40,37 +38,31 @@ func (c *calibrateCommand) Validate() error {
 }
 
 func (c *calibrateCommand) Run(ctx context.Context) error {
-	object, err := detector.LoadObject(c.Object)
+	object, frames, err := c.labelled(ctx, &c.labelFlags)
 	if err != nil {
 		return err
 	}
-	return c.with(object, &c.labelFlags, func(observer dataset.Observer, source dataset.Source) error {
-		frames, _, err := observer.Labelled(ctx, source, c.Every)
-		if err != nil {
-			return err
-		}
-		settings := conformal.Settings{Mode: conformal.Mode(c.Mode), Discs: c.Norm == "2"}
-		if c.FitScales > 0 {
-			var aside []pipeline.Labelled
-			aside, frames = setAside(frames, c.FitScales)
-			settings.Scales = conformal.FitScales(pipeline.Samples(aside), len(object.Keypoints), settings.Discs)
-			slog.Info(fmt.Sprintf("fitted the scales %.2f on %d frames, which stay out of the calibration", settings.Scales, len(aside)))
-		}
-		calibration, warnings, err := pipeline.Calibrate(ctx, frames, settings, c.Alpha)
-		if err != nil {
-			return err
-		}
-		calibration.Source = cmp.Or(c.Source, c.dataName())
-		if err := calibration.Save(c.Out, object); err != nil {
-			return err
-		}
-		slog.Info(fmt.Sprintf("wrote %s: %d of %d frames passed the gate; the score's quantile at alpha %g is %.2f",
-			c.Out, len(calibration.Scores.Frames), calibration.Seen, c.Alpha, conformal.Quantile(calibration.Scores.Frames, c.Alpha)))
-		for _, warning := range warnings {
-			slog.Warn(warning)
-		}
-		return nil
-	})
+	settings := conformal.Settings{Mode: conformal.Mode(c.Mode), Discs: c.Norm == "2"}
+	if c.FitScales > 0 {
+		var aside []pipeline.Labelled
+		aside, frames = setAside(frames, c.FitScales)
+		settings.Scales = conformal.FitScales(pipeline.Samples(aside), len(object.Keypoints), settings.Discs)
+		slog.Info(fmt.Sprintf("fitted the scales %.2f on %d frames, which stay out of the calibration", settings.Scales, len(aside)))
+	}
+	calibration, warnings, err := pipeline.Calibrate(ctx, frames, settings, c.Alpha)
+	if err != nil {
+		return err
+	}
+	calibration.Source = cmp.Or(c.Source, c.dataName())
+	if err := calibration.Save(c.Out, object); err != nil {
+		return err
+	}
+	slog.Info(fmt.Sprintf("wrote %s: %d of %d frames passed the gate; the score's quantile at alpha %g is %.2f",
+		c.Out, len(calibration.Scores.Frames), calibration.Seen, c.Alpha, conformal.Quantile(calibration.Scores.Frames, c.Alpha)))
+	for _, warning := range warnings {
+		slog.Warn(warning)
+	}
+	return nil
 }
 
 // setAside draws a share of the frames with a fixed seed, and keeps the order of the rest.

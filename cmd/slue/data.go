@@ -1,12 +1,14 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"path/filepath"
 	"runtime"
 
 	"slue/detector"
 	"slue/internal/dataset"
+	"slue/pipeline"
 )
 
 // dataFlags are shared by the commands that run the detector over recorded frames.
@@ -67,4 +69,16 @@ func (d *dataFlags) with(object *detector.Object, labels *labelFlags, job func(d
 	}
 	defer source.Close()
 	return job(observer, source)
+}
+
+// labelled observes the frames that have a true pose.
+func (d *dataFlags) labelled(ctx context.Context, labels *labelFlags) (object *detector.Object, frames []pipeline.Labelled, err error) {
+	if object, err = detector.LoadObject(d.Object); err != nil {
+		return nil, nil, err
+	}
+	err = d.with(object, labels, func(observer dataset.Observer, source dataset.Source) (err error) {
+		frames, _, err = observer.Labelled(ctx, source, labels.Every)
+		return err
+	})
+	return object, frames, err
 }

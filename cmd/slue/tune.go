@@ -6,8 +6,6 @@ import (
 	"io"
 	"strings"
 
-	"slue/detector"
-	"slue/internal/dataset"
 	"slue/pipeline"
 )
 
@@ -27,25 +25,19 @@ Examples:
 func (c *tuneCommand) Validate() error { return c.check() }
 
 func (c *tuneCommand) Run(ctx context.Context, out io.Writer) error {
-	object, err := detector.LoadObject(c.Object)
+	object, frames, err := c.labelled(ctx, &c.labelFlags)
 	if err != nil {
 		return err
 	}
-	return c.with(object, &c.labelFlags, func(observer dataset.Observer, source dataset.Source) error {
-		frames, _, err := observer.Labelled(ctx, source, c.Every)
-		if err != nil {
-			return err
-		}
-		scales, offsets, err := pipeline.Tune(object, frames)
-		if err != nil {
-			return err
-		}
-		text := fmt.Sprintf("\n# Tuned on %d labelled frames, which must stay out of calibration.\n", len(frames))
-		text += "scales: " + strings.ReplaceAll(fmt.Sprintf("%.3f", scales), " ", ", ") + "\noffsets_m:\n"
-		for _, offset := range offsets {
-			text += fmt.Sprintf("- [%.5f, %.5f, %.5f]\n", offset[0], offset[1], offset[2])
-		}
-		_, err = io.WriteString(out, text)
+	scales, offsets, err := pipeline.Tune(object, frames)
+	if err != nil {
 		return err
-	})
+	}
+	text := fmt.Sprintf("\n# Tuned on %d labelled frames, which must stay out of calibration.\n", len(frames))
+	text += "scales: " + strings.ReplaceAll(fmt.Sprintf("%.3f", scales), " ", ", ") + "\noffsets_m:\n"
+	for _, offset := range offsets {
+		text += fmt.Sprintf("- [%.5f, %.5f, %.5f]\n", offset[0], offset[1], offset[2])
+	}
+	_, err = io.WriteString(out, text)
+	return err
 }
