@@ -2,7 +2,6 @@ package detector
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -57,7 +56,7 @@ func (n *networkSpec) check(role string, resizes ...string) error {
 	in, out := &n.Input, &n.Output
 	in.Multiple, out.Layout = cmp.Or(in.Multiple, 1), cmp.Or(out.Layout, in.Layout)
 	out.Align, out.Range = cmp.Or(out.Align, "centre"), cmp.Or(out.Range, "pixels")
-	err := errors.Join(
+	err := cmp.Or(
 		typed.OneOf(role+".input.layout", in.Layout, "nchw", "nhwc"),
 		typed.OneOf(role+".input.channels", in.Channels, "rgb", "bgr", "gray"),
 		typed.OneOf(role+".input.resize", in.Resize, resizes...),

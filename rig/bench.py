@@ -1,6 +1,6 @@
 """Time slue bound beside Clarabel on one core, and print time and volume together.
 
-Clarabel is given the paper's order-1 problem in its moment form, stopped at the same gap, with modelling left out.
+Clarabel is given the paper's order-1 problem, stopped at the same gap, with modelling left out.
 """
 
 import argparse

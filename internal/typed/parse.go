@@ -47,14 +47,16 @@ func ParseLooseJSON(text []byte) (any, error) {
 func describeSyntax(text []byte, err *json.SyntaxError) error {
 	before := text[:min(int(err.Offset), len(text))]
 	where := fmt.Sprintf("column %d", len(before)-bytes.LastIndexByte(before, '\n')-1)
-	if line := bytes.Count(before, []byte("\n")); line > 0 {
-		where = fmt.Sprintf("line %d, %s", line+1, where)
+	if bytes.Contains(text, []byte("\n")) {
+		where = fmt.Sprintf("line %d, %s", bytes.Count(before, []byte("\n"))+1, where)
 	}
 	return fmt.Errorf("not JSON at %s: %w", where, err)
 }
 
 // OpenCV starts its files with a directive that is not YAML, and tags its matrices.
 var openCVMarks = regexp.MustCompile(`(?m)^%YAML[: ]1\.[012]|!!opencv-matrix`)
+
+var noBreakSpace = []byte("\u00a0")
 
 // ParseYAML reads a YAML document, keeping the order of its keys.
 func ParseYAML(text []byte) (*yaml.Node, error) {
@@ -67,10 +69,16 @@ func ParseYAML(text []byte) (*yaml.Node, error) {
 	if err == nil && decoder.Decode(&another) == nil && another.Content[0].Tag != "!!null" {
 		return nil, errors.New("the file holds more than one YAML document")
 	}
+	// Text copied from a web page has no-break spaces, which YAML does not take for spaces.
+	if err != nil && bytes.Contains(text, noBreakSpace) {
+		return ParseYAML(bytes.ReplaceAll(text, noBreakSpace, []byte(" ")))
+	}
 	if err != nil {
 		hint := ""
 		if bytes.Contains(text, []byte("\n\t")) {
 			hint = "; indent with spaces, not tabs"
+		} else if bytes.Contains(text, []byte("```")) {
+			hint = "; remove the ``` lines"
 		}
 		return nil, fmt.Errorf("not YAML: %s%s", strings.TrimPrefix(err.Error(), "yaml: "), hint)
 	}

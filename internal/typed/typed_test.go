@@ -48,7 +48,7 @@ func encodings(text string) []string {
 func TestEveryWayOfSavingReadsTheSame(t *testing.T) {
 	for _, text := range []string{
 		"name: café\n\ncount: 3.0\npoint: [1, 2e0]\n", "%YAML:1.0\n---\nname: café\ncount: '3'\npoint: [1., 2]\n---\n",
-		"{\n\t\"name\": \"café\", \"count\": 3, \"point\": [1.0, 2]}\n",
+		"name:\u00a0café\ncount: 3\npoint: [1, 2]\n", "{\n\t\"name\": \"café\", \"count\": 3, \"point\": [1.0, 2]}\n",
 	} {
 		for _, saved := range encodings(text) {
 			if got, err := load(t, saved); err != nil || got != (sample{"café", 3, [2]float64{1, 2}}) {
@@ -69,6 +69,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		"name: a\nname: b":          "already defined",
 		"name: a\n---\nname: b":     "more than one",
 		"\nname: caf\xe9":           "line 2 is not UTF-8",
+		"```\nname: a\n```":         "remove the ```",
 		"":                          "empty",
 		strings.Repeat("#", 2<<20):  "limit of 1 MiB",
 	} {
