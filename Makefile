@@ -1,7 +1,7 @@
 # Every target installs what it lacks. PYTHON chooses the interpreter that build/venv is made from.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: build demo test lint test-go test-ros test-train bench stress soak dist clean
+.PHONY: build demo test lint test-go test-ros test-train test-install bench stress soak dist clean
 
 # The prefix of a sourced ROS 2, or else "wheels". Once build/env.sh is sourced, it remembers which.
 export SLUE_ROS ?= $(or $(patsubst %/share/rcl,%,$(firstword $(wildcard $(addsuffix /share/rcl,$(subst :, ,$(AMENT_PREFIX_PATH)))))),wheels)
@@ -53,6 +53,9 @@ test-ros: build build/test.done
 # These are too slow, or too large, for every change.
 test-train: build build/test.done
 	$(ENV) pytest -m train
+
+test-install: build build/test.done
+	$(ENV) pytest -s -m install
 
 bench: build build/bench.done
 	@$(ENV) python -m rig.bench $(PROBLEMS)

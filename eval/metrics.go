@@ -175,17 +175,21 @@ func (e *evaluation) summarise(ctx context.Context, r *Report, ids []string) {
 		}
 	}
 
-	headline, all := r.Coverage[0].series, float64(len(e.frames))
-	r.Statuses = map[uncertainty.Status]float64{}
+	// A frame that passed the gate is shared out over its trials' statuses.
+	headline, counts := r.Coverage[0].series, map[uncertainty.Status]int{}
 	for _, o := range headline.outcomes {
-		r.Statuses[o.status] += float64(len(e.passed)) / all / float64(len(headline.outcomes))
+		counts[o.status] += len(e.passed)
 	}
 	var near tally
 	for i := range e.frames {
 		f := &e.frames[i]
 		if near.add(f.Status == uncertainty.OK && e.projectionError(f, f.Centre) < projectionLimit); f.Status != uncertainty.OK {
-			r.Statuses[f.Status] += 1 / all
+			counts[f.Status] += len(headline.outcomes)
 		}
+	}
+	r.Statuses = map[uncertainty.Status]float64{}
+	for status, count := range counts {
+		r.Statuses[status] = float64(count) / float64(len(e.frames)*len(headline.outcomes))
 	}
 	r.Projection = map[string]share{"pnp": near.share(near.trials), "ransag": tally{r.averaged.covered().hits, near.trials}.share(near.trials)}
 

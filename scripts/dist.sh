@@ -17,8 +17,9 @@ cp -R README.md LICENSE docs examples launch models params rig rviz "$root/"
 cp -R bags/demo "$root/bags/"
 if [ "$SLUE_ROS" = wheels ]; then
   mkdir -p "$root/ros/lib"
-  cp -L build/venv/lib/*.so* build/venv/lib/python3*/site-packages/ros_*.libs/* "$root/ros/lib/" --no-clobber || true
-  test -f "$root/ros/lib/librcl.so"
+  for library in build/venv/lib/*.so* build/venv/lib/python3*/site-packages/ros_*.libs/*; do
+    cp -L "$library" "$root/ros/lib/"
+  done
 fi
 # This much makes it an ament prefix, for ros2 run and ros2 launch.
 touch "$root/share/ament_index/resource_index/packages/slue"

@@ -31,6 +31,14 @@ def test_the_solver_cases_hold(method):
     assert done.returncode == 0, done.stdout
 
 
+def test_format_1_folders_are_read_and_weighed_as_when_they_were_calibrated(demo_lines):
+    """If these numbers move, every stored calibration is silently wrong."""
+    assert np.array(demo_lines[0]["pixels"][:3]) == pytest.approx(
+        np.array([[374.15, 290.32], [329.31, 252.99], [438.84, 272.96]]), abs=0.05
+    )
+    assert demo_lines[0]["radii"][:3] == pytest.approx([2.942, 2.736, 2.644], rel=0.01)
+
+
 def test_replay_lines_pipe_into_bound(demo_lines):
     unread = {"id": "x", "status": "invalid", "reason": "the JPEG is cut short"}
     text = "".join(json.dumps(line) + "\n" for line in [*demo_lines[:3], unread])
@@ -140,11 +148,11 @@ def test_the_can_on_real_photos(tmp_path):
     slue("eval", "--object", CAN, "--methods", "tight-1", "--out", tmp_path, SCENE)
     report = json.loads((tmp_path / "report.json").read_text())
     coverage = report["coverage"][0]
-    assert report["statuses"]["ok"] >= 0.75
-    assert report["within_5px"]["pnp"]["value"] >= 0.55
+    assert report["statuses"]["ok"] >= 0.85
+    assert report["within_5px"]["pnp"]["value"] >= 0.74
     assert coverage["set"]["low"] <= 0.9 <= coverage["set"]["high"]
     assert coverage["ellipsoid"]["value"] >= coverage["set"]["value"]
-    assert report["methods"][0]["median_translation_litres"] <= 3
+    assert report["methods"][0]["median_translation_litres"] <= 1
 
 
 def test_what_is_missing_at_start_is_named(tmp_path):

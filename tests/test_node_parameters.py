@@ -63,7 +63,11 @@ def test_the_params_file_comments_every_parameter_at_its_default(peer):
         assert d.description
         assert d.read_only == (d.name not in ("alpha", "refine_period", "split"))
         assert bool(d.floating_point_range or d.integer_range) == (type(listed[d.name]) in (int, float))
-        assert lines[next(i for i, line in enumerate(lines) if line.startswith(f"    {d.name}:")) - 1].strip().startswith("#")
+        assert (
+            lines[next(i for i, line in enumerate(lines) if line.startswith(f"    {d.name}:")) - 1]
+            .strip()
+            .startswith("#")
+        )
         default = next(line for line in described if line.startswith(f"  {d.name} ")).rsplit("(default ")[-1]
         assert yaml.safe_load(default[:-1]) == listed[d.name]
     assert get(peer, "alpha", "object", "nothing") == [0.1, str(RACECAR), None]
