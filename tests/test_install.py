@@ -14,7 +14,7 @@ pytestmark = [
     pytest.mark.install,
     pytest.mark.skipif(os.environ.get("SLUE_ROS") != "wheels", reason="needs the wheels"),
 ]
-COLCON = "colcon build --event-handlers console_cohesion+ --cmake-args -DBUILD_TESTING=OFF"
+COLCON = "colcon build --cmake-args -DBUILD_TESTING=OFF"
 
 
 def shell(script, folder):
@@ -61,7 +61,7 @@ def test_colcon(site):
 
 
 def test_colcon_with_only_the_messages(site):
-    build = f"{COLCON} -DSLUE_MESSAGES_ONLY=ON --packages-select slue --build-base b --install-base i"
+    build = f"{COLCON} -DSLUE_MESSAGES_ONLY=ON --paths src/slue --build-base b --install-base i"
     shell(f"source ../ros.sh && {build} && source i/local_setup.bash && python -c 'import slue.msg'", site / "ws")
     assert not list((site / "ws/i").rglob("slue_node"))
 

@@ -40,6 +40,7 @@ func main() {
 }
 
 func run(args []string) int {
+	steadyMemory()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	err := node.Run(ctx, args)
