@@ -1,7 +1,10 @@
 import os
+import re
 import resource
 import shutil
 import subprocess
+import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -91,9 +94,13 @@ def test_a_recorded_bag_opens_in_rosbags_and_agrees_with_the_lines(tmp_path, dem
 
 def peak_mib(bag):
     child = subprocess.Popen(["slue", "replay", "--object", RACECAR, bag], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    assert status == 0
-    return usage.ru_maxrss / 1024
+    # The figure from wait4 would start at this process's own peak.
+    peak = 0
+    while child.poll() is None:
+        peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{child.pid}/status").read_text()))])
+        time.sleep(0.002)
+    assert child.returncode == 0
+    return peak / 1024
 
 
 @pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
