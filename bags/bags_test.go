@@ -13,7 +13,7 @@ import (
 
 	"github.com/foxglove/mcap/go/mcap"
 
-	"slue/msgs"
+	"slue/internal/ground/wire"
 )
 
 // tests/test_bags.py reads bags that the rosbags library wrote.
@@ -30,7 +30,7 @@ func write(t *testing.T, path string, frames ...string) {
 	w, err := Create(path)
 	must(t, err)
 	for i, frame := range frames {
-		must(t, w.Write("/header", time.Duration(i), msgs.Header{FrameID: frame}))
+		must(t, w.Write("/header", time.Duration(i), wire.Header{FrameID: frame}))
 	}
 	must(t, w.Commit())
 }
@@ -42,8 +42,8 @@ func readAll(path string) (frames []string, err error) {
 	}
 	defer bag.Close()
 	err = bag.Read(bag.Topics, func(m Message) error {
-		var h msgs.Header
-		err := msgs.Unmarshal(m.Data, &h)
+		var h wire.Header
+		err := wire.Unmarshal(m.Data, &h)
 		frames = append(frames, h.FrameID)
 		return err
 	})
@@ -84,7 +84,7 @@ func foreign(t testing.TB, compression mcap.CompressionFormat, encoding string) 
 	must(t, errors.Join(w.WriteHeader(&mcap.Header{}), w.WriteSchema(&mcap.Schema{ID: 1, Name: "std_msgs/Header"}),
 		w.WriteChannel(&mcap.Channel{SchemaID: 1, Topic: "/header", MessageEncoding: encoding})))
 	for i := range 20 {
-		must(t, w.WriteMessage(&mcap.Message{Data: msgs.Marshal(msgs.Header{FrameID: fmt.Sprintf("frame-%02d", i)})}))
+		must(t, w.WriteMessage(&mcap.Message{Data: wire.Marshal(wire.Header{FrameID: fmt.Sprintf("frame-%02d", i)})}))
 	}
 	must(t, w.Close())
 	return file.Bytes()

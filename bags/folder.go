@@ -12,8 +12,8 @@ import (
 	"slices"
 	"strings"
 
-	"slue/internal/natural"
-	"slue/internal/typed"
+	"slue/internal/ground/natural"
+	"slue/internal/ground/typed"
 )
 
 const metadataFile = "metadata.yaml"

@@ -12,8 +12,8 @@ import (
 	"github.com/foxglove/mcap/go/mcap"
 	"go.yaml.in/yaml/v3"
 
-	"slue/internal/atomicfile"
-	"slue/msgs"
+	"slue/internal/ground/atomicfile"
+	"slue/internal/ground/wire"
 )
 
 // Writer makes a bag, which appears only at Commit.
@@ -59,16 +59,16 @@ func (w *Writer) Write(topic string, stamp time.Duration, message any) error {
 	id, known := w.channels[topic]
 	if !known {
 		id = uint16(len(w.topics))
-		w.channels[topic], w.topics = id, append(w.topics, Topic{topic, msgs.TypeName(message), "cdr"})
+		w.channels[topic], w.topics = id, append(w.topics, Topic{topic, wire.TypeName(message), "cdr"})
 		if err := errors.Join(
-			w.mcap.WriteSchema(&mcap.Schema{ID: id + 1, Name: msgs.TypeName(message), Encoding: "ros2msg", Data: []byte(msgs.Schema(message))}),
+			w.mcap.WriteSchema(&mcap.Schema{ID: id + 1, Name: wire.TypeName(message), Encoding: "ros2msg", Data: []byte(wire.Schema(message))}),
 			w.mcap.WriteChannel(&mcap.Channel{ID: id, SchemaID: id + 1, Topic: topic, MessageEncoding: "cdr", Metadata: map[string]string{"offered_qos_profiles": ""}}),
 		); err != nil {
 			return err
 		}
 	}
 	at := uint64(max(stamp, 0))
-	return w.mcap.WriteMessage(&mcap.Message{ChannelID: id, LogTime: at, PublishTime: at, Data: msgs.Marshal(message)})
+	return w.mcap.WriteMessage(&mcap.Message{ChannelID: id, LogTime: at, PublishTime: at, Data: wire.Marshal(message)})
 }
 
 // metadata is in version 5, which every rosbag2 since Humble reads.

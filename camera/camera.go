@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"slices"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // Info is the content of a sensor_msgs/CameraInfo. Its size and matrices describe the full sensor.

@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // tests/test_cameras.py compares the lens models with OpenCV's.

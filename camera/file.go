@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"slue/internal/typed"
+	"slue/internal/ground/typed"
 )
 
 type matrix struct {

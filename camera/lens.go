@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // A lens works on normalised coordinates (x/z, y/z).

@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"slue/internal/picture"
+	"slue/internal/ground/picture"
 )
 
 // Image is a struct of Width and Height int, and RGB []byte with no padding between rows.
@@ -22,6 +22,8 @@ type Image = picture.Image
 type Detection struct {
 	Pixels      [][2]float64
 	Confidences []float64 // from 0 to 1
+	// Deviations are the errors that the network expects, as standard deviations in pixels. Most networks give none.
+	Deviations []float64
 	// Zoom is the image's pixels per pixel of the last network's input. Errors grow with it.
 	Zoom float64
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // tests/test_networks.py runs real networks of each kind.

@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"slue/internal/geom"
-	"slue/internal/typed"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/typed"
 	"slue/uncertainty"
 	"slue/uncertainty/pnp"
 )
@@ -30,12 +30,17 @@ type Object struct {
 	Scales []float64
 	// Offsets lead from each keypoint to the point that the networks find in its place, in the object's axes.
 	Offsets [][3]float64
+	// Noise is the fit set's error model, and is nil unless the object was tuned.
+	Noise *Noise
+	// TunedOn has a digest of each image that tuned the object. Those must stay out of its calibration.
+	TunedOn []string
 	// Surface is points spread over the object, on which projection errors are measured.
 	Surface [][3]float64
 	// BoxCentre and BoxSize are the object's bounding box, in its own axes.
 	BoxCentre, BoxSize [3]float64
 	Gate               Gate
-	// Fingerprint changes with anything in the folder that shapes calibration scores.
+	// Fingerprint changes with anything in the folder that shapes calibration scores, but for Noise, which boxes
+	// do not use.
 	Fingerprint string
 
 	finder, refiner *networkSpec
@@ -58,6 +63,8 @@ type objectFile struct {
 	Keypoints [][3]float64 `json:"keypoints" required:""`
 	Scales    []float64    `json:"scales"`
 	Offsets   [][3]float64 `json:"offsets_m"`
+	Noise     *Noise       `json:"noise"`
+	TunedOn   []string     `json:"tuned_on"`
 	Surface   [][3]float64 `json:"surface"`
 	Box       *struct {
 		Centre [3]float64 `json:"centre"`
@@ -122,6 +129,8 @@ func parseObject(text []byte) (*Object, error) {
 	}
 
 	o := &Object{Name: f.Name, BOPID: f.BOPID, Scales: f.Scales, Offsets: f.Offsets, Gate: f.Gate, finder: f.Finder, refiner: f.Refiner}
+	o.Noise = f.Noise
+	o.TunedOn = f.TunedOn
 	unit, low, high := metresPerUnit[f.Unit], f.Keypoints[0], f.Keypoints[0]
 	for _, point := range f.Keypoints {
 		o.Keypoints = append(o.Keypoints, geom.Scale(unit, point))
@@ -164,7 +173,7 @@ func (f *objectFile) check() error {
 	case !(g.InlierError >= 0):
 		return errors.New("gate.inlier_error must not be negative")
 	}
-	if err := errors.Join(typed.OneOf("unit", f.Unit, "m", "cm", "mm", "in"), f.Finder.check("finder", "fit", "stretch", "letterbox")); err != nil {
+	if err := errors.Join(typed.OneOf("unit", f.Unit, "m", "cm", "mm", "in"), f.Noise.check(), f.Finder.check("finder", "fit", "stretch", "letterbox")); err != nil {
 		return err
 	}
 	if f.Refiner == nil {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // reading is one network's answer, in frame pixels.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"slue/internal/geom"
-	"slue/internal/typed"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/typed"
 )
 
 // networkSpec is one network's entry in object.yaml.

@@ -7,7 +7,7 @@ import (
 
 	"gocv.io/x/gocv"
 
-	"slue/internal/picture"
+	"slue/internal/ground/picture"
 )
 
 // A view is a network's input, and where it lies in the frame.

@@ -12,8 +12,8 @@ import (
 	"sync"
 
 	"slue/detector"
-	"slue/internal/progress"
-	"slue/internal/typed"
+	"slue/internal/ground/progress"
+	"slue/internal/ground/typed"
 	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"

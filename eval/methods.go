@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/baseline"

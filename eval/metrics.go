@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/baseline"

@@ -13,9 +13,9 @@ import (
 	"strconv"
 
 	"slue/detector"
-	"slue/internal/atomicfile"
-	"slue/internal/overlay"
-	"slue/internal/picture"
+	"slue/internal/ground/atomicfile"
+	"slue/internal/ground/picture"
+	"slue/internal/presentation/overlay"
 )
 
 //go:embed report.html

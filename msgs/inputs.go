@@ -5,10 +5,8 @@ import (
 
 	"slue/camera"
 	"slue/detector"
-	"slue/internal/geom"
-	"slue/internal/picture"
+	"slue/internal/ground/picture"
 	"slue/pipeline"
-	"slue/uncertainty"
 )
 
 // ReadImage reads a serialized Image or CompressedImage as far as its header. The frame has no camera yet.
@@ -44,17 +42,4 @@ func ReadCamera(data []byte, rectified bool) (*camera.Camera, error) {
 		BinningX: int(m.BinningX), BinningY: int(m.BinningY),
 		ROI: camera.Region{X: int(m.ROI.XOffset), Y: int(m.ROI.YOffset), Width: int(m.ROI.Width), Height: int(m.ROI.Height)},
 	}, rectified)
-}
-
-func pointOf(v geom.Vec) Point { return Point{v[0], v[1], v[2]} }
-
-func poseOf(p uncertainty.Pose) Pose {
-	q := geom.ToQuat(p.R)
-	return Pose{pointOf(p.T), Quaternion{q[1], q[2], q[3], q[0]}}
-}
-
-// Matrix gives the pose as a rotation matrix and a translation. It is not finite if the quaternion is zero.
-func (p Pose) Matrix() uncertainty.Pose {
-	q := p.Orientation
-	return uncertainty.Pose{R: geom.FromQuat(geom.Quat{q.W, q.X, q.Y, q.Z}), T: geom.Vec{p.Position.X, p.Position.Y, p.Position.Z}}
 }

@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"slue/internal/geom"
-	"slue/internal/overlay"
+	"slue/internal/ground/geom"
+	"slue/internal/presentation/overlay"
 	"slue/pipeline"
 	"slue/uncertainty"
 )
@@ -27,7 +27,7 @@ func (o Outputs) markers(header Header, r *pipeline.Result) MarkerArray {
 	marker := func(ns string, id int, kind int32) Marker {
 		return Marker{
 			Header: header, Ns: ns, ID: int32(id), Type: kind, Pose: Pose{Orientation: Quaternion{W: 1}},
-			Scale: Vector3{1, 1, 1}, Color: ColorRGBA{1, 1, 1, 1}, Lifetime: Duration(TimeOf(markerLifetime)),
+			Scale: Vector3{X: 1, Y: 1, Z: 1}, Color: ColorRGBA{R: 1, G: 1, B: 1, A: 1}, Lifetime: Duration(TimeOf(markerLifetime)),
 		}
 	}
 	all := []Marker{marker("ellipsoid", 0, markerSphere), marker("label", 0, markerText)}
@@ -38,14 +38,14 @@ func (o Outputs) markers(header Header, r *pipeline.Result) MarkerArray {
 		for i := range all {
 			all[i].Action = markerDelete
 		}
-		return MarkerArray{all}
+		return MarkerArray{Markers: all}
 	}
 
 	length := geom.Norm(o.Object.BoxSize) / 2
 	squares, axes := geom.Eigen(r.Translation)
 	sphere, label := &all[0], &all[1]
-	sphere.Pose, sphere.Color = poseOf(uncertainty.Pose{R: axes, T: r.Centre.T}), ColorRGBA{0, 0.8, 1, 0.45}
-	sphere.Scale = Vector3{2 * math.Sqrt(squares[0]), 2 * math.Sqrt(squares[1]), 2 * math.Sqrt(squares[2])}
+	sphere.Pose, sphere.Color = poseOf(uncertainty.Pose{R: axes, T: r.Centre.T}), ColorRGBA{R: 0, G: 0.8, B: 1, A: 0.45}
+	sphere.Scale = Vector3{X: 2 * math.Sqrt(squares[0]), Y: 2 * math.Sqrt(squares[1]), Z: 2 * math.Sqrt(squares[2])}
 	label.Pose.Position, label.Scale.Z = pointOf(geom.Sub(r.Centre.T, geom.Vec{0, 1.3 * length, 0})), length/4
 	label.Text = o.Object.Name + "\n" + overlay.Caption(r)
 	for axis := range 3 {
@@ -53,11 +53,11 @@ func (o Outputs) markers(header Header, r *pipeline.Result) MarkerArray {
 		var tip geom.Vec
 		tip[axis] = 1
 		arrow.Pose, arrow.Points = poseOf(r.Centre), []Point{{}, pointOf(geom.Scale(length, tip))}
-		arrow.Scale, arrow.Color = Vector3{length / 30, length / 15, length / 8}, ColorRGBA{float32(tip[0]), float32(tip[1]), float32(tip[2]), 1}
+		arrow.Scale, arrow.Color = Vector3{X: length / 30, Y: length / 15, Z: length / 8}, ColorRGBA{R: float32(tip[0]), G: float32(tip[1]), B: float32(tip[2]), A: 1}
 		cone.Pose, cone.Points, cone.Color = arrow.Pose, coneAbout(axis, sweep(r, axis), length), arrow.Color
 		cone.Color.A = 0.25
 	}
-	return MarkerArray{all}
+	return MarkerArray{Markers: all}
 }
 
 // sweep is the most that one of the object's axes a can be turned: sin(sweep/2) = |ρ × a|/2.

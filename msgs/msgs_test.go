@@ -9,8 +9,9 @@ import (
 	"testing"
 
 	"slue/detector"
-	"slue/internal/geom"
-	"slue/internal/posetest"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/posetest"
+	"slue/msgs/msg"
 	"slue/pipeline"
 	"slue/uncertainty"
 )
@@ -45,7 +46,7 @@ func TestBothByteOrdersAndAlignment(t *testing.T) {
 
 func TestStatusConstantsMatchTheDefinition(t *testing.T) {
 	for value, status := range statuses {
-		if line := "uint8 " + strings.ToUpper(string(status)) + "=" + string(rune('0'+value)); !strings.Contains(poseEllipsoidDefinition, line) {
+		if line := "uint8 " + strings.ToUpper(string(status)) + "=" + string(rune('0'+value)); !strings.Contains(msg.PoseEllipsoid, line) {
 			t.Errorf("the definition lacks %q", line)
 		}
 	}
@@ -76,7 +77,7 @@ func FuzzCDR(f *testing.F) {
 	f.Add(Marshal(Image{Height: 4, Width: 4, Encoding: "bayer_rggb8", Step: 4, Data: make([]byte, 24)}))
 	f.Add(Marshal(Image{Height: 2, Width: 2, Encoding: "nv12", Step: 2, Data: make([]byte, 6)}))
 	f.Add(Marshal(CameraInfo{DistortionModel: "plumb_bob", D: make([]float64, 5), K: geom.Identity}))
-	f.Add(Marshal(TFMessage{make([]TransformStamped, 2)}))
+	f.Add(Marshal(TFMessage{Transforms: make([]TransformStamped, 2)}))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var tf, again TFMessage
 		if Unmarshal(data, &tf) == nil && (Unmarshal(Marshal(tf), &again) != nil || len(again.Transforms) != len(tf.Transforms)) {

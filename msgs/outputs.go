@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"slue/detector"
-	"slue/internal/geom"
-	"slue/internal/overlay"
+	"slue/internal/ground/geom"
+	"slue/internal/presentation/overlay"
 	"slue/pipeline"
 	"slue/uncertainty"
 )
@@ -67,15 +67,16 @@ func (o Outputs) Frame(header Header, r *pipeline.Result, image detector.Image) 
 		send(TopicEllipsoid, o.Ellipsoid(header, r))
 		detections := Detection3DArray{Header: header}
 		if r.Status == uncertainty.OK {
-			pose := PoseWithCovariance{poseOf(r.Centre), r.Covariance}
-			send(TopicPose, PoseWithCovarianceStamped{header, pose})
+			pose := PoseWithCovariance{Pose: poseOf(r.Centre), Covariance: r.Covariance}
+			send(TopicPose, PoseWithCovarianceStamped{Header: header, Pose: pose})
 			if child, ok := o.Child(header.FrameID); ok {
-				send(TopicTF, TFMessage{[]TransformStamped{{header, child, Transform{Vector3(pose.Pose.Position), pose.Pose.Orientation}}}})
+				transform := Transform{Translation: Vector3(pose.Pose.Position), Rotation: pose.Pose.Orientation}
+				send(TopicTF, TFMessage{Transforms: []TransformStamped{{Header: header, ChildFrameID: child, Transform: transform}}})
 			}
 			box := uncertainty.Pose{R: r.Centre.R, T: geom.Transform(r.Centre, o.Object.BoxCentre)}
 			detections.Detections = []Detection3D{{
-				Header: header, ID: o.Object.Name, Bbox: BoundingBox3D{poseOf(box), Vector3(pointOf(o.Object.BoxSize))},
-				Results: []ObjectHypothesisWithPose{{ObjectHypothesis{o.Object.Name, r.Observation.Confidence}, pose}},
+				Header: header, ID: o.Object.Name, Bbox: BoundingBox3D{Center: poseOf(box), Size: Vector3(pointOf(o.Object.BoxSize))},
+				Results: []ObjectHypothesisWithPose{{Hypothesis: ObjectHypothesis{ClassID: o.Object.Name, Score: r.Observation.Confidence}, Pose: pose}},
 			}}
 		}
 		send(TopicDetections, detections)
@@ -84,7 +85,9 @@ func (o Outputs) Frame(header Header, r *pipeline.Result, image detector.Image) 
 			return
 		}
 		if drawn, err := overlay.Draw(image, o.Object, r, nil); err == nil {
-			send(TopicOverlay, Image{header, uint32(drawn.Height), uint32(drawn.Width), "rgb8", 0, uint32(3 * drawn.Width), drawn.RGB})
+			send(TopicOverlay, Image{
+				Header: header, Height: uint32(drawn.Height), Width: uint32(drawn.Width), Encoding: "rgb8", Step: uint32(3 * drawn.Width), Data: drawn.RGB,
+			})
 		}
 	}
 }
@@ -93,4 +96,11 @@ func (o Outputs) Frame(header Header, r *pipeline.Result, image detector.Image) 
 func (o Outputs) Child(parent string) (string, bool) {
 	child, parent := strings.TrimPrefix(cmp.Or(o.ChildFrame, o.Object.Name), "/"), strings.TrimPrefix(parent, "/")
 	return child, child != "" && parent != "" && parent != child
+}
+
+func pointOf(v geom.Vec) Point { return Point{X: v[0], Y: v[1], Z: v[2]} }
+
+func poseOf(p uncertainty.Pose) Pose {
+	q := geom.ToQuat(p.R)
+	return Pose{Position: pointOf(p.T), Orientation: Quaternion{X: q[1], Y: q[2], Z: q[3], W: q[0]}}
 }

@@ -1,172 +1,86 @@
+// Package msgs holds the ROS messages that SLUE reads and writes, their CDR encoding, and the messages for a result.
+//
+// A message is a struct with the ROS type's name and its fields in their order.
 package msgs
 
-import "time"
+import (
+	"time"
+
+	"slue/internal/ground/wire"
+)
 
 // builtin_interfaces and std_msgs.
 type (
-	Time struct {
-		Sec     int32
-		Nanosec uint32
-	}
-	Duration Time
-	Header   struct {
-		Stamp   Time
-		FrameID string
-	}
-	ColorRGBA struct{ R, G, B, A float32 }
+	Time      = wire.Time
+	Duration  = wire.Duration
+	Header    = wire.Header
+	ColorRGBA = wire.ColorRGBA
 )
-
-// TimeOf is the stamp so long after the epoch.
-func TimeOf(since time.Duration) Time {
-	return Time{int32(since / time.Second), uint32(since % time.Second)}
-}
-
-// SinceEpoch is the inverse of TimeOf.
-func (t Time) SinceEpoch() time.Duration {
-	return time.Duration(t.Sec)*time.Second + time.Duration(t.Nanosec)
-}
 
 // geometry_msgs and tf2_msgs.
 type (
-	Point      struct{ X, Y, Z float64 }
-	Vector3    Point
-	Quaternion struct{ X, Y, Z, W float64 }
-	Pose       struct {
-		Position    Point
-		Orientation Quaternion
-	}
-	PoseStamped struct {
-		Header Header
-		Pose   Pose
-	}
-	PoseWithCovariance struct {
-		Pose       Pose
-		Covariance [36]float64
-	}
-	PoseWithCovarianceStamped struct {
-		Header Header
-		Pose   PoseWithCovariance
-	}
-	Transform struct {
-		Translation Vector3
-		Rotation    Quaternion
-	}
-	TransformStamped struct {
-		Header       Header
-		ChildFrameID string
-		Transform    Transform
-	}
-	TFMessage struct{ Transforms []TransformStamped }
+	Point                     = wire.Point
+	Vector3                   = wire.Vector3
+	Quaternion                = wire.Quaternion
+	Pose                      = wire.Pose
+	PoseStamped               = wire.PoseStamped
+	PoseWithCovariance        = wire.PoseWithCovariance
+	PoseWithCovarianceStamped = wire.PoseWithCovarianceStamped
+	Transform                 = wire.Transform
+	TransformStamped          = wire.TransformStamped
+	TFMessage                 = wire.TFMessage
 )
 
 // sensor_msgs.
 type (
-	Image struct {
-		Header        Header
-		Height, Width uint32
-		Encoding      string
-		IsBigendian   uint8
-		Step          uint32
-		Data          []byte
-	}
-	CompressedImage struct {
-		Header Header
-		Format string
-		Data   []byte
-	}
-	RegionOfInterest struct {
-		XOffset, YOffset, Height, Width uint32
-		DoRectify                       bool
-	}
-	CameraInfo struct {
-		Header             Header
-		Height, Width      uint32
-		DistortionModel    string
-		D                  []float64
-		K, R               [9]float64
-		P                  [12]float64
-		BinningX, BinningY uint32
-		ROI                RegionOfInterest
-	}
+	Image            = wire.Image
+	CompressedImage  = wire.CompressedImage
+	RegionOfInterest = wire.RegionOfInterest
+	CameraInfo       = wire.CameraInfo
 )
 
 // visualization_msgs.
 type (
-	UVCoordinate struct{ U, V float32 }
-	MeshFile     struct {
-		Filename string
-		Data     []byte
-	}
-	Marker struct {
-		Header                   Header
-		Ns                       string
-		ID, Type, Action         int32
-		Pose                     Pose
-		Scale                    Vector3
-		Color                    ColorRGBA
-		Lifetime                 Duration
-		FrameLocked              bool
-		Points                   []Point
-		Colors                   []ColorRGBA
-		TextureResource          string
-		Texture                  CompressedImage
-		UvCoordinates            []UVCoordinate
-		Text, MeshResource       string
-		MeshFile                 MeshFile
-		MeshUseEmbeddedMaterials bool
-	}
-	MarkerArray struct{ Markers []Marker }
+	UVCoordinate = wire.UVCoordinate
+	MeshFile     = wire.MeshFile
+	Marker       = wire.Marker
+	MarkerArray  = wire.MarkerArray
 )
 
 // vision_msgs.
 type (
-	ObjectHypothesis struct {
-		ClassID string
-		Score   float64
-	}
-	ObjectHypothesisWithPose struct {
-		Hypothesis ObjectHypothesis
-		Pose       PoseWithCovariance
-	}
-	BoundingBox3D struct {
-		Center Pose
-		Size   Vector3
-	}
-	Detection3D struct {
-		Header  Header
-		Results []ObjectHypothesisWithPose
-		Bbox    BoundingBox3D
-		ID      string
-	}
-	Detection3DArray struct {
-		Header     Header
-		Detections []Detection3D
-	}
+	ObjectHypothesis         = wire.ObjectHypothesis
+	ObjectHypothesisWithPose = wire.ObjectHypothesisWithPose
+	BoundingBox3D            = wire.BoundingBox3D
+	Detection3D              = wire.Detection3D
+	Detection3DArray         = wire.Detection3DArray
 )
 
 // diagnostic_msgs.
 type (
-	KeyValue         struct{ Key, Value string }
-	DiagnosticStatus struct {
-		Level                     byte `ros:"byte"`
-		Name, Message, HardwareID string
-		Values                    []KeyValue
-	}
-	DiagnosticArray struct {
-		Header Header
-		Status []DiagnosticStatus
-	}
+	KeyValue         = wire.KeyValue
+	DiagnosticStatus = wire.DiagnosticStatus
+	DiagnosticArray  = wire.DiagnosticArray
 )
 
 // PoseEllipsoid is slue/msg/PoseEllipsoid, whose definition explains the fields.
-type PoseEllipsoid struct {
-	Header                Header
-	Object                string
-	Status                uint8
-	Reason                string
-	Pose                  Pose
-	Shape                 [36]float64
-	Translation, Rotation [9]float64
-	MaxAngle, Probability float64
-	Order                 uint8
-}
+type PoseEllipsoid = wire.PoseEllipsoid
+
+// ErrShort is given for a message that ends before its last field.
+var ErrShort = wire.ErrShort
+
+// TimeOf is the stamp so long after the epoch.
+func TimeOf(since time.Duration) Time { return wire.TimeOf(since) }
+
+// Marshal encodes a message, or a pointer to one, as little-endian CDR.
+func Marshal(message any) []byte { return wire.Marshal(message) }
+
+// Unmarshal decodes CDR of either byte order into a pointer to a message. Byte lists share the data. After an
+// error, the fields before the fault are set.
+func Unmarshal(data []byte, message any) error { return wire.Unmarshal(data, message) }
+
+// TypeName is like "sensor_msgs/msg/Image", for one of this package's message values.
+func TypeName(message any) string { return wire.TypeName(message) }
+
+// Schema is a message's definition followed by those of the types that it uses, as rosbag2 stores them.
+func Schema(message any) string { return wire.Schema(message) }

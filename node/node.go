@@ -11,7 +11,7 @@ import (
 	"github.com/tiiuae/rclgo/pkg/rclgo"
 
 	"slue/detector"
-	"slue/internal/health"
+	"slue/internal/presentation/health"
 	"slue/msgs"
 	"slue/node/internal/params"
 	"slue/node/internal/rcl"

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )

@@ -14,9 +14,9 @@ import (
 
 	"slue/camera"
 	"slue/detector"
-	"slue/internal/atomicfile"
-	"slue/internal/geom"
-	"slue/internal/typed"
+	"slue/internal/ground/atomicfile"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/typed"
 	"slue/uncertainty/conformal"
 )
 

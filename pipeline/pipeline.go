@@ -16,7 +16,7 @@ import (
 
 	"slue/camera"
 	"slue/detector"
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )

@@ -15,8 +15,8 @@ import (
 
 	"slue/camera"
 	"slue/detector"
-	"slue/internal/geom"
-	"slue/internal/posetest"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/posetest"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )

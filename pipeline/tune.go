@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"slue/detector"
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )

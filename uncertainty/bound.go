@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/uncertainty/internal/relax"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"slue/internal/geom"
-	"slue/internal/posetest"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/posetest"
 )
 
 var stress = flag.Bool("stress", false, "run 10,000 random problems at order 1 and 300 at order 2")

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/uncertainty/internal/relax"
 )
 

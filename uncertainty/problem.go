@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/uncertainty/internal/relax"
 	"slue/uncertainty/pnp"
 )

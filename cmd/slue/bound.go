@@ -7,8 +7,8 @@ import (
 	"os"
 	"time"
 
-	"slue/internal/lines"
-	"slue/internal/typed"
+	"slue/internal/ground/typed"
+	"slue/internal/presentation/lines"
 	"slue/uncertainty"
 )
 

@@ -7,7 +7,7 @@ import (
 	"runtime"
 
 	"slue/detector"
-	"slue/internal/dataset"
+	"slue/internal/presentation/dataset"
 	"slue/pipeline"
 )
 

@@ -10,8 +10,8 @@ import (
 	"slue/bags"
 	"slue/detector"
 	"slue/eval"
-	"slue/internal/dataset"
-	"slue/internal/typed"
+	"slue/internal/ground/typed"
+	"slue/internal/presentation/dataset"
 	"slue/pipeline"
 )
 

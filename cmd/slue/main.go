@@ -15,7 +15,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"slue/eval"
-	"slue/internal/version"
+	"slue/internal/ground/version"
 )
 
 // The exit codes.

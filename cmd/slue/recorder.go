@@ -8,8 +8,8 @@ import (
 
 	"slue/bags"
 	"slue/detector"
-	"slue/internal/dataset"
-	"slue/internal/health"
+	"slue/internal/presentation/dataset"
+	"slue/internal/presentation/health"
 	"slue/msgs"
 	"slue/pipeline"
 	"slue/uncertainty"

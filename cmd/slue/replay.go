@@ -8,9 +8,9 @@ import (
 	"io"
 	"log/slog"
 
-	"slue/internal/dataset"
-	"slue/internal/health"
-	"slue/internal/lines"
+	"slue/internal/presentation/dataset"
+	"slue/internal/presentation/health"
+	"slue/internal/presentation/lines"
 	"slue/pipeline"
 	"slue/uncertainty"
 )

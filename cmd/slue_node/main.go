@@ -10,7 +10,7 @@ import (
 	"slices"
 	"syscall"
 
-	"slue/internal/version"
+	"slue/internal/ground/version"
 	"slue/node"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/uncertainty"
 	"slue/uncertainty/internal/p3p"
 	"slue/uncertainty/internal/relax"

@@ -3,7 +3,7 @@ package pnp
 import (
 	"math"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // backProjection is the cost Σ w²·|depth·pixel - K·x|² with the best translation put in. That leaves r'Ωr, a

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // MinPoints is the fewest keypoints that fix a pose: three fit up to four.

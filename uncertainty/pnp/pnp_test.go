@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"slue/internal/geom"
-	"slue/internal/posetest"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/posetest"
 )
 
 func problemOf(s posetest.Scene) Problem {

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/solver"
 )
 

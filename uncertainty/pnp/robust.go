@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/uncertainty/internal/p3p"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"slue/internal/typed"
+	"slue/internal/ground/typed"
 )
 
 // Override is a value from the command line or a file, still as it was typed.

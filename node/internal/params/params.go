@@ -10,7 +10,7 @@ import (
 	"slices"
 	"sync"
 
-	"slue/internal/typed"
+	"slue/internal/ground/typed"
 )
 
 // Declaration describes a parameter. Its type is that of Default: bool, int64, float64 or string.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"slue/msgs"
+	"slue/internal/ground/wire"
 )
 
 // rcl_interfaces/ParameterType.
@@ -35,7 +35,7 @@ type (
 		Value Value
 	}
 	Event struct {
-		Stamp                 msgs.Time
+		Stamp                 wire.Time
 		Node                  string
 		New, Changed, Deleted []Parameter
 	}
@@ -95,10 +95,10 @@ type Service struct {
 func service[Request, Response any](name, kind string, answer func(Request) Response) Service {
 	return Service{name, kind, func(data []byte) ([]byte, error) {
 		var request Request
-		if err := msgs.Unmarshal(data, &request); err != nil {
+		if err := wire.Unmarshal(data, &request); err != nil {
 			return nil, err
 		}
-		return msgs.Marshal(answer(request)), nil
+		return wire.Marshal(answer(request)), nil
 	}}
 }
 

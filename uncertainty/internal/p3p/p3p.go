@@ -8,7 +8,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // Poses appends up to four solutions to dst.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"testing"
 
-	"slue/internal/geom"
-	"slue/internal/posetest"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/posetest"
 )
 
 func TestOneSolutionIsTheTruePose(t *testing.T) {

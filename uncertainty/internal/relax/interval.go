@@ -3,7 +3,7 @@ package relax
 import (
 	"math"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // epsilon is twice the unit roundoff, so that it also covers the rounding of the radii themselves.

@@ -3,7 +3,7 @@ package relax
 import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // Objective names the coordinates e to bound.

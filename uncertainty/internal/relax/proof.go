@@ -3,7 +3,7 @@ package relax
 import (
 	"slices"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // Proof is what a verified certificate shows: that the set is empty, or that e'He ≤ 1 on it.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/solver"
 )
 

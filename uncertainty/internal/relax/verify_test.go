@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"slue/internal/geom"
-	"slue/internal/posetest"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/posetest"
 )
 
 func taskOf(t *testing.T, s posetest.Scene, order int) *Task {

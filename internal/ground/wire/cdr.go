@@ -1,7 +1,7 @@
-// Package msgs holds the ROS messages that SLUE reads and writes, their CDR encoding, and the messages for a result.
+// Package wire holds the ROS messages that SLUE reads and writes, and their CDR encoding. Package msgs exports them.
 //
 // A message is a struct with the ROS type's name and its fields in their order.
-package msgs
+package wire
 
 import (
 	"encoding/binary"

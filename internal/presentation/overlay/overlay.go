@@ -10,8 +10,8 @@ import (
 
 	"slue/camera"
 	"slue/detector"
-	"slue/internal/geom"
-	"slue/internal/picture"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/picture"
 	"slue/pipeline"
 	"slue/uncertainty"
 )

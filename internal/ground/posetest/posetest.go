@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 )
 
 // Scene is a problem whose true pose fits every box and disc.

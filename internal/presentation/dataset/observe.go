@@ -11,7 +11,7 @@ import (
 
 	"slue/bags"
 	"slue/detector"
-	"slue/internal/progress"
+	"slue/internal/ground/progress"
 	"slue/pipeline"
 	"slue/uncertainty"
 )

@@ -12,8 +12,8 @@ import (
 	"strconv"
 	"time"
 
-	"slue/internal/geom"
-	"slue/internal/typed"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/typed"
 	"slue/uncertainty"
 	"slue/uncertainty/pnp"
 )

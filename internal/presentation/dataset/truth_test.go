@@ -11,7 +11,7 @@ import (
 
 	"slue/bags"
 	"slue/detector"
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/msgs"
 	"slue/uncertainty"
 )

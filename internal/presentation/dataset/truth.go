@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"slue/bags"
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/msgs"
 	"slue/uncertainty"
 )

@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"slue/internal/geom"
+	"slue/internal/ground/geom"
 	"slue/pipeline"
 	"slue/uncertainty"
 )

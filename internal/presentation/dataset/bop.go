@@ -13,8 +13,8 @@ import (
 	"strings"
 
 	"slue/camera"
-	"slue/internal/geom"
-	"slue/internal/typed"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/typed"
 	"slue/uncertainty"
 )
 

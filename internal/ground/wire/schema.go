@@ -1,17 +1,15 @@
-package msgs
+package wire
 
 import (
 	"cmp"
-	_ "embed"
 	"fmt"
 	"reflect"
 	"regexp"
 	"slices"
 	"strings"
-)
 
-//go:embed msg/PoseEllipsoid.msg
-var poseEllipsoidDefinition string
+	"slue/msgs/msg"
+)
 
 var packages = map[string][]string{
 	"builtin_interfaces": {"Time", "Duration"},
@@ -34,7 +32,7 @@ func shortName(t reflect.Type) string {
 			return pkg + "/" + t.Name()
 		}
 	}
-	panic("msgs: not a message: " + t.String())
+	panic("wire: not a message: " + t.String())
 }
 
 // TypeName is like "sensor_msgs/msg/Image", for one of this package's message values.
@@ -69,7 +67,7 @@ func Schema(message any) string {
 			definition += name + suffix + " " + strings.ToLower(wordStart.ReplaceAllString(field.Name, "${1}${3}_${2}${4}")) + "\n"
 		}
 		if types[i] == reflect.TypeFor[PoseEllipsoid]() {
-			definition = poseEllipsoidDefinition
+			definition = msg.PoseEllipsoid
 		}
 		text.WriteString(definition)
 	}
