@@ -38,6 +38,20 @@ type Camera struct {
 	width, height int
 	lens          lens
 	rectify       geom.Mat
+	// misfit is why K does not fit the info's own size. Where it has none, fitEach holds K against each image.
+	misfit  error
+	fitEach bool
+}
+
+// Options say what a CameraInfo does not.
+type Options struct {
+	// Rectified says that P describes the images, rather than K and D. An info that has only P implies it.
+	Rectified bool
+	// ApplyR takes a rectified pixel to be P·(R·x, 1), for an image whose frame has the raw camera's axes.
+	// Without it the pixel is P·(x, 1), as in ROS.
+	ApplyR bool
+	// Cropped insists on a principal point that is far from the image's middle.
+	Cropped bool
 }
 
 // ErrUncalibrated is given for a camera whose matrices are zero.
@@ -45,22 +59,31 @@ var ErrUncalibrated = errors.New("the camera is uncalibrated: its K and P are ze
 
 // New makes the model of raw or rectified images. If the info has only P, they are taken to be rectified.
 func New(info Info, rectified bool) (*Camera, error) {
+	return NewWith(info, Options{Rectified: rectified})
+}
+
+// NewWith is New with every option.
+func NewWith(info Info, o Options) (*Camera, error) {
 	if info.K[0] == 0 && info.P[0] == 0 {
 		return nil, ErrUncalibrated
 	}
-	c := &Camera{K: info.K, Rectified: rectified || info.K[0] == 0, lens: pinhole{}, rectify: geom.Identity}
+	c := &Camera{K: info.K, Rectified: o.Rectified || info.K[0] == 0, lens: pinhole{}, rectify: geom.Identity}
 	var err error
 	if c.Rectified {
-		err = c.useProjection(info)
+		err = c.useProjection(info, o.ApplyR)
 	} else if err = checkPinhole("K", c.K); err == nil {
 		c.lens, err = newLens(info.Model, info.D)
 	}
 	if err != nil {
 		return nil, err
 	}
+	if !o.Cropped && info.Width > 0 && info.Height > 0 {
+		c.misfit = checkFit(c.K, info.Width, info.Height)
+	}
 	if err := c.crop(info); err != nil {
 		return nil, err
 	}
+	c.fitEach = c.width == 0 && c.height == 0 && !o.Cropped
 	return c, nil
 }
 
@@ -71,14 +94,16 @@ func checkPinhole(name string, k geom.Mat) error {
 	return nil
 }
 
-// useProjection takes a rectified pixel to be P·(R·x, 1).
-func (c *Camera) useProjection(info Info) error {
+func (c *Camera) useProjection(info Info, applyR bool) error {
+	if info.P == [12]float64{} {
+		return errors.New("the camera has no P, which describes rectified images; take them as raw, or give the projection_matrix that they were rectified to")
+	}
 	p := info.P
 	c.K = geom.Mat{p[0], p[1], p[2], p[4], p[5], p[6], p[8], p[9], p[10]}
 	if err := checkPinhole("P, which describes rectified images,", c.K); err != nil {
 		return err
 	}
-	if info.R != (geom.Mat{}) {
+	if applyR && info.R != (geom.Mat{}) {
 		var ok bool
 		if c.rectify, ok = geom.NearestRotation(info.R); !ok {
 			return errors.New("the camera's R is not a rotation")
@@ -110,12 +135,33 @@ func (c *Camera) crop(info Info) error {
 	return nil
 }
 
-// CheckSize refuses an image that the camera does not describe.
+// Size is that of the camera's images. It is zero if the info gave none.
+func (c *Camera) Size() (width, height int) { return c.width, c.height }
+
+// CheckSize refuses an image that the camera does not describe: one of another size than the info's, or one that K
+// was not made for.
 func (c *Camera) CheckSize(width, height int) error {
-	if (c.width != 0 || c.height != 0) && (width != c.width || height != c.height) {
-		return fmt.Errorf("the image is %dx%d, but the camera info is for %dx%d", width, height, c.width, c.height)
+	switch {
+	case c.fitEach:
+		return checkFit(c.K, width, height)
+	case (c.width != 0 || c.height != 0) && (width != c.width || height != c.height):
+		return fmt.Errorf("the image is %dx%d, but the camera info is for %dx%d; use a calibration for this size", width, height, c.width, c.height)
 	}
-	return nil
+	return c.misfit
+}
+
+// Reading says how the info was read, for a log. It follows the words "taking images as".
+func (c *Camera) Reading() string {
+	switch {
+	case c.Rectified && c.rectify != geom.Identity:
+		return "rectified, with P after R: poses have the raw camera's axes"
+	case c.Rectified:
+		return "rectified, with P"
+	case c.lens == equidistant{}:
+		return "raw, with K and an ideal fisheye lens, since the model is equidistant and D is zero; " +
+			"if they are a pinhole's, as image_geometry would take them, give --rectified or set the parameter rectified"
+	}
+	return "raw, with K and D; if they are rectified, give --rectified or set the parameter rectified"
 }
 
 func (c *Camera) normalise(pixel [2]float64) [2]float64 {

@@ -64,23 +64,80 @@ func TestRegionThenBinning(t *testing.T) {
 	}
 }
 
-func TestARectifiedStereoCameraSeesThroughRAndP(t *testing.T) {
+func TestARectifiedPixelIsPTimesXAndRIsAnOption(t *testing.T) {
 	info := vga
 	info.D, info.R = []float64{-0.3, 0.1, 0, 0}, geom.Exp(geom.Vec{0.02, -0.03, 0.01})
 	info.P = [12]float64{380, 0, 330, -380 * 0.12, 0, 380, 235, 0, 0, 0, 1, 0}
-	c, err := New(info, true)
-	if err != nil {
-		t.Fatal(err)
-	}
 	x := geom.Vec{0.3, -0.2, 1.5}
-	r := geom.Apply(info.R, x)
-	pixel := [2]float64{(380*r[0] + 330*r[2] + info.P[3]) / r[2], (380*r[1] + 235*r[2]) / r[2]}
-	if ideal, ok := c.Undistort(pixel); !ok || apart(ideal, geom.Project(c.K, geom.Sub(x, c.Origin))) > 1e-9 {
-		t.Errorf("%v from a pinhole at %v", ideal, c.Origin)
+	for applyR, r := range map[bool]geom.Vec{false: x, true: geom.Apply(info.R, x)} {
+		c, err := NewWith(info, Options{Rectified: true, ApplyR: applyR})
+		if err != nil {
+			t.Fatal(err)
+		}
+		pixel := [2]float64{(380*r[0] + 330*r[2] + info.P[3]) / r[2], (380*r[1] + 235*r[2]) / r[2]}
+		if ideal, ok := c.Undistort(pixel); !ok || apart(ideal, geom.Project(c.K, geom.Sub(x, c.Origin))) > 1e-9 {
+			t.Errorf("%v from a pinhole at %v", ideal, c.Origin)
+		}
+		if strings.Contains(c.Reading(), "after R") != applyR {
+			t.Error(c.Reading())
+		}
+		onlyP := info
+		onlyP.K = [9]float64{}
+		if same, err := NewWith(onlyP, Options{ApplyR: applyR}); err != nil || *same != *c {
+			t.Errorf("with only P: %+v, %v", same, err)
+		}
 	}
-	info.K = [9]float64{}
-	if onlyP, err := New(info, false); err != nil || *onlyP != *c {
-		t.Errorf("with only P: %+v, %v", onlyP, err)
+}
+
+func TestEquidistantWithoutCoefficientsIsAFisheyeAndSaysSo(t *testing.T) {
+	info := vga
+	info.Model, info.D = "equidistant", make([]float64, 4)
+	c, _ := New(info, false)
+	if seen, _ := c.Distort([2]float64{322 + 400, 238}); apart(seen, [2]float64{322 + 400*math.Pi/4, 238}) > 1e-9 {
+		t.Errorf("a ray at 45° is seen at %v", seen)
+	}
+	if !strings.Contains(c.Reading(), "fisheye") {
+		t.Error(c.Reading())
+	}
+}
+
+func TestModifiedBrownConradyAppliesItsTangentialPartLast(t *testing.T) {
+	info := vga
+	info.Model, info.D = "Modified Brown Conrady", []float64{-0.4, 0, 0, 0.01, 0}
+	c, _ := New(info, false)
+	// x = 0.5 shrinks to 0.45, and then gains p2 (0.5² + 2 · 0.45²).
+	if seen, _ := c.Distort([2]float64{322 + 400*0.5, 238}); apart(seen, [2]float64{322 + 400*0.45655, 238}) > 1e-9 {
+		t.Error(seen)
+	}
+}
+
+func TestKMustFitTheImageUnlessItIsSaidToBeACrop(t *testing.T) {
+	for _, c := range []struct {
+		cx, cy        float64
+		width, height int
+		fits          bool
+	}{
+		{325, 242, 640, 480, true}, {651, 442, 1280, 800, true}, {324, 280, 640, 480, true}, {610, 173, 1242, 375, true},
+		{352, 264, 640, 480, true}, {-0.5, 239.5, 640, 480, true},
+		{162, 121, 640, 480, false}, {650, 484, 640, 480, false}, {620, 350, 640, 480, false}, {325, 242, 800, 600, false},
+		{325, 242, 848, 480, false}, {325, 242, 752, 480, false}, {320, 180, 640, 480, false}, {640, 360, 1280, 800, false},
+		{325, 242, 480, 640, false}, {374, 281, 640, 480, false}, {0.5, 0.5, 640, 480, false}, {0, 0, 640, 480, false},
+	} {
+		k := [9]float64{500, 0, c.cx, 0, 500, c.cy, 0, 0, 1}
+		for _, info := range []Info{
+			{K: k}, {K: k, Width: c.width, Height: c.height},
+			{P: [12]float64{500, 0, c.cx, 0, 0, 500, c.cy, 0, 0, 0, 1, 0}, Width: c.width, Height: c.height},
+			{K: [9]float64{1000, 0, 2 * c.cx, 0, 1000, 2 * c.cy, 0, 0, 1}, BinningX: 2, BinningY: 2},
+		} {
+			lens, _ := New(info, false)
+			if err := lens.CheckSize(c.width, c.height); (err == nil) != c.fits || err != nil && !strings.Contains(err.Error(), "--cropped") {
+				t.Errorf("%+v: %v", c, err)
+			}
+			insisted, _ := NewWith(info, Options{Cropped: true})
+			if err := insisted.CheckSize(c.width, c.height); err != nil {
+				t.Errorf("%+v: %v", c, err)
+			}
+		}
 	}
 }
 
@@ -101,42 +158,4 @@ func TestUnusableCamerasAreNamed(t *testing.T) {
 			t.Errorf("%v, want %q", err, want)
 		}
 	}
-}
-
-const calibration = `image_width: 640
-image_height: 480
-camera_matrix: {rows: 3, cols: 3, data: [400, 0, 322, 0, 410, 238, 0, 0, 1]}
-distortion_model: plumb_bob
-distortion_coefficients: {rows: 1, cols: 4, data: [-0.1, 0, 0, 0]}
-`
-
-func TestFiles(t *testing.T) {
-	message := `{"width": 640, "height": 480, "distortion_model": "plumb_bob", "K": [400, 0, 322, 0, 410, 238, 0, 0, 1], "D": [-0.1, 0, 0, 0]}`
-	for _, text := range []string{calibration, message} {
-		if info, err := parse([]byte(text), nil); err != nil || info.K != vga.K || info.D[0] != -0.1 || info.Height != 480 {
-			t.Errorf("%+v, %v", info, err)
-		}
-	}
-	for want, replace := range map[string][]string{
-		`"distortion_coefficients"`: {"coefficients", "coeficients"},
-		"want 9 numbers, got 8":     {"400, 0,", "400,"},
-		"fits about 644x476":        {"640", "1280", "480", "960"},
-	} {
-		if _, err := parse([]byte(strings.NewReplacer(replace...).Replace(calibration)), nil); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%v, want %q", err, want)
-		}
-	}
-}
-
-func FuzzFile(f *testing.F) {
-	f.Add([]byte(calibration))
-	f.Fuzz(func(t *testing.T, text []byte) {
-		info, err := parse(text, nil)
-		if err != nil {
-			return
-		}
-		if c, err := New(info, len(text)%2 == 0); err == nil && !(geom.Finite(c.K[:]...) && c.K[0] > 0) {
-			t.Errorf("accepted K = %v", c.K)
-		}
-	})
 }

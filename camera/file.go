@@ -1,118 +1,134 @@
 package camera
 
 import (
+	"errors"
 	"fmt"
 	"log/slog"
-	"math"
+	"os"
+	"reflect"
+	"slices"
 	"strings"
 
 	"slue/internal/ground/typed"
 )
 
-type matrix struct {
-	Rows any       `json:"rows"`
-	Cols any       `json:"cols"`
-	Type any       `json:"dt"`
-	Data []float64 `json:"data"`
-}
-
-type region struct {
-	X         int `json:"x_offset"`
-	Y         int `json:"y_offset"`
-	Width     int `json:"width"`
-	Height    int `json:"height"`
-	DoRectify any `json:"do_rectify"`
-}
-
-type shared struct {
-	Model    string `json:"distortion_model"`
-	BinningX int    `json:"binning_x"`
-	BinningY int    `json:"binning_y"`
-	ROI      region `json:"roi"`
-}
-
-// calibrationFile is what camera_calibration writes.
-type calibrationFile struct {
-	shared
-	Name   any    `json:"camera_name"`
-	Width  int    `json:"image_width" required:""`
-	Height int    `json:"image_height" required:""`
-	K      matrix `json:"camera_matrix" required:""`
-	D      matrix `json:"distortion_coefficients"`
-	R      matrix `json:"rectification_matrix"`
-	P      matrix `json:"projection_matrix"`
-}
-
-// messageFile is a CameraInfo written out, as by ros2 topic echo.
-type messageFile struct {
-	shared
-	Header any       `json:"header"`
-	Width  int       `json:"width" required:""`
-	Height int       `json:"height" required:""`
-	K      []float64 `json:"k" required:""`
-	D      []float64 `json:"d"`
-	R      []float64 `json:"r"`
-	P      []float64 `json:"p"`
-}
-
-// Load reads a ROS calibration YAML, or a CameraInfo written as YAML or JSON.
+// Load reads a calibration from ROS (YAML or ost.txt), OpenCV (YAML, XML or JSON), Kalibr or RealSense, or a
+// CameraInfo written as YAML or JSON. Anything in it that may be distortion is used or refused.
+// A path like camchain.yaml:cam1 chooses among several cameras in one file.
 func Load(path string) (Info, error) {
+	name := ""
+	if _, err := os.Stat(path); err != nil {
+		if colon := strings.LastIndex(path, ":"); colon > 0 {
+			path, name = path[:colon], path[colon+1:]
+		}
+	}
 	return typed.Load(path, typed.MaxYAML, func(text []byte) (Info, error) {
-		return parse(text, func(err error) { slog.Warn(fmt.Sprintf("%s: ignoring %v", path, err)) })
+		info, ignored, err := parse(text, name)
+		if len(ignored) > 0 {
+			slog.Warn(fmt.Sprintf("%s: ignoring the unknown keys %.60q", path, ignored))
+		}
+		return info, err
 	})
 }
 
-func parse(text []byte, ignored func(error)) (Info, error) {
-	document, err := typed.YAMLValue(text)
-	if err != nil {
-		return Info{}, err
-	}
-	entries, _ := document.(map[string]any)
-	for _, key := range []string{"K", "D", "R", "P"} {
-		if value, ok := entries[key]; ok {
-			entries[strings.ToLower(key)] = value
-			delete(entries, key)
-		}
-	}
-	var m messageFile
-	names := []string{"k", "r", "p"}
-	if _, ok := entries["k"]; ok {
-		err = typed.BindKnown(document, &m, ignored)
-	} else {
-		// The stated rows and columns are not read: real files get them wrong.
-		var f calibrationFile
-		err = typed.BindKnown(document, &f, ignored)
-		m = messageFile{shared: f.shared, Width: f.Width, Height: f.Height, K: f.K.Data, D: f.D.Data, R: f.R.Data, P: f.P.Data}
-		names = []string{"camera_matrix", "rectification_matrix", "projection_matrix"}
-		if m.Model == "" {
-			m.Model = "plumb_bob" // files from before the key existed
-		}
-	}
-	if err != nil {
-		return Info{}, err
-	}
-
-	info := Info{
-		Width: m.Width, Height: m.Height, Model: m.Model, D: m.D, BinningX: m.BinningX, BinningY: m.BinningY,
-		ROI: Region{m.ROI.X, m.ROI.Y, m.ROI.Width, m.ROI.Height},
-	}
-	for i, to := range [][]float64{info.K[:], info.R[:], info.P[:]} {
-		from := [][]float64{m.K, m.R, m.P}[i]
-		if len(from) != len(to) && (len(from) > 0 || i == 0) {
-			return Info{}, fmt.Errorf("%s: want %d numbers, got %d", names[i], len(to), len(from))
-		}
-		copy(to, from)
-	}
-	return info, checkScale(info)
+// Parse is Load for a file's text, in UTF-8. It logs nothing.
+func Parse(text []byte) (Info, error) {
+	info, _, err := parse(text, "")
+	return info, err
 }
 
-// checkScale catches a matrix that was made at another resolution than the file states. A crop can move the principal
-// point far from the middle too, but hardly by the same factor along both axes.
-func checkScale(info Info) error {
-	across, down := 2*info.K[2]/float64(info.Width), 2*info.K[5]/float64(info.Height)
-	if across > 0 && down > 0 && math.Abs(math.Log(across)) > 0.25 && math.Abs(math.Log(across/down)) < 0.1 {
-		return fmt.Errorf("the size is %dx%d, but the principal point (%.0f, %.0f) fits about %.0fx%.0f; correct the size, or scale the matrices to it",
-			info.Width, info.Height, info.K[2], info.K[5], 2*info.K[2], 2*info.K[5])
+// parse takes several documents for the messages of one topic, as ros2 topic echo prints them.
+func parse(text []byte, name string) (info Info, ignored []string, err error) {
+	documents, err := documentsIn(text)
+	if err != nil {
+		return Info{}, nil, err
 	}
-	return nil
+	if info, ignored, err = readDocument(documents[0], name); err != nil {
+		return Info{}, nil, err
+	}
+	for i := 1; i < len(documents); i++ {
+		if i == len(documents)-1 && isCutShort(documents[i], documents[0]) {
+			break
+		}
+		another, _, err := readDocument(documents[i], name)
+		if err != nil {
+			return Info{}, nil, fmt.Errorf("document %d: %w", i+1, err)
+		}
+		if !reflect.DeepEqual(another, info) {
+			return Info{}, nil, fmt.Errorf("documents 1 and %d describe different cameras; keep the one that took the images", i+1)
+		}
+	}
+	return info, ignored, nil
+}
+
+// isCutShort recognises the message that was being printed when an echo was stopped.
+func isCutShort(last, first any) bool {
+	part, _ := last.(map[string]any)
+	whole, _ := first.(map[string]any)
+	return part["header"] != nil && len(part) < len(whole)
+}
+
+func readDocument(document any, name string) (Info, []string, error) {
+	if _, ok := document.(map[string]any); !ok {
+		return Info{}, nil, errors.New("not a camera calibration: want keys and values")
+	}
+	entries, err := chooseCamera(entriesOf(document), name)
+	if err != nil {
+		return Info{}, nil, err
+	}
+	f := sortByRole(entries)
+	info, err := f.info()
+	if err != nil {
+		return Info{}, nil, err
+	}
+	ignored, err := f.judgeUnknown(info)
+	return info, ignored, err
+}
+
+// nestedCamera is a camera under a key, with the entries around it that are no other camera's.
+type nestedCamera struct {
+	name    string
+	entries []entry
+}
+
+// camerasIn finds the cameras at the outermost level that has any. Kalibr files them under cam0, cam1 and so on.
+func camerasIn(entries []entry) (cameras []nestedCamera) {
+	var around []entry
+	for _, e := range entries {
+		inner := camerasIn(entriesOf(e.value))
+		if len(inner) == 0 && (e.role() == roleK || e.role() == "fx") {
+			return []nestedCamera{{entries: entries}}
+		}
+		if len(inner) == 0 {
+			around = append(around, e)
+		}
+		for _, c := range inner {
+			cameras = append(cameras, nestedCamera{strings.TrimSuffix(e.key+"."+c.name, "."), c.entries})
+		}
+	}
+	for i, c := range cameras {
+		cameras[i].entries = slices.Concat(c.entries, around)
+	}
+	return cameras
+}
+
+func chooseCamera(entries []entry, name string) ([]entry, error) {
+	cameras := camerasIn(entries)
+	if len(cameras) == 0 {
+		return entries, nil
+	}
+	var names []string
+	for _, c := range cameras {
+		if c.name == name || name == "" && len(cameras) == 1 {
+			return c.entries, nil
+		}
+		if topics := sortByRole(c.entries)[roleTopic]; len(topics) > 0 {
+			c.name += fmt.Sprintf(" (%v)", topics[0].value)
+		}
+		names = append(names, c.name)
+	}
+	if len(cameras) == 1 {
+		return nil, fmt.Errorf("it has one camera, which is not called %q; give the file's path alone", name)
+	}
+	return nil, fmt.Errorf("it has the cameras %s; choose one, as in FILE:%s", strings.Join(names, ", "), cameras[0].name)
 }

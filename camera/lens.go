@@ -1,9 +1,7 @@
 package camera
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
 	"slue/internal/ground/geom"
 )
@@ -15,37 +13,6 @@ type lens interface {
 	// unfolded reports whether the model moves steadily outwards all the way from the axis to at. Beyond its first
 	// fold, a polynomial maps rays that the camera cannot see back into the image.
 	unfolded(at [2]float64) bool
-}
-
-func newLens(model string, d []float64) (lens, error) {
-	zeros := func(values []float64) bool {
-		return !slices.ContainsFunc(values, func(x float64) bool { return x != 0 })
-	}
-	if !geom.Finite(d...) {
-		return nil, fmt.Errorf("the camera's D is not finite: %v", d)
-	}
-	switch model {
-	case "plumb_bob", "rational_polynomial":
-		if zeros(d) {
-			return pinhole{}, nil
-		}
-		if !slices.Contains([]int{4, 5, 8, 12, 14}, len(d)) {
-			return nil, fmt.Errorf("the lens model %s takes 4, 5, 8, 12 or 14 coefficients, and D has %d", model, len(d))
-		}
-		return newRational(d), nil
-	case "equidistant":
-		if len(d) > 0 && (len(d) < 4 || !zeros(d[4:])) {
-			return nil, fmt.Errorf("the lens model equidistant takes 4 coefficients, and D is %v", d)
-		}
-		var k equidistant
-		copy(k[:], d)
-		return k, nil
-	case "":
-		if zeros(d) {
-			return pinhole{}, nil
-		}
-	}
-	return nil, fmt.Errorf("unknown lens model %.40q; use plumb_bob, rational_polynomial or equidistant", model)
 }
 
 type pinhole struct{}
@@ -82,6 +49,19 @@ func (l *rational) distort(at [2]float64) [2]float64 {
 
 func (l *rational) undistort(seen [2]float64) ([2]float64, bool) { return invert(l.distort, seen) }
 func (l *rational) unfolded(at [2]float64) bool                  { return outwards(l.distort, at) }
+
+// modified is RealSense's modified Brown-Conrady model, k1 k2 p1 p2 k3, whose tangential part follows the radial one.
+type modified [5]float64
+
+func (d modified) distort(at [2]float64) [2]float64 {
+	r2 := at[0]*at[0] + at[1]*at[1]
+	radial := 1 + r2*(d[0]+r2*(d[1]+r2*d[4]))
+	x, y := radial*at[0], radial*at[1]
+	return [2]float64{x + 2*d[2]*x*y + d[3]*(r2+2*x*x), y + 2*d[3]*x*y + d[2]*(r2+2*y*y)}
+}
+
+func (d modified) undistort(seen [2]float64) ([2]float64, bool) { return invert(d.distort, seen) }
+func (d modified) unfolded(at [2]float64) bool                  { return outwards(d.distort, at) }
 
 // equidistant is OpenCV's fisheye model, a polynomial in the angle from the axis.
 type equidistant [4]float64

@@ -33,13 +33,18 @@ func ReadImage(data []byte, compressed bool) (Header, pipeline.Frame) {
 
 // ReadCamera makes the model that a serialized CameraInfo describes.
 func ReadCamera(data []byte, rectified bool) (*camera.Camera, error) {
+	return ReadCameraWith(data, camera.Options{Rectified: rectified})
+}
+
+// ReadCameraWith is ReadCamera with every option.
+func ReadCameraWith(data []byte, options camera.Options) (*camera.Camera, error) {
 	var m CameraInfo
 	if err := Unmarshal(data, &m); err != nil {
 		return nil, fmt.Errorf("unreadable camera info: %w", err)
 	}
-	return camera.New(camera.Info{
+	return camera.NewWith(camera.Info{
 		Width: int(m.Width), Height: int(m.Height), Model: m.DistortionModel, D: m.D, K: m.K, R: m.R, P: m.P,
 		BinningX: int(m.BinningX), BinningY: int(m.BinningY),
 		ROI: camera.Region{X: int(m.ROI.XOffset), Y: int(m.ROI.YOffset), Width: int(m.ROI.Width), Height: int(m.ROI.Height)},
-	}, rectified)
+	}, options)
 }

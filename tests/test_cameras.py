@@ -104,8 +104,11 @@ def test_region_binning_and_rectified_stereo_give_the_true_pose(tmp_path, frames
     rectified = cv2.remap(rgb, *cv2.initUndistortRectifyMap(k, d, turn, p, (640, 480), cv2.CV_32FC1), cv2.INTER_CUBIC)
     info = camera_info(frame.info, r=turn, p=np.column_stack([p, [-520 * 0.12, 0, 0]]))
     lines, done = replay_one(tmp_path / "stereo", info, rectified, "--rectified")
+    in_ros = np.concatenate([turn @ truth[:3] + [0.12, 0, 0], (turn @ truth[3:].reshape(3, 3)).ravel()])
+    assert np.abs(poses(lines) - in_ros).max() < 0.03
     truth[:3] += turn.T @ [0.12, 0, 0]
-    assert np.abs(poses(lines) - truth).max() < 0.03
+    turned_back, _ = replay_one(tmp_path / "raw axes", info, rectified, "--rectified", "--apply-r")
+    assert np.abs(poses(turned_back) - truth).max() < 0.03
     assert "differs from the calibration's" in done.stderr
     (again,) = parse(slue("bound", input=done.stdout))
     assert again["t"] + again["shape"] == pytest.approx(lines[0]["t"] + lines[0]["shape"], rel=1e-6)

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"runtime"
 
+	"slue/camera"
 	"slue/detector"
 	"slue/internal/presentation/dataset"
 	"slue/pipeline"
@@ -17,8 +18,10 @@ type dataFlags struct {
 	Data      string `arg:"" help:"A bag, a BOP scene or split, or a folder of images."`
 	Topic     string `placeholder:"T" help:"The bag's image topic, if it has several."`
 	InfoTopic string `placeholder:"T" help:"The bag's CameraInfo topic, if it is not beside the images."`
-	Camera    string `placeholder:"FILE" help:"A ROS camera calibration, in place of the data's own."`
+	Camera    string `placeholder:"FILE" help:"A camera calibration, in place of the data's own. FILE:NAME chooses among several in one file."`
 	Rectified bool   `help:"The images are rectified: use P, rather than K and D."`
+	ApplyR    bool   `name:"apply-r" help:"Rectified images' frame has the raw camera's axes: a pixel is P(Rx, 1), and not ROS's P(x, 1)."`
+	Cropped   bool   `help:"The images are a crop: accept a principal point far from their middle."`
 	Provider  string `default:"cpu" help:"ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino."`
 }
 
@@ -59,7 +62,10 @@ func (d *dataFlags) with(object *detector.Object, labels *labelFlags, job func(d
 		return err
 	}
 	defer observer.Close()
-	options := dataset.Options{Object: object, CameraFile: d.Camera, Rectified: d.Rectified, Topic: d.Topic, InfoTopic: d.InfoTopic}
+	options := dataset.Options{
+		Object: object, Topic: d.Topic, InfoTopic: d.InfoTopic,
+		CameraFile: d.Camera, Camera: camera.Options{Rectified: d.Rectified, ApplyR: d.ApplyR, Cropped: d.Cropped},
+	}
 	if labels != nil {
 		options.Labelled, options.TruthTopic, options.TruthFrame = true, labels.TruthTopic, labels.TruthFrame
 	}

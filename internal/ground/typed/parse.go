@@ -58,31 +58,48 @@ var openCVMarks = regexp.MustCompile(`(?m)^%YAML[: ]1\.[012]|!!opencv-matrix`)
 
 var noBreakSpace = []byte("\u00a0")
 
-// ParseYAML reads a YAML document, keeping the order of its keys.
+// ParseYAML reads a file's only YAML document, keeping the order of its keys.
 func ParseYAML(text []byte) (*yaml.Node, error) {
-	var document, another yaml.Node
-	decoder := yaml.NewDecoder(bytes.NewReader(openCVMarks.ReplaceAll(text, nil)))
-	err := decoder.Decode(&document)
-	if errors.Is(err, io.EOF) {
-		return nil, errors.New("the file is empty")
+	documents, err := ParseYAMLDocuments(text)
+	if err != nil {
+		return nil, err
 	}
-	if err == nil && decoder.Decode(&another) == nil && another.Content[0].Tag != "!!null" {
+	if len(documents) > 1 {
 		return nil, errors.New("the file holds more than one YAML document")
 	}
-	// Text copied from a web page has no-break spaces, which YAML does not take for spaces.
-	if err != nil && bytes.Contains(text, noBreakSpace) {
-		return ParseYAML(bytes.ReplaceAll(text, noBreakSpace, []byte(" ")))
-	}
-	if err != nil {
-		hint := ""
-		if bytes.Contains(text, []byte("\n\t")) {
-			hint = "; indent with spaces, not tabs"
-		} else if bytes.Contains(text, []byte("```")) {
-			hint = "; remove the ``` lines"
+	return documents[0], nil
+}
+
+// ParseYAMLDocuments reads every document that is not empty. There is at least one.
+func ParseYAMLDocuments(text []byte) (documents []*yaml.Node, err error) {
+	decoder := yaml.NewDecoder(bytes.NewReader(openCVMarks.ReplaceAll(text, nil)))
+	for {
+		var document yaml.Node
+		err := decoder.Decode(&document)
+		switch {
+		case errors.Is(err, io.EOF) && len(documents) == 0:
+			return nil, errors.New("the file is empty")
+		case errors.Is(err, io.EOF):
+			return documents, nil
+		case err != nil && bytes.Contains(text, noBreakSpace):
+			// Text copied from a web page has no-break spaces, which YAML does not take for spaces.
+			return ParseYAMLDocuments(bytes.ReplaceAll(text, noBreakSpace, []byte(" ")))
+		case err != nil:
+			return nil, describeYAML(text, err)
+		case document.Content[0].Tag != "!!null":
+			documents = append(documents, document.Content[0])
 		}
-		return nil, fmt.Errorf("not YAML: %s%s", strings.TrimPrefix(err.Error(), "yaml: "), hint)
 	}
-	return document.Content[0], nil
+}
+
+func describeYAML(text []byte, err error) error {
+	hint := ""
+	if bytes.Contains(text, []byte("\n\t")) {
+		hint = "; indent with spaces, not tabs"
+	} else if bytes.Contains(text, []byte("```")) {
+		hint = "; remove the ``` lines"
+	}
+	return fmt.Errorf("not YAML: %s%s", strings.Join(strings.Fields(strings.TrimPrefix(err.Error(), "yaml: ")), " "), hint)
 }
 
 // YAMLValue is a YAML or JSON document as maps, lists and scalars.
@@ -94,9 +111,30 @@ func YAMLValue(text []byte) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	var value any
+	return valueOf(node)
+}
+
+// YAMLValues is YAMLValue for a file that may hold several documents.
+func YAMLValues(text []byte) ([]any, error) {
+	if value, err := ParseJSON(text); err == nil {
+		return []any{value}, nil
+	}
+	nodes, err := ParseYAMLDocuments(text)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]any, len(nodes))
+	for i, node := range nodes {
+		if values[i], err = valueOf(node); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+func valueOf(node *yaml.Node) (value any, err error) {
 	if err := node.Decode(&value); err != nil {
-		return nil, fmt.Errorf("not YAML: %s", strings.Join(strings.Fields(strings.TrimPrefix(err.Error(), "yaml: ")), " "))
+		return nil, describeYAML(nil, err)
 	}
 	return value, nil
 }

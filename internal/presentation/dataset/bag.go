@@ -25,8 +25,8 @@ var (
 
 type bagSource struct {
 	*bags.Bag
-	topics    []bags.Topic // the images, then their info if there is any
-	rectified bool
+	topics  []bags.Topic // the images, then their info if there is any
+	options camera.Options
 	// first is the camera until an info arrives: the bag's first one, since drivers may send it after an image.
 	first      *camera.Camera
 	firstFault error
@@ -38,7 +38,7 @@ func openBag(at string, o Options, override *camera.Camera) (Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &bagSource{Bag: bag, rectified: o.Rectified, first: override}
+	s := &bagSource{Bag: bag, options: o.Camera, first: override}
 	if err := s.choose(o); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", at, err), bag.Close())
 	}
@@ -56,7 +56,7 @@ func (s *bagSource) choose(o Options) error {
 			return err
 		}
 	}
-	if !o.Rectified && strings.Contains(images.Name, "_rect") {
+	if !o.Camera.Rectified && strings.Contains(images.Name, "_rect") {
 		slog.Warn(images.Name + " is taken as raw, but is named as if rectified; if it is, give --rectified")
 	}
 	if o.Labelled {
@@ -127,7 +127,7 @@ func (s *bagSource) findInfo(name string) error {
 	s.topics = append(s.topics, info)
 	// Each reports any damage, after the frames before it.
 	_ = s.Read([]bags.Topic{info}, func(m bags.Message) error {
-		s.first, s.firstFault = msgs.ReadCamera(m.Data, s.rectified)
+		s.first, s.firstFault = msgs.ReadCameraWith(m.Data, s.options)
 		return errEnough
 	})
 	return nil
@@ -139,7 +139,7 @@ func (s *bagSource) Each(visit func(Item) error) error {
 	lens, fault, number := s.first, s.firstFault, 0
 	return s.Read(s.topics, func(m bags.Message) error {
 		if m.Topic.Type == infoType {
-			lens, fault = msgs.ReadCamera(m.Data, s.rectified)
+			lens, fault = msgs.ReadCameraWith(m.Data, s.options)
 			return nil
 		}
 		item := Item{ID: strconv.Itoa(number)}

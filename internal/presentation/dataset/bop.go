@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -109,7 +110,7 @@ func readScene(folder string, o Options, override *camera.Camera) (items list, e
 		item := Item{ID: strconv.Itoa(id)}
 		item.Decode = fromFile(cmp.Or(images[id], filepath.Join(folder, "rgb", fmt.Sprintf("%06d.png", id))))
 		if item.Camera = override; override == nil {
-			item.Camera, item.Fault = bopCamera(cameras[id])
+			item.Camera, item.Fault = bopCamera(cameras[id], o.Camera)
 		}
 		if o.Labelled {
 			if item.Truth, err = bopTruth(truths[id], o.Object.BOPID); err != nil {
@@ -125,14 +126,21 @@ func readScene(folder string, o Options, override *camera.Camera) (items list, e
 	return items, nil
 }
 
-func bopCamera(entry any) (*camera.Camera, error) {
-	var c struct {
-		K [9]float64 `json:"cam_K" required:""`
+// bopCamera reads an entry as it would a camera file, since people add their lens to it in any tool's words.
+func bopCamera(entry any, options camera.Options) (*camera.Camera, error) {
+	text, err := json.Marshal(entry)
+	if err != nil {
+		return nil, err
 	}
-	if err := typed.BindKnown(entry, &c, nil); err != nil {
+	info, err := camera.Parse(text)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", bopCameraFile, err)
 	}
-	return camera.New(camera.Info{K: c.K}, false)
+	// BOP has one matrix, for whatever the images are.
+	if k := info.K; info.P == [12]float64{} {
+		info.P = [12]float64{k[0], k[1], k[2], 0, k[3], k[4], k[5], 0, k[6], k[7], k[8], 0}
+	}
+	return camera.NewWith(info, options)
 }
 
 func bopTruth(entry any, object int) (truth *uncertainty.Pose, err error) {

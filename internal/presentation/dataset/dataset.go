@@ -47,22 +47,24 @@ type Options struct {
 	Labelled bool
 	// CameraFile replaces the data's own camera.
 	CameraFile string
-	Rectified  bool
+	Camera     camera.Options
 	// These choose among a bag's topics and TF frames.
 	Topic, InfoTopic, TruthTopic, TruthFrame string
 }
 
 // Open tells the kind of data by its contents.
 func Open(path string, o Options) (Source, error) {
-	var override *camera.Camera
-	if o.CameraFile != "" {
-		info, err := camera.Load(o.CameraFile)
-		if err != nil {
-			return nil, err
-		}
-		if override, err = camera.New(info, o.Rectified); err != nil {
-			return nil, fmt.Errorf("%s: %w", o.CameraFile, err)
-		}
+	source, err := open(path, o)
+	if err != nil {
+		return nil, err
+	}
+	return &announcing{Source: source, said: map[string]bool{}}, nil
+}
+
+func open(path string, o Options) (Source, error) {
+	override, err := loadCamera(o)
+	if err != nil {
+		return nil, err
 	}
 	info, err := os.Stat(path)
 	if err != nil {
