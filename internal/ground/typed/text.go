@@ -1,4 +1,4 @@
-// Package typed reads the files that people type: any Unicode encoding and line ending, with keys checked by name.
+// Package typed reads the files that people type: any encoding and line ending, with keys checked by name.
 package typed
 
 import (
@@ -7,10 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
@@ -22,9 +24,6 @@ const (
 	MaxJSON = 64 << 20
 	MaxLine = 1 << 20
 )
-
-// ErrLongLine is given for a line beyond MaxLine.
-var ErrLongLine = errors.New("the line is longer than the limit of 1 MiB")
 
 // utf8Reader converts by the byte-order mark or, without one, by where an ASCII first character has its zeros.
 func utf8Reader(r io.Reader) io.Reader {
@@ -47,7 +46,20 @@ func utf8Reader(r io.Reader) io.Reader {
 	return transform.NewReader(buffered, from.NewDecoder())
 }
 
-var errEncoding = errors.New("is not UTF-8 or UTF-16 text; save it as UTF-8")
+var errEncoding = errors.New("is not text; save it as UTF-8")
+
+// fromCodePage reads a line that is not UTF-8 as Windows-1252. Code pages differ only beyond ASCII, so a wrong guess
+// can misspell a name, but changes no key or number.
+func fromCodePage(line []byte) ([]byte, error) {
+	if bytes.ContainsFunc(line, func(r rune) bool { return r < '\t' }) {
+		return nil, errEncoding
+	}
+	return charmap.Windows1252.NewDecoder().Bytes(line)
+}
+
+func warnOfCodePage(where string) {
+	slog.Warn(where + " is not UTF-8, and is read as Windows-1252; if a name comes out wrong, save the file as UTF-8")
+}
 
 // ReadFile gives a file's text in UTF-8. Errors name the file.
 func ReadFile(path string, limit int64) ([]byte, error) {
@@ -63,53 +75,20 @@ func ReadFile(path string, limit int64) ([]byte, error) {
 	if int64(len(text)) > limit {
 		return nil, fmt.Errorf("%s is larger than the limit of %d MiB", path, limit>>20)
 	}
-	number := 0
+	var converted []byte
+	number, warned := 0, false
 	for line := range bytes.Lines(text) {
-		if number++; !utf8.Valid(line) {
-			return nil, fmt.Errorf("%s: line %d %w", path, number, errEncoding)
+		number++
+		if !utf8.Valid(line) {
+			if line, err = fromCodePage(line); err != nil {
+				return nil, fmt.Errorf("%s: line %d %w", path, number, err)
+			}
+			if !warned {
+				warnOfCodePage(fmt.Sprintf("%s: line %d", path, number))
+				warned = true
+			}
 		}
+		converted = append(converted, line...)
 	}
-	return text, nil
-}
-
-// Lines calls visit for each line that is not blank, as it arrives. A line that cannot be read comes with an error
-// in place of its text, and the reading goes on. An error from visit ends it.
-func Lines(r io.Reader, visit func(number int, line []byte, fault error) error) error {
-	scanner, long := bufio.NewScanner(utf8Reader(r)), false
-	scanner.Buffer(nil, 2*MaxLine)
-	afterReturn := false
-	scanner.Split(func(data []byte, atEnd bool) (int, []byte, error) {
-		skip := 0
-		if afterReturn && len(data) > 0 && data[0] == '\n' {
-			skip = 1
-		}
-		switch end := bytes.IndexAny(data[skip:], "\r\n"); {
-		case end >= 0:
-			afterReturn = data[skip+end] == '\r'
-			return skip + end + 1, data[skip : skip+end], nil
-		case atEnd && (len(data) > 0 || long):
-			return len(data), append([]byte{}, data[skip:]...), bufio.ErrFinalToken
-		case len(data) > MaxLine:
-			long, afterReturn = true, false
-			return len(data), nil, nil
-		}
-		return 0, nil, nil
-	})
-	for number := 1; scanner.Scan(); number++ {
-		// Joined files have a byte-order mark at the start of each.
-		line := bytes.TrimSpace(bytes.TrimPrefix(scanner.Bytes(), []byte("\ufeff")))
-		var fault error
-		switch {
-		case long || len(line) > MaxLine:
-			line, fault, long = nil, ErrLongLine, false
-		case len(line) == 0:
-			continue
-		case !utf8.Valid(line):
-			line, fault = nil, fmt.Errorf("the line %w", errEncoding)
-		}
-		if err := visit(number, line, fault); err != nil {
-			return err
-		}
-	}
-	return scanner.Err()
+	return converted, nil
 }

@@ -68,7 +68,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		"name: a\ncount: 1.5":       "count: want a whole number",
 		"name: a\nname: b":          "already defined",
 		"name: a\n---\nname: b":     "more than one",
-		"\nname: caf\xe9":           "line 2 is not UTF-8",
+		"\nPK\x03\x04\xe9":          "line 2 is not text",
 		"```\nname: a\n```":         "remove the ```",
 		"":                          "empty",
 		strings.Repeat("#", 2<<20):  "limit of 1 MiB",
@@ -112,5 +112,35 @@ func TestLinesAreNumberedAndALongOneSpoilsOnlyItself(t *testing.T) {
 	long := strings.Repeat("x", 5*MaxLine)
 	if got := read("a\n"+long+"\nb\n"+long, false); !reflect.DeepEqual(got, []string{"1afalse", "2true", "3bfalse", "4true"}) {
 		t.Errorf("%.20q", got)
+	}
+}
+
+func TestAWindowsCodePageInANameOrCommentIsRead(t *testing.T) {
+	got, err := load(t, "# 20 \xb0C \x96 \x81\x8d\x85 \xea\xe0\xec\r\nname: caf\xe9\r\ncount: 3\r\n")
+	if err != nil || got != (sample{Name: "café", Count: 3}) {
+		t.Errorf("%+v, %v", got, err)
+	}
+}
+
+func TestEachItemOfAnArrayIsALine(t *testing.T) {
+	for text, want := range map[string][]string{
+		`[{"a":[1,{}]},{"b":"],\"}"}]`:                        {`1 {"a":[1,{}]}`, `2 {"b":"],\"}"}`},
+		"\ufeff\n[\r\n {\n \"a\": NaN\n },\n 7,\n {},\n]\n":   {"1 {\n \"a\": NaN\n }", "2 7", "3 {}"},
+		"[{}]\n[{\"id\":\"caf\xe9\"}]":                        {"1 {}", `2 {"id":"café"}`},
+		`[{},{"a":`:                                           {"1 {}", "2 " + errOpenArray.Error()},
+		`[{"a":"` + strings.Repeat("x", 3*MaxLine) + `"},{}]`: {"1 " + ErrLongLine.Error(), "2 {}"},
+		"[1, 2]\n{}": {"1 [1, 2]", "2 {}"},
+	} {
+		var got []string
+		err := Lines(iotest.HalfReader(strings.NewReader(text)), func(number int, line []byte, fault error) error {
+			if fault != nil {
+				line = []byte(fault.Error())
+			}
+			got = append(got, fmt.Sprintf("%d %s", number, line))
+			return nil
+		})
+		if err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%.40q: %.60q, %v", text, got, err)
+		}
 	}
 }

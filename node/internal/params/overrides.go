@@ -31,9 +31,9 @@ func (o Override) as(like any) any {
 		return text
 	}
 	switch strings.ToLower(text) {
-	case "true", "yes", "on":
+	case "true", "yes", "y", "on":
 		return true
-	case "false", "no", "off":
+	case "false", "no", "n", "off":
 		return false
 	}
 	if number, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil {
@@ -142,7 +142,7 @@ const (
 )
 
 func fromFile(text []byte, path, node string) (overrides []Override, err error) {
-	root, err := typed.ParseYAML(text)
+	documents, err := typed.ParseYAMLDocuments(text)
 	if err != nil {
 		return nil, err
 	}
@@ -180,6 +180,10 @@ func fromFile(text []byte, path, node string) (overrides []Override, err error) 
 		}
 		return nil
 	}
-	err = walk(root, nil, false)
-	return overrides, err
+	for _, document := range documents {
+		if err := walk(document, nil, false); err != nil {
+			return nil, err
+		}
+	}
+	return overrides, nil
 }

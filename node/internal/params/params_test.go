@@ -72,3 +72,14 @@ func TestBadValuesAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryDocumentCountsAndYAndNAreBooleans(t *testing.T) {
+	file := "---\n/**: {ros__parameters: {split: n, period: 5, object: y}}\n---\n---\nslue: {ros__parameters: {split: Y}}\n...\n"
+	values, _, err := configure(t, file)
+	if want := (Values{"object": "y", "period": 5.0, "threads": int64(1), "split": true}); err != nil || !maps.Equal(values, want) {
+		t.Errorf("%v, %v", values, err)
+	}
+	if values, _, err := configure(t, file, "-p", "split:=n"); err != nil || values["split"] != false {
+		t.Errorf("%v, %v", values, err)
+	}
+}
