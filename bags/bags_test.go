@@ -78,8 +78,13 @@ func TestABagIsNeverOverwritten(t *testing.T) {
 // foreign is an MCAP of 20 messages as other tools write it.
 func foreign(t testing.TB, compression mcap.CompressionFormat, encoding string) []byte {
 	t.Helper()
+	return foreignWith(t, mcap.WriterOptions{Chunked: true, ChunkSize: 200, Compression: compression}, encoding)
+}
+
+func foreignWith(t testing.TB, options mcap.WriterOptions, encoding string) []byte {
+	t.Helper()
 	var file bytes.Buffer
-	w, err := mcap.NewWriter(&file, &mcap.WriterOptions{Chunked: true, ChunkSize: 200, Compression: compression})
+	w, err := mcap.NewWriter(&file, &options)
 	must(t, err)
 	must(t, errors.Join(w.WriteHeader(&mcap.Header{}), w.WriteSchema(&mcap.Schema{ID: 1, Name: "std_msgs/Header"}),
 		w.WriteChannel(&mcap.Channel{SchemaID: 1, Topic: "/header", MessageEncoding: encoding})))
@@ -111,6 +116,27 @@ func TestEveryCutGivesTheWholeMessagesBeforeItAndSaysSo(t *testing.T) {
 		if before != 20 {
 			t.Errorf("%q: %d messages", compression, before)
 		}
+	}
+}
+
+func TestTopicsComeFromAWholeSummaryAndOtherwiseFromTheData(t *testing.T) {
+	whole := foreignWith(t, mcap.WriterOptions{Chunked: true, IncludeCRC: true}, "cdr")
+	renamed := func(at int) []byte { return slices.Concat(whole[:at], []byte("/broken"), whole[at+len("/header"):]) }
+	for name, file := range map[string][]byte{
+		"the data is not read": renamed(bytes.Index(whole, []byte("/header"))),
+		"a damaged summary":    slices.Concat(whole[:len(whole)-80], make([]byte, 30), whole[len(whole)-50:]),
+		"no footer":            whole[:len(whole)-20],
+		"no schemas in it":     foreignWith(t, mcap.WriterOptions{SkipRepeatedSchemas: true}, "cdr"),
+		"no channels in it":    foreignWith(t, mcap.WriterOptions{SkipRepeatedChannelInfos: true}, "cdr"),
+	} {
+		path := filepath.Join(t.TempDir(), "a.mcap")
+		must(t, os.WriteFile(path, file, 0o600))
+		bag, err := Open(path)
+		must(t, err)
+		if !slices.Equal(bag.Topics, []Topic{{"/header", "std_msgs/msg/Header", "cdr"}}) {
+			t.Errorf("%s: %v", name, bag.Topics)
+		}
+		must(t, bag.Close())
 	}
 }
 

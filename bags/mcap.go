@@ -10,18 +10,20 @@ import (
 	"github.com/foxglove/mcap/go/mcap"
 )
 
-// mcapFile is read as a stream, without its index, so a killed recorder's file reads like any other.
+// mcapFile's messages are read as a stream, without its index, so a killed recorder's file reads like any other.
 type mcapFile string
 
 func (mcapFile) Close() error { return nil }
 
 func (f mcapFile) topics() (topics []Topic, err error) {
-	err = f.scan(func(t Topic) bool {
-		if !slices.Contains(topics, t) {
-			topics = append(topics, t)
-		}
-		return false
-	}, nil)
+	if topics = summaryTopics(string(f)); topics == nil {
+		err = f.read(func(t Topic) bool {
+			if !slices.Contains(topics, t) {
+				topics = append(topics, t)
+			}
+			return false
+		}, nil)
+	}
 	if slices.ContainsFunc(topics, func(t Topic) bool { return t.Encoding == "ros1" }) {
 		return topics, ErrROS1
 	}
@@ -31,12 +33,8 @@ func (f mcapFile) topics() (topics []Topic, err error) {
 	return topics, err
 }
 
+// read asks wanted about each channel, and visits the messages of those that are.
 func (f mcapFile) read(wanted func(Topic) bool, visit func(Message) error) error {
-	return f.scan(wanted, visit)
-}
-
-// scan asks wanted about each channel, and visits the messages of those that are.
-func (f mcapFile) scan(wanted func(Topic) bool, visit func(Message) error) error {
 	return withStream(string(f), func(stream *bufio.Reader, _ bool) error { return scanMCAP(stream, wanted, visit) })
 }
 
