@@ -2,68 +2,113 @@ package picture
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"image"
 	_ "image/jpeg" // for DecodeConfig
 	_ "image/png"
+	"iter"
 	"strings"
 
 	"gocv.io/x/gocv"
 )
 
-// Decompress reads a JPEG or PNG. format is that of a sensor_msgs/CompressedImage, and may be empty. Any EXIF
-// orientation is ignored, since a camera's calibration describes the sensor.
+// Decompress reads a JPEG, PNG or TIFF as it is stored, whatever its Orientation. format is that of a
+// sensor_msgs/CompressedImage, and may be empty.
 func Decompress(format string, data []byte) (Image, error) {
 	if IsDepth(format) {
 		return Image{}, fmt.Errorf("the format %.60q is a depth image; use the colour or mono topic", format)
 	}
-	config, kind, err := image.DecodeConfig(bytes.NewReader(data))
+	format = strings.ToLower(strings.TrimSpace(format))
+	h, err := readHeader(format, data)
 	if err != nil {
-		return Image{}, fmt.Errorf("the image's %d bytes are not a readable JPEG or PNG (%w)", len(data), err)
+		return Image{}, err
 	}
-	if err := CheckSize(config.Width, config.Height); err != nil {
+	if err := CheckSize(h.width, h.height); err != nil {
 		return Image{}, err
 	}
 	// libjpeg would fill in the rest with grey.
-	if kind == "jpeg" && !endsWhole(data) {
+	if h.kind == "jpeg" && !endsWhole(data) {
 		return Image{}, errors.New("the JPEG is cut short")
 	}
-
-	// The part before the semicolon is the camera's encoding, and the last word is the order that decoding returns.
-	format = strings.ToLower(strings.TrimSpace(format))
-	original, _, described := strings.Cut(format, ";")
-	decoded := Raw{Encoding: "bgr8", Width: config.Width, Height: config.Height, Step: 3 * config.Width}
-	flags := gocv.IMReadColor
-	switch last := format[strings.LastIndexAny(format, " ;")+1:]; {
-	case strings.HasPrefix(last, "rgb") && described:
-		decoded.Encoding = "rgb8"
-	case strings.HasPrefix(original, "bayer") && !strings.HasPrefix(last, "bgr"):
-		decoded.Encoding, decoded.Step, flags = strings.TrimRight(original, "168 ")+"8", config.Width, gocv.IMReadGrayScale
+	if h.kind == "tiff" {
+		data = withoutOrientation(data)
 	}
-	m, err := gocv.IMDecode(data, flags|gocv.IMReadIgnoreOrientation)
+
+	colours, channels, flags := decodedColours(format), 1, gocv.IMReadGrayScale
+	if !strings.HasPrefix(colours, "bayer") {
+		channels, flags = 3, gocv.IMReadColor
+	}
+	m, err := gocv.IMDecode(data, flags|gocv.IMReadAnyDepth|gocv.IMReadIgnoreOrientation)
 	if err != nil {
 		return Image{}, err
 	}
 	defer m.Close()
-	if m.Empty() {
-		return Image{}, fmt.Errorf("the %s is broken", strings.ToUpper(kind))
+	if m.Empty() || m.Cols() != h.width || m.Rows() != h.height || m.Channels() != channels {
+		return Image{}, fmt.Errorf("the %s is broken", strings.ToUpper(h.kind))
 	}
-	decoded.Data = m.ToBytes()
-	return decoded.Decode()
+	samples := m.ToBytes()
+	depth := len(samples) / (h.width * h.height * channels)
+	return Raw{Encoding: fmt.Sprint(colours, 8*depth), Width: h.width, Height: h.height, Step: len(samples) / h.height, Data: samples}.Decode()
 }
 
-// endsWhole walks a JPEG's segments to its first scan, past any thumbnail, and looks for the end marker after it.
-func endsWhole(data []byte) bool {
-	const scan = 0xda
-	for at := 2; at+4 <= len(data); {
-		switch marker := data[at+1]; {
-		case data[at] != 0xff || marker == 0xff:
-			at++
-		case marker == scan:
-			return bytes.Contains(data[at:], []byte{0xff, 0xd9})
-		default:
+// decodedColours is the encoding of what OpenCV decodes, without its depth. In a format, the part before the
+// semicolon is the camera's encoding, and the last word is the order that decoding returns.
+func decodedColours(format string) string {
+	original, _, described := strings.Cut(format, ";")
+	switch last := format[strings.LastIndexAny(format, " ;")+1:]; {
+	case strings.HasPrefix(last, "rgb") && described:
+		return "rgb"
+	case strings.HasPrefix(original, "bayer") && !strings.HasPrefix(last, "bgr"):
+		return strings.TrimRight(original, "168 ")
+	}
+	return "bgr"
+}
+
+type header struct {
+	kind          string
+	width, height int
+}
+
+func readHeader(format string, data []byte) (header, error) {
+	if tags := readTags(data); tags != nil {
+		return tags.header()
+	}
+	config, kind, err := image.DecodeConfig(bytes.NewReader(data))
+	if err == nil && (kind == "jpeg" || kind == "png") {
+		return header{kind, config.Width, config.Height}, nil
+	}
+	if named := cmp.Or(refuseStill(data), refuseVideo(format, data)); named != nil {
+		return header{}, named
+	}
+	return header{}, fmt.Errorf("the image's %d bytes are not a readable JPEG, PNG or TIFF (%w)", len(data), cmp.Or(err, image.ErrFormat))
+}
+
+const startOfScan = 0xda
+
+// segments gives a JPEG's markers up to its first scan, each with all the data after its length.
+func segments(data []byte) iter.Seq2[byte, []byte] {
+	return func(yield func(byte, []byte) bool) {
+		for at := 2; at+4 <= len(data); {
+			marker := data[at+1]
+			if data[at] != 0xff || marker == 0xff {
+				at++
+				continue
+			}
+			if !yield(marker, data[at+4:]) || marker == startOfScan {
+				return
+			}
 			at += 2 + int(data[at+2])<<8 + int(data[at+3])
+		}
+	}
+}
+
+// endsWhole looks for a JPEG's end marker after its first scan, and so past any thumbnail.
+func endsWhole(data []byte) bool {
+	for marker, rest := range segments(data) {
+		if marker == startOfScan {
+			return bytes.Contains(rest, []byte{0xff, 0xd9})
 		}
 	}
 	return false

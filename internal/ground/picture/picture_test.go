@@ -53,6 +53,35 @@ func TestEveryEncodingKeepsOrangeOrange(t *testing.T) {
 	flat(t, "big-endian mono16", got, err, []byte{g, g, g}, 0)
 }
 
+func TestNV24HasAChromaPlaneOfTwiceTheStep(t *testing.T) {
+	const y, u, v = 132, 81, 169
+	for step, padding := range map[int]int{8: 0, 11: 3, 16: 0, 24: 0} {
+		luma := append(bytes.Repeat([]byte{y}, 8), make([]byte, padding)...)
+		chroma := append(bytes.Repeat([]byte{u, v}, 8), make([]byte, 2*padding)...)
+		got, err := Raw{"nv24", 8, 8, step, false, append(bytes.Repeat(luma, 8), bytes.Repeat(chroma, 8)...)}.Decode()
+		flat(t, "nv24", got, err, orange, 2)
+	}
+}
+
+func TestLowBitsOfSixteenAreFound(t *testing.T) {
+	for name, c := range map[string]struct {
+		samples []uint16 // one pixel, with alpha
+		want    []byte
+	}{
+		"8 bits":                   {[]uint16{200, 120, 41, 65535}, []byte{200, 120, 41}},
+		"10 bits":                  {[]uint16{200<<2 + 1, 120 << 2, 40 << 2, 65535}, orange},
+		"12 bits":                  {[]uint16{200<<4 + 9, 120 << 4, 40 << 4, 4095}, orange},
+		"16 bits, dim":             {[]uint16{4096, 2001, 300, 65535}, []byte{16, 7, 1}},
+		"dark, widened by a shift": {[]uint16{250 << 4, 120 << 4, 41 << 4, 65535}, []byte{15, 7, 2}},
+		"dark, widened by 257":     {[]uint16{15 * 257, 7 * 257, 0, 65535}, []byte{15, 7, 0}},
+	} {
+		pixel, _ := binary.Append(nil, binary.BigEndian, c.samples)
+		row := append(bytes.Repeat(pixel, 8), 0xff, 0xff)
+		got, err := Raw{"rgba16", 8, 8, len(row), true, bytes.Repeat(row, 8)}.Decode()
+		flat(t, name, got, err, c.want, 0)
+	}
+}
+
 func encoded(t *testing.T) (asJPEG, asPNG []byte) {
 	t.Helper()
 	var j, p bytes.Buffer
@@ -84,7 +113,12 @@ func TestBadImagesAreNamed(t *testing.T) {
 		"step is 5":            fault(Raw{"rgb8", 2, 2, 5, false, make([]byte, 12)}.Decode()),
 		"empty: 0x0":           fault(Raw{Encoding: "rgb8"}.Decode()),
 		"16UC1 is a depth":     fault(Raw{"16UC1", 2, 2, 4, false, make([]byte, 8)}.Decode()),
-		"unknown image":        fault(Raw{"h264", 2, 2, 4, false, make([]byte, 8)}.Decode()),
+		"unknown image":        fault(Raw{"rgb565", 2, 2, 4, false, make([]byte, 8)}.Decode()),
+		"is H.264 video":       fault(Raw{"h264", 2, 2, 4, false, make([]byte, 8)}.Decode()),
+		"is HEVC video":        fault(Decompress("bgr8; hevc", []byte("packet"))),
+		"H.264 or H.265 video": fault(Decompress("", []byte("\x00\x00\x00\x01\x67"))),
+		"is WebP":              fault(Decompress("jpeg", []byte("RIFF....WEBP"))),
+		"nv24 needs 12":        fault(Raw{"nv24", 2, 2, 2, false, make([]byte, 11)}.Decode()),
 		"cannot be 3x2":        fault(Raw{"yuyv", 3, 2, 6, false, make([]byte, 12)}.Decode()),
 		"Bayer image is too":   fault(Raw{"bayer_rggb8", 1, 1, 1, false, make([]byte, 1)}.Decode()),
 		"is a depth image":     fault(Decompress("16UC1; compressedDepth png", asPNG)),

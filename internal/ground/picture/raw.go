@@ -63,6 +63,9 @@ func layoutOf(encoding string) (layout, error) {
 	if IsDepth(name) {
 		return layout{}, fmt.Errorf("the encoding %s is a depth image; use the colour or mono topic", encoding)
 	}
+	if err := refuseVideo(name, nil); err != nil {
+		return layout{}, err
+	}
 	return layout{}, fmt.Errorf("unknown image encoding %.40q; use rgb, bgr, rgba, bgra, mono or Bayer in 8 or 16 bits, or YUV", encoding)
 }
 
@@ -72,10 +75,13 @@ func IsDepth(format string) bool {
 	return strings.HasPrefix(format, "16uc1") || strings.HasPrefix(format, "32fc1") || strings.Contains(format, "compresseddepth")
 }
 
-// Decode converts to RGB, keeping the high byte of 16-bit samples. The result may share the data.
+// Decode converts to RGB. The result may share the data.
 func (r Raw) Decode() (Image, error) {
 	if err := CheckSize(r.Width, r.Height); err != nil {
 		return Image{}, err
+	}
+	if strings.EqualFold(strings.TrimSpace(r.Encoding), "nv24") {
+		return r.fromNV24()
 	}
 	l, err := layoutOf(r.Encoding)
 	if err != nil {
@@ -93,10 +99,10 @@ func (r Raw) Decode() (Image, error) {
 	case r.Step < rowBytes:
 		return Image{}, fmt.Errorf("the image's step is %d, but a row of %d %s pixels takes %d bytes", r.Step, r.Width, r.Encoding, rowBytes)
 	case len(r.Data) < (rows-1)*r.Step+rowBytes:
-		return Image{}, fmt.Errorf("the image data is short: %d bytes, and %dx%d %s needs %d", len(r.Data), r.Width, r.Height, r.Encoding, rows*r.Step)
+		return Image{}, r.short(rows * r.Step)
 	}
 
-	samples := r.samples(rows, r.Width*l.channels, l.depth)
+	samples := r.samples(rows, l)
 	if l.toRGB == alreadyRGB {
 		return Image{r.Width, r.Height, samples}, nil
 	}
@@ -104,24 +110,28 @@ func (r Raw) Decode() (Image, error) {
 	return apply(samples, rows, r.Width, kind, func(src gocv.Mat, dst *gocv.Mat) { gocv.CvtColor(src, dst, l.toRGB) })
 }
 
-// samples drops the rows' padding and the low bytes.
-func (r Raw) samples(rows, columns, depth int) []byte {
-	if r.Step == columns {
-		return r.Data[:rows*columns]
+func (r Raw) short(needed int) error {
+	return fmt.Errorf("the image data is short: %d bytes, and %dx%d %s needs %d", len(r.Data), r.Width, r.Height, r.Encoding, needed)
+}
+
+// fromNV24 reads a plane of Y, and then one of U and V in pairs, whose rows are twice as long. OpenCV lacks it.
+func (r Raw) fromNV24() (Image, error) {
+	step := r.Step
+	if len(r.Data) == 3*r.Width*r.Height {
+		step = r.Width // publishers disagree on whether the step counts the second plane
 	}
-	samples, high := make([]byte, rows*columns), 1
-	if r.BigEndian {
-		high = 0
+	if step < r.Width || len(r.Data) < (3*r.Height-2)*step+2*r.Width {
+		return Image{}, r.short(3 * r.Height * max(step, r.Width))
 	}
-	for row := range rows {
-		from, to := r.Data[row*r.Step:], samples[row*columns:][:columns]
-		if depth == 1 {
-			copy(to, from)
-			continue
+	level := func(x float32) byte { return byte(min(max(x+0.5, 0), 255)) }
+	rgb := make([]byte, 0, 3*r.Width*r.Height)
+	for row := range r.Height {
+		luma, chroma := r.Data[row*step:], r.Data[(r.Height+2*row)*step:]
+		for i := range r.Width {
+			// BT.601 in the video range, as OpenCV reads the other YUV encodings.
+			y, u, v := 1.164*max(float32(luma[i])-16, 0), float32(chroma[2*i])-128, float32(chroma[2*i+1])-128
+			rgb = append(rgb, level(y+1.596*v), level(y-0.391*u-0.813*v), level(y+2.018*u))
 		}
-		for i := range to {
-			to[i] = from[2*i+high]
-		}
 	}
-	return samples
+	return Image{r.Width, r.Height, rgb}, nil
 }

@@ -79,12 +79,28 @@ func Unmarshal(data []byte, message any) error {
 	if len(data) < cdrHeader {
 		return ErrShort
 	}
-	if data[0] != 0 || data[1] > 1 {
-		return fmt.Errorf("the message is not plain CDR: it starts with % x", data[:cdrHeader])
-	}
+	target := reflect.ValueOf(message).Elem()
+	plain := data[0] == 0 && data[1] <= 1
 	d := decoder{data: data[cdrHeader:], bigEndian: data[1] == 0}
-	d.value(reflect.ValueOf(message).Elem())
+	if plain {
+		d.value(target)
+	} else {
+		d.err = fmt.Errorf("the message is not plain CDR: it starts with % x", data[:cdrHeader])
+	}
+	if d.err != nil && isROS1(data, target.Type(), plain) {
+		return errROS1
+	}
 	return d.err
+}
+
+var errROS1 = errors.New("the message is labelled as CDR, but is serialized as in ROS 1; convert the original bag with rosbags-convert")
+
+// isROS1 tries ROS 1's layout: no padding, and a sequence number before each header. Some of those numbers look like
+// the start of CDR, and then only a message that fits to the last byte is believed.
+func isROS1(data []byte, message reflect.Type, startsLikeCDR bool) bool {
+	d := decoder{data: data, ros1: true}
+	d.value(reflect.New(message).Elem())
+	return d.err == nil && d.headers > 0 && (d.at == len(data) || !startsLikeCDR)
 }
 
 type decoder struct {
@@ -92,6 +108,9 @@ type decoder struct {
 	at        int
 	bigEndian bool
 	err       error
+
+	ros1    bool
+	headers int // that were read as ROS 1's
 }
 
 func (d *decoder) bytes(n uint64) []byte {
@@ -106,7 +125,9 @@ func (d *decoder) bytes(n uint64) []byte {
 }
 
 func (d *decoder) number(size int) (bits uint64) {
-	d.at += (size - d.at%size) % size
+	if !d.ros1 {
+		d.at += (size - d.at%size) % size
+	}
 	for i, b := range d.bytes(uint64(size)) {
 		if d.bigEndian {
 			i = size - 1 - i
@@ -119,6 +140,10 @@ func (d *decoder) number(size int) (bits uint64) {
 func (d *decoder) value(v reflect.Value) {
 	switch kind := v.Kind(); {
 	case kind == reflect.Struct:
+		if d.ros1 && v.Type() == reflect.TypeFor[Header]() {
+			d.number(4)
+			d.headers++
+		}
 		for i := range v.NumField() {
 			d.value(v.Field(i))
 		}

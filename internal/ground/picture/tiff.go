@@ -1,0 +1,95 @@
+package picture
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+)
+
+// The TIFF tags that are read. EXIF has the same layout.
+const (
+	tagWidth, tagHeight         = 256, 257
+	tagBits, tagSamples         = 258, 277
+	tagOrientation              = 274
+	tagTileWidth, tagTileHeight = 322, 323
+	tagSampleFormat             = 339
+)
+
+// tag is a field's first value, and where that lies in the data. The value is -1 unless it is a whole number.
+type tag struct{ value, at, size int }
+
+type tags map[uint16]tag
+
+// readTags reads a TIFF's first directory, as far as it can. It gives nil for data that is no TIFF.
+func readTags(data []byte) tags {
+	var order binary.ByteOrder
+	switch {
+	case len(data) < 8:
+		return nil
+	case hasMark(data, 0, "II*\x00"):
+		order = binary.LittleEndian
+	case hasMark(data, 0, "MM\x00*"):
+		order = binary.BigEndian
+	default:
+		return nil
+	}
+	number := func(at, size int) int {
+		switch {
+		case at < 0 || at+size > len(data):
+		case size == 2:
+			return int(order.Uint16(data[at:]))
+		case size == 4:
+			return int(order.Uint32(data[at:]))
+		}
+		return -1
+	}
+	const entrySize, short, long = 12, 3, 4
+	sizes, found, directory := map[int]int{short: 2, long: 4}, tags{}, number(4, 4)
+	for i := range number(directory, 2) {
+		entry := directory + 2 + i*entrySize
+		id, size, count, at := uint16(number(entry, 2)), sizes[number(entry+2, 2)], number(entry+4, 4), entry+8
+		if size*count > 4 {
+			at = number(at, 4)
+		}
+		// libtiff also takes the first of two.
+		if _, seen := found[id]; !seen {
+			found[id] = tag{number(at, size), at, size}
+		}
+	}
+	return found
+}
+
+// header refuses what would make OpenCV reserve much more memory than the image takes, or give other than 8 or 16 bits.
+func (t tags) header() (header, error) {
+	const unsigned, mostSamples = 1, 4
+	h := header{"tiff", t[tagWidth].value, t[tagHeight].value}
+	bits, tileWidth, tileHeight := cmp.Or(t[tagBits].value, 1), t[tagTileWidth].value, t[tagTileHeight].value
+	switch {
+	case min(h.width, h.height) <= 0 || min(tileWidth, tileHeight, t[tagSamples].value, t[tagOrientation].value) < 0:
+		return h, errors.New("the TIFF is broken or cut short")
+	case bits < 0 || bits > 16 || cmp.Or(t[tagSampleFormat].value, unsigned) != unsigned || t[tagSamples].value > mostSamples:
+		return h, errors.New("the TIFF is not grey or colour in unsigned samples of up to 16 bits; if it is no depth image, convert it")
+	case CheckSize(max(tileWidth, 1), max(tileHeight, 1)) != nil:
+		return h, fmt.Errorf("the TIFF's tiles are %dx%d, beyond the limit on an image", tileWidth, tileHeight)
+	}
+	return h, nil
+}
+
+// withoutOrientation stops OpenCV from turning a TIFF, which it does whatever it is told.
+func withoutOrientation(data []byte) []byte {
+	t := readTags(data)[tagOrientation]
+	if t.value <= int(AsStored) {
+		return data
+	}
+	data = bytes.Clone(data)
+	value := data[t.at:][:t.size]
+	clear(value)
+	if data[0] == 'I' {
+		value[0] = byte(AsStored)
+	} else {
+		value[t.size-1] = byte(AsStored)
+	}
+	return data
+}
