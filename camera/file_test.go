@@ -98,6 +98,8 @@ func TestWhatMayBeDistortionIsNeverIgnored(t *testing.T) {
 		"lenses: [{kc: [-0.3]}]":                                  `"kc" may be distortion`,
 		"D: [0.1, 0, 0, 0, 0]\nxi: 1.2":                           `"xi" may be distortion`,
 		"D: [0.1, 0, 0, 0, 0]\nundistorted: true":                 `"undistorted" may be distortion`,
+		"cam_model: {name: KB4}":                                  `"cam_model.name" may be distortion`,
+		"params: [400, 410, 322, 238, -0.3]":                      `"params" may be distortion`,
 		"lens_type: fisheye":                                      `"lens_type" may be distortion`,
 		"D: [0.1, 0.01, 0, 0]":                                    "no model is named",
 		"k1: 0.1\nk2: 0.01\nk3: 0\nk4: 0":                         "no model is named",

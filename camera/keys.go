@@ -39,7 +39,7 @@ var roles = byName(map[string]string{
 	roleKind:    "cameramodel cammodel model modeltype cameratype lensmodel",
 	roleFisheye: "fisheyemodel fisheye isfisheye usefisheye",
 	roleTopic:   "rostopic",
-	roleRemark:  "header cameraname flags calibrationtime",
+	roleRemark:  "header cameraname flags calibrationtime depthscale camrw2c camtw2c tcamimu tcncnm1 camoverlaps timeshiftcamimu",
 
 	"binning_x": "binningx", "binning_y": "binningy", "roi": "roi",
 	"fx": "fx", "fy": "fy", "cx": "cx ppx", "cy": "cy ppy", "skew": "skew",
@@ -123,7 +123,11 @@ func sortByRole(entries []entry) fields {
 		switch {
 		case e.value == nil:
 		case len(inner) > 0 && !isMatrix && slices.Contains([]string{roleD, roleKind, roleSize}, role):
-			for role, entries := range sortByRole(inner) {
+			group := sortByRole(inner)
+			for i, unknown := range group[roleUnknown] {
+				group[roleUnknown][i].key = e.key + "." + unknown.key
+			}
+			for role, entries := range group {
 				f[role] = append(f[role], entries...)
 			}
 		case isMatrix && role == roleD:

@@ -2,7 +2,6 @@ package camera
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -21,13 +20,13 @@ var (
 
 // judgeUnknown gives the keys that are safe to ignore, and refuses any other.
 func (f fields) judgeUnknown(info Info) (ignored []string, err error) {
-	absent := slices.DeleteFunc(slices.Sorted(maps.Values(roles)), func(role string) bool { return f.has(role) || role == roleRemark })
+	absent := slices.DeleteFunc([]string{roleD, roleR, roleP, roleWidth, roleHeight, roleModel, "binning_x", "binning_y"}, f.has)
 	for _, e := range f[roleUnknown] {
 		if key := e.suspect(zeros(info.D)); key != "" {
 			return nil, fmt.Errorf("the key %.60q may be distortion, and is not one that is read; "+
 				"give the lens as %q and %q, or remove the key", key, roleModel, roleD)
 		}
-		if nearest, distance := typed.Nearest(e.key, absent); distance <= min(2, len(nearest)/4) {
+		if nearest, distance := typed.Nearest(e.key, absent); distance <= 2 {
 			return nil, fmt.Errorf("unknown key %.60q; the nearest known one is %q", e.key, nearest)
 		}
 		ignored = append(ignored, e.key)
@@ -44,7 +43,9 @@ func (e entry) suspect(undistorted bool) (key string) {
 		return ""
 	}
 	if values, err := e.numbers(); err == nil {
-		if !zeros(values) && (named || undistorted && likeCoefficients(values)) {
+		// Some tools list the coefficients after fx, fy, cx and cy.
+		trailing := strings.Contains(name, "param") && len(values) > 4 && !zeros(values[4:])
+		if !zeros(values) && (named || undistorted && (trailing || likeCoefficients(values))) {
 			return e.key
 		}
 		return ""

@@ -112,3 +112,17 @@ def test_region_binning_and_rectified_stereo_give_the_true_pose(tmp_path, frames
     assert "differs from the calibration's" in done.stderr
     (again,) = parse(slue("bound", input=done.stdout))
     assert again["t"] + again["shape"] == pytest.approx(lines[0]["t"] + lines[0]["shape"], rel=1e-6)
+
+
+def test_a_k_of_another_size_is_refused_and_a_crop_can_insist(tmp_path, frames):
+    frame = frames[60]
+    rgb, k = np.array(picture_of(frame.image)), np.reshape(frame.info.k, (3, 3))
+    (line,), _ = replay_one(tmp_path / "halved", camera_info(frame.info, k=k * [[0.5], [0.5], [1]]), rgb)
+    assert line["status"] == "invalid"
+    assert "--cropped" in line["reason"]
+
+    info = camera_info(frame.info, k=k - [[0, 0, 130], [0, 0, 0], [0, 0, 0]], width=510)
+    (line,), _ = replay_one(tmp_path / "crop", info, rgb[:, 130:])
+    assert line["status"] == "invalid"
+    lines, _ = replay_one(tmp_path / "insisted", info, rgb[:, 130:], "--cropped")
+    assert np.abs(poses(lines)[0, :3] - position(frame.truth)).max() < 0.03
