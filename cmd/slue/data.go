@@ -14,15 +14,17 @@ import (
 
 // dataFlags are shared by the commands that run the detector over recorded frames.
 type dataFlags struct {
-	Object    string `required:"" placeholder:"DIR" help:"The object folder."`
-	Data      string `arg:"" help:"A bag, a BOP scene or split, or a folder of images."`
-	Topic     string `placeholder:"T" help:"The bag's image topic, if it has several."`
-	InfoTopic string `placeholder:"T" help:"The bag's CameraInfo topic, if it is not beside the images."`
-	Camera    string `placeholder:"FILE" help:"A camera calibration, in place of the data's own. FILE:NAME chooses among several in one file."`
-	Rectified bool   `help:"The images are rectified: use P, rather than K and D."`
-	ApplyR    bool   `name:"apply-r" help:"Rectified images' frame has the raw camera's axes: a pixel is P(Rx, 1), and not ROS's P(x, 1)."`
-	Cropped   bool   `help:"The images are a crop: accept a principal point far from their middle."`
-	Provider  string `default:"cpu" help:"ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino."`
+	Object      string `required:"" placeholder:"DIR" help:"The object folder."`
+	Data        string `arg:"" help:"A bag, a BOP scene or split, or a folder of images."`
+	Topic       string `placeholder:"T" help:"The bag's image topic, if it has several."`
+	InfoTopic   string `placeholder:"T" help:"The bag's CameraInfo topic, if it is not beside the images."`
+	Sensor      string `placeholder:"NAME" help:"The BOP scene's sensor, if it has several."`
+	Camera      string `placeholder:"FILE" help:"A camera calibration, in place of the data's own. FILE:NAME chooses among several in one file."`
+	Rectified   bool   `help:"The images are rectified: use P, rather than K and D."`
+	ApplyR      bool   `name:"apply-r" help:"Rectified images' frame has the raw camera's axes: a pixel is P(Rx, 1), and not ROS's P(x, 1)."`
+	Cropped     bool   `help:"The images are a crop: accept a principal point far from their middle."`
+	Orientation string `enum:"auto,stored,upright" default:"auto" help:"Which way up the camera was calibrated, for photos that EXIF turns: stored, upright, or auto for the one that fits."`
+	Provider    string `default:"cpu" help:"ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino."`
 }
 
 // dataName is for files that are passed on, so it leaves out where the data lies on this machine.
@@ -34,7 +36,7 @@ func (d *dataFlags) dataName() string {
 // labelFlags say where true poses are.
 type labelFlags struct {
 	TruthTopic string `placeholder:"T" xor:"truth" help:"The bag's topic with the object's true pose, if it has several."`
-	TruthFrame string `placeholder:"F" xor:"truth" help:"The object's true TF frame (default: its name, if there is no pose topic)."`
+	TruthFrame string `placeholder:"F" xor:"truth" help:"The object's true TF frame (default: its name, if that is the only source)."`
 	Every      int    `default:"1" placeholder:"N" help:"Use every Nth labelled frame, since neighbours in a video are not independent."`
 }
 
@@ -63,7 +65,7 @@ func (d *dataFlags) with(object *detector.Object, labels *labelFlags, job func(d
 	}
 	defer observer.Close()
 	options := dataset.Options{
-		Object: object, Topic: d.Topic, InfoTopic: d.InfoTopic,
+		Object: object, Topic: d.Topic, InfoTopic: d.InfoTopic, Sensor: d.Sensor, Orientation: d.Orientation,
 		CameraFile: d.Camera, Camera: camera.Options{Rectified: d.Rectified, ApplyR: d.ApplyR, Cropped: d.Cropped},
 	}
 	if labels != nil {

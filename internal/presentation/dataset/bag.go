@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"path"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -48,7 +49,7 @@ func openBag(at string, o Options, override *camera.Camera) (Source, error) {
 func (s *bagSource) choose(o Options) error {
 	images, err := pick(s.Topics, "image", "--topic", o.Topic, imageType, compressedType)
 	if err != nil {
-		return err
+		return errors.Join(err, videoIn(s.Topics))
 	}
 	s.topics = []bags.Topic{images}
 	if s.first == nil {
@@ -60,9 +61,21 @@ func (s *bagSource) choose(o Options) error {
 		slog.Warn(images.Name + " is taken as raw, but is named as if rectified; if it is, give --rectified")
 	}
 	if o.Labelled {
-		s.truth, err = readTruth(s.Bag, o)
+		s.truth, err = readTruth(s.Bag, images, o)
 	}
 	return err
+}
+
+var videoType = regexp.MustCompile(`(?i)video|ffmpeg|theora|h26[45]`)
+
+// videoIn names a topic that a user may take for images, if there is one.
+func videoIn(topics []bags.Topic) error {
+	for _, t := range topics {
+		if videoType.MatchString(t.Type) {
+			return fmt.Errorf("%s is video, such as H.264, which is not decoded; record raw or JPEG images, as from image_transport's republish", t.Name)
+		}
+	}
+	return nil
 }
 
 func ofType(topics []bags.Topic, types ...string) []bags.Topic {

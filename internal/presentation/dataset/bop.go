@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"log/slog"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -19,44 +18,27 @@ import (
 	"slue/uncertainty"
 )
 
-const (
-	bopCameraFile = "scene_camera.json"
-	bopTruthFile  = "scene_gt.json"
-	metresPerBOP  = 0.001
-)
-
-// bopScenes is the folder itself if it is a scene, and its sub-folders that are if it is a split.
-func bopScenes(folder string) (scenes []string) {
-	isScene := func(path string) bool {
-		return slices.ContainsFunc([]string{bopCameraFile, bopTruthFile}, func(name string) bool {
-			_, err := os.Stat(filepath.Join(path, name))
-			return err == nil
-		})
-	}
-	if isScene(folder) {
-		return []string{folder}
-	}
-	entries, _ := os.ReadDir(folder)
-	for _, entry := range entries {
-		if path := filepath.Join(folder, entry.Name()); isScene(path) {
-			scenes = append(scenes, path)
-		}
-	}
-	return scenes
-}
+const metresPerBOP = 0.001
 
 func openBOP(path string, scenes []string, o Options, override *camera.Camera) (Source, error) {
 	if o.Labelled && o.Object.BOPID == 0 {
 		return nil, fmt.Errorf("%s is a BOP data set, and the object has no bop_id in its object.yaml to find it by", path)
 	}
 	var all list
-	for _, scene := range scenes {
-		items, err := readScene(scene, o, override)
+	for i, folder := range scenes {
+		s, err := openScene(folder, o.Sensor)
+		if err != nil {
+			return nil, err
+		}
+		if i == 0 && o.Labelled {
+			slog.Info(fmt.Sprintf("true poses come from %s, for object %d", bopTruths.file(s.sensor), o.Object.BOPID))
+		}
+		items, err := s.read(o, override)
 		if err != nil {
 			return nil, err
 		}
 		for i := 0; len(scenes) > 1 && i < len(items); i++ {
-			items[i].ID = filepath.Base(scene) + "/" + items[i].ID
+			items[i].ID = filepath.Base(folder) + "/" + items[i].ID
 		}
 		all = append(all, items...)
 	}
@@ -86,42 +68,39 @@ func byImage(path string) (map[int]any, error) {
 	})
 }
 
-func readScene(folder string, o Options, override *camera.Camera) (items list, err error) {
-	cameras, err := byImage(filepath.Join(folder, bopCameraFile))
+func (s scene) read(o Options, override *camera.Camera) (items list, err error) {
+	cameraFile, truthFile := bopCameras.file(s.sensor), bopTruths.file(s.sensor)
+	cameras, err := byImage(filepath.Join(s.folder, cameraFile))
 	if err != nil {
 		return nil, err
 	}
 	var truths map[int]any
 	if o.Labelled {
-		if truths, err = byImage(filepath.Join(folder, bopTruthFile)); err != nil {
+		if truths, err = byImage(filepath.Join(s.folder, truthFile)); err != nil {
 			return nil, err
 		}
 	}
-	images := map[int]string{}
-	for _, kind := range []string{"gray", "rgb"} {
-		for _, name := range imagesIn(filepath.Join(folder, kind)) {
-			if id, err := strconv.Atoi(strings.TrimSuffix(name, filepath.Ext(name))); err == nil {
-				images[id] = filepath.Join(folder, kind, name)
+	images := s.images()
+	for _, id := range slices.Sorted(maps.Keys(cameras)) {
+		item, lens := Item{ID: strconv.Itoa(id)}, override
+		var fault error
+		if lens == nil {
+			if lens, err = bopCamera(cameras[id], o.Camera); err != nil {
+				fault = fmt.Errorf("%s: %w", cameraFile, err)
 			}
 		}
-	}
-
-	for _, id := range slices.Sorted(maps.Keys(cameras)) {
-		item := Item{ID: strconv.Itoa(id)}
-		item.Decode = fromFile(cmp.Or(images[id], filepath.Join(folder, "rgb", fmt.Sprintf("%06d.png", id))))
-		if item.Camera = override; override == nil {
-			item.Camera, item.Fault = bopCamera(cameras[id], o.Camera)
-		}
+		item.Frame = fromFile(cmp.Or(images[id], s.missing(id)), lens, o.Orientation)
+		item.Fault = fault
 		if o.Labelled {
 			if item.Truth, err = bopTruth(truths[id], o.Object.BOPID); err != nil {
-				item.Unlabelled = fmt.Sprintf("%s: %v", bopTruthFile, err)
+				item.Unlabelled = fmt.Sprintf("%s: %v", truthFile, err)
 			}
 		}
 		items = append(items, item)
 		delete(images, id)
 	}
 	if len(images) > 0 {
-		slog.Warn(fmt.Sprintf("%s: %d images are not part of the scene, since %s does not list them", folder, len(images), bopCameraFile))
+		slog.Warn(fmt.Sprintf("%s: %d images are not part of the scene, since %s does not list them", s.folder, len(images), cameraFile))
 	}
 	return items, nil
 }
@@ -134,7 +113,7 @@ func bopCamera(entry any, options camera.Options) (*camera.Camera, error) {
 	}
 	info, err := camera.Parse(text)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", bopCameraFile, err)
+		return nil, err
 	}
 	// BOP has one matrix, for whatever the images are.
 	if k := info.K; info.P == [12]float64{} {

@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"fmt"
-	"log/slog"
 
 	"slue/camera"
 )
@@ -25,20 +24,4 @@ func loadCamera(o Options) (*camera.Camera, error) {
 		return nil, fmt.Errorf("%s: %w", o.CameraFile, err)
 	}
 	return lens, nil
-}
-
-// announcing logs each way in which a source's cameras are read, once.
-type announcing struct {
-	Source
-	said map[string]bool
-}
-
-func (a *announcing) Each(visit func(Item) error) error {
-	return a.Source.Each(func(item Item) error {
-		if item.Camera != nil && !a.said[item.Camera.Reading()] {
-			a.said[item.Camera.Reading()] = true
-			slog.Info("taking images as " + item.Camera.Reading())
-		}
-		return visit(item)
-	})
 }

@@ -2,20 +2,14 @@
 package dataset
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 	"time"
 
 	"slue/bags"
 	"slue/camera"
 	"slue/detector"
-	"slue/internal/ground/natural"
-	"slue/internal/ground/picture"
 	"slue/msgs"
 	"slue/pipeline"
 	"slue/uncertainty"
@@ -48,6 +42,10 @@ type Options struct {
 	// CameraFile replaces the data's own camera.
 	CameraFile string
 	Camera     camera.Options
+	// Orientation says which way up the camera has photos that EXIF turns: Stored, Upright, or else whichever fits.
+	Orientation string
+	// Sensor chooses among a BOP scene's cameras.
+	Sensor string
 	// These choose among a bag's topics and TF frames.
 	Topic, InfoTopic, TruthTopic, TruthFrame string
 }
@@ -58,7 +56,7 @@ func Open(path string, o Options) (Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &announcing{Source: source, said: map[string]bool{}}, nil
+	return &commented{Source: source, object: o.Object, readings: map[string]bool{}}, nil
 }
 
 func open(path string, o Options) (Source, error) {
@@ -70,7 +68,7 @@ func open(path string, o Options) (Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	scenes, images := bopScenes(path), imagesIn(path)
+	scenes := bopScenes(path)
 	switch {
 	case len(scenes) > 0:
 		return openBOP(path, scenes, o, override)
@@ -78,10 +76,13 @@ func open(path string, o Options) (Source, error) {
 		return openImages(filepath.Dir(path), []string{filepath.Base(path)}, o, override)
 	case !info.IsDir() || bags.Holds(path):
 		return openBag(path, o, override)
-	case len(images) > 0:
-		return openImages(path, images, o, override)
 	}
-	return nil, fmt.Errorf("%s holds no bag (.mcap, .db3), BOP scene (%s) or images (.png, .jpg)", path, bopCameraFile)
+	images, others := imagesIn(path)
+	warnOfSkipped(path, others, "not PNG, JPEG or TIFF")
+	if len(images) == 0 {
+		return nil, fmt.Errorf("%s holds no bag (.mcap, .db3), BOP scene (%s) or images (.png, .jpg, .tif)", path, bopCameras.file(""))
+	}
+	return openImages(path, images, o, override)
 }
 
 // list is a source whose frames are files.
@@ -99,57 +100,4 @@ func (l list) Each(visit func(Item) error) error {
 		}
 	}
 	return nil
-}
-
-func isImage(name string) bool {
-	return slices.Contains([]string{".png", ".jpg", ".jpeg"}, strings.ToLower(filepath.Ext(name))) && !strings.HasPrefix(filepath.Base(name), ".")
-}
-
-func imagesIn(folder string) (names []string) {
-	entries, _ := os.ReadDir(folder)
-	for _, entry := range entries {
-		if isImage(entry.Name()) && !entry.IsDir() {
-			names = append(names, entry.Name())
-		}
-	}
-	slices.SortFunc(names, natural.Compare)
-	return names
-}
-
-func fromFile(path string) func() (detector.Image, error) {
-	return func() (image detector.Image, err error) {
-		file, err := os.Open(path)
-		if err != nil {
-			return image, err
-		}
-		defer file.Close()
-		if info, err := file.Stat(); err == nil && info.Size() > bags.MaxMessage {
-			return image, fmt.Errorf("%s is beyond the limit of 128 MiB", path)
-		}
-		data, err := io.ReadAll(io.LimitReader(file, bags.MaxMessage))
-		if err == nil {
-			image, err = picture.Decompress("", data)
-		}
-		if err != nil {
-			return image, fmt.Errorf("%s: %w", path, err)
-		}
-		return image, nil
-	}
-}
-
-var errNoCamera = errors.New("the camera is uncalibrated: the data has no CameraInfo for these images; give --camera FILE")
-
-func openImages(folder string, names []string, o Options, lens *camera.Camera) (Source, error) {
-	if o.Labelled {
-		return nil, fmt.Errorf("%s has images but no true poses; give a BOP scene, or a bag with the pose on a topic or in TF", folder)
-	}
-	var items list
-	for _, name := range names {
-		item := Item{ID: name, Frame: pipeline.Frame{Decode: fromFile(filepath.Join(folder, name)), Camera: lens}}
-		if lens == nil {
-			item.Fault = errNoCamera
-		}
-		items = append(items, item)
-	}
-	return items, nil
 }

@@ -4,166 +4,164 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"log/slog"
 	"maps"
+	"path"
+	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"slue/bags"
-	"slue/internal/ground/geom"
 	"slue/msgs"
 	"slue/uncertainty"
 )
 
-// longestGap is the most time between two true poses that is bridged by interpolation.
-const longestGap = 250 * time.Millisecond
-
-// topicFrame is the frame that a pose topic is filed under. No TF frame has this name.
-const topicFrame = "the pose topic"
-
-type stampedPose struct {
-	stamp  time.Duration
-	parent string
-	pose   uncertainty.Pose
-}
-
-// truth is a bag's TF tree, with its pose topic as one more link.
+// truth is a bag's true poses. A pose topic is one more link in its TF tree.
 type truth struct {
-	object string
-	moving map[string][]stampedPose // by child
-	fixed  map[string]stampedPose
+	*recording
+	object string // a frame of the tree
+	source string // for the log
 }
 
-var (
-	tfType    = msgs.TypeName(msgs.TFMessage{})
-	poseTypes = []string{
-		msgs.TypeName(msgs.PoseStamped{}), msgs.TypeName(msgs.PoseWithCovarianceStamped{}), msgs.TypeName(msgs.TransformStamped{}), odometryType,
-	}
-)
-
-const odometryType = "nav_msgs/msg/Odometry"
-
-func frameName(name string) string { return strings.TrimPrefix(name, "/") }
-
-func readTruth(bag *bags.Bag, o Options) (*truth, error) {
-	// The node's own outputs are no truth.
-	others := slices.DeleteFunc(slices.Clone(bag.Topics), func(t bags.Topic) bool {
-		node, _ := strings.CutSuffix(t.Name, "/pose")
-		return o.TruthTopic == "" && slices.ContainsFunc(bag.Topics, func(u bags.Topic) bool { return u.Name == node+"/ellipsoid" })
-	})
-	t := &truth{object: frameName(cmp.Or(o.TruthFrame, o.Object.Name)), moving: map[string][]stampedPose{}, fixed: map[string]stampedPose{}}
-	topics := ofType(bag.Topics, tfType)
-	if o.TruthFrame == "" && (o.TruthTopic != "" || len(ofType(others, poseTypes...)) > 0) {
-		poses, err := pick(others, "true pose", "--truth-topic", o.TruthTopic, poseTypes...)
+// readTruth takes the source that the options name, or else the only one that may be the object's.
+func readTruth(bag *bags.Bag, images bags.Topic, o Options) (*truth, error) {
+	others, unread := withoutOwnOutputs(bag.Topics), unreadPoses(bag.Topics)
+	var topics []bags.Topic
+	if o.TruthTopic != "" {
+		topic, err := pick(bag.Topics, "true pose", "--truth-topic", o.TruthTopic, poseTypes...)
 		if err != nil {
-			return nil, err
+			return nil, errors.Join(err, unread)
 		}
-		t.object, topics = topicFrame, append(topics, poses)
-	} else if o.TruthFrame == "" && len(others) < len(bag.Topics) {
-		return nil, errors.New("the bag holds this node's own outputs, so its TF may be no truth; name the true pose with --truth-frame or --truth-topic")
+		topics = []bags.Topic{topic}
+	} else if o.TruthFrame == "" {
+		topics = ofType(others, poseTypes...)
 	}
-	if err := bag.Read(topics, t.add); err != nil && !errors.Is(err, bags.ErrTruncated) {
+	r, err := readRecording(bag, images, topics)
+	if err != nil {
 		return nil, err
 	}
-	for _, poses := range t.moving {
-		slices.SortStableFunc(poses, func(a, b stampedPose) int { return cmp.Compare(a.stamp, b.stamp) })
-	}
-	if frames := t.frames(); !slices.Contains(frames, t.object) {
-		return nil, fmt.Errorf("there is no true pose for %q; choose a pose topic with --truth-topic, or one of the TF frames %q with --truth-frame", t.object, frames)
-	}
-	return t, nil
-}
 
-func (t *truth) frames() []string {
-	frames := map[string]bool{}
-	for child, poses := range t.moving {
-		frames[child], frames[poses[0].parent] = true, true
-	}
-	for child, p := range t.fixed {
-		frames[child], frames[p.parent] = true, true
-	}
-	return slices.Sorted(maps.Keys(frames))
-}
-
-func (t *truth) add(m bags.Message) (err error) {
-	tf := msgs.TFMessage{Transforms: make([]msgs.TransformStamped, 1)}
-	switch m.Topic.Type {
-	case tfType:
-		err = msgs.Unmarshal(m.Data, &tf)
-	case odometryType, msgs.TypeName(msgs.TransformStamped{}):
-		// An Odometry starts with the same fields as a TransformStamped.
-		err = msgs.Unmarshal(m.Data, &tf.Transforms[0])
+	t, hasOwnOutputs := &truth{recording: r}, len(others) < len(bag.Topics)
+	switch {
+	case o.TruthTopic != "":
+		err = t.useTopic(topics[0].Name, o.Object.Name)
+	case o.TruthFrame != "":
+		err = t.useFrame(frameName(o.TruthFrame), hasOwnOutputs)
 	default:
-		// So does a PoseWithCovarianceStamped with those of a PoseStamped.
-		var p msgs.PoseStamped
-		err = msgs.Unmarshal(m.Data, &p)
-		tf.Transforms[0].Header = p.Header
-		tf.Transforms[0].Transform = msgs.Transform{Translation: msgs.Vector3(p.Pose.Position), Rotation: p.Pose.Orientation}
+		err = t.useTheOnlySource(frameName(o.Object.Name), hasOwnOutputs)
+		if err == nil && unread != nil {
+			slog.Warn(unread.Error())
+		}
 	}
 	if err != nil {
-		return fmt.Errorf("%s: %w", m.Topic.Name, err)
+		return nil, errors.Join(err, unread)
 	}
-	for _, link := range tf.Transforms {
-		pose := msgs.Pose{Position: msgs.Point(link.Transform.Translation), Orientation: link.Transform.Rotation}.Matrix()
-		p, child := stampedPose{link.Header.Stamp.SinceEpoch(), frameName(link.Header.FrameID), pose}, frameName(link.ChildFrameID)
-		if m.Topic.Type != tfType {
-			child = topicFrame
+	t.tf.settle()
+	slog.Info("true poses come from " + t.source)
+	return t, t.checkSomeImageHasOne()
+}
+
+var ellipsoidType = msgs.TypeName(msgs.PoseEllipsoid{})
+
+// withoutOwnOutputs leaves out what this node published, which is no truth.
+func withoutOwnOutputs(topics []bags.Topic) []bags.Topic {
+	ellipsoids := ofType(topics, ellipsoidType)
+	return slices.DeleteFunc(slices.Clone(topics), func(t bags.Topic) bool {
+		return slices.ContainsFunc(ellipsoids, func(e bags.Topic) bool {
+			return t == e || t.Name == path.Join(path.Dir(e.Name), "pose") || t.Name == path.Join(path.Dir(e.Name), "detections")
+		})
+	})
+}
+
+var poseLike = regexp.MustCompile(`(?i)pose|odom|rigid_?bod|transform|(model|link|entity)_?state|mocap|vicon|optitrack|truth`)
+
+// unreadPoses names the topics that seem to hold poses in a type that is not read. It is nil if there are none.
+func unreadPoses(all []bags.Topic) error {
+	topics := slices.DeleteFunc(withoutOwnOutputs(all), func(t bags.Topic) bool {
+		return t.Type == tfType || slices.Contains(poseTypes, t.Type) || !poseLike.MatchString(t.Name+" "+t.Type)
+	})
+	if len(topics) == 0 {
+		return nil
+	}
+	return fmt.Errorf("these topics may hold poses, but in types that are not read; republish the object's as a PoseStamped, "+
+		"PoseWithCovarianceStamped, TransformStamped or Odometry, or in TF:%s", listing(topics))
+}
+
+func (t *truth) useTheOnlySource(object string, hasOwnOutputs bool) error {
+	topics := slices.Sorted(maps.Keys(t.poses))
+	var choices []string
+	for _, topic := range topics {
+		choices = append(choices, "--truth-topic "+topic)
+	}
+	// The node sends the object's frame too.
+	if slices.Contains(t.tf.frames(), object) && !hasOwnOutputs {
+		choices = append(choices, "--truth-frame "+object)
+	}
+	switch {
+	case len(choices) > 1:
+		return fmt.Errorf("there are several sources of a true pose; choose the object's with one of:\n  %s", strings.Join(choices, "\n  "))
+	case len(topics) == 0 && hasOwnOutputs:
+		return errors.New("the bag holds this node's own outputs, so its TF may be no truth; name the true pose with --truth-frame or --truth-topic")
+	case len(topics) == 0:
+		return t.useFrame(object, hasOwnOutputs)
+	}
+	for child := range t.poses[topics[0]] {
+		if len(t.poses[topics[0]]) == 1 && t.carriesCamera(child) {
+			return fmt.Errorf("%s is the pose of %q, which carries the camera; name the object's pose with --truth-topic, "+
+				"or one of the TF frames %q with --truth-frame", topics[0], child, t.tf.frames())
 		}
-		switch {
-		case !geom.Finite(pose.R[0], geom.Norm(pose.T)):
-			// A motion-capture rig that has lost its markers sends NaN or zeros.
-		case strings.HasSuffix(m.Topic.Name, "tf_static"):
-			t.fixed[child] = p
-		default:
-			t.moving[child] = append(t.moving[child], p)
-		}
+	}
+	return t.useTopic(topics[0], object)
+}
+
+func (t *truth) useFrame(frame string, hasOwnOutputs bool) error {
+	if frames := t.tf.frames(); !slices.Contains(frames, frame) {
+		return fmt.Errorf("there is no true pose for %q; choose a pose topic with --truth-topic, or one of the TF frames %q with --truth-frame", frame, frames)
+	}
+	if parents := t.tf.parents(frame); hasOwnOutputs && len(parents) > 1 {
+		return fmt.Errorf("the TF frame %q has the parents %q, so this node's own outputs are mixed with the truth; "+
+			"give --truth-topic, or record with another child_frame", frame, parents)
+	}
+	t.object = frame
+	t.source = fmt.Sprintf("the TF frame %q", frame)
+	return nil
+}
+
+func (t *truth) useTopic(topic, object string) error {
+	children := slices.Sorted(maps.Keys(t.poses[topic]))
+	child := object
+	switch {
+	case len(children) == 0:
+		return fmt.Errorf("%s holds no usable pose", topic)
+	case len(children) == 1:
+		child = children[0]
+	case !slices.Contains(children, object):
+		return fmt.Errorf("%s holds the poses of %q, and none is named %q like the object; record the object's on a topic of its own", topic, children, object)
+	}
+	// No TF frame has a space in its name.
+	t.object = "the topic " + topic
+	t.tf.moving[t.object] = t.poses[topic][child]
+	t.source = t.object
+	if child != "" {
+		t.source += fmt.Sprintf(", as the pose of %q", child)
 	}
 	return nil
 }
 
-// link is a frame's pose in its parent at a stamp. It is zero at the tree's root.
-func (t *truth) link(frame string, stamp time.Duration) (stampedPose, error) {
-	poses, moves := t.moving[frame]
-	if !moves {
-		return t.fixed[frame], nil
-	}
-	i, exact := slices.BinarySearchFunc(poses, stamp, func(p stampedPose, stamp time.Duration) int { return cmp.Compare(p.stamp, stamp) })
-	if exact {
-		return poses[i], nil
-	}
-	if i == 0 || i == len(poses) || poses[i].stamp-poses[i-1].stamp > longestGap || poses[i].parent != poses[i-1].parent {
-		return stampedPose{}, fmt.Errorf("%s has no poses within %v of each other on both sides of the image's stamp", frame, longestGap)
-	}
-	a, b := poses[i-1], poses[i]
-	share := float64(stamp-a.stamp) / float64(b.stamp-a.stamp)
-	a.pose = uncertainty.Pose{
-		R: geom.Mul(geom.Exp(geom.Scale(share, geom.Log(geom.Mul(b.pose.R, geom.Transpose(a.pose.R))))), a.pose.R),
-		T: geom.Add(a.pose.T, geom.Scale(share, geom.Sub(b.pose.T, a.pose.T))),
-	}
-	return a, nil
-}
-
-// ancestry gives a frame's pose in itself and in each frame above it that can be reached, nearest first.
-func (t *truth) ancestry(frame string, stamp time.Duration) (chain []stampedPose, err error) {
-	for at := (stampedPose{parent: frame, pose: uncertainty.Pose{R: geom.Identity}}); len(chain) < 100; {
-		chain = append(chain, at)
-		up, err := t.link(at.parent, stamp)
-		if err != nil || up.pose.R == (geom.Mat{}) {
-			return chain, err
+// checkSomeImageHasOne gives the first image's reason if none has a true pose.
+func (t *truth) checkSomeImageHasOne() (first error) {
+	for _, header := range t.headers {
+		_, err := t.at(header)
+		if err == nil {
+			return nil
 		}
-		at = stampedPose{parent: up.parent, pose: geom.Compose(up.pose, at.pose)}
+		first = cmp.Or(first, fmt.Errorf("no frame has a true pose: %w", err))
 	}
-	return chain, errors.New("TF has a loop")
+	return first
 }
 
 // at is the object's pose in an image's frame, at its stamp.
 func (t *truth) at(image msgs.Header) (*uncertainty.Pose, error) {
-	object, objectErr := t.ancestry(t.object, image.Stamp.SinceEpoch())
-	lens, lensErr := t.ancestry(frameName(image.FrameID), image.Stamp.SinceEpoch())
-	for _, o := range object {
-		if i := slices.IndexFunc(lens, func(l stampedPose) bool { return l.parent == o.parent }); i >= 0 {
-			return new(geom.Compose(geom.Invert(lens[i].pose), o.pose)), nil
-		}
-	}
-	return nil, cmp.Or(objectErr, lensErr, fmt.Errorf("TF does not link the true pose's frame %q to the image's frame %q", object[len(object)-1].parent, image.FrameID))
+	stamp := image.Stamp.SinceEpoch()
+	return t.tf.between(t.object, frameName(image.FrameID), moment{stamp, t.shared[stamp]})
 }

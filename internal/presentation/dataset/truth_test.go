@@ -1,8 +1,11 @@
 package dataset
 
 import (
+	"cmp"
+	"maps"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -38,45 +41,89 @@ func link(s float64, parent, child string, p uncertainty.Pose) msgs.TransformSta
 	}}
 }
 
-func flight(t *testing.T, carOnTopic bool) string {
+// take is a bag's messages, by topic.
+type take map[string][]any
+
+func poseOf(l msgs.TransformStamped) msgs.PoseStamped {
+	return msgs.PoseStamped{Header: l.Header, Pose: msgs.Pose{Position: msgs.Point(l.Transform.Translation), Orientation: l.Transform.Rotation}}
+}
+
+func tf(links ...msgs.TransformStamped) msgs.TFMessage { return msgs.TFMessage{Transforms: links} }
+
+// over gives a message for each time at which the rig measured.
+func over(message func(s float64) any) (messages []any) {
+	for _, s := range []float64{0, 0.1, 0.2, 0.9, 1} {
+		messages = append(messages, message(s))
+	}
+	return messages
+}
+
+func carLink(s float64) msgs.TransformStamped   { return link(s, "world", "car", car(s)) }
+func droneLink(s float64) msgs.TransformStamped { return link(s, "world", "drone", drone(s)) }
+
+var (
+	carInTF    = take{"/car/tf": over(func(s float64) any { return tf(carLink(s)) })}
+	carOnTopic = take{"/mocap/car": over(func(s float64) any { return poseOf(carLink(s)) })}
+	odometry   = take{"/odom": over(func(s float64) any { return droneLink(s) })}
+	ownOutputs = take{"/slue/ellipsoid": {msgs.PoseEllipsoid{}}}
+)
+
+func imagesAt(times ...float64) take {
+	var images []any
+	for i, s := range times {
+		images = append(images, msgs.Image{Header: header(s, "camera"), Data: []byte{byte(i)}})
+	}
+	return take{"/image": images}
+}
+
+// openFlight opens a bag of the drone's images and TF, with some topics added or replaced.
+func openFlight(t *testing.T, o Options, changes ...take) (Source, error) {
 	t.Helper()
+	topics := imagesAt(0.013, 0.2, 0.5, 2)
+	topics["/tf_static"] = []any{tf(link(0, "drone", "/camera", mount))}
+	topics["/tf"] = over(func(s float64) any { return tf(droneLink(s)) })
+	for _, change := range changes {
+		maps.Copy(topics, change)
+	}
 	path := filepath.Join(t.TempDir(), "flight")
 	w, err := bags.Create(path)
-	write := func(topic string, message any) {
-		if err == nil {
-			err = w.Write(topic, 0, message)
+	must(t, err)
+	for _, topic := range slices.Sorted(maps.Keys(topics)) {
+		for _, message := range topics[topic] {
+			must(t, w.Write(topic, 0, message))
 		}
 	}
-	write("/tf_static", msgs.TFMessage{Transforms: []msgs.TransformStamped{link(0, "drone", "/camera", mount)}})
-	for _, s := range []float64{0.013, 0.2, 0.5, 2} {
-		write("/image", msgs.Image{Header: header(s, "camera")})
-	}
-	for _, s := range []float64{0, 0.1, 0.2, 0.9, 1} {
-		tf := []msgs.TransformStamped{link(s, "world", "drone", drone(s)), link(s, "world", "car", car(s))}
-		if carOnTopic {
-			pose := msgs.Pose{Position: msgs.Point(tf[1].Transform.Translation), Orientation: tf[1].Transform.Rotation}
-			write("/mocap/car", msgs.PoseStamped{Header: tf[1].Header, Pose: pose})
-			tf = tf[:1]
-		}
-		write("/tf", msgs.TFMessage{Transforms: tf})
-	}
-	if err != nil || w.Commit() != nil {
-		t.Fatal(err)
-	}
-	return path
+	must(t, w.Commit())
+	o.Object = cmp.Or(o.Object, &detector.Object{Name: "car", Keypoints: [][3]float64{{}, {0.1, 0, 0}}})
+	o.Labelled = true
+	return Open(path, o)
 }
 
 func TestTruthIsInterpolatedToTheImagesStampAndNotAcrossGaps(t *testing.T) {
-	for _, carOnTopic := range []bool{false, true} {
-		source, err := Open(flight(t, carOnTopic), Options{Object: &detector.Object{Name: "car"}, Labelled: true})
-		if err != nil {
-			t.Fatal(err)
+	bothOnOneTopic := take{"/bodies": append(over(func(s float64) any { return droneLink(s) }), over(func(s float64) any { return carLink(s) })...)}
+	for _, c := range []struct {
+		options Options
+		topics  []take
+		source  string
+	}{
+		{Options{}, []take{carInTF}, `the TF frame "car"`},
+		{Options{}, []take{carOnTopic}, "the topic /mocap/car"},
+		{Options{}, []take{carOnTopic, carInTF, ownOutputs}, "the topic /mocap/car"},
+		{Options{}, []take{bothOnOneTopic}, `the topic /bodies, as the pose of "car"`},
+		{Options{TruthFrame: "car"}, []take{carInTF, odometry}, `the TF frame "car"`},
+		{Options{TruthTopic: "mocap/car"}, []take{carInTF, carOnTopic, odometry}, "the topic /mocap/car"},
+	} {
+		log := logged(t)
+		source, err := openFlight(t, c.options, c.topics...)
+		must(t, err)
+		if !strings.Contains(log.String(), "true poses come from "+c.source) {
+			t.Errorf("%s, want %s", log, c.source)
 		}
 		labelled := 0
 		err = source.Each(func(item Item) error {
 			s := (item.Header.Stamp.SinceEpoch() - time.Hour).Seconds()
 			if item.Truth == nil {
-				if s < 0.3 || !strings.Contains(item.Unlabelled, "250ms") {
+				if s < 0.3 || !strings.Contains(item.Unlabelled, map[float64]string{0.5: "250ms", 2: "outside"}[s]) {
 					t.Errorf("at %g s: %s", s, item.Unlabelled)
 				}
 				return nil
@@ -93,9 +140,38 @@ func TestTruthIsInterpolatedToTheImagesStampAndNotAcrossGaps(t *testing.T) {
 	}
 }
 
-func TestAMissingTruthListsTheFrames(t *testing.T) {
-	_, err := Open(flight(t, false), Options{Object: &detector.Object{Name: "boat"}, Labelled: true})
-	if err == nil || !strings.Contains(err.Error(), `["camera" "car" "drone" "world"]`) {
+func TestADoubtfulTruthIsRefused(t *testing.T) {
+	unstamped := take{"/mocap/car": over(func(s float64) any { return poseOf(link(-3600, "camera", "", car(s))) })}
+	estimates := take{"/slue/tf": over(func(s float64) any { return tf(link(s+0.01, "camera", "car", car(s))) })}
+	for want, topics := range map[string][]take{
+		`["camera" "drone" "world"]`:                                                    nil,
+		"--truth-topic /odom\n  --truth-frame car":                                      {carInTF, odometry},
+		`/odom is the pose of "drone", which carries`:                                   {odometry},
+		"own outputs, so its TF may be no truth":                                        {carInTF, ownOutputs},
+		"/gazebo/pose (geometry_msgs/msg/Pose)":                                         {{"/gazebo/pose": {msgs.Pose{}}}},
+		"/mocap/car has different poses with one stamp":                                 {unstamped, imagesAt(-3600, -3600)},
+		"different images have one stamp":                                               {carOnTopic, imagesAt(0.1, 0.1)},
+		"from 3600.000 to 3601.000 s, while the images run from 3637.000 to 3638.000 s": {carOnTopic, imagesAt(37, 38)},
+	} {
+		if _, err := openFlight(t, Options{}, topics...); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v, want %q", err, want)
+		}
+	}
+	if _, err := openFlight(t, Options{TruthFrame: "car"}, carInTF, ownOutputs, estimates); err == nil || !strings.Contains(err.Error(), "mixed with the truth") {
 		t.Error(err)
+	}
+}
+
+func TestATruthThatCannotBeSeenNamesFramesAndUnits(t *testing.T) {
+	for want, at := range map[string]geom.Vec{"2 of 2 true poses put the object behind the camera; the image's frame must be an optical": {1.5, 0, -0.2}, "too far away": {0, 0, 1500}} {
+		log := logged(t)
+		source, err := openFlight(t, Options{}, take{"/car": over(func(s float64) any {
+			return poseOf(link(s, "camera", "", uncertainty.Pose{R: geom.Identity, T: at}))
+		})})
+		must(t, err)
+		itemsOf(t, source)
+		if !strings.Contains(log.String(), want) || !strings.Contains(log.String(), "units") {
+			t.Errorf("%s, want %q", log, want)
+		}
 	}
 }
