@@ -3,8 +3,56 @@ run:
   timeout: 15m
 linters:
   default: standard
-  enable: [errorlint, gocritic, misspell, nilerr, unconvert, unparam, usetesting, wastedassign]
+  enable: [depguard, errorlint, gocritic, misspell, nilerr, unconvert, unparam, usetesting, wastedassign]
   settings:
+    # The floors: a package imports nothing from a floor above its own. docs/architecture.md lists them.
+    depguard:
+      rules:
+        ground:
+          files: ["${base-path}/{internal/ground,solver,msgs/msg}/**"]
+          list-mode: lax
+          allow: [slue/internal/ground/, slue/msgs/msg, slue/solver]
+          deny: &above [{pkg: slue/, desc: it is on a higher floor}]
+        parts:
+          files: ["${base-path}/{internal/parts,bags,camera,detector,uncertainty}/**"]
+          list-mode: lax
+          allow: [slue/internal/ground/, slue/msgs/msg, slue/solver,
+                  slue/internal/parts/, slue/bags, slue/camera, slue/detector, slue/uncertainty]
+          deny: *above
+        pipeline:
+          files: ["${base-path}/pipeline/**"]
+          list-mode: lax
+          allow: [slue/internal/ground/, slue/msgs/msg, slue/solver,
+                  slue/internal/parts/, slue/bags, slue/camera, slue/detector, slue/uncertainty,
+                  slue/pipeline]
+          deny: *above
+        presentation:
+          files: ["${base-path}/{internal/presentation,msgs}/**"]
+          list-mode: lax
+          allow: [slue/internal/ground/, slue/solver,
+                  slue/internal/parts/, slue/bags, slue/camera, slue/detector, slue/uncertainty,
+                  slue/pipeline,
+                  slue/internal/presentation/, slue/msgs]
+          deny: *above
+        no-floor:
+          files:
+            - $all
+            - "!${base-path}/internal/{ground,parts,presentation}/**"
+            - "!${base-path}/{solver,bags,camera,detector,uncertainty,pipeline,msgs,cmd,node,eval,examples}/**"
+          list-mode: lax
+          deny: [{pkg: slue/, desc: "this package is on no floor: move it, or list it in .golangci.yml"}]
+        # These import only each other, so none needs either library at second hand.
+        no-opencv-or-onnx:
+          files:
+            - "${base-path}/{internal/ground,solver,msgs/msg,bags,camera,uncertainty}/**"
+            - "!${base-path}/internal/ground/picture/**"
+          list-mode: lax
+          deny:
+            - {pkg: gocv.io/, desc: it needs OpenCV}
+            - {pkg: slue/internal/ground/picture, desc: it needs OpenCV}
+            - {pkg: github.com/yalue/onnxruntime_go, desc: it needs ONNX Runtime}
+            - {pkg: slue/detector, desc: it needs both}
+            - {pkg: slue/internal/parts/, desc: it may need either}
     gocritic:
       # It fires on the code that cgo generates.
       disabled-checks: [dupSubExpr]
