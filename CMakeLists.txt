@@ -20,10 +20,14 @@ if(NOT SLUE_MESSAGES_ONLY)
   # lib/slue is where ros2 run and launch look; bin puts slue on PATH.
   install(PROGRAMS "${out}/bin/slue" "${out}/bin/slue_node" DESTINATION lib/slue)
   install(DIRECTORY "${out}/lib/" DESTINATION lib/slue)
-  foreach(program slue slue_node)
-    file(CREATE_LINK "../lib/slue/${program}" "${CMAKE_CURRENT_BINARY_DIR}/${program}" SYMBOLIC)
-    install(PROGRAMS "${CMAKE_CURRENT_BINARY_DIR}/${program}" DESTINATION bin)
-  endforeach()
+  # Made in place, since --symlink-install refuses a link that dangles in the build folder.
+  install(CODE [[
+    set(bin "$ENV{DESTDIR}${CMAKE_INSTALL_PREFIX}/bin")
+    file(MAKE_DIRECTORY "${bin}")
+    foreach(program slue slue_node)
+      file(CREATE_LINK "../lib/slue/${program}" "${bin}/${program}" SYMBOLIC)
+    endforeach()
+  ]])
   install(DIRECTORY launch models params rviz bags/demo DESTINATION share/slue)
 endif()
 

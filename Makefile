@@ -1,7 +1,7 @@
 # Every target installs what it lacks. PYTHON chooses the interpreter that build/venv is made from.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: build demo test lint test-go test-ros test-train test-install bench stress soak dist clean
+.PHONY: build demo test lint test-go test-ros test-train test-install bench stress mutants soak dist clean
 
 # The prefix of a sourced ROS 2, or else "wheels". Once build/env.sh is sourced, it remembers which.
 export SLUE_ROS ?= $(or $(patsubst %/share/rcl,%,$(firstword $(wildcard $(addsuffix /share/rcl,$(subst :, ,$(AMENT_PREFIX_PATH)))))),wheels)
@@ -13,6 +13,7 @@ LINT_VERSION := v2.15.0
 
 build: build/env.sh
 	@$(ENV) scripts/programs.sh build/bin
+	@scripts/prefix.sh build/ros/install . build/bin
 	@echo "Built. To use it: source build/env.sh"
 
 ifneq ($(file <build/made-for),$(SLUE_ROS) $(shell pwd -P)/build)
@@ -63,6 +64,9 @@ bench: build build/bench.done
 
 stress: build/env.sh
 	$(ENV) go test -v -timeout 30m -run HardProblems ./uncertainty -stress
+
+mutants: build build/test.done
+	@$(ENV) python -m rig.mutants
 
 soak: build
 	@$(ENV) python -m rig.soak $(SOAK)

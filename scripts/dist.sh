@@ -7,12 +7,12 @@ cd -P "$(dirname "$0")/.."
 name=slue-$(slue --version | cut -d ' ' -f 2)-$(uname -m)
 root=build/dist/$name
 rm -rf "$root"
-mkdir -p "$root"/{bin,lib,bags,share/slue,share/ament_index/resource_index/packages}
+mkdir -p "$root"/{bin,lib,bags,share/slue}
 
 cp build/bin/{slue,slue_node} "$root/bin/"
 cp -L build/lib/* build/ros/install/lib/*.so "$root/lib/"
 cp -RL build/ros/install/lib/python3*/site-packages "$root/python"
-cp -RL build/ros/install/share/slue/msg "$root/share/slue/"
+cp -RL build/ros/install/share/slue/{msg,package.xml} "$root/share/slue/"
 cp -R README.md LICENSE docs examples launch models params rig rviz "$root/"
 cp -R bags/demo "$root/bags/"
 if [ "$SLUE_ROS" = wheels ]; then
@@ -21,10 +21,10 @@ if [ "$SLUE_ROS" = wheels ]; then
     cp -L "$library" "$root/ros/lib/"
   done
 fi
-# This much makes it an ament prefix, for ros2 run and ros2 launch.
-touch "$root/share/ament_index/resource_index/packages/slue"
-ln -s ../bin "$root/lib/slue"
-ln -s ../../{launch,models,params,rviz,bags/demo} "$root/share/slue/"
+for index in share/ament_index/resource_index/{packages,rosidl_interfaces}/slue; do
+  install -D -m 644 "build/ros/install/$index" "$root/$index"
+done
+scripts/prefix.sh "$root" "$root" "$root/bin"
 
 cat >"$root/env.sh" <<'END'
 # Source this in bash, after your ROS 2's setup.bash if you have one.
