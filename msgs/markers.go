@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"slue/internal/ground/geom"
+	"slue/internal/ground/wire"
 	"slue/internal/presentation/overlay"
 	"slue/pipeline"
 	"slue/uncertainty"
@@ -21,6 +22,8 @@ const (
 
 // markerLifetime clears RViz if the node or its camera stops.
 const markerLifetime = time.Second
+
+var boundColour = ColorRGBA{R: 0, G: 0.8, B: 1, A: 0.6}
 
 // markers always names the same eight markers, so that a lost object deletes exactly what was drawn.
 func (o Outputs) markers(header Header, r *pipeline.Result) MarkerArray {
@@ -42,22 +45,42 @@ func (o Outputs) markers(header Header, r *pipeline.Result) MarkerArray {
 	}
 
 	length := geom.Norm(o.Object.BoxSize) / 2
-	squares, axes := geom.Eigen(r.Translation)
-	sphere, label := &all[0], &all[1]
-	sphere.Pose, sphere.Color = poseOf(uncertainty.Pose{R: axes, T: r.Centre.T}), ColorRGBA{R: 0, G: 0.8, B: 1, A: 0.45}
-	sphere.Scale = Vector3{X: 2 * math.Sqrt(squares[0]), Y: 2 * math.Sqrt(squares[1]), Z: 2 * math.Sqrt(squares[2])}
-	label.Pose.Position, label.Scale.Z = pointOf(geom.Sub(r.Centre.T, geom.Vec{0, 1.3 * length, 0})), length/4
-	label.Text = o.Object.Name + "\n" + overlay.Caption(r)
+	drawEllipsoid(&all[0], r)
+	drawLabel(&all[1], r, o.Object.Name, length)
 	for axis := range 3 {
-		arrow, cone := &all[2+2*axis], &all[3+2*axis]
-		var tip geom.Vec
-		tip[axis] = 1
-		arrow.Pose, arrow.Points = poseOf(r.Centre), []Point{{}, pointOf(geom.Scale(length, tip))}
-		arrow.Scale, arrow.Color = Vector3{X: length / 30, Y: length / 15, Z: length / 8}, ColorRGBA{R: float32(tip[0]), G: float32(tip[1]), B: float32(tip[2]), A: 1}
-		cone.Pose, cone.Points, cone.Color = arrow.Pose, coneAbout(axis, sweep(r, axis), length), arrow.Color
-		cone.Color.A = 0.25
+		drawAxis(&all[2+2*axis], &all[3+2*axis], r, axis, length)
 	}
 	return MarkerArray{Markers: all}
+}
+
+func drawEllipsoid(sphere *Marker, r *pipeline.Result) {
+	squares, axes := geom.Eigen(r.Translation)
+	sphere.Pose = wire.PoseOf(uncertainty.Pose{R: axes, T: r.Centre.T})
+	sphere.Scale = Vector3{X: 2 * math.Sqrt(squares[0]), Y: 2 * math.Sqrt(squares[1]), Z: 2 * math.Sqrt(squares[2])}
+	sphere.Color = boundColour
+}
+
+// drawLabel writes above the axes, as the camera sees them.
+func drawLabel(label *Marker, r *pipeline.Result, name string, length float64) {
+	height := length / 6
+	label.Text = name + "\n" + overlay.Caption(r)
+	label.Pose.Position = wire.PointOf(geom.Sub(r.Centre.T, geom.Vec{0, 1.4 * length, 0}))
+	// RViz 2 takes x for the width of a space, in metres.
+	label.Scale = Vector3{X: height / 3, Y: height, Z: height}
+}
+
+func drawAxis(arrow, cone *Marker, r *pipeline.Result, axis int, length float64) {
+	var tip geom.Vec
+	tip[axis] = 1
+	arrow.Pose = wire.PoseOf(r.Centre)
+	arrow.Points = []Point{{}, wire.PointOf(geom.Scale(length, tip))}
+	arrow.Scale = Vector3{X: length / 60, Y: length / 25, Z: length / 10}
+	arrow.Color = ColorRGBA{R: float32(tip[0]), G: float32(tip[1]), B: float32(tip[2]), A: 1}
+
+	cone.Pose = arrow.Pose
+	cone.Points = coneAbout(axis, sweep(r, axis), length)
+	cone.Color = arrow.Color
+	cone.Color.A = 0.25
 }
 
 // sweep is the most that one of the object's axes a can be turned: sin(sweep/2) = |ρ × a|/2.
@@ -74,7 +97,7 @@ func coneAbout(axis int, halfAngle, length float64) (triangles []Point) {
 		var at geom.Vec
 		sin, cos := math.Sincos(2 * math.Pi * float64(k) / facets)
 		at[axis], at[(axis+1)%3], at[(axis+2)%3] = math.Cos(halfAngle), math.Sin(halfAngle)*cos, math.Sin(halfAngle)*sin
-		return pointOf(geom.Scale(length, at))
+		return wire.PointOf(geom.Scale(length, at))
 	}
 	for k := range facets {
 		triangles = append(triangles, Point{}, rim(k+1), rim(k))

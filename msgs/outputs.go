@@ -4,10 +4,11 @@ import (
 	"cmp"
 	"iter"
 	"slices"
-	"strings"
 
 	"slue/detector"
 	"slue/internal/ground/geom"
+	"slue/internal/ground/tf"
+	"slue/internal/ground/wire"
 	"slue/internal/presentation/overlay"
 	"slue/pipeline"
 	"slue/uncertainty"
@@ -53,8 +54,12 @@ func (o Outputs) Ellipsoid(header Header, r *pipeline.Result) PoseEllipsoid {
 		Pose: Pose{Orientation: Quaternion{W: 1}}, Order: uint8(max(r.Order, 1)),
 	}
 	if r.Status == uncertainty.OK {
-		m.Pose, m.Shape, m.Translation, m.Rotation = poseOf(r.Centre), r.Shape, r.Translation, r.Rotation
-		m.MaxAngle, m.Probability = r.MaxAngle, r.Probability
+		m.Pose = wire.PoseOf(r.Centre)
+		m.Shape = r.Shape
+		m.Translation = r.Translation
+		m.Rotation = r.Rotation
+		m.MaxAngle = r.MaxAngle
+		m.Probability = r.Probability
 	}
 	return m
 }
@@ -67,15 +72,14 @@ func (o Outputs) Frame(header Header, r *pipeline.Result, image detector.Image) 
 		send(TopicEllipsoid, o.Ellipsoid(header, r))
 		detections := Detection3DArray{Header: header}
 		if r.Status == uncertainty.OK {
-			pose := PoseWithCovariance{Pose: poseOf(r.Centre), Covariance: r.Covariance}
+			pose := PoseWithCovariance{Pose: wire.PoseOf(r.Centre), Covariance: r.Covariance}
 			send(TopicPose, PoseWithCovarianceStamped{Header: header, Pose: pose})
 			if child, ok := o.Child(header.FrameID); ok {
-				transform := Transform{Translation: Vector3(pose.Pose.Position), Rotation: pose.Pose.Orientation}
-				send(TopicTF, TFMessage{Transforms: []TransformStamped{{Header: header, ChildFrameID: child, Transform: transform}}})
+				send(TopicTF, TFMessage{Transforms: []TransformStamped{{Header: header, ChildFrameID: child, Transform: wire.TransformOf(r.Centre)}}})
 			}
 			box := uncertainty.Pose{R: r.Centre.R, T: geom.Transform(r.Centre, o.Object.BoxCentre)}
 			detections.Detections = []Detection3D{{
-				Header: header, ID: o.Object.Name, Bbox: BoundingBox3D{Center: poseOf(box), Size: Vector3(pointOf(o.Object.BoxSize))},
+				Header: header, ID: o.Object.Name, Bbox: BoundingBox3D{Center: wire.PoseOf(box), Size: Vector3(wire.PointOf(o.Object.BoxSize))},
 				Results: []ObjectHypothesisWithPose{{Hypothesis: ObjectHypothesis{ClassID: o.Object.Name, Score: r.Observation.Confidence}, Pose: pose}},
 			}}
 		}
@@ -94,13 +98,7 @@ func (o Outputs) Frame(header Header, r *pipeline.Result, image detector.Image) 
 
 // Child is the object's TF frame, and whether tf2 would accept it under this parent.
 func (o Outputs) Child(parent string) (string, bool) {
-	child, parent := strings.TrimPrefix(cmp.Or(o.ChildFrame, o.Object.Name), "/"), strings.TrimPrefix(parent, "/")
+	child := tf.Name(cmp.Or(o.ChildFrame, o.Object.Name))
+	parent = tf.Name(parent)
 	return child, child != "" && parent != "" && parent != child
-}
-
-func pointOf(v geom.Vec) Point { return Point{X: v[0], Y: v[1], Z: v[2]} }
-
-func poseOf(p uncertainty.Pose) Pose {
-	q := geom.ToQuat(p.R)
-	return Pose{Position: pointOf(p.T), Orientation: Quaternion{X: q[1], Y: q[2], Z: q[3], W: q[0]}}
 }

@@ -69,6 +69,26 @@ func (p Pose) Matrix() geom.Pose {
 	return geom.Pose{R: geom.FromQuat(geom.Quat{q.W, q.X, q.Y, q.Z}), T: geom.Vec{p.Position.X, p.Position.Y, p.Position.Z}}
 }
 
+// Matrix is like Pose's.
+func (t Transform) Matrix() geom.Pose {
+	return Pose{Position: Point(t.Translation), Orientation: t.Rotation}.Matrix()
+}
+
+// PointOf is the message for a vector.
+func PointOf(v geom.Vec) Point { return Point{X: v[0], Y: v[1], Z: v[2]} }
+
+// PoseOf is the inverse of Pose's Matrix.
+func PoseOf(p geom.Pose) Pose {
+	q := geom.ToQuat(p.R)
+	return Pose{Position: PointOf(p.T), Orientation: Quaternion{X: q[1], Y: q[2], Z: q[3], W: q[0]}}
+}
+
+// TransformOf is the inverse of Transform's Matrix.
+func TransformOf(p geom.Pose) Transform {
+	pose := PoseOf(p)
+	return Transform{Translation: Vector3(pose.Position), Rotation: pose.Orientation}
+}
+
 // sensor_msgs.
 type (
 	Image struct {
@@ -180,3 +200,6 @@ type PoseEllipsoid struct {
 	MaxAngle, Probability float64
 	Order                 uint8
 }
+
+// StatusOK is the status of a PoseEllipsoid that has a bound.
+const StatusOK = 0

@@ -1,0 +1,105 @@
+package tf
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"slue/internal/ground/geom"
+	"slue/internal/ground/wire"
+)
+
+const (
+	// history is how much of each link is kept, and the longest gap that is bridged. It is tf2's default.
+	history = 10 * time.Second
+	// jitter is the longest step back that is taken for messages out of order, and not for a clock set back.
+	jitter = 100 * time.Millisecond
+
+	// These two bound the memory, whatever the stamps and names are.
+	mostSamples = 2000
+	mostLinks   = 1000
+)
+
+// Buffer is the recent past of a live tree. It is safe for concurrent use.
+//
+// A looped bag or a restarted simulator sends time backwards, and may then say other things of the same stamps. So
+// what came before such a jump is forgotten, but for the static links.
+type Buffer struct {
+	mutex sync.Mutex
+	tree  *Tree
+	added int           // how many transforms have come
+	asked time.Duration // the last stamp that was looked up
+	news  chan struct{} // closed and replaced whenever a transform comes
+}
+
+// NewBuffer starts empty.
+func NewBuffer() *Buffer {
+	return &Buffer{tree: NewTree(history), news: make(chan struct{})}
+}
+
+// Add takes a transform as it arrives.
+func (b *Buffer) Add(m wire.TransformStamped, static bool) {
+	child, s, ok := read(m)
+	if !ok {
+		return
+	}
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if old := b.tree.links[child]; old != nil && s.stamp < old.newest().stamp-jitter {
+		delete(b.tree.links, child)
+	}
+	l := b.tree.add(child, s, static)
+	first, _ := l.search(l.newest().stamp - history)
+	l.samples = l.samples[max(first, len(l.samples)-mostSamples):]
+	b.added++
+	l.heardAt = b.added
+	if len(b.tree.links) > mostLinks {
+		b.forgetStalest()
+	}
+	close(b.news)
+	b.news = make(chan struct{})
+}
+
+// forgetStalest drops a moving link if there is one, since a static link is never sent again.
+func (b *Buffer) forgetStalest() {
+	rank := func(child string) int {
+		l := b.tree.links[child]
+		if l.static {
+			return b.added + l.heardAt
+		}
+		return l.heardAt
+	}
+	children := slices.Collect(maps.Keys(b.tree.links))
+	delete(b.tree.links, slices.MinFunc(children, func(x, y string) int { return rank(x) - rank(y) }))
+}
+
+// follow notices a jump back before TF shows it. It forgets the links that are nearer the old time than the new.
+func (b *Buffer) follow(stamp time.Duration) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if stamp < b.asked-jitter {
+		halfway := stamp + (b.asked-stamp)/2
+		maps.DeleteFunc(b.tree.links, func(_ string, l *link) bool { return !l.static && l.newest().stamp > halfway })
+	}
+	b.asked = stamp
+}
+
+// Lookup is Tree's, but waits for late transforms until ctx ends. Stamps should be asked for in their order.
+func (b *Buffer) Lookup(ctx context.Context, target, source string, stamp time.Duration) (geom.Pose, error) {
+	b.follow(stamp)
+	for {
+		b.mutex.Lock()
+		pose, err := b.tree.Lookup(target, source, stamp)
+		news := b.news
+		b.mutex.Unlock()
+		if err == nil || ctx.Err() != nil {
+			return pose, err
+		}
+		select {
+		case <-news:
+		case <-ctx.Done():
+		}
+	}
+}

@@ -1,0 +1,110 @@
+// Package reframe restates the node's messages in another TF frame.
+//
+// A bound's errors (d, ρ) are both along the axes of its frame. Under a rigid move with rotation Q they become exactly
+// (Q·d, Q·ρ), so the moved ellipsoid holds the moved pose if and only if the first held the first.
+package reframe
+
+import (
+	"slices"
+
+	"slue/internal/ground/geom"
+	"slue/internal/ground/wire"
+)
+
+// Move takes the image's frame to another. The zero value changes nothing.
+type Move struct {
+	Frame string
+	// Camera is the pose of the image's frame in Frame.
+	Camera geom.Pose
+}
+
+// Message gives a moved copy. What has no pose, such as an image, stays as it is.
+func (m Move) Message(message any) any {
+	if m.Frame == "" {
+		return message
+	}
+	switch message := message.(type) {
+	case wire.PoseEllipsoid:
+		return m.ellipsoid(message)
+	case wire.PoseWithCovarianceStamped:
+		message.Header.FrameID = m.Frame
+		message.Pose = m.estimate(message.Pose)
+		return message
+	case wire.TFMessage:
+		message.Transforms = each(message.Transforms, m.transform)
+		return message
+	case wire.Detection3DArray:
+		message.Header.FrameID = m.Frame
+		message.Detections = each(message.Detections, m.detection)
+		return message
+	case wire.MarkerArray:
+		message.Markers = each(message.Markers, m.marker)
+		return message
+	}
+	return message
+}
+
+func each[T any](items []T, move func(T) T) []T {
+	moved := slices.Clone(items)
+	for i, item := range items {
+		moved[i] = move(item)
+	}
+	return moved
+}
+
+func (m Move) ellipsoid(e wire.PoseEllipsoid) wire.PoseEllipsoid {
+	e.Header.FrameID = m.Frame
+	if e.Status != wire.StatusOK {
+		return e
+	}
+	e.Pose = m.pose(e.Pose)
+	e.Shape = [36]float64(m.turn(e.Shape[:], 6))
+	e.Translation = geom.Mat(m.turn(e.Translation[:], 3))
+	e.Rotation = geom.Mat(m.turn(e.Rotation[:], 3))
+	return e
+}
+
+func (m Move) estimate(p wire.PoseWithCovariance) wire.PoseWithCovariance {
+	return wire.PoseWithCovariance{Pose: m.pose(p.Pose), Covariance: [36]float64(m.turn(p.Covariance[:], 6))}
+}
+
+func (m Move) transform(t wire.TransformStamped) wire.TransformStamped {
+	t.Header.FrameID = m.Frame
+	t.Transform = wire.TransformOf(geom.Compose(m.Camera, t.Transform.Matrix()))
+	return t
+}
+
+func (m Move) detection(d wire.Detection3D) wire.Detection3D {
+	d.Header.FrameID = m.Frame
+	d.Bbox.Center = m.pose(d.Bbox.Center)
+	d.Results = each(d.Results, func(r wire.ObjectHypothesisWithPose) wire.ObjectHypothesisWithPose {
+		r.Pose = m.estimate(r.Pose)
+		return r
+	})
+	return d
+}
+
+// marker leaves the points alone, since they are relative to the pose.
+func (m Move) marker(marker wire.Marker) wire.Marker {
+	marker.Header.FrameID = m.Frame
+	marker.Pose = m.pose(marker.Pose)
+	return marker
+}
+
+func (m Move) pose(p wire.Pose) wire.Pose { return wire.PoseOf(geom.Compose(m.Camera, p.Matrix())) }
+
+// turn is B·S·B' for a symmetric n×n matrix S, where B has Q down its diagonal. The result is exactly symmetric.
+func (m Move) turn(s []float64, n int) []float64 {
+	turned := make([]float64, n*n)
+	for i := range n {
+		for j := range i + 1 {
+			left, right := geom.Row(m.Camera.R, i%3), geom.Row(m.Camera.R, j%3)
+			row, column := i-i%3, j-j%3
+			for k := range 3 {
+				turned[n*i+j] += left[k] * geom.Dot(geom.Vec(s[n*(row+k)+column:]), right)
+			}
+			turned[n*j+i] = turned[n*i+j]
+		}
+	}
+	return turned
+}
