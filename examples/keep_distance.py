@@ -1,6 +1,7 @@
 """Fly towards the object, but stay clear of everywhere that it may be.
 
-Publishes the distance that the camera may still advance on `clearance`: zero when there is no bound.
+Publishes the distance that the camera may still advance on `clearance`: zero when there is no bound. It takes the
+camera to be at the origin, so leave the node's `target_frame` empty.
 """
 
 import contextlib

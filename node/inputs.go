@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -17,18 +16,27 @@ import (
 // starvedAfter is how long without an image is a fault.
 const starvedAfter = 1500 * time.Millisecond
 
+// The subscriptions' depths. Only the latest image counts, but every transform does.
+const (
+	cameraDepth = 5
+	tfDepth     = 100
+)
+
 // inputs turns the subscriptions' messages into frames.
 type inputs struct {
 	node                  *node
+	all                   []*subscription
 	info, raw, compressed *subscription
 	clock                 *subscription // nil without use_sim_time
-	rectified             bool
+	options               camera.Options
+	// nameFault is why some topic's name could not be resolved.
+	nameFault error
 
 	// These belong to the goroutine that listens.
 	camera      *camera.Camera
 	cameraFault error
-	announced   string
-	recent      map[bool][]msgs.Time // the last stamps of each of the image topics
+	saidCamera  string
+	saidTopic   string
 
 	imageAt, infoAt atomic.Pointer[time.Time]
 	simulated       atomic.Int64
@@ -36,79 +44,112 @@ type inputs struct {
 
 func newInputs(n *node) (*inputs, error) {
 	values := n.store.Values()
-	in := &inputs{node: n, rectified: values["rectified"].(bool), recent: map[bool][]msgs.Time{}}
-	var fault error
-	resolve := func(name string, remap bool) string {
-		resolved, err := rcl.Resolve(n.ros, name, remap)
-		fault = errors.Join(fault, err)
-		return resolved
+	in := &inputs{node: n}
+	in.options = camera.Options{Rectified: values["rectified"].(bool), ApplyR: values["apply_r"].(bool), Cropped: values["cropped"].(bool)}
+	// Callbacks run in this order, so that an image finds the info that was sent just before it.
+	in.subscribeToCamera(values["reliability"].(string))
+	in.chooseTransport(values["image_transport"].(string))
+	if n.target != nil {
+		in.subscribeToTF(n.target)
 	}
-	subscribe := func(name, typeName string, receive func([]byte)) *subscription {
-		return &subscription{ros: n.ros, name: name, resolved: resolve(name, true), typeName: typeName, reliability: values["reliability"].(string), receive: receive}
+	if values["use_sim_time"].(bool) {
+		in.clock = in.subscribe("/clock", "rosgraph_msgs/msg/Clock", "best_effort", in.receiveClock)
 	}
-	in.info = subscribe("camera_info", msgs.TypeName(msgs.CameraInfo{}), in.receiveInfo)
-	in.raw = subscribe("image", msgs.TypeName(msgs.Image{}), func(data []byte) { in.receiveImage(data, false) })
+	return in, in.nameFault
+}
+
+func (in *inputs) resolve(name string, remap bool) string {
+	resolved, err := rcl.Resolve(in.node.ros, name, remap)
+	in.nameFault = errors.Join(in.nameFault, err)
+	return resolved
+}
+
+func (in *inputs) subscribe(name, typeName, reliability string, receive func([]byte)) *subscription {
+	s := &subscription{
+		ros: in.node.ros, name: name, resolved: in.resolve(name, true), typeName: typeName,
+		reliability: reliability, depth: cameraDepth, receive: receive,
+	}
+	in.all = append(in.all, s)
+	return s
+}
+
+func (in *inputs) subscribeToCamera(reliability string) {
+	in.info = in.subscribe("camera_info", msgs.TypeName(msgs.CameraInfo{}), reliability, in.receiveInfo)
+	in.info.latching = latchedIfOffered
+	in.cameraFault = fmt.Errorf("no camera info has come yet on %s", in.info.resolved)
+
+	in.raw = in.subscribe("image", msgs.TypeName(msgs.Image{}), reliability, func(data []byte) { in.receiveImage(in.raw, data) })
 	// As with image_transport, the compressed topic follows a remapped image, unless it is remapped itself.
 	name := "image/compressed"
-	if resolve(name, true) == resolve(name, false) {
+	if in.resolve(name, true) == in.resolve(name, false) {
 		name = in.raw.resolved + "/compressed"
 	}
-	in.compressed = subscribe(name, msgs.TypeName(msgs.CompressedImage{}), func(data []byte) { in.receiveImage(data, true) })
-	if values["use_sim_time"].(bool) {
-		in.clock = subscribe("/clock", "rosgraph_msgs/msg/Clock", in.receiveClock)
-		in.clock.reliability = "best_effort"
+	in.compressed = in.subscribe(name, msgs.TypeName(msgs.CompressedImage{}), reliability, func(data []byte) { in.receiveImage(in.compressed, data) })
+}
+
+// chooseTransport keeps to one image topic. A driver encodes each frame for as long as anyone subscribes to the
+// compressed one, and what it sends there may have lost its colour, or be no picture that we can read.
+func (in *inputs) chooseTransport(transport string) {
+	never := func() bool { return false }
+	switch transport {
+	case "raw":
+		in.compressed.needed = never
+	case "compressed":
+		in.raw.needed = never
+	default:
+		in.compressed.needed = func() bool { return in.compressed.published() && !in.raw.published() }
 	}
-	in.info.latches, in.cameraFault = true, fmt.Errorf("no camera info has come yet on %s", in.info.resolved)
-	return in, fault
+}
+
+func (in *inputs) subscribeToTF(t *target) {
+	typeName := msgs.TypeName(msgs.TFMessage{})
+	moving := in.subscribe(msgs.TopicTF, typeName, "auto", func(data []byte) { t.receive(data, false) })
+	moving.depth = tfDepth
+	static := in.subscribe("/tf_static", typeName, "reliable", func(data []byte) { t.receive(data, true) })
+	static.depth = tfDepth
+	static.latching = alwaysLatched
+	in.node.info("outputs are in the frame %q, by %s and %s; TF's own error is not in the bound", t.frame, moving.resolved, static.resolved)
 }
 
 func (in *inputs) listen(ctx context.Context) error {
-	// The info comes first, so that an image sent just after it finds it.
-	subscriptions := []*subscription{in.info, in.raw, in.compressed}
-	if in.clock != nil {
-		subscriptions = append(subscriptions, in.clock)
-	}
-	in.node.info("listening to %s, %s and %s", in.raw.resolved, in.compressed.resolved, in.info.resolved)
+	in.node.info("listening to %s or %s, and %s", in.raw.resolved, in.compressed.resolved, in.info.resolved)
 	for ctx.Err() == nil {
-		if err := spin(ctx, in.node.ros, subscriptions, in.node.services); err != nil {
+		if err := spin(ctx, in.node.ros, in.all, in.node.services); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (in *inputs) receiveInfo(data []byte) {
-	in.infoAt.Store(new(time.Now()))
-	if in.camera, in.cameraFault = msgs.ReadCamera(data, in.rectified); in.cameraFault != nil {
-		return
-	}
-	kind := "raw, with K and D; if they are rectified, set the parameter rectified"
-	if in.camera.Rectified {
-		kind = "rectified, with P"
-	}
-	if kind != in.announced {
-		in.announced = kind
-		in.node.info("taking images as %s", kind)
+// announce logs a line, unless it is the one that was last said.
+func (in *inputs) announce(said *string, line string) {
+	if line != *said {
+		*said = line
+		in.node.info("%s", line)
 	}
 }
 
-// recentStamps is how far one image topic may lag the other and still be seen to repeat it.
-const recentStamps = 8
+func (in *inputs) receiveInfo(data []byte) {
+	in.infoAt.Store(new(time.Now()))
+	in.camera, in.cameraFault = msgs.ReadCameraWith(data, in.options)
+	if in.cameraFault == nil {
+		in.announce(&in.saidCamera, "taking images as "+in.camera.Reading())
+	}
+}
 
-func (in *inputs) receiveImage(data []byte, compressed bool) {
-	now := time.Now()
-	in.imageAt.Store(&now)
-	header, frame := msgs.ReadImage(data, compressed)
-	// A driver that uses image_transport sends each frame on both topics.
-	if twin := slices.Index(in.recent[!compressed], header.Stamp); twin >= 0 && header.Stamp != (msgs.Time{}) {
-		in.recent[!compressed] = slices.Delete(in.recent[!compressed], twin, twin+1)
+func (in *inputs) receiveImage(from *subscription, data []byte) {
+	// A subscription outlives its need by up to matchPeriod.
+	if !from.isNeeded() {
 		return
 	}
-	stamps := in.recent[compressed]
-	in.recent[compressed] = append(stamps[max(0, len(stamps)+1-recentStamps):], header.Stamp)
-
-	frame.Camera, frame.Fault = in.camera, errors.Join(frame.Fault, in.cameraFault)
-	in.node.monitor.Received(in.node.frames.put(arrival{frame, header, now}))
+	now := time.Now()
+	in.imageAt.Store(&now)
+	in.announce(&in.saidTopic, "taking images from "+from.resolved)
+	header, frame := msgs.ReadImage(data, from == in.compressed)
+	frame.Camera = in.camera
+	frame.Fault = errors.Join(frame.Fault, in.cameraFault)
+	displaced := in.node.frames.put(arrival{frame, header, now})
+	in.node.monitor.Received(displaced)
 }
 
 func (in *inputs) receiveClock(data []byte) {

@@ -2,9 +2,11 @@
 package node
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"sync"
 	"sync/atomic"
 
@@ -30,6 +32,7 @@ type node struct {
 	messages msgs.Outputs
 	outputs  map[string]*rclgo.Publisher
 	inputs   *inputs
+	target   *target // nil without a target_frame
 	services []*rclgo.Service
 
 	// Each of these holds only the latest value.
@@ -40,16 +43,9 @@ type node struct {
 
 // Run is the node with this command line, less the program's name, until ctx ends.
 func Run(ctx context.Context, args []string) error {
-	arguments, args, err := params.Split(args)
+	arguments, rosArgs, err := parseArguments(args)
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrUsage, err)
-	}
-	rosArgs, rest, err := rclgo.ParseArgs(args)
-	if err != nil {
-		return fmt.Errorf("%w: %w", ErrUsage, rcl.Trim(err))
-	}
-	if len(rest) > 0 {
-		return fmt.Errorf("%w: unexpected %q; parameters go after --ros-args, as in --ros-args -p object:=DIR", ErrUsage, rest[0])
 	}
 	ros, err := rclgo.NewContext(0, rosArgs)
 	if err != nil {
@@ -60,6 +56,11 @@ func Run(ctx context.Context, args []string) error {
 	if n.ros, err = ros.NewNode("slue", ""); err != nil {
 		return rcl.Trim(err)
 	}
+	stopRosout, err := rcl.StartRosout(n.ros)
+	if err != nil {
+		return err
+	}
+	defer stopRosout()
 	if err := n.configure(arguments); err != nil {
 		return err
 	}
@@ -86,47 +87,63 @@ func (n *node) info(format string, args ...any) { _ = n.ros.Logger().Infof(forma
 func (n *node) warn(format string, args ...any) { _ = n.ros.Logger().Warnf(format, args...) }
 
 // configure reads the parameters, and loads all that they name.
-func (n *node) configure(arguments []params.Argument) error {
-	overrides, unmatched, err := params.Overrides(arguments, n.ros.FullyQualifiedName())
+func (n *node) configure(arguments []params.Argument) (err error) {
+	if n.store, err = n.readParameters(arguments); err != nil {
+		return err
+	}
+	values := n.store.Values()
+	object, calibration, err := pipeline.Load(values["object"].(string), values["calibration"].(string))
 	if err != nil {
 		return err
+	}
+	n.messages = msgs.Outputs{Object: object, ChildFrame: values["child_frame"].(string)}
+	n.monitor = health.New(n.ros.FullyQualifiedName()[1:], object.Name, calibration)
+	if n.target, err = newTarget(values["target_frame"].(string), seconds(values["transform_timeout"]), n.messages); err != nil {
+		return err
+	}
+	if values["alpha"] == 0.0 {
+		n.store.Resolve("alpha", calibration.Alpha)
+	}
+	n.store.Apply = func(values params.Values) error { return n.apply(values, calibration) }
+	if err := n.store.Apply(n.store.Values()); err != nil {
+		return err
+	}
+	n.pipeline, err = pipeline.New(object, detector.Options{Threads: int(values["threads"].(int64)), Provider: values["provider"].(string)})
+	return err
+}
+
+func (n *node) readParameters(arguments []params.Argument) (*params.Store, error) {
+	overrides, unmatched, err := params.Overrides(arguments, n.ros.FullyQualifiedName())
+	if err != nil {
+		return nil, err
 	}
 	store, unknown, err := params.NewStore(declared, overrides)
 	for _, warning := range append(unmatched, unknown...) {
 		n.warn("%s", warning)
 	}
 	if err != nil {
-		return fmt.Errorf("%w: %w", ErrUsage, err)
+		return nil, fmt.Errorf("%w: %w", ErrUsage, err)
 	}
-	values := store.Values()
-	if values["object"] == "" {
-		return fmt.Errorf("%w: name an object folder, as in --ros-args -p object:=models/racecar", ErrUsage)
+	object := cmp.Or(store.Values()["object"].(string), os.Getenv("SLUE_OBJECT"))
+	if object == "" {
+		return nil, fmt.Errorf("%w: name an object folder, as in --ros-args -p object:=models/racecar", ErrUsage)
 	}
-	object, calibration, err := pipeline.Load(values["object"].(string), values["calibration"].(string))
+	store.Resolve("object", object)
+	return store, nil
+}
+
+// apply puts the parameters that may change into effect, and says what is promised whenever alpha is new.
+func (n *node) apply(values params.Values, calibration *pipeline.Calibration) error {
+	s, err := newSettings(values, calibration)
 	if err != nil {
 		return err
 	}
-	if values["alpha"] == 0.0 {
-		store.Resolve("alpha", calibration.Alpha)
+	old := n.settings.Swap(s)
+	n.changed.put(struct{}{})
+	if old == nil || old.alpha != s.alpha {
+		n.info("bounding %s with probability %g, from %d calibration frames of %s",
+			n.messages.Object.Name, s.level.Probability, len(calibration.Scores.Frames), calibration.Source)
 	}
-	store.Apply = func(values params.Values) error {
-		s, err := newSettings(values, calibration)
-		if err == nil {
-			n.settings.Store(s)
-			n.changed.put(struct{}{})
-		}
-		return err
-	}
-	if err := store.Apply(store.Values()); err != nil {
-		return err
-	}
-	if n.pipeline, err = pipeline.New(object, detector.Options{Threads: int(values["threads"].(int64)), Provider: values["provider"].(string)}); err != nil {
-		return err
-	}
-	n.store, n.messages = store, msgs.Outputs{Object: object, ChildFrame: values["child_frame"].(string)}
-	n.monitor = health.New(n.ros.FullyQualifiedName()[1:], object.Name, calibration)
-	n.info("bounding %s with probability %g, from %d calibration frames of %s",
-		object.Name, n.settings.Load().level.Probability, len(calibration.Scores.Frames), calibration.Source)
 	return nil
 }
 

@@ -13,20 +13,35 @@ import (
 	"slue/node/internal/rcl"
 )
 
-// matchPeriod is how soon a publisher with another QoS is heard.
+// matchPeriod is how soon a publisher on another topic, or with another QoS, is heard.
 const matchPeriod = 50 * time.Millisecond
 
-// A subscription is made again whenever its publishers call for another QoS.
+// latching says whether to fetch messages that were sent before we came.
+type latching int
+
+const (
+	neverLatched latching = iota
+	latchedIfOffered
+	alwaysLatched
+)
+
+// A subscription is made, made again or dropped as its publishers call for.
 type subscription struct {
 	ros            *rclgo.Node
 	name, resolved string
 	typeName       string
-	reliability    string // the parameter
-	latches        bool   // whether to fetch a message that was sent before we came
+	reliability    string // as the parameter
+	latching       latching
+	depth          int
+	needed         func() bool // nil means always
 	receive        func(data []byte)
-	handle         *rclgo.Subscription
-	qos            rclgo.QosProfile
+
+	handle *rclgo.Subscription
+	terms  terms
 }
+
+// terms are how a topic is listened to. The zero value is not at all.
+type terms struct{ open, bestEffort, latched bool }
 
 func (s *subscription) publishers() []rclgo.TopicEndpointInfo {
 	// A failure looks like no publishers, and the next look tries again.
@@ -34,48 +49,73 @@ func (s *subscription) publishers() []rclgo.TopicEndpointInfo {
 	return publishers
 }
 
-// wanted is the strongest QoS that every publisher offers. Best effort loses large images, but a reliable
-// subscriber hears nothing from a best-effort driver.
-func (s *subscription) wanted() rclgo.QosProfile {
-	publishers := s.publishers()
-	if len(publishers) == 0 && s.handle != nil {
-		return s.qos
-	}
-	qos := rclgo.NewDefaultQosProfile()
-	qos.Depth = 5
-	latched := s.latches && len(publishers) > 0
-	for _, p := range publishers {
-		latched = latched && p.QosProfile.Durability == rclgo.DurabilityTransientLocal
-		if s.reliability == "auto" && p.QosProfile.Reliability == rclgo.ReliabilityBestEffort {
-			qos.Reliability = rclgo.ReliabilityBestEffort
-		}
-	}
-	if s.reliability == "best_effort" {
-		qos.Reliability = rclgo.ReliabilityBestEffort
-	}
-	if latched {
-		qos.Durability = rclgo.DurabilityTransientLocal
-	}
-	return qos
+// published reports whether anyone offers the topic, with the type that we read.
+func (s *subscription) published() bool {
+	return slices.ContainsFunc(s.publishers(), func(p rclgo.TopicEndpointInfo) bool { return p.TopicType == s.typeName })
 }
 
+func (s *subscription) isNeeded() bool { return s.needed == nil || s.needed() }
+
+func isBestEffort(p rclgo.TopicEndpointInfo) bool {
+	return p.QosProfile.Reliability == rclgo.ReliabilityBestEffort
+}
+
+func isVolatile(p rclgo.TopicEndpointInfo) bool {
+	return p.QosProfile.Durability != rclgo.DurabilityTransientLocal
+}
+
+// wanted is the strongest QoS that every publisher offers. Best effort loses large images, but a reliable
+// subscriber hears nothing from a best-effort driver.
+func (s *subscription) wanted() terms {
+	if !s.isNeeded() {
+		return terms{}
+	}
+	publishers := s.publishers()
+	if len(publishers) == 0 && s.terms.open {
+		return s.terms
+	}
+	allLatch := len(publishers) > 0 && !slices.ContainsFunc(publishers, isVolatile)
+	return terms{
+		open:       true,
+		bestEffort: s.reliability == "best_effort" || s.reliability == "auto" && slices.ContainsFunc(publishers, isBestEffort),
+		latched:    s.latching == alwaysLatched || s.latching == latchedIfOffered && allLatch,
+	}
+}
+
+func (s *subscription) outdated() bool { return s.wanted() != s.terms }
+
 func (s *subscription) match() error {
-	qos := s.wanted()
-	if s.handle != nil && qos == s.qos {
+	wanted := s.wanted()
+	if wanted == s.terms {
+		return nil
+	}
+	if s.terms.open {
+		if err := s.handle.Close(); err != nil {
+			return rcl.Trim(err)
+		}
+	}
+	s.terms = wanted
+	if !wanted.open {
 		return nil
 	}
 	support, err := rcl.MessageSupport(s.typeName)
 	if err != nil {
 		return err
 	}
-	if s.handle != nil {
-		if err := s.handle.Close(); err != nil {
-			return rcl.Trim(err)
-		}
-	}
-	s.qos = qos
-	s.handle, err = s.ros.NewSubscription(s.name, support, &rclgo.SubscriptionOptions{Qos: qos}, s.take)
+	s.handle, err = s.ros.NewSubscription(s.name, support, &rclgo.SubscriptionOptions{Qos: s.qos()}, s.take)
 	return rcl.Trim(err)
+}
+
+func (s *subscription) qos() rclgo.QosProfile {
+	qos := rclgo.NewDefaultQosProfile()
+	qos.Depth = s.depth
+	if s.terms.bestEffort {
+		qos.Reliability = rclgo.ReliabilityBestEffort
+	}
+	if s.terms.latched {
+		qos.Durability = rclgo.DurabilityTransientLocal
+	}
+	return qos
 }
 
 // take ignores a failure, which means that the message was gone when we came for it.
@@ -92,14 +132,17 @@ func (s *subscription) describe() string {
 		if p.TopicType != s.typeName {
 			return fmt.Sprintf("%s (published as %s, not %s)", s.resolved, p.TopicType, s.typeName)
 		}
-		if s.reliability == "reliable" && p.QosProfile.Reliability == rclgo.ReliabilityBestEffort {
+		if s.reliability == "reliable" && isBestEffort(p) {
 			return s.resolved + " (its publisher is best effort, and the parameter reliability is reliable)"
 		}
+	}
+	if len(publishers) > 0 && !s.isNeeded() {
+		return s.resolved + " (it is published, and the parameter image_transport can choose it)"
 	}
 	return fmt.Sprintf("%s (%d publishers)", s.resolved, len(publishers))
 }
 
-// spin runs the callbacks until ctx ends, or a subscription needs another QoS. They run one at a time, in order.
+// spin runs the callbacks until ctx ends, or a subscription needs other terms. They run one at a time, in order.
 func spin(ctx context.Context, ros *rclgo.Node, subscriptions []*subscription, services []*rclgo.Service) error {
 	waitSet, err := ros.Context().NewWaitSet()
 	if err != nil {
@@ -110,7 +153,9 @@ func spin(ctx context.Context, ros *rclgo.Node, subscriptions []*subscription, s
 		if err := s.match(); err != nil {
 			return err
 		}
-		waitSet.AddSubscriptions(s.handle)
+		if s.terms.open {
+			waitSet.AddSubscriptions(s.handle)
+		}
 	}
 	waitSet.AddServices(services...)
 
@@ -124,7 +169,7 @@ func spin(ctx context.Context, ros *rclgo.Node, subscriptions []*subscription, s
 			case <-ctx.Done():
 				return
 			case <-ticks:
-				if slices.ContainsFunc(subscriptions, func(s *subscription) bool { return s.wanted() != s.qos }) {
+				if slices.ContainsFunc(subscriptions, (*subscription).outdated) {
 					stop()
 				}
 			}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"slue/detector"
+	"slue/internal/presentation/reframe"
 	"slue/msgs"
 	"slue/pipeline"
 	"slue/uncertainty"
@@ -19,56 +20,80 @@ type arrival struct {
 
 type boundedFrame struct {
 	header      msgs.Header
+	move        reframe.Move
 	observation *pipeline.Observation
 }
 
 // repeatAfter is how long the same complaint stays out of the log.
 const repeatAfter = 10 * time.Second
 
+// complaints keeps a fault that comes with every frame from flooding the log.
+type complaints struct {
+	last string
+	at   time.Time
+}
+
+func (c *complaints) due(text string) bool {
+	since := time.Since(c.at)
+	if since < time.Second || since < repeatAfter && text == c.last {
+		return false
+	}
+	*c = complaints{last: text, at: time.Now()}
+	return true
+}
+
 // process answers the latest frame, again and again.
 func (n *node) process(ctx context.Context) {
-	var complaint string
-	var complainedAt time.Time
-	complain := func(text string) {
-		if since := time.Since(complainedAt); since > repeatAfter || text != complaint && since > time.Second {
-			complaint, complainedAt = text, time.Now()
-			n.warn("%s", text)
-		}
-	}
+	var complained complaints
 	for {
-		var f arrival
 		select {
 		case <-ctx.Done():
 			return
-		case f = <-n.frames:
-		}
-		observation, image := n.pipeline.Observe(f.Frame)
-		s := n.settings.Load()
-		result := observation.Bound(ctx, s.level, uncertainty.Options{Split: s.split})
-		if ctx.Err() != nil {
-			return
-		}
-		if !n.subscribed(msgs.TopicOverlay) {
-			image = detector.Image{}
-		}
-		for topic, message := range n.messages.Frame(f.header, &result, image) {
-			if n.publish(topic, message); topic != msgs.TopicEllipsoid {
-				continue
-			}
-			if warning := n.monitor.Processed(&result, time.Since(f.at)); warning != "" {
-				n.warn("%s", warning)
+		case f := <-n.frames:
+			complaint := n.answer(ctx, &f)
+			if complaint != "" && complained.due(complaint) {
+				n.warn("%s", complaint)
 			}
 		}
+	}
+}
 
-		switch result.Status {
-		case uncertainty.OK:
-			n.bounded.put(boundedFrame{f.header, &observation})
-			if child, ok := n.messages.Child(f.header.FrameID); !ok {
-				complain(fmt.Sprintf("no TF is sent from the image's frame %q to %q: they must differ, and not be empty", f.header.FrameID, child))
-			}
-		case uncertainty.Invalid, uncertainty.Failed:
-			complain(result.Reason)
-		default:
+// answer publishes all the outputs for one frame, and returns what is wrong with it, if anything.
+func (n *node) answer(ctx context.Context, f *arrival) (complaint string) {
+	observation, image := n.pipeline.Observe(f.Frame)
+	s := n.settings.Load()
+	result := observation.Bound(ctx, s.level, uncertainty.Options{Split: s.split})
+	move := n.target.locate(ctx, f, &result)
+	if ctx.Err() != nil {
+		return ""
+	}
+	n.publishResult(f, &result, image, move)
+
+	switch result.Status {
+	case uncertainty.OK:
+		n.bounded.put(boundedFrame{f.header, move, &observation})
+		if child, ok := n.messages.Child(f.header.FrameID); !ok {
+			return fmt.Sprintf("no TF is sent from the image's frame %q to %q: they must differ, and not be empty", f.header.FrameID, child)
+		}
+	case uncertainty.Invalid, uncertainty.Failed:
+		return result.Reason
+	default:
+	}
+	return ""
+}
+
+func (n *node) publishResult(f *arrival, result *pipeline.Result, image detector.Image, move reframe.Move) {
+	if !n.subscribed(msgs.TopicOverlay) {
+		image = detector.Image{}
+	}
+	for topic, message := range n.messages.Frame(f.header, result, image) {
+		n.publish(topic, move.Message(message))
+		if topic != msgs.TopicEllipsoid {
+			continue
+		}
+		warning := n.monitor.Processed(result, time.Since(f.at))
+		if warning != "" {
+			n.warn("%s", warning)
 		}
 	}
 }
@@ -94,15 +119,16 @@ func (n *node) refine(ctx context.Context) {
 			last = time.Now()
 			result := f.observation.Bound(ctx, s.level, uncertainty.Options{Order: 2, Split: s.split})
 			if ctx.Err() == nil {
-				n.publish(msgs.TopicRefined, n.messages.Ellipsoid(f.header, &result))
+				n.publish(msgs.TopicRefined, f.move.Message(n.messages.Ellipsoid(f.header, &result)))
 			}
 		}
 	}
 }
 
 func (n *node) diagnose(ctx context.Context) {
-	ticker, last := time.NewTicker(time.Second), time.Now()
+	ticker := time.NewTicker(time.Second)
 	defer ticker.Stop()
+	last := time.Now()
 	var loggedAt time.Time
 	for {
 		select {

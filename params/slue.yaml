@@ -1,7 +1,7 @@
 # Every parameter, at its default. Copy this file, and give it as --params-file.
 /**:
   ros__parameters:
-    # The object folder, with its object.yaml. Required.
+    # The object folder, with its object.yaml. Empty means the environment's SLUE_OBJECT.
     object: ""
     # The calibration file. Empty means the object folder's own.
     calibration: ""
@@ -16,7 +16,13 @@
 
     # true for a topic like image_rect, which CameraInfo's P describes. Raw images go with K and D.
     rectified: false
-    # Of the subscriptions: auto (match the publishers), reliable or best_effort.
+    # true if rectified images' frame has the raw camera's axes: a pixel is then P(Rx, 1), and not ROS's P(x, 1).
+    apply_r: false
+    # true if the images are a crop, to accept a principal point far from their middle.
+    cropped: false
+    # raw, compressed, or auto: raw images where they are published, and compressed ones otherwise.
+    image_transport: auto
+    # Of the camera's subscriptions: auto (match the publishers), reliable or best_effort.
     reliability: auto
     # The detector's threads.
     threads: 1
@@ -24,5 +30,9 @@
     provider: cpu
     # The object's TF frame. Empty means its name.
     child_frame: ""
+    # The TF frame of the outputs, such as odom. Empty means the image's. TF's own error is not in the bound.
+    target_frame: ""
+    # Seconds from an image's arrival for which TF to target_frame is awaited.
+    transform_timeout: 0.2
     # Stamp diagnostics from /clock. All else carries the image's stamp.
     use_sim_time: false

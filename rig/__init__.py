@@ -7,11 +7,13 @@ ROOT = Path(__file__).resolve().parent.parent
 # In the archive that make dist writes, these two lie where they do in the checkout.
 RACECAR, DEMO_BAG = ROOT / "models" / "racecar", ROOT / "bags" / "demo"
 
+# How long anything is waited for, in seconds. It only ends a hang, so it is far beyond what a slow machine needs.
+PATIENCE = 120
+
 
 def isolate() -> None:
-    """Keep this process and its children on this machine, in a domain of their own."""
+    """Keep this process and its children on this machine. Each NodeProcess takes a domain of its own."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    os.environ["ROS_DOMAIN_ID"] = str(60 + os.getpid() % 40)
     os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(ROOT / "params" / "fastdds.xml")
     os.environ.pop("ROS_STATIC_PEERS", None)
     os.environ.pop("ROS_DISCOVERY_SERVER", None)

@@ -1,16 +1,69 @@
 """Play the demo bag into the running node, and sum up its answers."""
 
 import argparse
+import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from sensor_msgs.msg import CompressedImage
 from slue.msg import PoseEllipsoid
 
 from . import RACECAR, ROOT, isolate
-from .frames import demo_frames, picture_of
-from .geometry import level, litres
+from .frames import Frame, demo_frames, picture_of
+from .geometry import error, level, litres, longest_semi_axis
 from .peer import Peer, nanoseconds
 from .process import NodeProcess
+
+CAMERA_RATE = 30
+
+
+def pace(peer: Peer, frames: list[Frame]) -> tuple[list[Any], float]:
+    """Send each frame when it is due, or else when the one before is answered. Returns the answers and their rate."""
+    peer.offer(CompressedImage)
+    answers = []
+    start = time.perf_counter()
+    for count, frame in enumerate(frames, start=1):
+        answers.append(peer.ask(frame.image, frame.info))
+        peer.spin(start + count / CAMERA_RATE - time.perf_counter())
+    return answers, len(frames) / (time.perf_counter() - start)
+
+
+def describe_pace(rate: float) -> str:
+    if round(rate) >= CAMERA_RATE:
+        return f"{CAMERA_RATE} Hz"
+    return f"{rate:.0f} Hz: slowed from {CAMERA_RATE} Hz to suit this processor; live, the node would skip frames"
+
+
+def describe_bounds(bounded: list[tuple[Any, Frame]]) -> str:
+    errors = np.array([error(answer, frame.truth) for answer, frame in bounded])
+    off = np.quantile(np.linalg.norm(errors[:, :3], axis=1), 0.9)
+    turned = np.quantile(2 * np.arcsin(np.linalg.norm(errors[:, 3:], axis=1) / 2), 0.9)
+    reach = np.median([longest_semi_axis(answer.translation) for answer, _ in bounded])
+    angle = np.median([answer.max_angle for answer, _ in bounded])
+    volume = np.median([litres(answer.translation) for answer, _ in bounded])
+    inside = np.mean([level(answer, frame.truth) <= 1 for answer, frame in bounded])
+    return f"""\
+  median bound      {100 * reach:.1f} cm along the line of sight, and {np.degrees(angle):.1f} degrees
+  actual error      {100 * off:.1f} cm, and {np.degrees(turned):.1f} degrees, at the 90th percentile
+  median volume     {volume:.2g} litres, of the position bound
+  coverage          {inside:.1%} of the bounds hold the true pose (stated: at least {bounded[0][0].probability:.0%})"""
+
+
+def save_overlay(peer: Peer, frame: Frame, path: Path) -> None:
+    peer.listen("slue/overlay")
+
+    def drawn() -> list[Any]:
+        # The node draws nothing until it has found the subscription.
+        stamps.append(nanoseconds(peer.ask(frame.image, frame.info)))
+        return [overlay for overlay in peer.heard["slue/overlay"] if nanoseconds(overlay) in stamps]
+
+    stamps: list[int] = []
+    overlay = peer.wait(drawn, "the overlay")[0]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".draft-{path.name}")
+    picture_of(overlay).save(draft)
+    draft.replace(path)
 
 
 def main() -> None:
@@ -19,33 +72,22 @@ def main() -> None:
     picture = parser.parse_args().picture
     isolate()
     frames = demo_frames()
-    print(f"Playing {len(frames)} frames into slue_node over DDS, at 30 Hz.")
+    print(f"Playing {len(frames)} frames into slue_node over DDS, at {CAMERA_RATE} Hz or as fast as it answers.")
     print("The scene is simulated: a rendered flight of a drone's camera after a model car.", flush=True)
-    with NodeProcess(object=RACECAR) as slue, Peer(slue, ["slue/ellipsoid"]) as peer:
-        answers = peer.play(frames)
+    with NodeProcess(object=RACECAR) as slue, Peer(slue, []) as peer:
+        answers, rate = pace(peer, frames)
         latencies = 1e3 * np.array(peer.latencies)
-        bounded = [(a, f) for a, f in zip(answers, frames, strict=True) if a and a.status == PoseEllipsoid.OK]
+        bounded = [(a, f) for a, f in zip(answers, frames, strict=True) if a.status == PoseEllipsoid.OK]
         if not bounded:
             raise SystemExit(f"No frame was bounded. The node said:\n{slue.log()}")
+        _, typical = sorted(bounded, key=lambda pair: litres(pair[0].translation))[len(bounded) // 2]
+        save_overlay(peer, typical, picture)
 
-        typical = sorted(bounded, key=lambda pair: litres(pair[0].translation))[len(bounded) // 2]
-        overlay = peer.listen("slue/overlay")
-        peer.wait(overlay.get_publisher_count, "the overlay")
-        peer.spin(0.3)
-        stamp = nanoseconds(peer.ask(typical[1].image, typical[1].info))
-        drawn = peer.wait(lambda: [m for m in peer.heard["slue/overlay"] if nanoseconds(m) == stamp], "the overlay")
-    picture.parent.mkdir(parents=True, exist_ok=True)
-    draft = picture.with_name(f".draft-{picture.name}")
-    picture_of(drawn[0]).save(draft)
-    draft.replace(picture)
-
-    inside = sum(level(answer, frame.truth) <= 1 for answer, frame in bounded)
-    stated = typical[0].probability
     print(f"""
-  frames answered   {sum(a is not None for a in answers)} of {len(frames)}
+{describe_bounds(bounded)}
+  frames answered   {len(answers)} of {len(frames)}
   frames bounded    {len(bounded)}
-  coverage          {inside / len(bounded):.1%} of those hold the true pose (stated: at least {stated:.0%})
-  position bound    {litres(typical[0].translation):.2f} litres (median)
+  pace              {describe_pace(rate)}
   latency           {np.median(latencies):.0f} ms median, {np.quantile(latencies, 0.99):.0f} ms at the 99th percentile
   picture           {picture}""")
 

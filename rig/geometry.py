@@ -19,12 +19,21 @@ def rotation(pose: Any) -> np.ndarray:
     return np.asarray((w * w - v @ v) * np.eye(3) + 2 * np.outer(v, v) + 2 * w * np.cross(np.eye(3), v))
 
 
-def level(ellipsoid: Any, pose: Any) -> float:
-    """At most 1 if the pose is inside."""
+def error(ellipsoid: Any, pose: Any) -> np.ndarray:
+    """The pose's (d, rho) from the ellipsoid's centre."""
     (w, v), (w0, v0) = quaternion(pose), quaternion(ellipsoid.pose)
     rho = 2 * np.copysign(1, w * w0 + v @ v0) * (w0 * v - w * v0 - np.cross(v, v0))
-    e = np.concatenate([position(pose) - position(ellipsoid.pose), rho])
+    return np.concatenate([position(pose) - position(ellipsoid.pose), rho])
+
+
+def level(ellipsoid: Any, pose: Any) -> float:
+    """At most 1 if the pose is inside."""
+    e = error(ellipsoid, pose)
     return float(e @ np.linalg.solve(np.reshape(ellipsoid.shape, (6, 6)), e))
+
+
+def longest_semi_axis(shape: Any) -> float:
+    return float(np.sqrt(np.linalg.eigvalsh(np.reshape(shape, (3, 3)))[-1]))
 
 
 def litres(shape: Any) -> float:

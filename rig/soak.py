@@ -35,8 +35,7 @@ def main() -> None:
             memory.append(slue.resident_mib())
             print(f"minute {minute + 1}: {len(peer.latencies)} of {count} answered, {memory[-1]:.1f} MiB", flush=True)
             latencies += peer.latencies
-            for kept in (peer.heard, peer.answers, peer.sent_at, peer.latencies):
-                kept.clear()
+            peer.forget()
         report = peer.wait(lambda: peer.heard["/diagnostics"], "diagnostics")[-1]
 
     median, slow, slowest = 1e3 * np.quantile(latencies, [0.5, 0.99, 1])

@@ -1,3 +1,6 @@
+import os
+import subprocess
+
 import pytest
 
 import rig
@@ -17,3 +20,13 @@ def demo_lines():
     from .support import replay
 
     return replay(rig.DEMO_BAG)
+
+
+@pytest.fixture(scope="session")
+def racing_node():
+    """The command for the node under Go's race detector, which makes its exit code non-zero if it finds one."""
+    folder = rig.ROOT / "build/race"
+    # This build compiles the bindings to C and C++ again. They only pass calls on, so optimising them is wasted.
+    unoptimised = os.environ | {"CGO_CFLAGS": "-O0", "CGO_CXXFLAGS": "-O0"}
+    subprocess.run([rig.ROOT / "scripts/programs.sh", folder, "-race"], env=unoptimised, check=True)
+    return [folder / "slue_node"]

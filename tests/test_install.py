@@ -8,7 +8,10 @@ import sys
 
 import pytest
 
-from rig import ROOT
+from rig import PATIENCE, ROOT
+from rig.process import free_domain
+
+from .nodes import assert_ros_tools_find_all
 
 pytestmark = [
     pytest.mark.install,
@@ -51,12 +54,14 @@ def assert_bounds(summary):
     assert int(words[words.index("bounded") + 1]) >= 0.9 * int(words[words.index("answered") + 1]) > 0
 
 
-def test_colcon(site):
-    shell(f"source ../ros.sh && {COLCON}", site / "ws")
-    assert os.access(site / "ws/install/slue/lib/slue/slue_node", os.X_OK)
-    sourced = "source ../ros.sh && source install/local_setup.bash"
-    assert_bounds(shell(f"{sourced} && cd src/slue && python -m rig.demo --picture {site}/demo.png", site / "ws"))
-    lines = shell(f"{sourced} && cd install/slue/share/slue && slue replay --object models/racecar demo", site / "ws")
+@pytest.mark.parametrize("flag", ["", "--symlink-install"])
+def test_colcon(site, flag):
+    install = site / f"ws/install{flag}"
+    shell(f"source ../ros.sh && {COLCON} --build-base build{flag} --install-base {install} {flag}", site / "ws")
+    assert_ros_tools_find_all(install / "slue")
+    sourced = f"source {site}/ros.sh && source {install}/local_setup.bash"
+    assert_bounds(shell(f"{sourced} && python -m rig.demo --picture {site}/demo.png", site / "ws/src/slue"))
+    lines = shell(f"{sourced} && slue replay --object models/racecar demo", install / "slue/share/slue")
     assert json.loads(lines.splitlines()[0])["status"] == "ok"
 
 
@@ -69,5 +74,7 @@ def test_colcon_with_only_the_messages(site):
 def test_the_archive(site):
     (folder,) = site.glob("slue-*")
     assert_bounds(shell("source ../ros.sh && source env.sh && python -m rig.demo", folder))
-    alone = "source env.sh && timeout --preserve-status 3 slue_node --ros-args -p object:=models/racecar 2>&1"
-    assert "listening to /image" in shell(alone, folder)
+    assert_ros_tools_find_all(folder)
+    with free_domain() as domain:
+        node = f"ROS_DOMAIN_ID={domain} timeout {PATIENCE} slue_node --ros-args -p object:=models/racecar"
+        shell(f"source env.sh; exec 3< <({node} 2>&1); grep -q 'listening to /image' <&3; kill $!", folder)

@@ -2,53 +2,29 @@
 
 import signal
 import subprocess
-import time
-import xml.etree.ElementTree as ElementTree
 
 import pytest
 import yaml
-from rcl_interfaces import srv
-from rclpy.parameter import Parameter, parameter_value_to_python
+from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
 
-from rig import RACECAR, ROOT
+from rig import PATIENCE, ROOT
 from rig.geometry import litres
 from rig.peer import Peer, nanoseconds
-from rig.process import NodeProcess
+from rig.process import NodeProcess, free_domain
 
+from .nodes import RELEASED, call, change, get, outputs_for
 from .support import CAN
 
-SERVICES = {
-    "get": ("get_parameters", srv.GetParameters),
-    "types": ("get_parameter_types", srv.GetParameterTypes),
-    "set": ("set_parameters", srv.SetParameters),
-    "atomically": ("set_parameters_atomically", srv.SetParametersAtomically),
-    "describe": ("describe_parameters", srv.DescribeParameters),
-    "list": ("list_parameters", srv.ListParameters),
-}
+REFINED = "slue/ellipsoid_refined"
 
 
 @pytest.fixture(scope="module")
 def peer():
+    """A node whose parameters no test changes."""
     file = ["--params-file", ROOT / "params/slue.yaml"]
-    with NodeProcess(*file, object=RACECAR, use_sim_time="true", treads=2) as slue, Peer(slue) as peer:
-        peer.clients = {key: peer.node.create_client(kind, f"slue/{name}") for key, (name, kind) in SERVICES.items()}
-        peer.wait(lambda: all(client.service_is_ready() for client in peer.clients.values()), "the services")
+    with NodeProcess(*file, object=RELEASED, use_sim_time="true", treads=2) as slue, Peer(slue) as peer:
         yield peer
-
-
-def call(peer, service, **request):
-    future = peer.clients[service].call_async(SERVICES[service][1].Request(**request))
-    peer.wait(future.done, service)
-    return future.result()
-
-
-def get(peer, *names):
-    return [parameter_value_to_python(value) for value in call(peer, "get", names=names).values]
-
-
-def change(peer, service="set", **values):
-    return call(peer, service, parameters=[Parameter(k, value=v).to_parameter_msg() for k, v in values.items()])
 
 
 def test_the_params_file_comments_every_parameter_at_its_default(peer):
@@ -70,41 +46,29 @@ def test_the_params_file_comments_every_parameter_at_its_default(peer):
         )
         default = next(line for line in described if line.startswith(f"  {d.name} ")).rsplit("(default ")[-1]
         assert yaml.safe_load(default[:-1]) == listed[d.name]
-    assert get(peer, "alpha", "object", "nothing") == [0.1, str(RACECAR), None]
+    assert get(peer, "alpha", "object", "nothing") == [0.1, str(RELEASED), None]
     assert 'unknown parameter "treads"; the nearest known one is "threads"' in peer.slue.log()
 
 
-def test_launch_files_and_rviz_name_what_the_node_has(peer):
-    subscribed = dict(peer.node.get_subscriber_names_and_types_by_node("slue", "/"))
-    published = dict(peer.node.get_publisher_names_and_types_by_node("slue", "/"))
-    camera, replay = (ElementTree.parse(ROOT / f"launch/{name}.launch.xml") for name in ("camera", "replay"))
-    (node,) = camera.iterfind("node[@exec='slue_node']")
-    assert set() < {p.get("name") for p in node.iterfind("param[@name]")} <= set(call(peer, "list").result.names)
-    assert set() < {"/" + remap.get("from") for remap in node.iterfind("remap")} <= subscribed.keys()
-    assert {a.get("name") for a in replay.iterfind("include/arg")} <= {a.get("name") for a in camera.iterfind("arg")}
-    displays = yaml.safe_load((ROOT / "rviz/slue.rviz").read_text())["Visualization Manager"]["Displays"]
-    shown = {d["Topic"]["Value"]: d["Class"].split("/")[1] for d in displays if "Topic" in d}
-    assert len(shown) == 3
-    for topic, display in shown.items():
-        assert published[topic][0].split("/")[2].startswith(display)
-
-
-def test_changes_take_effect_on_the_next_frame(peer, frames):
+def test_changes_take_effect_on_the_next_frame(frames):
     def ask():
         return peer.ask(frames[0].image, frames[0].info)
 
-    before = ask()
-    assert all(r.successful for r in change(peer, alpha=0.3, refine_period=0).results)
-    looser = ask()
-    assert change(peer, "atomically", split=True).result.successful
-    assert (before.probability, looser.probability) == (0.9, 0.7)
-    assert litres(ask().translation) < litres(looser.translation) < litres(before.translation)
+    with NodeProcess(object=RELEASED, refine_period=0.001) as slue, Peer(slue, [REFINED]) as peer:
+        before = ask()
+        outputs_for(peer, before, [REFINED])
+        assert all(r.successful for r in change(peer, alpha=0.3, refine_period=0).results)
+        looser = ask()
+        assert change(peer, "atomically", split=True).result.successful
+        assert (before.probability, looser.probability) == (0.9, 0.7)
+        assert litres(ask().translation) < litres(looser.translation) < litres(before.translation)
 
-    peer.spin(1.2)
-    assert nanoseconds(looser) not in map(nanoseconds, peer.heard["slue/ellipsoid_refined"])
-    latest = ask()
-    assert change(peer, alpha=0.1, refine_period=0.5, split=False).results[1].successful
-    peer.wait(lambda: nanoseconds(latest) in map(nanoseconds, peer.heard["slue/ellipsoid_refined"]), "order 2")
+        latest = ask()
+        assert change(peer, alpha=0.1, split=False, refine_period=0.5).results[2].successful
+        outputs_for(peer, latest, [REFINED])
+        assert nanoseconds(looser) not in map(nanoseconds, peer.heard[REFINED])
+        promised = [line.split("probability ")[1][:3] for line in slue.log().splitlines() if "bounding" in line]
+        assert promised == ["0.9", "0.7", "0.9"]
 
 
 def test_bad_values_are_refused_with_a_reason(peer):
@@ -134,25 +98,37 @@ def test_diagnostics_follow_simulated_time(peer):
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_it_cleanly_during_order_2(frames, how):
-    with NodeProcess(object=RACECAR, refine_period=0.001, split="true") as slue, Peer(slue, ["slue/ellipsoid"]) as peer:
-        peer.play(frames[:10])
-        start = time.monotonic()
+    with NodeProcess(object=RELEASED, refine_period=0.001, split="true") as slue, Peer(slue, []) as peer:
+        for frame in frames[:3]:
+            peer.ask(frame.image, frame.info)
         assert slue.stop(how) == 0
-        print(f"ended in {time.monotonic() - start:.3f} s")
+
+
+def test_rcls_logging_flags_work(frames):
+    with NodeProcess("--log-level", "debug", object=RELEASED, refine_period=0) as slue, Peer(slue, []) as peer:
+        peer.ask(frames[0].image, frames[0].info)
+        assert "[DEBUG]" in slue.log()
+    with NodeProcess("--disable-rosout-logs", object=RELEASED) as slue, Peer(slue, []) as peer:
+        peer.offer(type(frames[0].image))
+        assert not peer.node.get_publishers_info_by_topic("/rosout")
 
 
 @pytest.mark.parametrize(
     ("args", "code", "said"),
     [
         ("", 2, "object:="),
+        ("--override rectified", 2, "--override needs name:=value"),
+        (f"--ros-args -p object:={RELEASED} -p target_frame:=/racecar", 2, "other than the object's own"),
         ("--ros-args --bogus", 2, "--bogus"),
-        (f"--ros-args -p object:={RACECAR} -p reliability:=maybe", 2, "auto, reliable, best_effort"),
+        (f"--ros-args -p object:={RELEASED} -p reliability:=maybe", 2, "auto, reliable, best_effort"),
         ("--ros-args -p object:=/absent", 1, "/absent/object.yaml"),
         ("--ros-args --params-file /absent.yaml", 1, "/absent.yaml"),
-        (f"--ros-args -p object:={RACECAR} -p calibration:={CAN}/calibration.json", 1, "lmo-can/calibration.json"),
-        (f"--ros-args -p object:={RACECAR} -p provider:=tensorrt", 1, '"tensorrt" is not available'),
+        (f"--ros-args -p object:={RELEASED} -p calibration:={CAN}/calibration.json", 1, "lmo-can/calibration.json"),
+        (f"--ros-args -p object:={RELEASED} -p provider:=tensorrt", 1, '"tensorrt" is not available'),
     ],
 )
 def test_a_bad_start_says_why_in_one_line(args, code, said):
-    done = subprocess.run(["slue_node", *args.split()], capture_output=True, text=True, timeout=60)
+    with free_domain() as domain:
+        command = ["env", f"ROS_DOMAIN_ID={domain}", "slue_node", *args.split()]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
     assert (done.returncode, said in done.stderr.splitlines()[-1]) == (code, True), done.stderr

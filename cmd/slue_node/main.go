@@ -14,10 +14,12 @@ import (
 	"slue/node"
 )
 
-const usage = `Usage: slue_node --ros-args -p object:=DIR [-p NAME:=VALUE] [--params-file FILE] [-r FROM:=TO]
+const usage = `Usage: slue_node [--override NAME:=[VALUE]] --ros-args -p object:=DIR [-p NAME:=VALUE] [--params-file FILE] [-r FROM:=TO]
 
 Publishes an object's pose, and an ellipsoid that holds the true pose with a stated probability.
-It listens to image, image/compressed and camera_info.
+It listens to camera_info, and to image or else image/compressed.
+
+--override is for launch files: it wins over -p and --params-file, but sets nothing if it has no value.
 
 Example:
   slue_node --ros-args -p object:=models/racecar -r image:=/camera/image_raw -r camera_info:=/camera/camera_info

@@ -1,4 +1,4 @@
-// Package rcl supplies what rclgo lacks: serialized services, resolved topic names and readable errors.
+// Package rcl supplies what rclgo lacks: serialized services, /rosout, resolved topic names and readable errors.
 package rcl
 
 /*
@@ -48,14 +48,17 @@ func MessageSupport(typeName string) (types.MessageTypeSupport, error) {
 	return kept.(types.MessageTypeSupport), nil
 }
 
+// handleOf reaches for what rclgo does not export. go.mod pins its version.
+func handleOf(node *rclgo.Node) *C.rcl_node_t {
+	return (*C.rcl_node_t)(reflect.ValueOf(node).Elem().FieldByName("rcl_node_t").UnsafePointer())
+}
+
 // Resolve expands a topic's name, and applies the command line's remapping rules unless told not to.
 func Resolve(node *rclgo.Node, topic string, remap bool) (string, error) {
-	// rclgo does not export the handle. go.mod pins its version.
-	handle := (*C.rcl_node_t)(reflect.ValueOf(node).Elem().FieldByName("rcl_node_t").UnsafePointer())
 	name := C.CString(topic)
 	defer C.free(unsafe.Pointer(name))
 	var resolved *C.char
-	if C.rcl_node_resolve_name(handle, name, C.rcutils_get_default_allocator(), false, C.bool(!remap), &resolved) != C.RCL_RET_OK {
+	if C.rcl_node_resolve_name(handleOf(node), name, C.rcutils_get_default_allocator(), false, C.bool(!remap), &resolved) != C.RCL_RET_OK {
 		return "", fmt.Errorf("cannot resolve the topic %q", topic)
 	}
 	defer C.free(unsafe.Pointer(resolved))

@@ -52,7 +52,8 @@ func (m *messageSupport) AsCStruct(dst unsafe.Pointer, src types.Message) {
 }
 
 func (m *messageSupport) AsGoStruct(dst types.Message, src unsafe.Pointer) {
-	s, bytes := dst.(*serialized), C.rmw_serialized_message_t{allocator: C.rcutils_get_default_allocator()}
+	s := dst.(*serialized)
+	bytes := C.rmw_serialized_message_t{allocator: C.rcutils_get_default_allocator()}
 	if C.rmw_serialize(src, (*C.rosidl_message_type_support_t)(m.handle), &bytes) != C.RMW_RET_OK {
 		s.err = errors.New("rmw could not write the request")
 	}
@@ -109,12 +110,13 @@ func NewService(node *rclgo.Node, name, pkg, kind string, answer func([]byte) ([
 		return nil, err
 	}
 	return node.NewService(name, support, nil, func(_ *rclgo.ServiceInfo, message types.Message, sender rclgo.ServiceResponseSender) {
-		request, response := message.(*serialized), &serialized{support: &support.response}
+		request := message.(*serialized)
+		response := &serialized{support: &support.response}
 		var err error
 		if response.data, err = answer(request.data); err == nil {
 			err = sender.SendResponse(response)
 		}
-		if err = cmp.Or(request.err, response.err, err); err != nil {
+		if err := cmp.Or(request.err, response.err, err); err != nil {
 			_ = node.Logger().Warnf("%s: %v", name, Trim(err))
 		}
 	})
