@@ -44,7 +44,7 @@ linters:
         # These import only each other, so none needs either library at second hand.
         no-opencv-or-onnx:
           files:
-            - "${base-path}/{internal/ground,solver,msgs/msg,bags,camera,uncertainty}/**"
+            - "${base-path}/{internal/ground,internal/parts,solver,msgs/msg,bags,camera,uncertainty}/**"
             - "!${base-path}/internal/ground/picture/**"
           list-mode: lax
           deny:
@@ -52,7 +52,6 @@ linters:
             - {pkg: slue/internal/ground/picture, desc: it needs OpenCV}
             - {pkg: github.com/yalue/onnxruntime_go, desc: it needs ONNX Runtime}
             - {pkg: slue/detector, desc: it needs both}
-            - {pkg: slue/internal/parts/, desc: it may need either}
     gocritic:
       # It fires on the code that cgo generates.
       disabled-checks: [dupSubExpr]

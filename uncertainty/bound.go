@@ -1,6 +1,7 @@
 package uncertainty
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -9,7 +10,7 @@ import (
 	"slue/uncertainty/internal/relax"
 )
 
-// Bound holds every pose that fits the boxes, if its Status is OK. Its parts all hold at once.
+// Bound holds every pose of the set, if its Status is OK. Its parts all hold at once.
 type Bound struct {
 	Status Status
 	Reason string
@@ -17,8 +18,10 @@ type Bound struct {
 	// Shape is over (d, ρ). The paper's form leaves it zero.
 	Shape [36]float64
 	// H is the paper's form: e'He ≤ 1. At order 1, e is (vec(R - R̄), d) with R stacked by columns. Above, it is
-	// (q - q̄, d), where q̄ is R̄'s quaternion (w, x, y, z) with w ≥ 0, and q·q̄ ≥ 0.
+	// (q - q̄, d), where q̄ is Quaternion, and q·q̄ ≥ 0.
 	H []float64
+	// Quaternion is R̄'s (w, x, y, z), with w ≥ 0. It is set with H above order 1: at a half turn, R̄ does not tell its sign.
+	Quaternion [4]float64
 	// Translation is over d.
 	Translation [9]float64
 	// Rotation is over ρ, but over axis·sin(angle) in the paper's form at order 1.
@@ -51,29 +54,57 @@ func (b *Bound) Contains(p Pose) bool {
 //
 // If ctx ends first, the answer is a larger verified bound or Failed.
 func Solve(ctx context.Context, p Problem, o Options) Bound {
-	set, b := p.prepare(o)
+	p, err := p.checked(o)
+	if err != nil {
+		return refusal(Invalid, err.Error())
+	}
+	var set *relax.Set
+	var known Bound
+	if p.Rows != nil {
+		set, known = p.prepareFit()
+	} else {
+		set, known = p.prepareBoxes(o.Discs)
+	}
 	if set == nil {
-		return b
+		return known
 	}
 	task, err := relax.NewTask(set)
 	if err != nil {
-		return refusal(Failed, err.Error())
+		return refusal(Failed, cmp.Or(known.Reason, err.Error()))
 	}
-	b, err = search{task}.run(ctx, o)
-	switch {
-	case errors.Is(err, relax.ErrEmpty):
-		b = refusal(Empty, err.Error())
-	case err != nil:
-		b = refusal(Failed, err.Error())
-	default:
-		b.Status = OK
+
+	var b Bound
+	if known.Status == Failed {
+		b = search{task}.confirmEmpty(ctx, known.Reason)
+	} else {
+		b = search{task}.answer(ctx, o)
 	}
-	b.Centre, b.Iterations = set.Centre, task.Iterations
+	b.Centre, b.Iterations = known.Centre, task.Iterations
 	return b
 }
 
 // search is the sequence of solves behind one bound.
 type search struct{ *relax.Task }
+
+// confirmEmpty is for a fit set in which no pose was found. A bound round it would be true, and of no use.
+func (s search) confirmEmpty(ctx context.Context, reason string) Bound {
+	if _, err := s.Cap(ctx); errors.Is(err, relax.ErrEmpty) {
+		return refusal(Empty, reason)
+	}
+	return refusal(Failed, reason+", though the set could not be proved empty")
+}
+
+func (s search) answer(ctx context.Context, o Options) Bound {
+	b, err := s.run(ctx, o)
+	switch {
+	case errors.Is(err, relax.ErrEmpty):
+		return refusal(Empty, err.Error())
+	case err != nil:
+		return refusal(Failed, err.Error())
+	}
+	b.Status = OK
+	return b
+}
 
 // run climbs the orders. Each higher one needs the first's bound, and falls back on the one before it.
 func (s search) run(ctx context.Context, o Options) (b Bound, err error) {
@@ -81,7 +112,15 @@ func (s search) run(ctx context.Context, o Options) (b Bound, err error) {
 	if o.Paper {
 		joint = s.paper
 	}
-	if s.Rows = o.Paper && order == 1; s.Rows {
+	widest := math.Pi
+	if s.Set.Fit != nil {
+		// If no cap can be proved, the bound is merely looser.
+		if chord, err := s.Cap(ctx); err == nil {
+			widest = geom.AngleOfChord(chord * roundUp)
+		}
+	}
+	s.Plain = o.Paper && order == 1
+	if s.Plain {
 		b, err = s.paper(ctx)
 	} else {
 		b, err = s.tight(ctx)
@@ -103,6 +142,7 @@ func (s search) run(ctx context.Context, o Options) (b Bound, err error) {
 		}
 		b = smaller(b, higher)
 	}
+	b.MaxAngle = min(b.MaxAngle, widest)
 	if o.Split {
 		err = s.split(ctx, &b)
 		return b, err
@@ -144,7 +184,7 @@ func (s search) tight(ctx context.Context) (Bound, error) {
 	}
 	b := Bound{Shape: [36]float64(shape), Order: s.Order}
 	b.Translation, b.Rotation = geom.Block(b.Shape, 0, 0), geom.Block(b.Shape, 3, 3)
-	b.MaxAngle = angleOfChord(b.Rotation)
+	b.MaxAngle = geom.AngleOfChord(longestAxis(b.Rotation))
 	if b.Order == 1 {
 		// The proof has w on its mixed terms, which costs this factor and no more (docs/method.md).
 		factor := 2 / (1 + math.Cos(b.MaxAngle/2)) * roundUp
@@ -161,19 +201,13 @@ func (s search) tight(ctx context.Context) (Bound, error) {
 // roundUp covers the rounding of an eigenvalue or an angle.
 const roundUp = 1 + 1e-12
 
-func longestAxis(shape geom.Mat) float64 {
-	squares, _ := geom.Eigen(shape)
-	return math.Sqrt(squares[2]) * roundUp
-}
-
-// angleOfChord is the largest angle that a bound on ρ allows.
-func angleOfChord(rotation geom.Mat) float64 { return 2 * math.Asin(min(1, longestAxis(rotation)/2)) }
+func longestAxis(shape geom.Mat) float64 { return geom.LongestAxis(shape) * roundUp }
 
 // split replaces each marginal by a bound on it alone. If that fails, the joint bound's marginal still holds.
 func (s search) split(ctx context.Context, b *Bound) error {
 	marginals := map[relax.Objective]*geom.Mat{relax.Translation: &b.Translation, relax.Rotation: &b.Rotation, relax.Sine: &b.Rotation}
 	objectives := []relax.Objective{relax.Translation, relax.Rotation}
-	if s.Rows {
+	if s.Plain {
 		objectives[1] = relax.Sine
 	}
 	for _, objective := range objectives {
@@ -188,10 +222,10 @@ func (s search) split(ctx context.Context, b *Bound) error {
 			keepSmaller(marginals[objective][:], shape)
 		}
 	}
-	if s.Rows {
+	if s.Plain {
 		b.MaxAngle = angleOfSine(b.Rotation, b.MaxAngle)
 	} else {
-		b.MaxAngle = min(b.MaxAngle, angleOfChord(b.Rotation))
+		b.MaxAngle = min(b.MaxAngle, geom.AngleOfChord(longestAxis(b.Rotation)))
 	}
 	return nil
 }

@@ -26,35 +26,14 @@ func problemOf(s posetest.Scene) Problem {
 	return Problem{K: s.K, Points: s.Points, Pixels: s.Pixels, Radii: s.Radii}
 }
 
-// outside names a part of the bound that a pose is not in, if there is one.
-func outside(b Bound, pose Pose) string {
-	e := geom.Offset(b.Centre, pose)
-	turn := geom.Vec(e[3:])
-	angle := 2 * math.Asin(min(1, geom.Norm(turn)/2))
-	if b.H != nil && b.Order == 1 {
-		turn = geom.Scale(math.Cos(angle/2), turn)
-	}
+func sampleSize(quick, full int) int {
 	switch {
-	case !b.Contains(pose):
-		return "the joint ellipsoid"
-	case !(geom.Level(b.Translation[:], e[:3]) <= 1):
-		return "translation"
-	case !(geom.Level(b.Rotation[:], turn[:]) <= 1):
-		return "rotation"
-	case !(angle <= b.MaxAngle):
-		return "max_angle"
+	case *stress:
+		return full
+	case testing.Short():
+		return quick / 10
 	}
-	return ""
-}
-
-func checkWitnesses(t *testing.T, name string, b Bound, witnesses []Pose) {
-	t.Helper()
-	for _, pose := range witnesses {
-		if part := outside(b, pose); part != "" {
-			t.Errorf("%s: a feasible pose is outside %s", name, part)
-			return
-		}
-	}
+	return quick
 }
 
 func TestFeasiblePosesAreInsideOnHardProblems(t *testing.T) {
@@ -62,18 +41,13 @@ func TestFeasiblePosesAreInsideOnHardProblems(t *testing.T) {
 		order, quick, full int
 		mostFailed         float64
 	}{{1, 200, 10000, 0.001}, {2, 12, 300, 0.01}} {
-		count, statuses := c.quick, map[Status]int{}
-		if *stress {
-			count = c.full
-		} else if testing.Short() {
-			count /= 10
-		}
+		count, statuses := sampleSize(c.quick, c.full), map[Status]int{}
 		for seed := range uint64(count) {
 			rng := posetest.Rand(seed)
 			s := posetest.Hard(rng)
 			b := Solve(t.Context(), problemOf(s), Options{Order: c.order})
 			if b.Status == OK {
-				checkWitnesses(t, fmt.Sprint("seed ", seed), b, s.Witnesses(rng, 200, false))
+				pushOutwards(t, fmt.Sprint("seed ", seed), b, s.Region(false), rng, 100)
 			}
 			if b.Status == Failed || b.Status == OK && b.Order < c.order {
 				t.Logf("order %d, seed %d: reached order %d %s", c.order, seed, b.Order, b.Reason)
@@ -92,7 +66,6 @@ func TestEveryCombinationOfOptionsIsSoundAndEachOptionTightens(t *testing.T) {
 	skipIfShort(t)
 	rng := posetest.Rand(11)
 	s := posetest.Table.Scene(rng)
-	witnesses := map[bool][]Pose{false: s.Witnesses(rng, 2000, false), true: s.Witnesses(rng, 2000, true)}
 	volumes := map[Options]float64{}
 	for bits := range 16 {
 		o := Options{Order: 1 + bits&1, Paper: bits&2 != 0, Split: bits&4 != 0, Discs: bits&8 != 0}
@@ -100,7 +73,11 @@ func TestEveryCombinationOfOptionsIsSoundAndEachOptionTightens(t *testing.T) {
 		if b.Status != OK || b.Order != o.Order || o.Paper != (b.H != nil) {
 			t.Fatalf("%+v: %s at order %d: %s", o, b.Status, b.Order, b.Reason)
 		}
-		checkWitnesses(t, fmt.Sprintf("%+v", o), b, witnesses[o.Discs])
+		reached := pushOutwards(t, fmt.Sprintf("%+v", o), b, s.Region(o.Discs), rng, 1000)
+		// A bound far from its set would pass every other check.
+		if o.Split && !o.Paper && reached["translation"] < 0.6 {
+			t.Errorf("%+v: no feasible pose is past level %g", o, reached["translation"])
+		}
 		volumes[o] = geom.Volume(b.Translation)
 	}
 	for o, than := range map[Options]Options{
@@ -110,15 +87,6 @@ func TestEveryCombinationOfOptionsIsSoundAndEachOptionTightens(t *testing.T) {
 		if !(volumes[o] < 0.98*volumes[than]) {
 			t.Errorf("%+v gives %g, against %g for %+v", o, volumes[o], volumes[than], than)
 		}
-	}
-	// A bound far from its set would pass every test above.
-	b, nearest := Solve(t.Context(), problemOf(s), Options{Split: true}), 0.0
-	for _, pose := range witnesses[false] {
-		e := geom.Offset(b.Centre, pose)
-		nearest = max(nearest, geom.Level(b.Translation[:], e[:3]))
-	}
-	if nearest < 0.4 {
-		t.Errorf("no feasible pose is past level %g", nearest)
 	}
 }
 
@@ -131,23 +99,34 @@ func TestOrderThreeImprovesOnOrderTwo(t *testing.T) {
 	if third.Order != 3 || !(geom.LogDet(third.Shape[:]) < geom.LogDet(second.Shape[:])) {
 		t.Fatalf("reached order %d, log det %g against %g", third.Order, geom.LogDet(third.Shape[:]), geom.LogDet(second.Shape[:]))
 	}
-	checkWitnesses(t, "order 3", third, s.Witnesses(rng, 2000, false))
+	pushOutwards(t, "order 3", third, s.Region(false), rng, 2000)
+}
+
+type namedSet struct {
+	Problem
+	name   string
+	region posetest.Region
+}
+
+func bothSets(t *testing.T, s posetest.Scene) []namedSet {
+	fit, region := fitProblem(t, s, independent(s), 10)
+	return []namedSet{{problemOf(s), "boxes", s.Region(false)}, {fit, "fit set", region}}
 }
 
 func TestAnyCentreIsKeptAndGivesASoundBound(t *testing.T) {
 	skipIfShort(t)
 	rng := posetest.Rand(4)
 	s := posetest.Table.Scene(rng)
-	witnesses := s.Witnesses(rng, 500, false)
 	for _, angle := range []float64{0, 1e-5, 0.5, 2, math.Pi} {
 		for _, o := range []Options{{}, {Order: 2}, {Paper: true}} {
-			p := problemOf(s)
-			p.Centre = &Pose{R: geom.Mul(geom.Exp(geom.Vec{0, angle}), s.Truth.R), T: geom.Add(s.Truth.T, geom.Vec{0, 0, -angle})}
-			b := Solve(t.Context(), p, o)
-			if b.Status != OK || b.Centre != *p.Centre {
-				t.Fatalf("angle %g, %+v: %s %s", angle, o, b.Status, b.Reason)
+			for _, set := range bothSets(t, s) {
+				set.Centre = &Pose{R: geom.Mul(geom.Exp(geom.Vec{0, angle}), s.Truth.R), T: geom.Add(s.Truth.T, geom.Vec{0, 0, -angle})}
+				b := Solve(t.Context(), set.Problem, o)
+				pushOutwards(t, fmt.Sprintf("%s, angle %g, %+v", set.name, angle, o), b, set.region, rng, 200)
+				if b.Centre != *set.Centre {
+					t.Errorf("%s, angle %g, %+v: the centre moved", set.name, angle, o)
+				}
 			}
-			checkWitnesses(t, fmt.Sprintf("angle %g, %+v", angle, o), b, witnesses)
 		}
 	}
 }
@@ -179,23 +158,78 @@ func TestAnEarlyStopIsLargerOrFailed(t *testing.T) {
 	skipIfShort(t)
 	rng := posetest.Rand(6)
 	s := posetest.Table.Scene(rng)
-	witnesses, best := s.Witnesses(rng, 500, false), Solve(t.Context(), problemOf(s), Options{Order: 2})
-	failed, larger := 0, 0
-	for steps := range best.Iterations {
-		b := Solve(&countdown{t.Context(), steps}, problemOf(s), Options{Order: 2})
-		if b.Status == Failed && strings.Contains(b.Reason, "deadline") {
-			failed++
-			continue
+	for _, set := range bothSets(t, s) {
+		best := Solve(t.Context(), set.Problem, Options{Order: 2})
+		failed, larger := 0, 0
+		for steps := range best.Iterations {
+			b := Solve(&countdown{t.Context(), steps}, set.Problem, Options{Order: 2})
+			if b.Status == Failed && strings.Contains(b.Reason, "deadline") {
+				failed++
+				continue
+			}
+			pushOutwards(t, fmt.Sprint(set.name, " after ", steps), b, set.region, rng, 100)
+			if excess := geom.LogDet(b.Shape[:]) - geom.LogDet(best.Shape[:]); excess > 0.01 {
+				larger++
+			} else if excess < -1e-9 {
+				t.Errorf("%s: %d steps give a smaller bound", set.name, steps)
+			}
 		}
-		checkWitnesses(t, fmt.Sprint(steps, " steps"), b, witnesses)
-		if excess := geom.LogDet(b.Shape[:]) - geom.LogDet(best.Shape[:]); excess > 0.01 {
-			larger++
-		} else if excess < -1e-9 {
-			t.Errorf("%d steps give a smaller bound", steps)
+		if failed == 0 || larger == 0 {
+			t.Errorf("%s: %d failed and %d were larger; want some of each", set.name, failed, larger)
 		}
 	}
-	if failed == 0 || larger == 0 {
-		t.Errorf("%d failed and %d were larger; want some of each", failed, larger)
+}
+
+func TestDiscsAreUnboundedOnlyIfTheyShareAPixel(t *testing.T) {
+	s := posetest.Scene{
+		K:      geom.Mat{500, 0, 320, 0, 500, 240, 0, 0, 1},
+		Points: []geom.Vec{{-0.1, -0.1, 0}, {0.1, -0.1, 0}, {0.1, 0.1, 0}, {-0.1, 0.1, 0}},
+		Pixels: [][2]float64{{310, 230}, {330, 230}, {330, 250}, {310, 250}},
+		Truth:  Pose{R: geom.Identity, T: geom.Vec{0, 0, 5}},
+	}
+	for _, radius := range []float64{10, 12, 14, 14.2} {
+		s.Radii = slices.Repeat([]float64{radius}, 4)
+		boxes, discs := Solve(t.Context(), problemOf(s), Options{}), Solve(t.Context(), problemOf(s), Options{Discs: true})
+		if meet := radius > 10*math.Sqrt2; boxes.Status != Unbounded || meet != (discs.Status == Unbounded) {
+			t.Errorf("radius %g: boxes are %s, and discs %s", radius, boxes.Status, discs.Status)
+		} else if !meet {
+			pushOutwards(t, fmt.Sprint("radius ", radius), discs, s.Region(true), posetest.Rand(1), 300)
+		}
+	}
+}
+
+// Near 1e9, floats are 1e-7 apart, and this bound is thinner than that.
+func TestAFarOriginLeavesTheSetInside(t *testing.T) {
+	recipe := posetest.Table
+	recipe.Radii = [2]float64{1e-5, 1e-5}
+	s := recipe.Scene(posetest.Rand(1))
+	p := problemOf(s)
+	p.Origin = geom.Vec{9e8, -9e8, 0}
+	b := Solve(t.Context(), p, Options{})
+	b.Centre.T = geom.Sub(b.Centre.T, p.Origin)
+	pushOutwards(t, "a far origin", b, s.Region(false), posetest.Rand(1), 200)
+}
+
+func TestAHalfTurnHasOneQuaternion(t *testing.T) {
+	s := posetest.Table.Scene(posetest.Rand(1))
+	s.Truth.R = geom.Mat{0: 1, 4: -1, 8: -1}
+	for i, point := range s.Points {
+		s.Pixels[i] = geom.Project(s.K, geom.Transform(s.Truth, point))
+	}
+	for entry, want := range map[float64]float64{0: 1, 1e-17: 1, -1e-17: -1} {
+		for _, zero := range []float64{0, math.Copysign(0, -1)} {
+			p := problemOf(s)
+			p.Centre = new(s.Truth)
+			p.Centre.R[7] = zero
+			if entry != 0 {
+				p.Centre.R[7] = entry
+			}
+			b := Solve(t.Context(), p, Options{Order: 2, Paper: true})
+			pushOutwards(t, fmt.Sprint(p.Centre.R), b, s.Region(false), posetest.Rand(1), 100)
+			if b.Quaternion[1] != want {
+				t.Errorf("%v has the quaternion %v", p.Centre.R, b.Quaternion)
+			}
+		}
 	}
 }
 
@@ -218,6 +252,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		{Invalid, "R is not", func(p *Problem) { p.Centre = &Pose{R: geom.Mat{1, 0, 0, 0, 1, 0, 0, 0, -1}} }},
 		{Invalid, "R is not", func(p *Problem) { p.Centre = &Pose{R: geom.Mat{2, 0, 0, 0, 1, 0, 0, 0, 1}} }},
 		{Invalid, "t is not", func(p *Problem) { p.Centre = &Pose{R: geom.Identity, T: geom.Vec{nan}} }},
+		{Invalid, "origin is not", func(p *Problem) { p.Origin[0] = 1e15 }},
 		{Invalid, "limit of 128", func(p *Problem) { p.Points = slices.Repeat(p.Points, 13) }},
 		{TooFewKeypoints, "3 keypoints", func(p *Problem) { copy(p.Radii, slices.Repeat([]float64{math.Inf(1)}, 7)) }},
 		{Unbounded, "share a pixel", func(p *Problem) { p.Radii = slices.Repeat([]float64{200}, 10) }},

@@ -1,4 +1,5 @@
-// Package uncertainty finds an ellipsoid that holds every pose whose keypoints project into given boxes.
+// Package uncertainty finds an ellipsoid that holds every pose of a set: those whose keypoints project into given
+// boxes, or a fit set, whose poses keep one sum of squares within a level.
 //
 // A pose maps object to camera: x = R·b + T. Around a centre (R̄, T̄) its coordinates are
 //

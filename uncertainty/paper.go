@@ -27,7 +27,8 @@ func (s search) paper(ctx context.Context) (Bound, error) {
 	}
 	b.H, b.Translation, b.Rotation = h, geom.Mat(translation), geom.Mat(rotation)
 	if b.Order > 1 {
-		b.MaxAngle = angleOfChord(b.Rotation)
+		b.Quaternion = geom.ToQuat(centre)
+		b.MaxAngle = geom.AngleOfChord(longestAxis(b.Rotation))
 		return b, nil
 	}
 

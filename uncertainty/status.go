@@ -6,7 +6,7 @@ type Status string
 // Only OK comes with a bound; the others come with a reason.
 const (
 	OK Status = "ok"
-	// Empty is a verified proof that no pose fits all the boxes.
+	// Empty is a verified proof that the set holds no pose.
 	Empty Status = "empty"
 	// Unbounded means that the object may be arbitrarily far away.
 	Unbounded       Status = "unbounded"

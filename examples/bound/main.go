@@ -5,18 +5,27 @@ package main
 import (
 	"context"
 	"fmt"
+	"log"
 	"math"
+	"slices"
 
 	"slue/uncertainty"
 )
 
 func main() {
-	b := uncertainty.Solve(context.Background(), uncertainty.Problem{
+	p := uncertainty.Problem{
 		K:      [9]float64{600, 0, 320, 0, 600, 240, 0, 0, 1},
 		Points: [][3]float64{{-0.1, -0.1, 0}, {0.1, -0.1, 0}, {0.1, 0.1, 0}, {-0.1, 0.1, 0}},
 		Pixels: [][2]float64{{264, 195}, {377, 194}, {384, 292}, {256, 291}},
-		Radii:  []float64{2, 2, 2, 2},
-	}, uncertainty.Options{})
+	}
+	// Each pixel has a standard deviation of 1. For boxes, set p.Radii in place of the rows and the level.
+	fit, err := uncertainty.NewFit(p, slices.Repeat([]float64{1, 0, 0, 1}, 4))
+	if err != nil {
+		log.Fatal(err)
+	}
+	// This margin gives 90% if the errors are Gaussian. For a guarantee, calibrate it: see uncertainty.Fit.
+	p.Rows, p.Level = fit.Rows, fit.Least+10.64
+	b := uncertainty.Solve(context.Background(), p, uncertainty.Options{})
 	if b.Status != uncertainty.OK {
 		fmt.Println(b.Status, b.Reason)
 		return

@@ -39,32 +39,29 @@ func (b Balls) Contains(p uncertainty.Pose) bool {
 		geom.Norm(geom.Sub(geom.Vec(e[3:]), b.Rotation.Middle)) <= b.Rotation.Radius
 }
 
-// setOf drops the missing keypoints.
 func setOf(p uncertainty.Problem, discs bool) *relax.Set {
-	s := &relax.Set{K: p.K, Discs: discs, Centre: *p.Centre}
-	for i, radius := range p.Radii {
-		if !math.IsInf(radius, 1) {
-			s.Points, s.Pixels, s.Radii = append(s.Points, p.Points[i]), append(s.Pixels, p.Pixels[i]), append(s.Radii, radius)
-		}
-	}
+	s := relax.Boxes(p.K, p.Points, p.Pixels, p.Radii, discs)
+	s.Centre = uncertainty.Pose{R: p.Centre.R, T: geom.Sub(p.Centre.T, p.Origin)}
 	return s
 }
 
 // RANSAG is the least balls about the average of sampled poses (Yang and Pavone, 2023), at order 1 or 2.
-// The problem must be one that uncertainty.Solve takes, with a centre.
+// The problem must be one that uncertainty.Solve takes, with boxes and a centre.
 func RANSAG(ctx context.Context, p uncertainty.Problem, discs bool, order int) Balls {
-	p.Centre = new(Average(p, discs))
-	return solve(ctx, setOf(p, discs), order, relax.TranslationBall, relax.RotationBall)
+	set := setOf(p, discs)
+	set.Centre = average(set)
+	return solve(ctx, set, p.Origin, order, relax.TranslationBall, relax.RotationBall)
 }
 
 // GRCC is the least enclosing balls with free centres (Tang, Lasserre and Yang, 2024), at order 2. Its rotation ball
 // is in ρ about the problem's centre. The problem is as for RANSAG.
 func GRCC(ctx context.Context, p uncertainty.Problem, discs bool) Balls {
-	return solve(ctx, setOf(p, discs), 2, relax.FreeTranslationBall, relax.FreeRotationBall)
+	return solve(ctx, setOf(p, discs), p.Origin, 2, relax.FreeTranslationBall, relax.FreeRotationBall)
 }
 
-func solve(ctx context.Context, set *relax.Set, order int, translation, rotation relax.Objective) Balls {
+func solve(ctx context.Context, set *relax.Set, origin geom.Vec, order int, translation, rotation relax.Objective) Balls {
 	b := Balls{Status: uncertainty.TooFewKeypoints, Centre: set.Centre}
+	b.Centre.T = geom.Add(b.Centre.T, origin)
 	if len(set.Points) < pnp.MinPoints {
 		return b
 	}
@@ -78,10 +75,13 @@ func solve(ctx context.Context, set *relax.Set, order int, translation, rotation
 	if err == nil {
 		b.Rotation, err = ball(ctx, task, rotation)
 	}
-	if b.Status = uncertainty.OK; errors.Is(err, relax.ErrEmpty) {
+	switch {
+	case errors.Is(err, relax.ErrEmpty):
 		b.Status = uncertainty.Empty
-	} else if err != nil {
+	case err != nil:
 		b.Status = uncertainty.Failed
+	default:
+		b.Status = uncertainty.OK
 	}
 	return b
 }
@@ -110,9 +110,15 @@ const averageTrials = 1000
 // Average is RANSAG's pose: the mean of the P3P solutions, on pixels drawn from the boxes or discs, that fit them
 // all. If none does, it is the problem's own centre.
 func Average(p uncertainty.Problem, discs bool) uncertainty.Pose {
-	set, rng := setOf(p, discs), rand.New(rand.NewPCG(1, 1))
+	mean := average(setOf(p, discs))
+	mean.T = geom.Add(mean.T, p.Origin)
+	return mean
+}
+
+func average(set *relax.Set) uncertainty.Pose {
+	rng := rand.New(rand.NewPCG(1, 1))
 	size := func(du, dv float64) float64 {
-		if discs {
+		if set.Discs {
 			return math.Hypot(du, dv)
 		}
 		return max(math.Abs(du), math.Abs(dv))

@@ -14,7 +14,7 @@ func TestBallsHoldTheSetCloselyAndAFreeCentreIsNoWorse(t *testing.T) {
 		rng := posetest.Rand(seed)
 		s := posetest.Table.Scene(rng)
 		p := uncertainty.Problem{K: s.K, Points: s.Points, Pixels: s.Pixels, Radii: s.Radii, Centre: &s.Truth}
-		witnesses := s.Witnesses(rng, 3000, true)
+		witnesses := s.Region(true).Witnesses(rng, 3000)
 		depth := func(a, b geom.Pose) int { return int(1e9 * (a.T[2] - b.T[2])) }
 		length := geom.Norm(geom.Sub(slices.MaxFunc(witnesses, depth).T, slices.MinFunc(witnesses, depth).T))
 

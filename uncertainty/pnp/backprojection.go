@@ -107,19 +107,6 @@ func (b *backProjection) descend(r geom.Mat, tolerance float64, steps int) geom.
 	return r
 }
 
-// cubeRotations are 24 starting points, one of which is within 63° of any rotation.
-var cubeRotations = func() (rotations []geom.Mat) {
-	axes := []geom.Vec{{1, 0, 0}, {-1, 0, 0}, {0, 1, 0}, {0, -1, 0}, {0, 0, 1}, {0, 0, -1}}
-	for _, x := range axes {
-		for _, y := range axes {
-			if geom.Dot(x, y) == 0 {
-				rotations = append(rotations, geom.FromColumns(x, y, geom.Cross(x, y)))
-			}
-		}
-	}
-	return rotations
-}()
-
 // Solve minimises Cost. It refines every minimum of the back-projection cost that it finds from 24 starts, so it
 // weighs both of the poses that a planar object allows.
 func (p Problem) Solve() (geom.Pose, error) {
@@ -131,7 +118,7 @@ func (p Problem) Solve() (geom.Pose, error) {
 	var seen []geom.Mat
 	least := math.Inf(1)
 starts:
-	for _, start := range cubeRotations {
+	for _, start := range geom.CubeRotations {
 		r := b.descend(start, 5e-3, 20)
 		for i := range seen {
 			if dot9(&r, &seen[i]) > 2.99 {

@@ -82,3 +82,11 @@ func Finite(values ...float64) bool {
 	}
 	return true
 }
+
+// Centroid is the mean of some points.
+func Centroid(points []Vec) (sum Vec) {
+	for _, point := range points {
+		sum = Add(sum, point)
+	}
+	return Scale(1/float64(len(points)), sum)
+}

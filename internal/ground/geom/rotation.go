@@ -33,6 +33,9 @@ func Displace(centre Pose, e [6]float64) Pose {
 	return Pose{Mul(turn, centre.R), Add(centre.T, Vec(e[:3]))}
 }
 
+// AngleOfChord is the largest angle that a limit on |ρ| allows.
+func AngleOfChord(chord float64) float64 { return 2 * math.Asin(min(1, chord/2)) }
+
 // QuatMul is a∘b.
 func QuatMul(a, b Quat) Quat {
 	u, v := Vec(a[1:]), Vec(b[1:])
@@ -51,7 +54,7 @@ func FromQuat(q Quat) Mat {
 	}
 }
 
-// ToQuat is the unit quaternion of a rotation, with w ≥ 0.
+// ToQuat is the unit quaternion of a rotation, with w ≥ 0. Where w is 0, the first of its largest entries is positive.
 func ToQuat(r Mat) Quat {
 	// These are the rows of 4·q·q'. The one with the largest diagonal loses least to rounding.
 	rows := [4]Quat{
@@ -67,7 +70,10 @@ func ToQuat(r Mat) Quat {
 		}
 	}
 	q := rows[best]
-	s := math.Copysign(1/math.Sqrt(q[0]*q[0]+q[1]*q[1]+q[2]*q[2]+q[3]*q[3]), q[0])
+	s := 1 / math.Sqrt(q[0]*q[0]+q[1]*q[1]+q[2]*q[2]+q[3]*q[3])
+	if q[0] < 0 {
+		s = -s
+	}
 	return Quat{s * q[0], s * q[1], s * q[2], s * q[3]}
 }
 
@@ -114,3 +120,16 @@ func NearestRotation(m Mat) (Mat, bool) {
 	}
 	return m, true
 }
+
+// CubeRotations are 24 starting points, one of which is within 63° of any rotation.
+var CubeRotations = func() (rotations []Mat) {
+	axes := []Vec{{1, 0, 0}, {-1, 0, 0}, {0, 1, 0}, {0, -1, 0}, {0, 0, 1}, {0, 0, -1}}
+	for _, x := range axes {
+		for _, y := range axes {
+			if Dot(x, y) == 0 {
+				rotations = append(rotations, FromColumns(x, y, Cross(x, y)))
+			}
+		}
+	}
+	return rotations
+}()

@@ -74,6 +74,12 @@ func Eigen(m Mat) (Vec, Mat) {
 	return Vec(eigen.RawValues()), FromColumns(first, second, Cross(first, second))
 }
 
+// LongestAxis is the longest semi-axis of the ellipsoid with this shape matrix.
+func LongestAxis(shape Mat) float64 {
+	squares, _ := Eigen(shape)
+	return math.Sqrt(squares[2])
+}
+
 // Block is the 3×3 block of a 6×6 matrix that starts at (row, column).
 func Block(m [36]float64, row, column int) (block Mat) {
 	for i := range 3 {

@@ -102,39 +102,7 @@ func (s Scene) Fits(pose geom.Pose, discs bool) bool {
 	return true
 }
 
-// Witnesses are poses that fit, from a walk that keeps going to the set's edge. Its directions come from the poses
-// that it has seen, so it learns the long axes of a thin set.
-func (s Scene) Witnesses(rng *rand.Rand, count int, discs bool) []geom.Pose {
-	seen, inner := []geom.Pose{s.Truth}, s.Truth
-	for len(seen) < count {
-		a, b := seen[rng.IntN(len(seen))], seen[len(seen)-1-rng.IntN(min(len(seen), 20))]
-		shift, turn := geom.Sub(a.T, b.T), geom.Log(geom.Mul(a.R, geom.Transpose(b.R)))
-		switch kind := rng.IntN(8); {
-		case kind == 0:
-			shift, turn = geom.Scale(rng.NormFloat64()/10, inner.T), geom.Vec{}
-		case kind == 1:
-			shift, turn = geom.Vec{}, geom.Apply(inner.R, geom.Vec{rng.NormFloat64()})
-		case kind == 2 || a == b:
-			shift, turn = geom.Scale(1e-3, Gaussian(rng)), geom.Scale(0.05, Gaussian(rng))
-		}
-		along := func(step float64) geom.Pose {
-			return geom.Pose{R: geom.Mul(geom.Exp(geom.Scale(step, turn)), inner.R), T: geom.Add(inner.T, geom.Scale(step, shift))}
-		}
-		low, high := 0.0, 1.0
-		for high < 1e3 && s.Fits(along(high), discs) {
-			low, high = high, 2*high
-		}
-		for range 20 {
-			if middle := (low + high) / 2; s.Fits(along(middle), discs) {
-				low = middle
-			} else {
-				high = middle
-			}
-		}
-		seen = append(seen, along(low))
-		if next := along(low * (0.3 + 0.6*rng.Float64())); s.Fits(next, discs) {
-			inner = next
-		}
-	}
-	return seen
+// Region is the poses that fit.
+func (s Scene) Region(discs bool) Region {
+	return Region{Holds: func(pose geom.Pose) bool { return s.Fits(pose, discs) }, Inner: s.Truth, Pivot: geom.Centroid(s.Points)}
 }

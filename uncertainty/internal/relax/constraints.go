@@ -6,8 +6,8 @@ import "errors"
 type Task struct {
 	Set   *Set
 	Order int
-	// Rows is the paper's order 1, which asks E[face] ≥ 0 in place of E[face·q·q'] ⪰ 0.
-	Rows bool
+	// Plain is the paper's order 1 on boxes, which asks E[face] ≥ 0 in place of E[face·q·q'] ⪰ 0.
+	Plain bool
 	// Iterations counts the solver's, over all proofs.
 	Iterations int
 
@@ -16,11 +16,24 @@ type Task struct {
 	// limit is a 3×3 matrix with d'·limit·d ≤ 1 on the set, which order 1 proves and the higher orders need. Without
 	// it the moments of d⁴ are free, no certificate is strictly inside its cone, and none would survive rounding.
 	limit []float64
+	// capSquared is a fit set's proved limit on |ρ|², or zero.
+	capSquared float64
+	// slack is a fit set's level - cost at each order. It is kept, since its work grows with the number of rows.
+	slack [len(rings)][]interval
+	// leastGap lets a proof stop early.
+	leastGap float64
 }
 
 // NewTask starts at order 1.
 func NewTask(s *Set) (*Task, error) {
-	f, ok := newFrame(s)
+	frameOf := boxFrame
+	if s.Fit != nil {
+		frameOf = fitFrame
+	}
+	f, ok := frameOf(s)
+	if !ok && s.Fit != nil {
+		return nil, errScaling
+	}
 	if !ok {
 		return nil, errors.New("no pose puts the keypoints in front of the camera and near their pixels")
 	}
@@ -51,39 +64,26 @@ func newModel(t *Task) *model {
 	m.setShift(t.frame)
 
 	m.families = append(m.families, family{table: m.moment, weights: []interval{exact(1)}})
-	faces := family{table: m.faces, pairs: t.Order == 1}
-	width := len(m.faces.generators)
-	faces.weights = make([]interval, 0, (4*len(t.Set.Points)+1)*width)
-	if t.Rows {
-		// A face's pair with 1 is its own row.
-		faces.table, faces.weights = m.rows, append(faces.weights, m.one[:width]...)
+	constraints, table := m.boxConstraints, m.faces
+	if t.Set.Fit != nil {
+		constraints = m.fitConstraints
+	} else if t.Plain {
+		table = m.rows
 	}
-	discs := family{table: m.discs}
-	for i, radius := range t.Set.Radii {
-		depth, errors := m.backProject(t.Set, i)
-		var allowed form
-		m.add(&allowed, exact(radius), &depth)
-		for _, e := range errors {
-			for _, sign := range [...]float64{1, -1} {
-				face := allowed
-				m.add(&face, exact(sign), &e)
-				faces.weights = append(faces.weights, face[:width]...)
-			}
-		}
-		if t.Set.Discs {
-			discs.weights = append(discs.weights, m.quadratic(m.discs, &allowed, errors[:], errors[:])...)
-		}
-	}
-	m.families = append(m.families, faces)
-	if t.Set.Discs {
-		m.families = append(m.families, discs)
+	faces, quadratics := constraints(t)
+	several := len(faces) > len(table.generators)
+	m.families = append(m.families, family{table: table, weights: faces, pairs: several && t.Order == 1})
+	if quadratics != nil {
+		m.families = append(m.families, family{table: m.quadratics, weights: quadratics})
 	}
 	if t.Order > 1 {
 		w := &m.turn[0]
 		m.families = append(m.families,
 			family{table: m.hemisphere, weights: []interval{w[0], w[uAt], w[linearAt], w[linearAt+1], w[linearAt+2]}},
-			family{table: m.limit, weights: m.quadratic(m.limit, &m.one, m.shift[:], m.combined(t.limit, m.shift[:]))},
-			family{table: m.rows, weights: faces.weights, pairs: true})
+			family{table: m.limit, weights: m.quadratic(m.limit, &m.one, &m.one, m.shift[:], m.combined(t.limit, m.shift[:]))})
+	}
+	if t.Order > 1 && several {
+		m.families = append(m.families, family{table: m.rows, weights: faces, pairs: true})
 	}
 	return m
 }
@@ -138,35 +138,27 @@ func (m *model) setShift(f *frame) {
 	}
 }
 
-// backProject gives keypoint i's depth, and its error along each image axis times that depth.
-func (m *model) backProject(s *Set, i int) (depth form, errors [2]form) {
-	x := m.shift
-	for row := range x {
-		m.add(&x[row], exact(s.Centre.T[row]), &m.one)
-		for column, b := range s.Points[i] {
-			m.add(&x[row], exact(b), &m.rotation[3*row+column])
-		}
+// place is t.
+func (m *model) place(s *Set) [3]form {
+	t := m.shift
+	for row := range t {
+		m.add(&t[row], exact(s.Centre.T[row]), &m.one)
 	}
-	for axis := range errors {
-		m.add(&errors[axis], exact(s.K[3*axis]), &x[0])
-		m.add(&errors[axis], exact(s.K[3*axis+1]), &x[1])
-		m.add(&errors[axis], exact(s.K[3*axis+2]).plus(exact(-s.Pixels[i][axis])), &x[2])
-	}
-	return x[2], errors
+	return t
 }
 
-// quadratic is most² - left·right, on a table's generators, which must span it.
-func (m *model) quadratic(on *table, most *form, left, right []form) []interval {
+// quadratic is a·b - left·right, on a table's generators, which must span it.
+func (m *model) quadratic(on *table, a, b *form, left, right []form) []interval {
 	sum := make([]interval, len(m.monomials))
-	m.addProduct(sum, most, most)
+	m.addProduct(sum, a, b)
 	for i := range left {
 		var negated form
 		m.add(&negated, exact(-1), &right[i])
 		m.addProduct(sum, &left[i], &negated)
 	}
 	weights := make([]interval, len(on.generators))
-	for a, at := range on.generators {
-		weights[a] = sum[at]
+	for i, at := range on.generators {
+		weights[i] = sum[at]
 	}
 	return weights
 }

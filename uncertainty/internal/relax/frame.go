@@ -2,30 +2,9 @@ package relax
 
 import (
 	"math"
-	"slices"
 
 	"slue/internal/ground/geom"
-	"slue/uncertainty/pnp"
 )
-
-// Set is the poses that project each point to within its radius of its pixel, seen from a centre.
-type Set struct {
-	K      geom.Mat
-	Points []geom.Vec
-	Pixels [][2]float64
-	Radii  []float64 // positive and finite
-	Discs  bool
-	Centre geom.Pose
-}
-
-// PnP weighs each keypoint by the reciprocal of its radius.
-func (s *Set) PnP() pnp.Problem {
-	weights := make([]float64, len(s.Radii))
-	for i, radius := range s.Radii {
-		weights[i] = 1 / radius
-	}
-	return pnp.Problem{K: s.K, Points: s.Points, Pixels: s.Pixels, Weights: weights}
-}
 
 // A frame is a change of variables. It affects speed and rounding, but not what the relaxation proves.
 //
@@ -53,29 +32,11 @@ const (
 	farTurn, leastFarTurn, farShift = 0.3, 0.2, 0.15
 )
 
-// newFrame whitens the linearised problem at the pose that fits best, which need not be near the centre.
-func newFrame(s *Set) (frame, bool) {
-	fit := s.PnP()
-	best := fit.Refine(s.Centre)
-	if cost := fit.Cost(best); !(cost < 2*float64(len(s.Points))) {
-		if other, err := fit.Solve(); err == nil && fit.Cost(other) < cost {
-			best = other
-		}
-	}
-
-	// About the centroid, a turn is nearly independent of a shift.
-	pivot := fit.Centroid()
-	fit.Points = slices.Clone(fit.Points)
-	for i, point := range fit.Points {
-		fit.Points[i] = geom.Sub(point, pivot)
-	}
-	at, arm := geom.Transform(best, pivot), geom.Apply(best.R, pivot)
-	information := fit.Information(geom.Pose{R: best.R, T: at})
-	for i := range information {
-		information[i] *= informationShare
-	}
+// newFrame whitens a set about a pose in it. The information is over a shift, and a turn about the object's point
+// pivot: about the centroid, the two are nearly independent. The caller sets the extent.
+func newFrame(centre, best geom.Pose, pivot geom.Vec, information [36]float64) (frame, bool) {
+	arm := geom.Apply(best.R, pivot)
 	for i := range 3 {
-		information[7*i] += 1 / geom.Dot(at, at)
 		information[7*(3+i)] += 1 / (widestTurn * widestTurn)
 	}
 	covariance := information
@@ -86,8 +47,8 @@ func newFrame(s *Set) (frame, bool) {
 	shifts, shiftAxes := geom.Eigen(geom.Block(information, 0, 0))
 	slope := geom.Mul(geom.Inverse(geom.Block(information, 0, 0)), geom.Block(information, 0, 3))
 
-	f := frame{origin: geom.Sub(best.T, s.Centre.T), axes: shiftAxes}
-	offset := geom.ToQuat(geom.Mul(best.R, geom.Transpose(s.Centre.R)))
+	f := frame{origin: geom.Sub(best.T, centre.T), axes: shiftAxes}
+	offset := geom.ToQuat(geom.Mul(best.R, geom.Transpose(centre.R)))
 	for row, x := range offset {
 		f.turn[4*row] = x
 	}
@@ -106,27 +67,7 @@ func newFrame(s *Set) (frame, bool) {
 			f.curvature[packed(i, j)] = geom.Sub(f.curvature[packed(i, j)], geom.Scale(2, swing))
 		}
 	}
-	size, farthest := s.span()
-	for i := range f.extent {
-		f.extent[i] = size + farthest*math.Abs(geom.Dot(geom.Column(f.axes, i), geom.Unit(at)))
-	}
 	return f, geom.Finite(f.scale[:]...)
-}
-
-// span is the object's size, and about the greatest range at which it can still reach from each box to each other.
-func (s *Set) span() (size, farthest float64) {
-	focal := math.Sqrt(math.Abs(geom.Det(s.K)))
-	farthest = math.Inf(1)
-	for i, a := range s.Pixels {
-		for j, b := range s.Pixels[:i] {
-			length := geom.Norm(geom.Sub(s.Points[i], s.Points[j]))
-			size = max(size, length)
-			if gap := max(math.Abs(a[0]-b[0]), math.Abs(a[1]-b[1])) - s.Radii[i] - s.Radii[j]; gap > 0 {
-				farthest = min(farthest, focal*length/gap)
-			}
-		}
-	}
-	return size, farthest
 }
 
 // sizes is a guess at each moment, for variables that are width times as large as the frame expects.

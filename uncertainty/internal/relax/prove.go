@@ -79,7 +79,7 @@ func (w *workspace) prove(ctx context.Context, t *Task) (proof *Proof, iteration
 		}
 		problem.Volume, w.last.whitening, w.safe.whitening = m.volume(parts, whitening), whitening, whitening
 		w.solver.Reset(problem)
-		proof, err = w.run(ctx, t, attempt.gap)
+		proof, err = w.run(ctx, t, max(attempt.gap, t.leastGap))
 		iterations += w.solver.Iterations()
 		if err == nil {
 			return proof, iterations, nil

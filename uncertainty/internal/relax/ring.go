@@ -62,9 +62,9 @@ type ring struct {
 	qq    [4][4]form
 	q     [4]form // above order 1
 
-	moment, faces, discs *table
-	rows                 *table // faces with no matrix, for their pairs alone
-	hemisphere, limit    *table // above order 1
+	moment, faces, quadratics *table
+	rows                      *table // faces with no matrix, for their pairs alone
+	hemisphere, limit         *table // above order 1
 }
 
 var rings = [...]func() *ring{
@@ -91,7 +91,7 @@ func firstOrderRing() *ring {
 	}
 	r.moment = r.newTable(x, []monomial{0}, nil)
 	r.faces, r.rows = r.newTable(variables[:4], x, x), r.newTable(nil, x, x)
-	r.discs = r.newTable([]monomial{0}, products(x, x), nil)
+	r.quadratics = r.newTable([]monomial{0}, products(x, x), nil)
 	return r
 }
 
@@ -116,7 +116,7 @@ func higherOrderRing(order int) *ring {
 	r.moment = r.newTable(basis(order), []monomial{0}, nil)
 	r.faces = r.newTable(basis(order-1), x[:uAt], nil)
 	r.rows = r.newTable(nil, x[:uAt], x[:uAt])
-	r.discs = r.newTable(basis(order-2), products(x[:uAt], x[:uAt]), nil)
+	r.quadratics = r.newTable(basis(order-2), products(x[:uAt], x[:uAt]), nil)
 	r.hemisphere = r.newTable(basis(order-1), []monomial{0, first, v1, v2, v3}, nil)
 	shift := []monomial{0, v1, v2, v3, d1, d2, d3}
 	r.limit = r.newTable(basis(order-1), products(shift, shift), nil)

@@ -6,26 +6,19 @@ import (
 	"slices"
 	"testing"
 
-	"slue/internal/ground/geom"
 	"slue/internal/ground/posetest"
 )
 
-func taskOf(t *testing.T, s posetest.Scene, order int) *Task {
+func solved(t *testing.T, order int, fit bool) (*Task, *certificate) {
 	t.Helper()
-	set := &Set{K: s.K, Points: s.Points, Pixels: s.Pixels, Radii: slices.Clone(s.Radii), Centre: s.Truth}
-	task, err := NewTask(set)
-	if err == nil && order > 1 {
-		err = task.Raise(t.Context())
+	s := posetest.Table.Scene(posetest.Rand(3))
+	set := Boxes(s.K, s.Points, s.Pixels, s.Radii, false)
+	if fit {
+		set = fitOf(t, s)
 	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return task
-}
-
-func solved(t *testing.T, order int) (*Task, *certificate) {
-	t.Helper()
-	task, w := taskOf(t, posetest.Table.Scene(posetest.Rand(3)), order), new(workspace)
+	set.Centre = s.Truth
+	task, w := raised(t, set, order), new(workspace)
+	task.objective = Joint
 	if proof, _, err := w.prove(t.Context(), task); err != nil || proof.empty {
 		t.Fatalf("order %d: %v", order, err)
 	}
@@ -61,7 +54,7 @@ func TestCorruptedCertificatesAreRefused(t *testing.T) {
 	}
 	for name, corrupt := range corruptions {
 		for order := 1; order <= 2; order++ {
-			task, c := solved(t, order)
+			task, c := solved(t, order, false)
 			corrupt(task, c)
 			if _, err := verify(task, c); err == nil {
 				t.Errorf("order %d accepted %s", order, name)
@@ -70,48 +63,35 @@ func TestCorruptedCertificatesAreRefused(t *testing.T) {
 	}
 }
 
+func TestACertificateDoesNotPassForAnotherFitSet(t *testing.T) {
+	corruptions := map[string]func(*Task, *certificate){
+		"a smaller ellipsoid":         func(_ *Task, c *certificate) { scaleAll(c.W, 1.02) },
+		"a negative cost multiplier":  func(_ *Task, c *certificate) { c.Blocks[2][0] *= -1 },
+		"a weaker cost multiplier":    func(_ *Task, c *certificate) { c.Blocks[2][0] *= 0.9 },
+		"a higher level":              func(t *Task, _ *certificate) { t.Set.Level++ },
+		"a row fewer":                 func(t *Task, _ *certificate) { t.Set.Fit.Rows = t.Set.Fit.Rows[13:] },
+		"a wider cap than was proved": func(t *Task, _ *certificate) { t.capSquared *= 2 },
+	}
+	for name, corrupt := range corruptions {
+		for order := 1; order <= 2; order++ {
+			task, c := solved(t, order, true)
+			honest, _ := verify(task, c)
+			corrupt(task, c)
+			clear(task.slack[:])
+			// A higher level leaves a true certificate, of a larger ellipsoid.
+			if proof, err := verify(task, c); err == nil && !(proof.h[0].value < 0.95*honest.h[0].value) {
+				t.Errorf("order %d accepted %s", order, name)
+			}
+		}
+	}
+}
+
 func TestTheSolversLevelIsNotTrusted(t *testing.T) {
-	task, c := solved(t, 1)
+	task, c := solved(t, 1, false)
 	honest, _ := verify(task, c)
 	c.Level = -1
 	if proof, err := verify(task, c); err != nil || proof.empty || !slices.Equal(proof.h, honest.h) {
 		t.Errorf("a false level changed the proof (%v)", err)
-	}
-}
-
-// The forms must be the pose set itself: at any point of the variables, each face has its geometric value.
-func TestFacesMatchTheGeometry(t *testing.T) {
-	rng := posetest.Rand(5)
-	for order := 1; order <= 2; order++ {
-		task := taskOf(t, posetest.Table.Scene(rng), order)
-		m, set := newModel(task), task.Set
-		q, shift := geom.ToQuat(posetest.Rotation(rng)), posetest.Gaussian(rng)
-		w, v := q[0], geom.Vec(q[1:])
-		x := []float64{w * w, w * v[0], w * v[1], w * v[2], v[0] * v[0], v[0] * v[1], v[1] * v[1], v[0] * v[2], v[1] * v[2], v[2] * v[2], shift[0], shift[1], shift[2]}
-		if order > 1 {
-			x[0], x[1], x[2], x[3] = 1, v[0], v[1], v[2]
-			x = append(x, (1-w)*v[0], (1-w)*v[1], (1-w)*v[2])
-		}
-		value := func(f []interval) (sum float64) {
-			for a := range x {
-				sum += f[a].value * x[a]
-			}
-			return sum
-		}
-		var turned geom.Quat
-		for i, entry := range task.frame.turn {
-			turned[i/4] += entry * q[i%4]
-		}
-		d := geom.Vec{value(m.shift[0][:]), value(m.shift[1][:]), value(m.shift[2][:])}
-		pose := geom.Pose{R: geom.Mul(geom.FromQuat(turned), set.Centre.R), T: geom.Add(set.Centre.T, d)}
-		for k := range 4 * len(set.Points) {
-			i, axis, sign := k/4, k/2%2, float64(1-k%2*2)
-			at := geom.Transform(pose, set.Points[i])
-			want := at[2] * (set.Radii[i] + sign*(geom.Project(set.K, at)[axis]-set.Pixels[i][axis]))
-			if got := value(m.families[1].weights[k*len(x):]); math.Abs(got-want) > 1e-9 {
-				t.Fatalf("order %d, face %d: %g, want %g", order, k, got, want)
-			}
-		}
 	}
 }
 

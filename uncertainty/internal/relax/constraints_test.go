@@ -1,0 +1,274 @@
+package relax
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"slue/internal/ground/geom"
+	"slue/internal/ground/posetest"
+	"slue/internal/parts/fitset"
+)
+
+// The certificate check builds its polynomials with the solver's own code, so it cannot see a wrong one. These tests
+// evaluate each at poses, and compare it with plain geometry.
+
+// point is values of the variables, with the pose that they stand for.
+type point struct {
+	*model
+	variables [7]float64
+	turn      geom.Quat // (w, v), which may have w < 0
+	pose      geom.Pose
+}
+
+// newPoint follows the frame's description, and none of the model's code.
+func newPoint(t *Task, q geom.Quat, shift geom.Vec) point {
+	f, v := t.frame, geom.Vec(q[1:])
+	p := point{model: newModel(t), variables: [7]float64{1 - q[0], v[0], v[1], v[2], shift[0], shift[1], shift[2]}}
+	for i, entry := range f.turn {
+		p.turn[i/4] += entry * q[i%4]
+	}
+	d, sheared := geom.Add(f.origin, geom.Apply(f.axes, shift)), geom.Apply(f.shear, v)
+	if t.Order == 1 {
+		p.variables[0], sheared = q[0], geom.Scale(q[0], sheared)
+		for i := range 3 {
+			for j := range i + 1 {
+				d = geom.Add(d, geom.Scale(v[i]*v[j], f.curvature[packed(i, j)]))
+			}
+		}
+	}
+	p.pose = geom.Pose{R: geom.Mul(geom.FromQuat(p.turn), t.Set.Centre.R), T: geom.Add(t.Set.Centre.T, geom.Add(d, sheared))}
+	return p
+}
+
+// pointAt inverts that, with w ≥ 0.
+func pointAt(t *Task, pose geom.Pose) point {
+	var q geom.Quat
+	turn := geom.ToQuat(geom.Mul(pose.R, geom.Transpose(t.Set.Centre.R)))
+	for i, entry := range t.frame.turn {
+		q[i%4] += entry * turn[i/4]
+	}
+	rest := geom.Sub(pose.T, newPoint(t, q, geom.Vec{}).pose.T)
+	return newPoint(t, q, geom.Apply(geom.Transpose(t.frame.axes), rest))
+}
+
+func (p point) moment(index int) float64 {
+	value := 1.0
+	for k, x := range p.variables {
+		value *= math.Pow(x, float64(p.monomials[index].power(variables[k])))
+	}
+	return value
+}
+
+// unit is the first generator, by which a table's first row of moments is multiplied.
+func (p point) unit() float64 {
+	if p.order == 1 {
+		return p.variables[0] * p.variables[0]
+	}
+	return 1
+}
+
+func (p point) sum(weights []interval, moments []int) (sum float64) {
+	for a, at := range moments {
+		sum += weights[a].value * p.moment(at)
+	}
+	return sum
+}
+
+func (p point) form(f form) float64 { return p.sum(f[:], p.times[0]) / p.unit() }
+
+// constraints gives the value of each polynomial of each family but the moment matrix.
+func (p point) constraints() (all [][]float64) {
+	for _, f := range p.families[1:] {
+		var values []float64
+		for rest := f.weights; len(rest) > 0; rest = rest[len(f.table.generators):] {
+			value := p.sum(rest, f.table.index[0])
+			if f.table != p.quadratics {
+				value /= p.unit()
+			}
+			values = append(values, value)
+		}
+		all = append(all, values)
+	}
+	return all
+}
+
+func quadraticForm(matrix []float64, d geom.Vec) float64 {
+	return geom.Dot(d, geom.Apply(geom.Mat(matrix), d))
+}
+
+// plainConstraints is what docs/method.md says that they are.
+func plainConstraints(t *Task, p point) [][]float64 {
+	s, v := t.Set, geom.Vec(p.turn[1:])
+	var faces, quadratics []float64
+	if s.Fit != nil {
+		faces = []float64{float64(len(s.Points)) * geom.Transform(p.pose, geom.Centroid(s.Points))[2], t.capSquared - 4*geom.Dot(v, v)}
+		quadratics = []float64{s.Level - posetest.FitCost(s.Fit.Rows, p.pose)}
+	} else if t.Plain {
+		faces = []float64{1}
+	}
+	for i, radius := range s.Radii {
+		x := geom.Transform(p.pose, s.Points[i])
+		at := geom.Project(s.K, x)
+		du, dv := at[0]-s.Pixels[i][0], at[1]-s.Pixels[i][1]
+		faces = append(faces, x[2]*(radius+du), x[2]*(radius-du), x[2]*(radius+dv), x[2]*(radius-dv))
+		if s.Discs {
+			quadratics = append(quadratics, x[2]*x[2]*(radius*radius-du*du-dv*dv))
+		}
+	}
+	all := [][]float64{faces}
+	if quadratics != nil {
+		all = append(all, quadratics)
+	}
+	if t.Order > 1 {
+		all = append(all, []float64{p.turn[0]}, []float64{1 - quadraticForm(t.limit, geom.Sub(p.pose.T, s.Centre.T))}, faces)
+	}
+	return all
+}
+
+type sample struct {
+	*Task
+	name   string
+	region posetest.Region
+}
+
+// samples are each kind of set at each order, about a centre that is off its best pose by this much.
+func samples(t *testing.T, rng *rand.Rand, radius, off float64) (all []sample) {
+	t.Helper()
+	recipe := posetest.Table
+	recipe.Radii = [2]float64{radius, 2 * radius}
+	s := recipe.Scene(rng)
+	s.K[1] = 0.01
+	centre := geom.Displace(s.Truth, [6]float64{off / 10, -off / 20, off / 5, off, off / 2, -off})
+	for order := 1; order <= 3; order++ {
+		for _, name := range []string{"boxes", "plain", "discs", "fit"} {
+			if name == "plain" && order > 1 {
+				continue
+			}
+			set, region := Boxes(s.K, s.Points, s.Pixels, s.Radii, name == "discs"), s.Region(name == "discs")
+			if name == "fit" {
+				set = fitOf(t, s)
+				region = posetest.FitRegion(s.Points, set.Fit.Rows, set.Level, set.Fit.Centre)
+			}
+			set.Centre = centre
+			task := raised(t, set, order)
+			task.Plain = name == "plain"
+			all = append(all, sample{task, fmt.Sprint(name, " at order ", order), region})
+		}
+	}
+	return all
+}
+
+// fitOf has more than 13 rows, and a constant in each.
+func fitOf(t *testing.T, s posetest.Scene) *Set {
+	t.Helper()
+	var rows []float64
+	for i, b := range s.Points {
+		rows = fitset.BackProjection(rows, s.K, b, s.Pixels[i], 2/s.Radii[i])
+	}
+	fit, err := fitset.New(fitset.Moved(rows, geom.Vec{1e-4, 0, -1e-4}), s.Points, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &Set{Points: s.Points, Fit: fit, Level: fit.Least + 10}
+}
+
+func raised(t *testing.T, set *Set, order int) *Task {
+	t.Helper()
+	task, err := NewTask(set)
+	if err == nil && set.Fit != nil {
+		_, err = task.Cap(t.Context())
+	}
+	for err == nil && task.Order < order {
+		err = task.Raise(t.Context())
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return task
+}
+
+func near(got, want float64) bool { return math.Abs(got-want) <= 1e-7*(1+math.Abs(want)) }
+
+func TestEachConstraintIsItsPlainDefinition(t *testing.T) {
+	rng := posetest.Rand(5)
+	for _, s := range samples(t, rng, 4, 0.2) {
+		for range 5 {
+			p := newPoint(s.Task, geom.ToQuat(posetest.Rotation(rng)), posetest.Gaussian(rng))
+			got, want := p.constraints(), plainConstraints(s.Task, p)
+			if !slices.EqualFunc(got, want, func(a, b []float64) bool { return slices.EqualFunc(a, b, near) }) {
+				t.Fatalf("%s:\n%v, want\n%v", s.name, got, want)
+			}
+			for i, tie := range p.ties {
+				sum := 0.0
+				for _, term := range tie {
+					sum += term.Weight * p.moment(term.Index)
+				}
+				if !near(sum, p.moment(p.free()+i)) {
+					t.Fatalf("%s: tie %d does not hold on the sphere", s.name, i)
+				}
+			}
+		}
+	}
+}
+
+func TestEachObjectiveIsItsPlainDefinition(t *testing.T) {
+	rng := posetest.Rand(6)
+	for _, s := range samples(t, rng, 4, 0.2) {
+		pose := geom.Pose{R: posetest.Rotation(rng), T: posetest.Gaussian(rng)}
+		p, e := pointAt(s.Task, pose), geom.Offset(s.Set.Centre, pose)
+		sine := geom.Scale(p.turn[0], geom.Vec(e[3:]))
+		wanted := map[Objective][]float64{Joint: e[:], Translation: e[:3], Rotation: e[3:], Sine: sine[:]}
+		for objective, want := range wanted {
+			s.objective = objective
+			for i, x := range want {
+				for j, y := range want {
+					got := 0.0
+					for _, part := range p.parts(s.Task) {
+						got += p.form(part[i]) * p.form(part[j])
+					}
+					product := x * y
+					if objective == Joint && s.Order == 1 && i < 3 != (j < 3) {
+						product *= p.turn[0]
+					}
+					if !near(got, product) {
+						t.Fatalf("%s, objective %d, entry (%d, %d): %g, want %g", s.name, objective, i, j, got, product)
+					}
+				}
+			}
+		}
+	}
+}
+
+// The cap and the translation limit are not part of the set's definition: earlier proofs supply them.
+func TestProvedConstraintsHoldOnTheWholeSetAndAreNearlyReached(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under emulation")
+	}
+	rng := posetest.Rand(7)
+	for _, s := range samples(t, rng, 0.5, 0) {
+		if s.Order != 2 {
+			continue
+		}
+		measures := map[string]func(geom.Pose) float64{
+			"limit": func(pose geom.Pose) float64 { return quadraticForm(s.limit, geom.Sub(pose.T, s.Set.Centre.T)) },
+		}
+		if s.Set.Fit != nil {
+			measures["cap"] = func(pose geom.Pose) float64 {
+				e := geom.Offset(s.Set.Centre, pose)
+				return geom.Dot(geom.Vec(e[3:]), geom.Vec(e[3:])) / s.capSquared
+			}
+		}
+		for name, measure := range measures {
+			rng := posetest.Rand(1)
+			pose := s.region.Outermost(rng, s.region.Witnesses(rng, 1000), 3000, measure)
+			least := slices.Min(slices.Concat(pointAt(s.Task, pose).constraints()...))
+			t.Logf("%s: a pose reaches %.3f of the %s", s.name, measure(pose), name)
+			if level := measure(pose); level > 1 || level < 0.4 || least < -1e-9 {
+				t.Errorf("%s: a pose reaches %g of the %s, and its least constraint is %g", s.name, level, name, least)
+			}
+		}
+	}
+}
