@@ -1,28 +1,14 @@
 package detector
 
-import (
-	"errors"
-	"slices"
+import "slue/internal/parts/noise"
 
-	"slue/internal/ground/geom"
-)
-
-// Noise says how a detector's errors divide between each keypoint's own and those of the whole pose.
-type Noise struct {
-	Keypoint float64 `json:"keypoint" required:""`
-	Across   float64 `json:"across" required:""`
-	Along    float64 `json:"along" required:""`
-	Tilt     float64 `json:"tilt" required:""`
-	Roll     float64 `json:"roll" required:""`
-}
+// Noise says how a detector's errors divide between each keypoint's own and those of the whole pose. It is a struct
+// of Keypoint, Across, Along, Tilt, Roll and Misfit float64, which docs/method.md explains.
+type Noise noise.Model
 
 func (n *Noise) check() error {
 	if n == nil {
 		return nil
 	}
-	shared := []float64{n.Across, n.Along, n.Tilt, n.Roll}
-	if !(n.Keypoint > 0 && slices.Min(shared) >= 0 && geom.Finite(append(shared, n.Keypoint)...)) {
-		return errors.New("noise: keypoint must be positive, and the others must not be negative")
-	}
-	return nil
+	return noise.Check(noise.Model(*n))
 }

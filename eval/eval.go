@@ -2,11 +2,8 @@
 package eval
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"math/rand/v2"
 	"runtime"
 	"slices"
 	"sync"
@@ -26,8 +23,8 @@ var alphas = []float64{0.1, 0.4}
 type Options struct {
 	// Methods are all run if this is empty.
 	Methods []string
-	// Calibration is tested on every frame. Without one, the frames are halved at random, Splits times: one half
-	// calibrates and the other tests.
+	// Calibration is tested on every frame. Without one, the frames are halved once in their order, and
+	// Splits times at random: one half calibrates and the other tests.
 	Calibration *pipeline.Calibration
 	Splits      int
 	// Sample is the most frames that a slow method runs on.
@@ -37,39 +34,43 @@ type Options struct {
 // mostTrials limits how many splits a fast method is run on, when the data is large.
 const mostTrials = 1000
 
-// A fold is a calibration, and the frames that passed the gate and test it.
-type fold struct {
-	scores func(conformal.Mode, bool) *conformal.Scores
-	test   []int
-}
-
 type evaluation struct {
 	Options
 	object  *detector.Object
 	frames  []pipeline.Labelled
 	samples map[int]conformal.Sample
 	passed  []int
-	folds   []fold
+	ids     []string
+	// The folds are random, and those apart are in the order of recording. A given calibration is the one fold of both.
+	folds, apart []fold
 }
 
-// Run evaluates frames, which have these ids.
+// Run evaluates frames, which have these ids. It leaves out those that tuned the object.
 func Run(ctx context.Context, object *detector.Object, frames []pipeline.Labelled, ids []string, o Options) (*Report, error) {
-	for _, name := range o.Methods {
-		if err := typed.OneOf("a method", name, Methods()...); err != nil {
-			return nil, err
-		}
+	e := &evaluation{Options: o, object: object, samples: map[int]conformal.Sample{}}
+	if err := e.checkMethods(); err != nil {
+		return nil, err
 	}
-	e := &evaluation{Options: o, object: object, frames: frames, samples: map[int]conformal.Sample{}}
-	for i := range frames {
-		if f := &frames[i]; f.Status == uncertainty.OK {
-			e.passed, e.samples[i] = append(e.passed, i), f.Sample(f.Truth)
+	for i, f := range frames {
+		if f.Tuned(object) {
+			continue
 		}
+		if f.Status == uncertainty.OK {
+			e.samples[len(e.frames)] = f.Sample(f.Truth)
+			e.passed = append(e.passed, len(e.frames))
+		}
+		e.frames = append(e.frames, f)
+		e.ids = append(e.ids, ids[i])
+	}
+	if len(e.frames) == 0 && len(frames) > 0 {
+		return nil, fmt.Errorf("all %d frames tuned this object, so they are no evidence; evaluate on other frames", len(frames))
 	}
 	if err := e.split(); err != nil {
 		return nil, err
 	}
 
 	r := e.describe()
+	r.Tuned = len(frames) - len(e.frames)
 	e.addCoverage(r)
 	jobs := e.plan(r)
 	bar := progress.New("bounding", len(jobs))
@@ -88,48 +89,26 @@ func Run(ctx context.Context, object *detector.Object, frames []pipeline.Labelle
 		queue <- func() { jobs[i](ctx) }
 	}
 	close(queue)
-	if workers.Wait(); ctx.Err() != nil {
+	workers.Wait()
+	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
-	e.summarise(ctx, r, ids)
+	e.addHeldOut(r)
+	e.summarise(r)
+	r.Examples = e.examples(ctx, r.headline)
 	return r, nil
 }
 
-// split makes folds in pairs that swap halves, so that every frame is tested equally often.
-func (e *evaluation) split() error {
-	if len(e.passed) == 0 {
-		return errors.New("no labelled frame passed the gate, so there is nothing to evaluate")
-	}
-	rng := rand.New(rand.NewPCG(1, 1))
-	shuffled := func() []int {
-		order := slices.Clone(e.passed)
-		rng.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
-		return order
-	}
-	if c := e.Calibration; c != nil {
-		e.folds = []fold{{func(conformal.Mode, bool) *conformal.Scores { return c.Scores }, shuffled()}}
-		_, err := c.Scores.At(alphas[0])
-		return err
-	}
-	if least := 2 * conformal.Needed(alphas[0]); len(e.passed) < least {
-		return fmt.Errorf("%d frames passed the gate, and splitting them needs %d; label more, or give --calibration", len(e.passed), least)
-	}
-	for len(e.folds) < max(e.Splits, 2) {
-		order := shuffled()
-		first, second := order[:len(order)/2], order[len(order)/2:]
-		e.folds = append(e.folds, fold{e.calibrateOn(first), second}, fold{e.calibrateOn(second), first})
+func (e *evaluation) checkMethods() error {
+	for _, name := range e.Methods {
+		if err := typed.OneOf("a method", name, Methods()...); err != nil {
+			return err
+		}
+		if !e.runs(named(name)) {
+			return fmt.Errorf("%s needs a calibration in the mode fit, and this one's is %s", name, e.mainMode())
+		}
 	}
 	return nil
-}
-
-func (e *evaluation) calibrateOn(frames []int) func(conformal.Mode, bool) *conformal.Scores {
-	return func(mode conformal.Mode, discs bool) *conformal.Scores {
-		var samples []conformal.Sample
-		for _, i := range frames {
-			samples = append(samples, e.samples[i])
-		}
-		return conformal.Calibrate(samples, len(samples[0].Weights), conformal.Settings{Mode: mode, Discs: discs})
-	}
 }
 
 // series is one method's trials at one level.
@@ -139,9 +118,10 @@ type series struct {
 	outcomes []outcome
 }
 
-func (e *evaluation) newSeries(m method, mode conformal.Mode, alpha float64) (s *series, jobs []func(context.Context)) {
+// newSeries runs a method on folds. A slow one gets only the first pair, and at most sample frames; 0 is all.
+func (e *evaluation) newSeries(folds []fold, m method, mode conformal.Mode, alpha float64, sample int) (s *series, jobs []func(context.Context)) {
 	s = &series{}
-	for i, f := range e.folds {
+	for i, f := range folds {
 		if i%2 == 0 && i > 0 && (m.slow || len(s.trials) >= mostTrials) {
 			break
 		}
@@ -150,11 +130,14 @@ func (e *evaluation) newSeries(m method, mode conformal.Mode, alpha float64) (s 
 			continue
 		}
 		test := f.test
-		if m.slow {
-			test = test[:min(len(test), max(1, cmp.Or(e.Sample, len(e.passed))/min(2, len(e.folds))))]
+		if m.slow && sample > 0 {
+			// A pair shares the sample out, and the first fold tests the larger half.
+			pair := min(2, len(folds))
+			test = test[:min(len(test), (sample+pair-1-i)/pair)]
 		}
 		for _, frame := range test {
-			s.frames, s.trials = append(s.frames, frame), append(s.trials, newTrial(&e.frames[frame], level, alpha))
+			s.frames = append(s.frames, frame)
+			s.trials = append(s.trials, newTrial(&e.frames[frame], level))
 		}
 	}
 	s.outcomes = make([]outcome, len(s.trials))
@@ -166,36 +149,45 @@ func (e *evaluation) newSeries(m method, mode conformal.Mode, alpha float64) (s 
 
 // plan lists all the slow work, whose results go into the report's series.
 func (e *evaluation) plan(r *Report) (all []func(context.Context)) {
+	start := func(folds []fold, m method, mode conformal.Mode, alpha float64, sample int) *series {
+		s, jobs := e.newSeries(folds, m, mode, alpha, sample)
+		all = append(all, jobs...)
+		return s
+	}
 	planned := map[string]*series{}
 	add := func(m method, mode conformal.Mode, alpha float64) *series {
 		key := fmt.Sprint(m.name, mode, alpha)
 		if planned[key] == nil {
-			s, jobs := e.newSeries(m, mode, alpha)
-			planned[key], all = s, append(all, jobs...)
+			planned[key] = start(e.folds, m, mode, alpha, e.Sample)
 		}
 		return planned[key]
 	}
-	for i := range r.Coverage {
-		r.Coverage[i].series = add(methods[0], r.Coverage[i].Mode, r.Coverage[i].Alpha)
+
+	main := published(e.mainMode())
+	r.headline = add(main, e.mainMode(), alphas[0])
+	r.apart = []*series{r.headline}
+	if e.Calibration == nil {
+		r.apart = []*series{start(e.apart[:1], main, e.mainMode(), alphas[0], 0), start(e.apart[1:], main, e.mainMode(), alphas[0], 0)}
 	}
-	for _, alpha := range alphas {
-		for _, m := range methods {
-			if len(e.Methods) == 0 || slices.Contains(e.Methods, m.name) {
-				r.Methods = append(r.Methods, methodRow{Name: m.name, Alpha: alpha, series: add(m, e.modes()[0], alpha)})
+	for i, row := range r.Coverage {
+		r.Coverage[i].series = add(published(row.Mode), row.Mode, row.Alpha)
+	}
+	// The fit set's rows come last, so that the others keep their places in report.json.
+	for _, fit := range []bool{false, true} {
+		for _, alpha := range alphas {
+			for _, m := range methods {
+				if m.fit == fit && e.runs(m) {
+					r.Methods = append(r.Methods, methodRow{Name: m.name, Alpha: alpha, series: add(m, e.modeFor(m), alpha)})
+				}
 			}
 		}
 	}
 	averaging := method{name: "averaging", discs: true, slow: true, run: e.averagedPose}
-	everyFrame := *e
-	everyFrame.Sample = 0
-	s, jobs := everyFrame.newSeries(averaging, e.modes()[0], alphas[0])
-	r.averaged = s
-	return append(all, jobs...)
+	r.averaged = start(e.folds, averaging, e.modeFor(averaging), alphas[0], 0)
+	return all
 }
 
-func (e *evaluation) modes() []conformal.Mode {
-	if e.Calibration != nil {
-		return []conformal.Mode{e.Calibration.Scores.Mode}
-	}
-	return []conformal.Mode{conformal.Joint, conformal.PerKeypoint}
+func (e *evaluation) runs(m method) bool {
+	possible := !m.fit || e.mainMode() == conformal.Fit
+	return possible && (len(e.Methods) == 0 || slices.Contains(e.Methods, m.name))
 }

@@ -10,12 +10,14 @@ import (
 	"html/template"
 	"image/jpeg"
 	"path/filepath"
+	"slices"
 	"strconv"
 
 	"slue/detector"
 	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/picture"
 	"slue/internal/presentation/overlay"
+	"slue/uncertainty/conformal"
 )
 
 //go:embed report.html
@@ -58,6 +60,12 @@ func dataURL(kind string, data []byte) template.URL {
 	return template.URL("data:image/" + kind + ";base64," + base64.StdEncoding.EncodeToString(data))
 }
 
+// first moves the chosen rows to the front.
+func first[Row any](rows []Row, chosen func(Row) bool) []Row {
+	front := slices.DeleteFunc(slices.Clone(rows), func(row Row) bool { return !chosen(row) })
+	return append(front, slices.DeleteFunc(slices.Clone(rows), chosen)...)
+}
+
 // Write puts report.html, which needs no other file, and report.json in a folder.
 func (r *Report) Write(folder string) error {
 	type figure struct {
@@ -68,7 +76,15 @@ func (r *Report) Write(folder string) error {
 		*Report
 		Plots  []figure
 		Photos []template.URL
+		// These are the report's rows, with the fit set's first.
+		Modes []coverageRow
+		Ways  []methodRow
 	}{Report: r}
+	view.Modes = first(r.Coverage, func(row coverageRow) bool { return row.Mode == conformal.Fit })
+	for _, alpha := range alphas {
+		rows := slices.DeleteFunc(slices.Clone(r.Methods), func(row methodRow) bool { return row.Alpha != alpha })
+		view.Ways = append(view.Ways, first(rows, func(row methodRow) bool { return named(row.Name).fit })...)
+	}
 	for _, p := range r.plots() {
 		png, err := encode(p)
 		if err != nil {

@@ -19,13 +19,14 @@ import (
 var (
 	blue, orange, green = color.NRGBA{0, 114, 178, 255}, color.NRGBA{230, 159, 0, 255}, color.NRGBA{0, 158, 115, 255}
 	red, purple, grey   = color.NRGBA{213, 94, 0, 255}, color.NRGBA{204, 121, 167, 255}, color.NRGBA{120, 120, 120, 255}
+	black               = color.NRGBA{0, 0, 0, 255}
 )
 
 // styleOf gives each family of methods a colour, and each of its variants a dash.
 func styleOf(name string) draw.LineStyle {
 	family, variant, _ := strings.Cut(name, "-")
-	colours := map[string]color.NRGBA{"tight": blue, "paper": orange, "ransag": red, "grcc": purple, "gaussian": green}
-	dashes := map[string][]vg.Length{"2": {6, 3}, "calibrated": {6, 3}, "1-split": {1.5, 2}}
+	colours := map[string]color.NRGBA{"fit": black, "tight": blue, "paper": orange, "ransag": red, "grcc": purple, "gaussian": green}
+	dashes := map[string][]vg.Length{"2": {6, 3}, "calibrated": {6, 3}, "1-split": {1.5, 2}, "fit": {1.5, 2}}
 	return draw.LineStyle{Color: colours[family], Width: 1.6, Dashes: dashes[variant]}
 }
 
@@ -72,11 +73,11 @@ func (r *Report) coveragePlot() *plot.Plot {
 	return p
 }
 
-// volumePlot is a CDF for each method. A trial without a bound keeps its curve from reaching 1.
-func (r *Report) volumePlot(alpha float64, what, unit string, volume func(outcome) float64) *plot.Plot {
-	p := newPlot(fmt.Sprintf("%s volume at α = %g", what, alpha), unit, "share of frames that pass the gate")
+// sizePlot is a CDF for each method. A trial without a bound keeps its curve from reaching 1.
+func (r *Report) sizePlot(alpha float64, what, unit string, size func(outcome) float64) *plot.Plot {
+	p := newPlot(fmt.Sprintf("%s at α = %g", what, alpha), unit, "share of frames that pass the gate")
 	for _, m := range r.Methods {
-		values := slices.Sorted(slices.Values(m.series.values(volume)))
+		values := slices.Sorted(slices.Values(m.series.values(size)))
 		var points plotter.XYs
 		for i, x := range values {
 			if x > 0 && !math.IsInf(x, 1) {
@@ -97,9 +98,9 @@ func (r *Report) volumePlot(alpha float64, what, unit string, volume func(outcom
 }
 
 func (r *Report) plots() (all []*plot.Plot) {
-	all = append(all, r.coveragePlot())
+	all = append(all, r.coveragePlot(), r.sizePlot(alphas[0], "Longest semi-axis", "centimetres", centimetres), r.sizePlot(alphas[0], "Widest turn", "degrees", degrees))
 	for _, alpha := range alphas {
-		all = append(all, r.volumePlot(alpha, "Translation", "litres", litres), r.volumePlot(alpha, "Angular", "cubic degrees", cubicDegrees))
+		all = append(all, r.sizePlot(alpha, "Translation volume", "litres", litres), r.sizePlot(alpha, "Angular volume", "cubic degrees", cubicDegrees))
 	}
 	return all
 }

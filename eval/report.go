@@ -16,7 +16,16 @@ type Report struct {
 	Splits      int    `json:"splits"`
 	Frames      int    `json:"frames"`
 	Passed      int    `json:"frames_passed"`
-	// Statuses are tight-1's at the first α, as shares of all labelled frames.
+	// Tuned frames are left out of all else.
+	Tuned int `json:"frames_tuned"`
+	// Mode is that of the headline: the bound's size, the errors, the held-out coverage, the statuses and the curve.
+	Mode         conformal.Mode `json:"mode"`
+	Bound        size           `json:"bound"`
+	Errors       errorRow       `json:"errors"`
+	HeldOut      []heldOutRow   `json:"held_out"`
+	ByRange      []groupRow     `json:"by_range"`
+	ByConfidence []groupRow     `json:"by_confidence"`
+	// Statuses are at the first α, as shares of all labelled frames.
 	Statuses   map[uncertainty.Status]float64 `json:"statuses"`
 	Coverage   []coverageRow                  `json:"coverage"`
 	Curve      []curvePoint                   `json:"coverage_curve"`
@@ -26,8 +35,9 @@ type Report struct {
 	Examples   []example                      `json:"examples"`
 	Warnings   []string                       `json:"warnings"`
 
-	object   *detector.Object
-	averaged *series
+	object             *detector.Object
+	headline, averaged *series
+	apart              []*series
 }
 
 // share has a 95% interval.
@@ -35,6 +45,38 @@ type share struct {
 	Value float64 `json:"value"`
 	Low   float64 `json:"low"`
 	High  float64 `json:"high"`
+}
+
+// size is medians. A trial without a bound counts as infinitely large, so a median is null if most are.
+type size struct {
+	Centimetres *float64 `json:"median_longest_axis_cm"`
+	Degrees     *float64 `json:"median_max_angle_deg"`
+	Litres      *float64 `json:"median_translation_litres"`
+}
+
+type errorRow struct {
+	Centimetres *float64 `json:"p90_along_sight_cm"`
+	Degrees     *float64 `json:"p90_angle_deg"`
+}
+
+// heldOutRow counts a frame without a bound as a miss.
+type heldOutRow struct {
+	Tested     string  `json:"tested_on"`
+	Frames     int     `json:"frames"`
+	Calibrated int     `json:"calibration_frames"`
+	Stated     float64 `json:"stated"`
+	// Least is the lowest coverage of the set that chance explains.
+	Least     float64 `json:"least_by_chance"`
+	Set       share   `json:"set"`
+	Ellipsoid share   `json:"ellipsoid"`
+}
+
+type groupRow struct {
+	From   float64 `json:"from"`
+	To     float64 `json:"to"`
+	Frames int     `json:"frames"`
+	Set    share   `json:"set"`
+	size
 }
 
 type coverageRow struct {
@@ -62,8 +104,7 @@ type methodRow struct {
 	Trials   int                        `json:"trials"`
 	Statuses map[uncertainty.Status]int `json:"statuses"`
 	Coverage share                      `json:"coverage"`
-	// A trial without a bound counts as infinitely large, so a median is null if most are.
-	Litres       *float64 `json:"median_translation_litres"`
+	size
 	CubicDegrees *float64 `json:"median_angular_deg3"`
 	Ms           *float64 `json:"median_ms"`
 
@@ -77,11 +118,13 @@ type stageRow struct {
 }
 
 type example struct {
-	ID      string   `json:"id"`
-	Kind    string   `json:"kind"`
-	Covered bool     `json:"covered"`
-	Litres  *float64 `json:"translation_litres"`
-	Pixels  float64  `json:"projection_error_px"`
+	ID          string   `json:"id"`
+	Kind        string   `json:"kind"`
+	Covered     bool     `json:"covered"`
+	Centimetres *float64 `json:"longest_axis_cm"`
+	Degrees     *float64 `json:"max_angle_deg"`
+	Litres      *float64 `json:"translation_litres"`
+	Pixels      float64  `json:"projection_error_px"`
 
 	result pipeline.Result
 	truth  uncertainty.Pose

@@ -6,13 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 
-	"slue/camera"
 	"slue/detector"
 	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/geom"
@@ -23,7 +21,7 @@ import (
 // CalibrationFile is the name of an object folder's own calibration.
 const CalibrationFile = "calibration.json"
 
-const calibrationFormat = 1
+const calibrationFormat = 2
 
 // Calibration is an object's scores, and what they were measured on. docs/calibration.md describes its file.
 type Calibration struct {
@@ -35,6 +33,8 @@ type Calibration struct {
 	Source      string
 	// Cameras are the distinct K of the frames.
 	Cameras [][9]float64
+	// Misfits are those of the frames that passed, in rising order. Format 1 has none.
+	Misfits []float64
 }
 
 type calibrationFile struct {
@@ -53,11 +53,23 @@ type calibrationFile struct {
 	Scores      []float64    `json:"scores" required:""`
 	Keypoints   [][]float64  `json:"keypoint_scores,omitempty"`
 	Covariance  []float64    `json:"covariance_scores" required:""`
+
+	// Format 2 added these.
+	Confidence    float64   `json:"confidence,omitempty"`
+	Poses         []float64 `json:"fit_scores,omitempty"`
+	FitCovariance []float64 `json:"fit_covariance_scores,omitempty"`
+	Misfits       []float64 `json:"misfits,omitempty"`
+	WithheldBelow []float64 `json:"withheld_below,omitempty"`
 }
 
 // fingerprint adds to the object's all that a calibration chooses about its scores.
 func (f *calibrationFile) fingerprint(object *detector.Object) string {
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%s %s %s %.9g", object.Fingerprint, f.Mode, f.Norm, f.Scales)))
+	summary := fmt.Appendf(nil, "%s %s %s %.9g", object.Fingerprint, f.Mode, f.Norm, f.Scales)
+	if f.Mode == string(conformal.Fit) {
+		n := noiseOf(object)
+		summary = fmt.Appendf(summary, " noise %.9g", []float64{n.Keypoint, n.Across, n.Along, n.Tilt, n.Roll, n.Misfit})
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(summary))
 }
 
 var numberList = regexp.MustCompile(`\[[-+.,\se\d]+\]`)
@@ -69,6 +81,7 @@ func (c *Calibration) Save(path string, object *detector.Object) error {
 		Format: calibrationFormat, Object: object.Name, Source: c.Source, Cameras: c.Cameras, Alpha: c.Alpha,
 		Mode: string(s.Mode), Norm: "inf", Scales: s.Scales, Seen: c.Seen, Passed: len(s.Frames), Empty: c.Empty,
 		Scores: s.Frames, Keypoints: s.Keypoints, Covariance: s.Covariance,
+		Confidence: s.Confidence, Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
 	}
 	if s.Discs {
 		f.Norm = "2"
@@ -113,16 +126,20 @@ func parseCalibration(text []byte, object *detector.Object) (*Calibration, error
 	if err := f.check(object); err != nil {
 		return nil, err
 	}
-	settings := conformal.Settings{Mode: conformal.Mode(f.Mode), Discs: f.Norm == "2", Scales: f.Scales}
-	scores := &conformal.Scores{Settings: settings, Frames: f.Scores, Keypoints: f.Keypoints, Covariance: f.Covariance}
+	settings := conformal.Settings{Mode: conformal.Mode(f.Mode), Discs: f.Norm == "2", Scales: f.Scales, Confidence: f.Confidence}
+	scores := &conformal.Scores{
+		Settings: settings, Frames: f.Scores, Keypoints: f.Keypoints, Covariance: f.Covariance,
+		Poses: f.Poses, FitCovariance: f.FitCovariance, WithheldBelow: f.WithheldBelow,
+	}
 	if _, err := scores.At(f.Alpha); err != nil {
 		return nil, err
 	}
-	return &Calibration{Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Cameras: f.Cameras}, nil
+	return &Calibration{Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Cameras: f.Cameras, Misfits: f.Misfits}, nil
 }
 
 func (f *calibrationFile) check(object *detector.Object) error {
-	if err := errors.Join(typed.OneOf("mode", f.Mode, string(conformal.Joint), string(conformal.PerKeypoint)), typed.OneOf("norm", f.Norm, "inf", "2")); err != nil {
+	modes := []string{string(conformal.Fit), string(conformal.Joint), string(conformal.PerKeypoint)}
+	if err := errors.Join(typed.OneOf("mode", f.Mode, modes...), typed.OneOf("norm", f.Norm, "inf", "2")); err != nil {
 		return err
 	}
 	n := len(object.Keypoints)
@@ -130,10 +147,12 @@ func (f *calibrationFile) check(object *detector.Object) error {
 	switch {
 	case f.Fingerprint != f.fingerprint(object):
 		return fmt.Errorf("this calibration was made for another model (%.60q), or for other networks, keypoints, preprocessing, "+
-			"gate or norm than %q has now; run slue calibrate again", f.Object, object.Name)
+			"gate, noise or norm than %q has now; run slue calibrate again", f.Object, object.Name)
 	case len(f.Scores) != f.Passed || len(f.Covariance) != f.Passed || f.Passed > f.Seen || f.Empty < 0 || f.Empty > f.Passed:
 		return fmt.Errorf("%d scores and %d covariance scores do not fit the counts of frames", len(f.Scores), len(f.Covariance))
-	case disordered(f.Scores) || disordered(f.Covariance) || slices.ContainsFunc(f.Keypoints, disordered):
+	case f.Mode == string(conformal.Fit) && (len(f.Poses) != f.Passed || len(f.FitCovariance) != f.Passed):
+		return fmt.Errorf("%d fit scores and %d fit covariance scores do not fit the counts of frames", len(f.Poses), len(f.FitCovariance))
+	case slices.ContainsFunc([][]float64{f.Scores, f.Covariance, f.Poses, f.FitCovariance, f.Misfits, f.WithheldBelow}, disordered) || slices.ContainsFunc(f.Keypoints, disordered):
 		return errors.New("scores must be finite, not negative, and in rising order")
 	case f.Mode == string(conformal.PerKeypoint) && len(f.Keypoints) != n:
 		return fmt.Errorf("keypoint_scores: want %d lists", n)
@@ -141,21 +160,4 @@ func (f *calibrationFile) check(object *detector.Object) error {
 		return fmt.Errorf("scales: want %d positive numbers", n)
 	}
 	return nil
-}
-
-// sameCamera allows for a camera that was calibrated again: 2% of the focal length in any entry.
-func sameCamera(a, b [9]float64) bool {
-	return slices.EqualFunc(a[:], b[:], func(x, y float64) bool { return math.Abs(x-y) <= 0.02*a[0] })
-}
-
-// CameraWarning is empty unless a camera differs from every one that the calibration saw.
-func (c *Calibration) CameraWarning(live *camera.Camera) string {
-	if len(c.Cameras) == 0 || slices.ContainsFunc(c.Cameras, func(k [9]float64) bool { return sameCamera(k, live.K) }) {
-		return ""
-	}
-	describe := func(k [9]float64) string {
-		return fmt.Sprintf("fx %.1f, fy %.1f, cx %.1f, cy %.1f", k[0], k[4], k[2], k[5])
-	}
-	return fmt.Sprintf("the camera (%s) differs from the calibration's (%s), so the stated probability may not hold; "+
-		"run slue calibrate on frames from this camera", describe(live.K), describe(c.Cameras[0]))
 }

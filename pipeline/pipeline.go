@@ -1,14 +1,13 @@
 // Package pipeline is the one path from a frame to a result, which the node, replay, calibration and evaluation
 // all take. It has two halves, so that calibration sees exactly what the node does:
 //
-//	Observe:  image -> keypoints -> ideal pixels -> gate -> centre and weights    (needs no calibration)
-//	Bound:    weights -> radii -> verified ellipsoid
+//	Observe:  image -> keypoints -> ideal pixels -> gate -> weights and cost    (needs no calibration)
+//	Bound:    calibrated level -> pose set -> verified ellipsoid
 //
 // Lengths are metres. Other conventions are those of package uncertainty.
 package pipeline
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -16,9 +15,8 @@ import (
 
 	"slue/camera"
 	"slue/detector"
-	"slue/internal/ground/geom"
+	"slue/internal/parts/mirror"
 	"slue/uncertainty"
-	"slue/uncertainty/conformal"
 )
 
 // Frame is one image and its camera.
@@ -34,6 +32,7 @@ type Frame struct {
 type Pipeline struct {
 	object   *detector.Object
 	detector *detector.Detector
+	mirror   mirror.Schedule
 }
 
 // New loads the object's networks.
@@ -42,7 +41,7 @@ func New(object *detector.Object, options detector.Options) (*Pipeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Pipeline{object, d}, nil
+	return &Pipeline{object: object, detector: d}, nil
 }
 
 // Close frees the networks.
@@ -75,44 +74,21 @@ func (p *Pipeline) Observe(f Frame) (o Observation, image detector.Image) {
 	case err == nil:
 		err = f.Camera.CheckSize(image.Width, image.Height)
 	}
-	if lap(&times.Decode); err != nil {
+	lap(&times.Decode)
+	if err != nil {
 		return Observation{Status: uncertainty.Invalid, Reason: strings.ReplaceAll(err.Error(), "\n", "; ")}, image
 	}
 	detection, err := p.detector.Detect(image)
-	if lap(&times.Detect); err != nil {
+	lap(&times.Detect)
+	if err != nil {
 		return Observation{Status: uncertainty.Failed, Reason: err.Error()}, image
 	}
 	o = gate(p.object, f.Camera, detection)
 	lap(&times.Fit)
+	if o.Status == uncertainty.OK && p.mirror.Due() {
+		o.Mirror = p.lookInMirror(image, &o)
+		p.mirror.Saw(o.Mirror)
+		times.Detect += time.Since(mark)
+	}
 	return o, image
-}
-
-// Result is the answer for one frame. Its centre is in the image's frame.
-type Result struct {
-	uncertainty.Bound
-	Observation *Observation
-	// Radii, Discs and Probability are set if the frame passed the gate.
-	Radii       []float64
-	Discs       bool
-	Probability float64
-	// Covariance is the calibrated one, over (d, ρ).
-	Covariance [36]float64
-	Times      Times
-}
-
-// Bound gives an observation its radii and solves for the ellipsoid. The level's norm overrides that of the options.
-func (o *Observation) Bound(ctx context.Context, level *conformal.Level, options uncertainty.Options) Result {
-	r := Result{Bound: uncertainty.Bound{Status: o.Status, Reason: o.Reason}, Observation: o, Times: o.Times}
-	if o.Status != uncertainty.OK {
-		return r
-	}
-	start, problem := time.Now(), o.Problem(level)
-	r.Radii, r.Discs, r.Probability, options.Discs = problem.Radii, level.Discs, level.Probability, level.Discs
-	r.Bound = uncertainty.Solve(ctx, problem, options)
-	r.Centre = uncertainty.Pose{R: o.Centre.R, T: geom.Add(o.Centre.T, o.Camera.Origin)}
-	for i, x := range o.Covariance {
-		r.Covariance[i] = level.CovarianceScale * x
-	}
-	r.Times.Solve = time.Since(start)
-	return r
 }

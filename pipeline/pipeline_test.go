@@ -55,53 +55,129 @@ func simulate(t *testing.T, rng *rand.Rand, count int, wrongConfidence float64) 
 			d.Pixels = append(d.Pixels, [2]float64{at[0] + sigma*rng.NormFloat64(), at[1] + sigma*rng.NormFloat64()})
 			d.Confidences = append(d.Confidences, confidence)
 		}
-		frames = append(frames, Labelled{gate(object, lens, d), truth})
+		frames = append(frames, Labelled{Observation: gate(object, lens, d), Truth: truth})
 	}
 	return frames
 }
 
-var joint = conformal.Settings{Mode: conformal.Joint}
+var joint, fit = conformal.Settings{Mode: conformal.Joint}, conformal.Settings{Mode: conformal.Fit}
+
+// inSet goes by the plain definition of a result's set.
+func inSet(p uncertainty.Problem, pose uncertainty.Pose) bool {
+	if p.Rows != nil {
+		return posetest.FitRegion(p.Points, p.Rows, p.Level, pose).Holds(pose)
+	}
+	return posetest.Scene{K: p.K, Points: p.Points, Pixels: p.Pixels, Radii: p.Radii}.Fits(pose, false)
+}
 
 // Each trial calibrates on 39 fresh frames and tests on 25 more, so the mean coverage should be exactly 1 - α.
 func TestCoverageIsAsStatedWithOutliersAndGating(t *testing.T) {
 	const trials, calibrating, tested = 120, 39, 25
 	all := simulate(t, posetest.Rand(1), 10500, 0.58)
-	frames := slices.DeleteFunc(slices.Clone(all), func(f Labelled) bool { return f.Status != uncertainty.OK })
+	frames := passing(all)
 	dropped := slices.ContainsFunc(frames, func(f Labelled) bool { return slices.Contains(f.Weights, 0) })
 	if gated := len(all) - len(frames); gated < len(all)/10 || !dropped {
 		t.Fatalf("the simulation gates %d frames, and drops keypoints: %v", gated, dropped)
 	}
-	for _, alpha := range []float64{0.1, 0.4} {
+	for _, c := range []struct {
+		settings conformal.Settings
+		alpha    float64
+	}{{joint, 0.1}, {joint, 0.4}, {fit, 0.1}, {fit, 0.4}} {
 		set, covariance := make([]float64, trials), make([]float64, trials)
+		chiSquared := distuv.ChiSquared{K: 6}.Quantile(1 - c.alpha)
 		for k := range trials {
 			batch := frames[k*(calibrating+tested):][:calibrating+tested]
-			level, err := conformal.Calibrate(Samples(batch[:calibrating]), len(object.Keypoints), joint).At(alpha)
+			level, err := conformal.Calibrate(Samples(batch[:calibrating]), len(object.Keypoints), c.settings).At(c.alpha)
 			if err != nil {
 				t.Fatal(err)
 			}
 			for i, f := range batch[calibrating:] {
-				p := f.Problem(level)
-				fits := posetest.Scene{K: p.K, Points: p.Points, Pixels: p.Pixels, Radii: p.Radii}.Fits(f.Truth, false)
-				if fits {
+				p, spread, scale := f.Problem(level), f.Covariance, level.CovarianceScale
+				if p.Rows != nil {
+					spread, scale = f.Fit.Covariance(), level.FitCovarianceScale
+				}
+				if inSet(p, f.Truth) {
 					set[k] += 1.0 / tested
 				}
-				if e := geom.Offset(f.Centre, f.Truth); geom.Level(f.Covariance[:], e[:]) <= level.CovarianceScale*(distuv.ChiSquared{K: 6}).Quantile(1-alpha) {
+				if e := geom.Offset(*p.Centre, f.Truth); geom.Level(spread[:], e[:]) <= scale*chiSquared {
 					covariance[k] += 1.0 / tested
 				}
-				if i == 0 && fits {
-					if r := f.Bound(t.Context(), level, uncertainty.Options{}); !r.Contains(f.Truth) && r.Status != uncertainty.Unbounded {
-						t.Errorf("the true pose fits the boxes, but the bound is %s and lacks it", r.Status)
-					}
+				if i > 0 {
+					continue
+				}
+				r := f.Bound(t.Context(), level, uncertainty.Options{})
+				if excused := r.Rows == nil && r.Status == uncertainty.Unbounded; inSet(p, f.Truth) && !r.Contains(f.Truth) && !excused {
+					t.Errorf("%+v: the true pose is in the set, but the bound is %s and lacks it", c, r.Status)
+				}
+				if r.Covariance[0] != scale*spread[0] {
+					t.Errorf("%+v: the result has another covariance", c)
 				}
 			}
 		}
 		for name, coverage := range map[string][]float64{"set": set, "covariance": covariance} {
 			mean, deviation := stat.MeanStdDev(coverage, nil)
-			t.Logf("α = %g, %s: %.3f ± %.3f", alpha, name, mean, stat.StdErr(deviation, trials))
-			if math.Abs(mean-(1-alpha)) > 3*stat.StdErr(deviation, trials) {
-				t.Errorf("α = %g: the %s covers %.3f", alpha, name, mean)
+			t.Logf("%s, α = %g, %s: %.3f ± %.3f", c.settings.Mode, c.alpha, name, mean, stat.StdErr(deviation, trials))
+			if math.Abs(mean-(1-c.alpha)) > 3*stat.StdErr(deviation, trials) {
+				t.Errorf("%+v: the %s covers %.3f", c, name, mean)
 			}
 		}
+	}
+}
+
+// A fifth of these frames are grossly wrong, so the boxes often share a pixel.
+func TestTheProbabilityIsTrueOfWhatIsPublishedWhenErrorsAreGross(t *testing.T) {
+	frames := passing(simulate(t, posetest.Rand(4), 800, 1))
+	calibrating, tested := frames[:400], frames[400:]
+	for _, settings := range []conformal.Settings{joint, fit} {
+		c, warnings, err := Calibrate(t.Context(), calibrating, settings, 0.17)
+		if err != nil {
+			t.Fatal(err)
+		}
+		level, _ := c.Scores.At(0.17)
+		var bounded, held float64
+		for _, f := range tested {
+			r := f.Bound(t.Context(), level, uncertainty.Options{})
+			if r.Status == uncertainty.OK {
+				bounded++
+			}
+			if r.Contains(f.Truth) {
+				held++
+			}
+		}
+		n, said := float64(len(tested)), strings.Join(warnings, "\n")
+		t.Logf("%s: stated %.3f; of %g frames %g are bounded and %g held", settings.Mode, level.Probability, n, bounded, held)
+		if held/n < level.Probability-0.07 {
+			t.Errorf("%s: %g of %g frames hold the truth, at a stated %g", settings.Mode, held, n, level.Probability)
+		}
+		if settings.Mode == conformal.Fit && (bounded != n || level.Probability != 0.83 || !strings.Contains(said, "of no use")) {
+			t.Errorf("the fit set bounds %g of %g at %g, and warns: %s", bounded, n, level.Probability, said)
+		}
+		if settings.Mode == conformal.Joint && (bounded > 0.8*n || !strings.Contains(said, "get no bound")) {
+			t.Errorf("boxes bound %g of %g, and warn: %s", bounded, n, said)
+		}
+	}
+}
+
+func TestAStereoCamerasSetIsInTheImagesFrame(t *testing.T) {
+	frames := passing(simulate(t, posetest.Rand(6), 60, 0.3))
+	level, _ := conformal.Calibrate(Samples(frames[15:]), len(object.Keypoints), fit).At(0.4)
+	for _, f := range frames[:15] {
+		want, lens := level.Covers(f.Sample(f.Truth)), *f.Camera
+		lens.Origin = geom.Vec{0.12, 0, 0}
+		f.Camera, f.Truth.T = &lens, geom.Add(f.Truth.T, lens.Origin)
+		r := f.Bound(t.Context(), level, uncertainty.Options{})
+		if level.Covers(f.Sample(f.Truth)) != want || inSet(uncertainty.Problem{Points: f.Points, Rows: r.Rows, Level: r.Level}, f.Truth) != want || want && !r.Contains(f.Truth) {
+			t.Errorf("the origin changes whether the truth is inside, from %v", want)
+		}
+	}
+}
+
+func TestANetworksOwnDeviationsReplaceItsConfidences(t *testing.T) {
+	lens, _ := camera.New(camera.Info{K: scene.K}, false)
+	d := detector.Detection{Zoom: 3, Pixels: scene.Pixels, Confidences: slices.Repeat([]float64{0.8}, 10), Deviations: slices.Clone(scene.Radii)}
+	d.Deviations[0] = math.NaN()
+	if o := gate(object, lens, d); o.Status != uncertainty.OK || o.Weights[0] != 0 || math.Abs(o.Weights[1]*scene.Radii[1]-1) > 1e-9 {
+		t.Errorf("%s, with weights %v", o.Status, o.Weights)
 	}
 }
 
@@ -149,7 +225,7 @@ func TestTuningFindsAPlantedOffsetAndANoisyKeypoint(t *testing.T) {
 				at := geom.Project(lens.K, geom.Transform(truth, point))
 				d.Pixels = append(d.Pixels, [2]float64{at[0] + sigma*rng.NormFloat64(), at[1] + sigma*rng.NormFloat64()})
 			}
-			frames = append(frames, Labelled{gate(o, lens, d), truth})
+			frames = append(frames, Labelled{Observation: gate(o, lens, d), Truth: truth})
 		}
 		return frames
 	}
@@ -187,7 +263,7 @@ func TestACalibrationSurvivesItsFileAndNoTampering(t *testing.T) {
 	}
 	for want, edit := range map[string][2]string{
 		"another model":        {`"norm": "2"`, `"norm": "inf"`},
-		"reads up to format 1": {`"format": 1`, `"format": 2`},
+		"reads up to format 2": {`"format": 2`, `"format": 3`},
 		"do not fit":           {`"scores": [`, `"scores": [0,`},
 		"too few frames":       {`"alpha": 0.2`, `"alpha": 0.001`},
 	} {
@@ -197,7 +273,31 @@ func TestACalibrationSurvivesItsFileAndNoTampering(t *testing.T) {
 	}
 }
 
-// These are format 1 as it was released. If this fails, users' calibrations no longer open.
+func TestOnlyAFitCalibrationDependsOnTheNoiseModel(t *testing.T) {
+	frames, retuned := simulate(t, posetest.Rand(3), 60, 0.3), *object
+	retuned.Noise = &detector.Noise{Keypoint: 1}
+	for _, settings := range []conformal.Settings{joint, {Mode: conformal.Fit, Confidence: 0.9}} {
+		c, _, err := Calibrate(t.Context(), frames, settings, 0.2)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if again, err := parseCalibration(saved(t, c), object); err != nil || !reflect.DeepEqual(again, c) {
+			t.Errorf("%s: %+v, %v", settings.Mode, again, err)
+		}
+		if _, err := parseCalibration(saved(t, c), &retuned); (err != nil) != (settings.Mode == conformal.Fit) {
+			t.Errorf("%s, with another noise model: %v", settings.Mode, err)
+		}
+	}
+}
+
+// If these numbers move, every stored fit calibration is silently wrong.
+func TestTheDefaultNoiseModelScoresAsItDidWhenCalibrationsWereStored(t *testing.T) {
+	f := passing(simulate(t, posetest.Rand(9), 5, 0.3))[0]
+	if s := f.Sample(f.Truth); math.Abs(s.Pose/2.636105-1) > 1e-5 || math.Abs(f.Misfit/1.146123-1) > 1e-5 {
+		t.Errorf("score %.7g, misfit %.7g", s.Pose, f.Misfit)
+	}
+}
+
 func TestTheShippedFoldersOpenAndRefuseEachOthersCalibration(t *testing.T) {
 	for _, name := range []string{"racecar", "lmo-can"} {
 		if o, c, err := Load("../models/"+name, ""); err != nil || o.Name != name || c.Alpha != 0.1 {

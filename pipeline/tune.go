@@ -9,6 +9,7 @@ import (
 
 	"slue/detector"
 	"slue/internal/ground/geom"
+	"slue/internal/parts/noise"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
@@ -28,14 +29,9 @@ const (
 // Offsets take up what is wrong the same way in every frame: a mesh that differs from the object, or labels whose
 // frame differs from the mesh's. They are an affine map of all the keypoints plus a part for each, by ridge regression.
 func Tune(object *detector.Object, frames []Labelled) (scales []float64, offsets [][3]float64, err error) {
-	var passed []Labelled
-	for _, f := range frames {
-		if f.Status == uncertainty.OK {
-			passed = append(passed, f)
-		}
-	}
-	if len(passed) < leastTuningFrames {
-		return nil, nil, fmt.Errorf("%d frames passed the gate, and tuning needs at least %d", len(passed), leastTuningFrames)
+	passed, err := enoughToTune(frames)
+	if err != nil {
+		return nil, nil, err
 	}
 	n, samples := len(object.Keypoints), Samples(passed)
 	unknowns := 3 * (n + 4)
@@ -84,6 +80,40 @@ func Tune(object *detector.Object, frames []Labelled) (scales []float64, offsets
 		scales[i] *= object.Scales[i]
 	}
 	return scales, offsets, nil
+}
+
+// TuneNoise fits an object's Noise to labelled frames, which must then stay out of its calibration. It gates their
+// detections again, so the object may have other Scales and Offsets than those that they were observed with.
+func TuneNoise(object *detector.Object, frames []Labelled) (*detector.Noise, error) {
+	var again []Labelled
+	for _, f := range frames {
+		if f.detection.Pixels != nil {
+			again = append(again, Labelled{Observation: gate(object, f.Camera, f.detection), Truth: f.Truth})
+		}
+	}
+	passed, err := enoughToTune(again)
+	if err != nil {
+		return nil, err
+	}
+	var seen []*noise.Frame
+	var truths []uncertainty.Pose
+	for _, f := range passed {
+		seen = append(seen, f.errors)
+		truths = append(truths, f.FromPinhole(f.Truth))
+	}
+	model, err := noise.Tune(seen, truths)
+	if err != nil {
+		return nil, err
+	}
+	return new(detector.Noise(model)), nil
+}
+
+func enoughToTune(frames []Labelled) ([]Labelled, error) {
+	passed := passing(frames)
+	if len(passed) < leastTuningFrames {
+		return nil, fmt.Errorf("%d frames passed the gate, and tuning needs at least %d", len(passed), leastTuningFrames)
+	}
+	return passed, nil
 }
 
 // offsetBasis weighs the fitted vectors into keypoint i's offset: one for each keypoint, then an affine map's four.

@@ -17,13 +17,17 @@ type boundCommand struct {
 	Order    int           `enum:"1,2,3" default:"1" help:"The relaxation's order: 1, 2 or 3. Higher is tighter and slower."`
 	Form     string        `enum:"tight,paper" default:"tight" help:"tight, or paper for the paper's own H and marginals."`
 	Split    bool          `help:"Also bound translation and rotation alone, for smaller marginals."`
-	Norm     string        `enum:"inf,2" default:"inf" help:"inf for boxes, or 2 for discs."`
-	PnP      string        `name:"pnp" enum:"local,sdp" default:"local" help:"What gives a missing centre: local, or sdp, which also reports pnp_gap."`
+	Norm     string        `enum:"inf,2" default:"inf" help:"inf for boxes, or 2 for discs. A fit set ignores it."`
+	PnP      string        `name:"pnp" enum:"local,sdp" default:"local" help:"What gives boxes a missing centre: local, or sdp, which also reports pnp_gap."`
 	Deadline time.Duration `help:"Stop each problem after this long, as in 5ms: the answer is then a larger bound, or failed."`
 }
 
 func (*boundCommand) Help() string {
-	return `A line is {"id", "K":[9], "points":[[x,y,z]...], "pixels":[[u,v]...], "radii":[r or null...]}, with "R":[9] and "t":[3] if you have a centre.
+	return `A line has "points":[[x,y,z]...], "R":[9] and "t":[3] if you have a centre, and one of these sets:
+
+  "rows":[13 to a row], "level"
+  "K":[9], "pixels":[[u,v]...], "pixel_covariance":[[4] or null...], "margin"
+  "K":[9], "pixels":[[u,v]...], "radii":[r or null...]
 
 Examples:
 

@@ -19,7 +19,7 @@ type evalCommand struct {
 	dataFlags
 	labelFlags
 	Out         string   `required:"" placeholder:"DIR" help:"Where to write report.html and report.json."`
-	Calibration string   `placeholder:"FILE" help:"Test this calibration on every frame (default: split the frames at random, again and again)."`
+	Calibration string   `placeholder:"FILE" help:"Test this calibration on every frame (default: halve the frames, in their order and at random)."`
 	Methods     []string `placeholder:"NAME" help:"Any of ${methods} (default: all)."`
 	Splits      int      `default:"40" help:"How many random splits."`
 	Sample      int      `default:"100" help:"The most frames that the slow methods run on; 0 is all."`
@@ -29,7 +29,7 @@ func (*evalCommand) Help() string {
 	return `Examples:
 
   slue eval --object models/lmo-can --out report lmo/test/000002
-  slue eval --object models/racecar --calibration models/racecar/calibration.json --methods tight-1,paper-1 --out report bags/demo`
+  slue eval --object models/racecar --calibration models/racecar/calibration.json --methods fit-1,tight-1 --out report bags/demo`
 }
 
 func (c *evalCommand) Validate() error {

@@ -25,9 +25,9 @@ const (
 )
 
 type commands struct {
-	Bound     boundCommand     `cmd:"" help:"Turn keypoints and radii into ellipsoids, one JSON line each."`
-	Tune      tuneCommand      `cmd:"" help:"Fit each keypoint's offset and scale, on labelled frames that calibration will not use."`
-	Calibrate calibrateCommand `cmd:"" help:"Measure an object's keypoint errors on labelled frames."`
+	Bound     boundCommand     `cmd:"" help:"Turn pose sets into ellipsoids, one JSON line each."`
+	Tune      tuneCommand      `cmd:"" help:"Fit the keypoints' offsets, scales and noise, on labelled frames that calibration will not use."`
+	Calibrate calibrateCommand `cmd:"" help:"Measure an object's errors on labelled frames."`
 	Replay    replayCommand    `cmd:"" help:"Bound every frame of a bag, a BOP scene or a folder of images."`
 	Eval      evalCommand      `cmd:"" help:"Report coverage, volume and time on labelled frames."`
 	Version   kong.VersionFlag `help:"Print the version."`

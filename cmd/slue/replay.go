@@ -45,6 +45,9 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) error {
 	if err != nil {
 		return err
 	}
+	for _, warning := range calibration.Warnings(level) {
+		slog.Warn(warning)
+	}
 	return c.with(object, nil, func(observer dataset.Observer, source dataset.Source) error {
 		monitor, options := health.New("slue", object.Name, calibration), uncertainty.Options{Split: c.Split}
 		var record *recorder
@@ -59,7 +62,8 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) error {
 		var writeErr error
 		err := observer.Each(ctx, source, nil, func(f *dataset.Observed) error {
 			r := f.Observation.Bound(ctx, level, options)
-			if frames++; r.Status == uncertainty.OK {
+			frames++
+			if r.Status == uncertainty.OK {
 				bounded++
 			}
 			monitor.Received(false)

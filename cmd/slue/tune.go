@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
+	"slue/detector"
 	"slue/pipeline"
 )
 
@@ -15,7 +17,7 @@ type tuneCommand struct {
 }
 
 func (*tuneCommand) Help() string {
-	return `Prints the keys scales and offsets_m for object.yaml. They make the bound smaller. Calibrate afterwards, on other frames.
+	return `Prints the keys scales, offsets_m, noise and tuned_on for object.yaml. They make the bound smaller. Calibrate afterwards, on other frames.
 
 Examples:
 
@@ -29,15 +31,34 @@ func (c *tuneCommand) Run(ctx context.Context, out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	scales, offsets, err := pipeline.Tune(object, frames)
-	if err != nil {
+	if object.Scales, object.Offsets, err = pipeline.Tune(object, frames); err != nil {
 		return err
 	}
-	text := fmt.Sprintf("\n# Tuned on %d labelled frames, which must stay out of calibration.\n", len(frames))
-	text += "scales: " + strings.ReplaceAll(fmt.Sprintf("%.3f", scales), " ", ", ") + "\noffsets_m:\n"
-	for _, offset := range offsets {
+	if object.Noise, err = pipeline.TuneNoise(object, frames); err != nil {
+		return err
+	}
+	// The new numbers build on the old ones, so the frames of an earlier tuning still count.
+	for _, f := range frames {
+		if !f.Tuned(object) {
+			object.TunedOn = append(object.TunedOn, f.Image)
+		}
+	}
+	_, err = io.WriteString(out, tunedKeys(object))
+	return err
+}
+
+func tunedKeys(object *detector.Object) string {
+	text := fmt.Sprintf("\n# Tuned on %d labelled frames, which calibration leaves out.\n", len(object.TunedOn))
+	text += "scales: " + strings.ReplaceAll(fmt.Sprintf("%.3f", object.Scales), " ", ", ") + "\noffsets_m:\n"
+	for _, offset := range object.Offsets {
 		text += fmt.Sprintf("- [%.5f, %.5f, %.5f]\n", offset[0], offset[1], offset[2])
 	}
-	_, err = io.WriteString(out, text)
-	return err
+	n := object.Noise
+	text += fmt.Sprintf("noise: {keypoint: %.4g, across: %.4f, along: %.4f, tilt: %.4f, roll: %.4f, misfit: %.2f}\n",
+		n.Keypoint, n.Across, n.Along, n.Tilt, n.Roll, n.Misfit)
+	var lines []string
+	for digests := range slices.Chunk(object.TunedOn, 8) {
+		lines = append(lines, strings.Join(digests, ", "))
+	}
+	return text + "tuned_on: [\n  " + strings.Join(lines, ",\n  ") + "]\n"
 }

@@ -139,7 +139,7 @@ surface:
 - [-0.0359, 0.0016, -0.0934]
 - [0.0134, 0.0748, 0.0005]
 
-# Tuned on 40 labelled frames, which must stay out of calibration.
+# Tuned on 40 labelled frames, which calibration leaves out.
 scales: [1.070, 1.010, 0.862, 0.839, 1.063, 1.190, 1.126, 0.899]
 offsets_m:
 - [0.00098, 0.00104, 0.00358]
@@ -150,3 +150,10 @@ offsets_m:
 - [0.00138, -0.00015, 0.00719]
 - [0.00021, -0.00045, 0.00304]
 - [-0.00205, -0.00056, 0.00058]
+noise: {keypoint: 0.4942, across: 0.8858, along: 0.3164, tilt: 0.8135, roll: 0.6053, misfit: 0.87}
+tuned_on: [
+  i046d8b4881, i119366516e, i77e2e3efbb, i02a4f5bc0f, i7da3028c06, i7d23dbc444, ia5389d84c5, i487ed5175a,
+  i5e9ee5cb8c, i5e786257ba, i99625b81dc, id645b66b8f, ia4de57a7ff, i5f6693d4f1, i1f4c5e2ead, id451858212,
+  ic8ca0befb3, i81fd7ceafa, i296faae7a3, ia35e18c838, i9fbee51066, i3074e447ca, ib7b0797f31, i7ba2aec3db,
+  i62e1c977c6, ia15ca6ed95, i729d42885d, ia1eecb0ed0, i7c8b63b551, ib4284aa111, i8a644ddda9, iaa664d6510,
+  i072ba96dd6, i4d9a3466d9, i0d14b0e808, ib61cc0a8b8, i11467f8e93, ic33f1973b4, if978178232, i8c88f20190]

@@ -12,8 +12,8 @@
 # Matrices are row-major, symmetric and positive definite. The square roots of their eigenvalues are the semi-axes.
 
 uint8 OK=0                 # a verified bound
-uint8 EMPTY=1              # proved: no pose fits all keypoint boxes, so some keypoint is outside its box
-uint8 UNBOUNDED=2          # the boxes are too wide to limit the pose
+uint8 EMPTY=1              # boxes only; proved: no pose fits them all, so some keypoint is outside its box
+uint8 UNBOUNDED=2          # boxes only: they are too wide to limit the pose
 uint8 TOO_FEW_KEYPOINTS=3  # the object was not seen well enough to pass the gate
 uint8 INVALID=4            # the image or the camera could not be used
 uint8 FAILED=5             # no bound could be verified
@@ -38,13 +38,16 @@ float64[36] shape
 #   d' * inverse(translation) * d <= 1
 #   rho' * inverse(rotation) * rho <= 1
 #   2 * acos(w) <= max_angle, in radians
-# They are at least as tight as the projections of shape.
+# Each ellipsoid has at most the volume of its projection of shape, but may reach further in some direction.
 float64[9] translation
 float64[9] rotation
 float64 max_angle
 
-# Of the frames that pass the gate, at least this share get a bound that holds the true pose; EMPTY counts
-# as a miss. It is an average over frames like those of the calibration, not a promise about this frame.
+# Of the frames that pass the gate, at least this share get a bound that holds the true pose. Any status but OK
+# counts as a miss, so at least this share of OK messages hold it too. It is an average over frames like those of the
+# calibration, not a promise about this frame.
+#
+# A calibration of format 1 did not count its UNBOUNDED frames. If you see any, calibrate again.
 float64 probability
 
 # The order of the relaxation. A higher order is slower and tighter.

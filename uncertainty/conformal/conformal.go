@@ -1,23 +1,25 @@
-// Package conformal turns errors on labelled frames into radii that hold on new frames with a stated probability.
+// Package conformal turns errors on labelled frames into pose sets that hold on new frames with a stated probability.
 //
-// A keypoint's score is its weight times its pixel error. A weight may be any function of the detections alone.
+// A pose's score is how much more it costs than the best one. A keypoint's is its weight times its pixel error. The
+// cost and the weights may be any function of the detections alone.
+//
 // If the labelled frames and a new one are exchangeable, the new one's score is at most the ceil((n+1)(1-α))-th
 // smallest of n scores with probability at least 1 - α.
 package conformal
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // Mode says which scores share a quantile.
 type Mode string
 
 const (
+	// Fit scores a frame by its true pose's cost. Every frame then gets a bound, and a far smaller one than from boxes.
+	Fit Mode = "fit"
 	// Joint scores a frame by its worst keypoint, which covers the pose with probability 1 - α.
 	Joint Mode = "joint"
 	// PerKeypoint is the paper's: a quantile for each of N keypoints, which covers the pose with only 1 - Nα.
@@ -32,6 +34,10 @@ type Sample struct {
 	Weights []float64
 	// Mahalanobis is e'·inv(C)·e for the pose's error e and its uncalibrated covariance C.
 	Mahalanobis float64
+	// Pixels are the keypoints'. They tell when the boxes are too wide to give a bound.
+	Pixels [][2]float64
+	// Pose is the true pose's score, and FitMahalanobis is Mahalanobis for the fit set's centre and covariance.
+	Pose, FitMahalanobis float64
 }
 
 // Settings say how errors are scored.
@@ -41,6 +47,8 @@ type Settings struct {
 	Discs bool
 	// Scales divide each keypoint's score, and may be nil. They must not be fitted on the calibration's own samples.
 	Scales []float64
+	// Confidence is how sure it must be that this very calibration covers 1 - α. At zero, only the average does.
+	Confidence float64
 }
 
 // gross stands for an infinite score, which JSON cannot hold.
@@ -91,6 +99,10 @@ type Scores struct {
 	Frames     []float64
 	Keypoints  [][]float64 // in the mode PerKeypoint
 	Covariance []float64
+	// These two are set in the mode Fit.
+	Poses, FitCovariance []float64
+	// WithheldBelow has, for each frame that may get no bound, the greatest α at which it gets none.
+	WithheldBelow []float64
 }
 
 // Calibrate scores samples that each have this many keypoints.
@@ -101,13 +113,25 @@ func Calibrate(samples []Sample, keypoints int, settings Settings) *Scores {
 		for i := range keypoints {
 			worst = max(worst, settings.Score(sample, i))
 		}
-		s.Frames, s.Covariance = append(s.Frames, worst), append(s.Covariance, finite(sample.Mahalanobis))
+		s.Frames = append(s.Frames, worst)
+		s.Covariance = append(s.Covariance, finite(sample.Mahalanobis))
+		if settings.Mode == Fit {
+			s.Poses = append(s.Poses, finite(sample.Pose))
+			s.FitCovariance = append(s.FitCovariance, finite(sample.FitMahalanobis))
+		}
 	}
-	slices.Sort(s.Frames)
-	slices.Sort(s.Covariance)
+	for _, scores := range [][]float64{s.Frames, s.Covariance, s.Poses, s.FitCovariance} {
+		slices.Sort(scores)
+	}
 	for i := 0; settings.Mode == PerKeypoint && i < keypoints; i++ {
 		s.Keypoints = append(s.Keypoints, settings.keptScores(samples, i))
 	}
+	for i := 0; settings.Mode != Fit && i < len(samples); i++ {
+		if alpha := s.withheldBelow(samples[i]); alpha > 0 {
+			s.WithheldBelow = append(s.WithheldBelow, alpha)
+		}
+	}
+	slices.Sort(s.WithheldBelow)
 	return s
 }
 
@@ -128,75 +152,4 @@ func FitScales(samples []Sample, keypoints int, discs bool) []float64 {
 		}
 	}
 	return scales
-}
-
-// rankSlack keeps (n+1)(1-α) from being rounded up past a whole number that it equals.
-const rankSlack = 1e-9
-
-// Quantile is the ceil((n+1)(1-α))-th smallest of n sorted scores, or +Inf past the last.
-func Quantile(sorted []float64, alpha float64) float64 {
-	rank := max(1, int(math.Ceil(float64(len(sorted)+1)*(1-alpha)-rankSlack)))
-	if rank > len(sorted) || sorted[rank-1] >= gross {
-		return math.Inf(1)
-	}
-	return sorted[rank-1]
-}
-
-// Needed is the fewest scores that give a finite quantile.
-func Needed(alpha float64) int { return int(math.Ceil(1/alpha-rankSlack)) - 1 }
-
-// Level is a calibration at one α.
-type Level struct {
-	Discs bool
-	// Probability is how often, at least, every kept keypoint is within its radius.
-	Probability float64
-	// CovarianceScale makes the covariance's χ² ellipsoid at 1 - α hold the pose with probability 1 - α.
-	CovarianceScale float64
-
-	scores     *Scores
-	thresholds []float64
-}
-
-// At takes the quantiles. It refuses an α that the scores are too few for.
-func (s *Scores) At(alpha float64) (*Level, error) {
-	n := len(s.Frames)
-	switch {
-	case !(alpha > 0 && alpha < 1):
-		return nil, fmt.Errorf("alpha is %g, and must be between 0 and 1", alpha)
-	case n < Needed(alpha):
-		return nil, fmt.Errorf("too few frames: alpha %g needs at least %d calibration frames that pass the gate, and there are %d; "+
-			"label more frames, or raise alpha to %.3g or more", alpha, Needed(alpha), n, math.Ceil(1e3/float64(n+1))/1e3)
-	case math.IsInf(Quantile(s.Frames, alpha), 1):
-		return nil, fmt.Errorf("more than a share %g of the calibration frames have the object behind the camera; check the labels", alpha)
-	}
-	l := &Level{
-		Discs: s.Discs, Probability: 1 - alpha, scores: s, thresholds: []float64{Quantile(s.Frames, alpha)},
-		CovarianceScale: Quantile(s.Covariance, alpha) / distuv.ChiSquared{K: 6}.Quantile(1-alpha),
-	}
-	if s.Mode == PerKeypoint {
-		l.Probability, l.thresholds = max(0, 1-float64(len(s.Keypoints))*alpha), nil
-		for _, scores := range s.Keypoints {
-			l.thresholds = append(l.thresholds, Quantile(scores, alpha))
-		}
-	}
-	return l, nil
-}
-
-// leastRadius keeps a box from closing to a point when the labels are the detections themselves.
-const leastRadius = 1e-3
-
-// Radii gives a frame's radii from its weights. A dropped keypoint's is +Inf.
-func (l *Level) Radii(weights []float64) []float64 {
-	radii := make([]float64, len(weights))
-	for i, w := range weights {
-		if radii[i] = math.Inf(1); w > 0 {
-			radii[i] = max(l.thresholds[i%len(l.thresholds)]*l.scores.scale(i)/w, leastRadius)
-		}
-	}
-	return radii
-}
-
-// Holds reports whether a kept keypoint is within its radius. A dropped one always is.
-func (l *Level) Holds(sample Sample, i int) bool {
-	return l.scores.Score(sample, i) <= l.thresholds[i%len(l.thresholds)]
 }

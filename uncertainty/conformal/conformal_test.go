@@ -1,7 +1,10 @@
 package conformal
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -26,7 +29,7 @@ func TestQuantileIsTheConformalRank(t *testing.T) {
 func ramp(n int) (samples []Sample) {
 	for i := range n {
 		k := float64(i + 1)
-		samples = append(samples, Sample{[][2]float64{{3 * k, -4 * k}, {k, 0}, {1e6, 0}}, []float64{0.5, 1, 0}, k})
+		samples = append(samples, Sample{Errors: [][2]float64{{3 * k, -4 * k}, {k, 0}, {1e6, 0}}, Weights: []float64{0.5, 1, 0}, Mahalanobis: k, Pose: 2 * k})
 	}
 	return samples
 }
@@ -74,5 +77,72 @@ func TestAnErrorThatIsNotANumberCountsAsGross(t *testing.T) {
 	samples[0].Errors[1][1] = math.NaN()
 	if _, err := Calibrate(samples, 3, Settings{Mode: Joint}).At(0.1); err == nil {
 		t.Error("the ninth of nine scores is infinite, and was accepted")
+	}
+}
+
+// With uniform scores, the quantile is the calibration's own coverage.
+func TestConfidenceHoldsForOneCalibrationAndWastesNoRank(t *testing.T) {
+	const trials, alpha = 4000, 0.1
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, c := range []struct {
+		n          int
+		confidence float64
+	}{{29, 0.95}, {100, 0.95}, {100, 0.8}} {
+		k, scores := rank(c.n, alpha, c.confidence), make([]float64, c.n)
+		var enough, oneLower float64
+		for range trials {
+			for i := range scores {
+				scores[i] = rng.Float64()
+			}
+			slices.Sort(scores)
+			if quantile(scores, alpha, c.confidence) >= 1-alpha {
+				enough += 1.0 / trials
+			}
+			if scores[k-2] >= 1-alpha {
+				oneLower += 1.0 / trials
+			}
+		}
+		if allowed := 3 * math.Sqrt(c.confidence*(1-c.confidence)/trials); enough < c.confidence-allowed || oneLower > c.confidence+allowed {
+			t.Errorf("%+v: rank %d is enough in %.3f of calibrations, and the one below in %.3f", c, k, enough, oneLower)
+		}
+	}
+}
+
+func TestConfidenceNeedsMoreFramesAndSaysHowMany(t *testing.T) {
+	// For three keypoints at once, each quantile needs a third of the doubt.
+	for mode, least := range map[Mode]int{Fit: 29, Joint: 29, PerKeypoint: 39} {
+		settings := Settings{Mode: mode, Confidence: 0.95}
+		if _, err := Calibrate(ramp(least-1), 3, settings).At(0.1); err == nil || !strings.Contains(err.Error(), fmt.Sprint("at least ", least)) {
+			t.Errorf("%s: %v", mode, err)
+		}
+		level, err := Calibrate(ramp(least), 3, settings).At(0.1)
+		if err != nil || !level.Covers(ramp(least)[least-1]) || level.Covers(ramp(least + 1)[least]) {
+			t.Errorf("%s: the quantile is not the largest score (%v)", mode, err)
+		}
+	}
+}
+
+func TestFramesWhoseBoxesShareAPixelLowerTheProbability(t *testing.T) {
+	var samples []Sample
+	for i := range 99 {
+		// Every tenth object is so small that boxes of radius 80 or more meet.
+		side := 1e4
+		if i%10 == 9 {
+			side = 160
+		}
+		samples = append(samples, Sample{
+			Errors: [][2]float64{{float64(i + 1), 0}, {}, {}, {}}, Weights: []float64{1, 1, 1, 1}, Pixels: [][2]float64{{0, 0}, {side, 0}, {0, side}, {side, side}},
+		})
+	}
+	for _, c := range []struct {
+		settings    Settings
+		alpha, want float64
+	}{
+		{Settings{Mode: Joint}, 0.1, 0.9 - 9.0/99}, {Settings{Mode: Joint}, 0.2, 0.8 - 9.0/99}, {Settings{Mode: Joint}, 0.21, 0.79},
+		{Settings{Mode: Joint, Discs: true}, 0.1, 0.9}, {Settings{Mode: Fit}, 0.1, 0.9},
+	} {
+		if level, err := Calibrate(samples, 4, c.settings).At(c.alpha); err != nil || math.Abs(level.Probability-c.want) > 1e-12 {
+			t.Errorf("%+v: %+v, %v", c, level, err)
+		}
 	}
 }

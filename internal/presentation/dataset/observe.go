@@ -104,7 +104,8 @@ func (o Observer) Labelled(ctx context.Context, source Source, every int) (frame
 		if status := f.Observation.Status; status == uncertainty.Invalid || status == uncertainty.Failed {
 			unusable[f.Observation.Reason]++
 		}
-		frames, ids = append(frames, pipeline.Labelled{Observation: f.Observation, Truth: *f.Truth}), append(ids, f.ID)
+		frames = append(frames, pipeline.Labelled{Observation: f.Observation, Truth: *f.Truth, Image: pipeline.Digest(f.Image)})
+		ids = append(ids, f.ID)
 		return nil
 	})
 	bar.Done()

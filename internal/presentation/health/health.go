@@ -4,14 +4,13 @@ package health
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"gonum.org/v1/gonum/stat"
 
+	"slue/internal/parts/mirror"
 	"slue/msgs"
 	"slue/pipeline"
 	"slue/uncertainty"
@@ -28,15 +27,19 @@ const (
 const recentFrames = 300
 
 type record struct {
-	status  uncertainty.Status
-	times   pipeline.Times
-	latency time.Duration
+	status        uncertainty.Status
+	passed, vague bool
+	misfit        float64
+	times         pipeline.Times
+	latency       time.Duration
 }
 
 // Monitor is safe for concurrent use.
 type Monitor struct {
-	node, object string
-	calibration  *pipeline.Calibration
+	node, object  string
+	calibration   *pipeline.Calibration
+	inCalibration shares
+	usualMisfit   float64
 
 	mutex                        sync.Mutex
 	received, dropped, processed int
@@ -45,6 +48,9 @@ type Monitor struct {
 	counts                       map[uncertainty.Status]int
 	recent                       [recentFrames]record
 	fault, cameraWarning         string
+	probability, withheld        float64 // of the last frame that passed the gate
+	mirror                       mirror.Tally
+	raisedAt                     map[string]int // the last frame at which each kind of doubt held
 }
 
 // New watches the node of this name.
@@ -52,44 +58,51 @@ func New(node, object string, calibration *pipeline.Calibration) *Monitor {
 	counts := map[uncertainty.Status]int{
 		uncertainty.OK: 0, uncertainty.Empty: 0, uncertainty.Unbounded: 0, uncertainty.TooFewKeypoints: 0, uncertainty.Invalid: 0, uncertainty.Failed: 0,
 	}
-	return &Monitor{node: node, object: object, calibration: calibration, counts: counts}
+	m := &Monitor{node: node, object: object, calibration: calibration, counts: counts, raisedAt: map[string]int{}}
+	m.inCalibration, m.usualMisfit = calibrationShares(calibration)
+	return m
 }
 
 // Received counts a frame, which may have displaced one that was waiting.
 func (m *Monitor) Received(displaced bool) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	if m.received++; displaced {
+	m.received++
+	if displaced {
 		m.dropped++
 	}
 }
 
 // Processed records a result, and the time from its frame's arrival to its publication. It returns a warning to
-// log if the camera has just become one that the calibration did not see.
+// log if a doubt about the guarantee has just arisen.
 func (m *Monitor) Processed(r *pipeline.Result, latency time.Duration) (news string) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	m.recent[m.processed%recentFrames] = record{r.Status, r.Times, latency}
+	o := r.Observation
+	passed := o.Status == uncertainty.OK
+	m.recent[m.processed%recentFrames] = record{status: r.Status, passed: passed, vague: r.Vague(), misfit: o.Misfit, times: r.Times, latency: latency}
 	m.processed++
-	if m.counts[r.Status]++; r.Status == uncertainty.Invalid || r.Status == uncertainty.Failed {
+	m.counts[r.Status]++
+	if r.Status == uncertainty.Invalid || r.Status == uncertainty.Failed {
 		m.fault = r.Reason
 	}
-	if lens := r.Observation.Camera; lens != nil {
-		warning := m.calibration.CameraWarning(lens)
-		if m.cameraWarning == "" {
-			news = warning
-		}
-		m.cameraWarning = warning
+	if passed {
+		m.probability, m.withheld = r.Probability, r.Withheld
 	}
-	return news
+	if o.Camera != nil {
+		m.cameraWarning = m.calibration.CameraWarning(o.Camera)
+	}
+	m.mirror.Add(o.Mirror)
+	return m.news()
 }
+
+func (m *Monitor) recentRecords() []record { return m.recent[:min(m.processed, recentFrames)] }
 
 // Report covers the time since the last one. inputFault says what is wrong with the input, if anything.
 func (m *Monitor) Report(elapsed time.Duration, inputFault string) []msgs.DiagnosticStatus {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	recent := m.recent[:min(m.processed, recentFrames)]
-	report := []msgs.DiagnosticStatus{m.input(elapsed, inputFault), m.bounds(), m.latency(recent), m.guarantee(recent)}
+	report := []msgs.DiagnosticStatus{m.input(elapsed, inputFault), m.bounds(), m.latency(m.recentRecords()), m.guarantee()}
 	m.reportedReceived, m.reportedDropped, m.fault = m.received, m.dropped, ""
 	return report
 }
@@ -142,46 +155,4 @@ func (m *Monitor) latency(recent []record) msgs.DiagnosticStatus {
 		}
 	}
 	return m.status("latency", fmt.Sprintf("over the last %d frames", len(recent)), values...)
-}
-
-type share struct{ count, of int }
-
-func (s share) value() float64 { return float64(s.count) / float64(max(s.of, 1)) }
-
-// departs asks for three standard errors, and for a difference large enough to matter, since video frames are
-// not the independent trials that the first test assumes.
-func (s share) departs(from share, least float64) bool {
-	pooled, difference := share{s.count + from.count, s.of + from.of}.value(), math.Abs(s.value()-from.value())
-	return s.of >= 20 && difference > least && difference > 3*math.Sqrt(pooled*(1-pooled)*(1/float64(s.of)+1/float64(from.of)))
-}
-
-func (m *Monitor) guarantee(recent []record) msgs.DiagnosticStatus {
-	counts := map[uncertainty.Status]int{}
-	for _, r := range recent {
-		counts[r.status]++
-	}
-	c, passed := m.calibration, len(m.calibration.Scores.Frames)
-	gated, wasGated := share{counts[uncertainty.TooFewKeypoints], len(recent) - counts[uncertainty.Invalid]}, share{c.Seen - passed, c.Seen}
-	empty, wasEmpty := share{counts[uncertainty.Empty], gated.of - gated.count}, share{c.Empty, passed}
-	s := m.status("guarantee", "frames look like the calibration's", "gated_share", gated.value(), "gated_share_in_calibration", wasGated.value(),
-		"empty_share", empty.value(), "empty_share_in_calibration", wasEmpty.value())
-
-	var doubts []string
-	doubt := func(what string, now, was share) {
-		doubts = append(doubts, fmt.Sprintf("%.0f%% of recent frames are %s, against %.0f%% in calibration, so the guarantee may no longer apply",
-			100*now.value(), what, 100*was.value()))
-	}
-	if gated.departs(wasGated, 0.2) {
-		doubt("gated", gated, wasGated)
-	}
-	if empty.departs(wasEmpty, 0.05) {
-		doubt("empty", empty, wasEmpty)
-	}
-	if m.cameraWarning != "" {
-		doubts = append(doubts, m.cameraWarning)
-	}
-	if doubts != nil {
-		s.Level, s.Message = Warn, strings.Join(doubts, "; ")
-	}
-	return s
 }

@@ -5,27 +5,70 @@ import (
 	"testing"
 	"time"
 
+	"slue/internal/ground/geom"
+	"slue/internal/parts/mirror"
 	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
 
-func TestTheGuaranteeWarnsOnlyWhenSharesDepartFromTheCalibration(t *testing.T) {
+// frames are so many results of one kind.
+type frames struct {
+	count  int
+	status uncertainty.Status
+	change func(r *pipeline.Result)
+}
+
+func (f frames) result() *pipeline.Result {
+	o := &pipeline.Observation{Status: uncertainty.OK, Misfit: 50, Points: []geom.Vec{{}}, Centre: geom.Pose{R: geom.Identity, T: geom.Vec{0, 0, 1}}}
+	if f.status == uncertainty.TooFewKeypoints || f.status == uncertainty.Invalid {
+		o.Status = f.status
+	}
+	r := &pipeline.Result{Bound: uncertainty.Bound{Status: f.status}, Observation: o, Probability: 0.9}
+	if f.change != nil {
+		f.change(r)
+	}
+	return r
+}
+
+func TestTheGuaranteeWarnsOnceOfEachDoubtAndOfNothingElse(t *testing.T) {
+	const ok, gated, empty = uncertainty.OK, uncertainty.TooFewKeypoints, uncertainty.Empty
 	calibration := &pipeline.Calibration{Scores: &conformal.Scores{Frames: make([]float64, 160)}, Seen: 200, Empty: 3}
+	for i := range 160 {
+		calibration.Misfits = append(calibration.Misfits, float64(i))
+	}
+	misfitting := func(r *pipeline.Result) { r.Observation.Misfit = 150 }
+	looks := func(look mirror.Look) func(*pipeline.Result) {
+		return func(r *pipeline.Result) { r.Observation.Mirror = look }
+	}
 	for _, c := range []struct {
-		ok, gated, empty, invalid int
-		want                      string
-	}{{150, 45, 5, 0, ""}, {5, 9, 0, 200, ""}, {80, 120, 0, 0, "60% of recent frames are gated"}, {120, 40, 40, 0, "25% of recent frames are empty"}} {
-		m := New("slue", "toy", calibration)
-		for status, count := range map[uncertainty.Status]int{
-			uncertainty.OK: c.ok, uncertainty.TooFewKeypoints: c.gated, uncertainty.Empty: c.empty, uncertainty.Invalid: c.invalid,
-		} {
-			for range count {
-				m.Processed(&pipeline.Result{Bound: uncertainty.Bound{Status: status}, Observation: &pipeline.Observation{}}, time.Millisecond)
+		want string
+		seen []frames
+	}{
+		{"", []frames{{120, ok, nil}, {30, ok, misfitting}, {45, gated, nil}, {5, empty, nil}}},
+		{"", []frames{{5, ok, nil}, {9, gated, nil}, {200, uncertainty.Invalid, nil}}},
+		{"", []frames{{2, ok, looks(mirror.Upright)}, {5, ok, looks(mirror.Mirrored)}}},
+		{"60% of recent frames are gated", []frames{{80, ok, nil}, {120, gated, nil}}},
+		{"25% of recent frames are empty", []frames{{120, ok, nil}, {40, gated, nil}, {40, empty, nil}}},
+		{"50% of recent frames fit their pose badly, against 10%", []frames{{40, ok, nil}, {40, ok, misfitting}}},
+		{"100% of recent frames that pass the gate get no bound", []frames{{5, uncertainty.Unbounded, nil}}},
+		{"10% of recent frames that pass the gate get no bound", []frames{{45, ok, nil}, {5, uncertainty.Failed, nil}}},
+		{"100% of recent bounds are of no use", []frames{{5, ok, func(r *pipeline.Result) { r.MaxAngle = 2 }}}},
+		{"100% of recent bounds are of no use", []frames{{5, ok, func(r *pipeline.Result) { r.Translation[8] = 0.3 }}}},
+		{"only 0.2", []frames{{5, ok, func(r *pipeline.Result) { r.Probability = 0.2 }}}},
+		{"mirrored", []frames{{2, ok, looks(mirror.Unclear)}, {4, ok, looks(mirror.Mirrored)}, {9, ok, nil}}},
+	} {
+		m, logged := New("slue", "toy", calibration), 0
+		for _, f := range c.seen {
+			for range f.count {
+				if m.Processed(f.result(), time.Millisecond) != "" {
+					logged++
+				}
 			}
 		}
-		if s := m.Report(time.Second, "")[3]; (s.Level == Warn) != (c.want != "") || !strings.Contains(s.Message, c.want) {
-			t.Errorf("%+v: level %d, %s", c, s.Level, s.Message)
+		s := m.Report(time.Second, "")[3]
+		if doubtful := c.want != ""; (s.Level == Warn) != doubtful || !strings.Contains(s.Message, c.want) || doubtful != (logged == 1) {
+			t.Errorf("want %q: level %d, logged %d times, %s", c.want, s.Level, logged, s.Message)
 		}
 	}
 }

@@ -21,6 +21,7 @@ type Output struct {
 	T           []float64          `json:"t,omitempty"`
 	Shape       []float64          `json:"shape,omitempty"`
 	H           []float64          `json:"H,omitempty"`
+	Quaternion  []float64          `json:"quaternion,omitempty"`
 	Translation []float64          `json:"translation,omitempty"`
 	Rotation    []float64          `json:"rotation,omitempty"`
 	MaxAngle    float64            `json:"max_angle,omitempty"`
@@ -34,13 +35,19 @@ type Output struct {
 	Pixels      [][2]float64 `json:"pixels,omitempty"`
 	Radii       []*float64   `json:"radii,omitempty"`
 	Origin      []float64    `json:"origin,omitempty"`
+	Rows        []float64    `json:"rows,omitempty"`
+	Level       *float64     `json:"level,omitempty"`
+	LeastCost   *float64     `json:"least_cost,omitempty"`
+	Score       *float64     `json:"score,omitempty"`
 	Covariance  []float64    `json:"covariance,omitempty"`
 	Probability *float64     `json:"probability,omitempty"`
 	Stamp       any          `json:"stamp,omitempty"`
 }
 
-func fromBound(id any, b *uncertainty.Bound, spent time.Duration) Output {
-	out := Output{ID: id, Status: b.Status, Reason: b.Reason, Iterations: b.Iterations, Ms: float64(spent.Nanoseconds()) / 1e6}
+func milliseconds(spent time.Duration) float64 { return float64(spent.Nanoseconds()) / 1e6 }
+
+func fromBound(b *uncertainty.Bound) Output {
+	out := Output{Status: b.Status, Reason: b.Reason, Iterations: b.Iterations}
 	if b.Centre.R != (geom.Mat{}) {
 		out.R, out.T = b.Centre.R[:], b.Centre.T[:]
 	}
@@ -49,13 +56,17 @@ func fromBound(id any, b *uncertainty.Bound, spent time.Duration) Output {
 		if b.H == nil {
 			out.Shape = b.Shape[:]
 		}
+		if b.Quaternion != (geom.Quat{}) {
+			out.Quaternion = b.Quaternion[:]
+		}
 	}
 	return out
 }
 
 // FromResult is a replay line: an answer, with the problem that it answers.
 func FromResult(id string, stamp time.Duration, r *pipeline.Result) Output {
-	out, o := fromBound(id, &r.Bound, r.Times.Solve), r.Observation
+	out, o := fromBound(&r.Bound), r.Observation
+	out.ID, out.Ms = id, milliseconds(r.Times.Solve)
 	// Written out, since a float64 cannot hold a stamp's nanoseconds.
 	sign := ""
 	if stamp < 0 {
@@ -73,6 +84,9 @@ func FromResult(id string, stamp time.Duration, r *pipeline.Result) Output {
 		if !math.IsInf(radius, 1) {
 			out.Radii[i] = &r.Radii[i]
 		}
+	}
+	if r.Rows != nil {
+		out.Rows, out.Level, out.LeastCost = r.Rows, &r.Level, &o.Fit.Least
 	}
 	if r.Radii != nil {
 		out.Probability = &r.Probability

@@ -7,52 +7,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"regexp"
 	"strconv"
 	"time"
 
 	"slue/internal/ground/geom"
 	"slue/internal/ground/typed"
+	"slue/internal/parts/boxes"
 	"slue/uncertainty"
 	"slue/uncertainty/pnp"
 )
-
-type input struct {
-	ID     any           `json:"id"`
-	K      [9]float64    `json:"K" required:""`
-	Points [][3]float64  `json:"points" required:""`
-	Pixels []*[2]float64 `json:"pixels" required:""`
-	Radii  []*float64    `json:"radii" required:""`
-	R      *[9]float64   `json:"R"`
-	T      *[3]float64   `json:"t"`
-	Origin [3]float64    `json:"origin"`
-	Stamp  any           `json:"stamp"`
-}
-
-// answerKeys are those of an Output that are not input. They are dropped, so that replay lines can be piped in.
-var answerKeys = []string{
-	"status", "reason", "shape", "H", "translation", "rotation", "max_angle", "order", "iterations", "ms", "pnp_gap", "covariance", "probability",
-}
-
-func (in *input) problem() (p uncertainty.Problem, err error) {
-	p = uncertainty.Problem{K: in.K, Points: in.Points}
-	for _, radius := range in.Radii {
-		p.Radii = append(p.Radii, *cmp.Or(radius, new(math.Inf(1))))
-	}
-	for _, pixel := range in.Pixels {
-		p.Pixels = append(p.Pixels, *cmp.Or(pixel, &[2]float64{math.NaN(), math.NaN()}))
-	}
-	switch {
-	case (in.R == nil) != (in.T == nil):
-		return p, errors.New("R and t: give both, or neither")
-	case !geom.Finite(in.Origin[:]...):
-		return p, errors.New("origin is not finite")
-	case in.R != nil:
-		p.Centre = &uncertainty.Pose{R: *in.R, T: geom.Sub(*in.T, in.Origin)}
-	}
-	return p, nil
-}
 
 // Solver answers problem lines.
 type Solver struct {
@@ -93,9 +57,8 @@ func (s Solver) Answer(ctx context.Context, number int, line []byte) Output {
 		delete(entries, key)
 	}
 	var in input
-	var p uncertainty.Problem
 	if err = typed.Bind(document, &in); err == nil {
-		p, err = in.problem()
+		err = in.check()
 	}
 	if err != nil {
 		out := Refuse(number, nil, err)
@@ -109,16 +72,52 @@ func (s Solver) Answer(ctx context.Context, number int, line []byte) Output {
 		ctx, cancel = context.WithTimeout(ctx, s.Deadline)
 		defer cancel()
 	}
+	solve := s.solve
+	if in.PixelCovariance != nil {
+		solve = s.fitAndSolve
+	}
+	out := solve(ctx, &in)
+	out.ID, out.Stamp = id, in.Stamp
+	out.Ms = milliseconds(time.Since(start))
+	return out
+}
+
+func (s Solver) solve(ctx context.Context, in *input) Output {
+	p := in.problem()
 	var gap *float64
-	if s.GlobalPnP && p.Centre == nil {
+	if s.GlobalPnP && p.Centre == nil && p.Rows == nil {
 		p.Centre, gap = globalCentre(ctx, p)
 	}
-	b := uncertainty.Solve(ctx, p, s.Options)
-	b.Centre.T = geom.Add(b.Centre.T, in.Origin)
-	out := fromBound(id, &b, time.Since(start))
-	if out.Stamp = in.Stamp; out.R != nil {
+	out := fromBound(new(uncertainty.Solve(ctx, p, s.Options)))
+	if out.R != nil {
 		out.PnPGap = gap
 	}
+	return out
+}
+
+// fitAndSolve builds the rows first, and gives them with the answer.
+func (s Solver) fitAndSolve(ctx context.Context, in *input) Output {
+	p := in.problem()
+	covariance, err := in.covariance()
+	if err != nil {
+		return Output{Status: uncertainty.Invalid, Reason: err.Error()}
+	}
+	fit, err := uncertainty.NewFit(p, covariance)
+	if errors.Is(err, pnp.ErrTooFew) {
+		return Output{Status: uncertainty.TooFewKeypoints, Reason: "fewer than 4 keypoints have a pixel and a covariance"}
+	}
+	if err != nil {
+		return Output{Status: uncertainty.Invalid, Reason: err.Error()}
+	}
+	score, err := in.score(fit)
+	if err != nil {
+		return Output{Status: uncertainty.Invalid, Reason: err.Error()}
+	}
+	p.Rows, p.Level = fit.Rows, fit.Least+*in.Margin
+	p.Centre = cmp.Or(p.Centre, &fit.Centre)
+	out := fromBound(new(uncertainty.Solve(ctx, p, s.Options)))
+	out.Points, out.Rows, out.Level = p.Points, p.Rows, &p.Level
+	out.LeastCost, out.Score = &fit.Least, score
 	return out
 }
 
@@ -127,14 +126,11 @@ func globalCentre(ctx context.Context, p uncertainty.Problem) (*uncertainty.Pose
 	if len(p.Pixels) != len(p.Points) || len(p.Radii) != len(p.Points) || len(p.Points) > uncertainty.MaxKeypoints {
 		return nil, nil
 	}
-	fit := pnp.Problem{K: p.K, Points: p.Points, Pixels: p.Pixels}
-	for _, radius := range p.Radii {
-		fit.Weights = append(fit.Weights, 1/radius)
-	}
-	centre, gap, err := fit.Global(ctx)
+	centre, gap, err := pnp.Problem{K: p.K, Points: p.Points, Pixels: p.Pixels, Weights: boxes.Weights(p.Radii)}.Global(ctx)
 	if err != nil || !geom.Finite(gap) {
 		return nil, nil
 	}
+	centre.T = geom.Add(centre.T, p.Origin)
 	return &centre, &gap
 }
 

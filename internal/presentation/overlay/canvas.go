@@ -1,11 +1,9 @@
 package overlay
 
 import (
-	"cmp"
 	"image"
 	"image/color"
 	"math"
-	"slices"
 
 	"gocv.io/x/gocv"
 )
@@ -78,25 +76,4 @@ func (c canvas) tint(polygon []pixel, colour color.RGBA, opacity float64) {
 
 func rectangle(left, top, right, bottom float64) []pixel {
 	return []pixel{{left, top}, {right, top}, {right, bottom}, {left, bottom}}
-}
-
-// hull is the convex hull, by Andrew's monotone chain.
-func hull(points []pixel) (outline []pixel) {
-	slices.SortFunc(points, func(a, b pixel) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) })
-	for range 2 {
-		start := len(outline)
-		for _, p := range points {
-			for n := len(outline); n >= start+2; n-- {
-				a, b := outline[n-2], outline[n-1]
-				if (b[0]-a[0])*(p[1]-a[1]) > (b[1]-a[1])*(p[0]-a[0]) {
-					break
-				}
-				outline = outline[:n-1]
-			}
-			outline = append(outline, p)
-		}
-		outline = outline[:max(start, len(outline)-1)]
-		slices.Reverse(points)
-	}
-	return outline
 }

@@ -24,13 +24,14 @@ var (
 	axisColours        = [3]color.RGBA{paint(255, 40, 40), paint(40, 220, 40), paint(60, 90, 255)}
 )
 
-// Caption sums up a bound, in the ASCII that OpenCV and RViz can draw.
+// Caption sums up a bound, in the ASCII that OpenCV and RViz can draw. Each figure is rounded to the safe side.
 func Caption(r *pipeline.Result) string {
-	squares, _ := geom.Eigen(r.Translation)
-	return fmt.Sprintf("%.4g%% within %.1f cm and %.0f deg", 100*r.Probability, 100*math.Sqrt(squares[2]), r.MaxAngle*180/math.Pi)
+	percent := math.Floor(1e4*r.Probability+1e-6) / 100
+	centimetres := math.Ceil(1e3*geom.LongestAxis(r.Translation)) / 10
+	return fmt.Sprintf("%g%% within %.1f cm and %.0f deg", percent, centimetres, math.Ceil(r.MaxAngle*180/math.Pi))
 }
 
-// Draw shows the keypoints with their boxes, the pose, where the bound lets the object's box reach, and the
+// Draw shows the keypoints with any boxes, the pose, where the bound lets the object's box reach, and the
 // translation ellipsoid from above. truth may be nil.
 func Draw(frame detector.Image, object *detector.Object, r *pipeline.Result, truth *uncertainty.Pose) (detector.Image, error) {
 	return picture.Apply(frame, func(src gocv.Mat, dst *gocv.Mat) {
@@ -101,26 +102,51 @@ func (s scene) axes() {
 
 const directions = 24
 
-// reach moves each corner of the box as far as the ellipsoid allows, to first order, in each direction of the image.
+// reach outlines where the ellipsoid lets the object's box go.
 func (s scene) reach() {
-	r := s.result
-	var points []pixel
+	var corners []geom.Vec
 	for bits := range 8 {
-		arm := geom.Apply(r.Centre.R, s.corner(bits))
-		x := geom.Add(arm, r.Centre.T)
-		for k := range directions {
-			sin, cos := math.Sincos(2 * math.Pi * float64(k) / directions)
-			outward := geom.Vec{cos, sin, -(cos*x[0] + sin*x[1]) / x[2]}
-			turn := geom.Cross(arm, outward)
-			e := support(r.Shape[:], append(outward[:], turn[:]...))
-			if at, ok := s.project(geom.Transform(geom.Displace(r.Centre, [6]float64(e)), s.corner(bits))); ok {
-				points = append(points, at)
+		corners = append(corners, s.corner(bits))
+	}
+	centre := s.result.Observation.FromPinhole(s.result.Centre)
+	outline := s.throughLens(reach(s.lens.K, centre, s.result.Shape, corners, s.idealView()))
+	s.tint(outline, boundColour, 0.2)
+	s.loop(outline, boundColour, 2)
+}
+
+// idealView is a rectangle of ideal pixels round all that the image shows.
+func (s scene) idealView() []pixel {
+	const steps, margin = 8, 20
+	width, height := float64(s.mat.Cols()), float64(s.mat.Rows())
+	low, high := pixel{}, pixel{width, height}
+	for i := range (steps + 1) * (steps + 1) {
+		ideal, ok := s.lens.Undistort(pixel{width * float64(i%(steps+1)) / steps, height * float64(i/(steps+1)) / steps})
+		for axis := 0; ok && axis < 2; axis++ {
+			low[axis] = min(low[axis], ideal[axis])
+			high[axis] = max(high[axis], ideal[axis])
+		}
+	}
+	return rectangle(low[0]-margin, low[1]-margin, high[0]+margin, high[1]+margin)
+}
+
+// throughLens takes a polygon to the real image, where its sides bend. What the lens cannot show is drawn in to its rim.
+func (s scene) throughLens(polygon []pixel) (outline []pixel) {
+	const longestPiece, mostPieces = 20, 50
+	middle := pixel{s.lens.K[2], s.lens.K[5]}
+	for i, from := range polygon {
+		to := polygon[(i+1)%len(polygon)]
+		pieces := min(1+int(math.Hypot(to[0]-from[0], to[1]-from[1])/longestPiece), mostPieces)
+		for piece := range pieces {
+			ideal := between(from, to, float64(piece)/float64(pieces))
+			for share := 1.0; share > 0.01; share *= 0.97 {
+				if at, ok := s.lens.Distort(between(middle, ideal, share)); ok {
+					outline = append(outline, at)
+					break
+				}
 			}
 		}
 	}
-	outline := hull(points)
-	s.tint(outline, boundColour, 0.2)
-	s.loop(outline, boundColour, 2)
+	return outline
 }
 
 // support is the point of an ellipsoid that is farthest in a direction.
@@ -146,6 +172,10 @@ func (s scene) keypoints() {
 		radius := s.result.Radii[i]
 		if math.IsInf(radius, 1) {
 			s.dot(at, grey, 2)
+			continue
+		}
+		if s.result.Rows != nil {
+			s.dot(at, keptColour, 2)
 			continue
 		}
 		var outline []pixel

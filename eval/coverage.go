@@ -1,0 +1,159 @@
+package eval
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/combin"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"slue/internal/ground/geom"
+	"slue/pipeline"
+	"slue/uncertainty"
+	"slue/uncertainty/conformal"
+)
+
+type tally struct{ hits, trials int }
+
+func (t *tally) add(hit bool) {
+	t.trials++
+	if hit {
+		t.hits++
+	}
+}
+
+// share has Wilson's interval. Splitting the same frames again adds no evidence, so its n is the number of frames.
+func (t tally) share(frames int) share {
+	const z = 1.96
+	p, n := float64(t.hits)/float64(max(t.trials, 1)), float64(max(frames, 1))
+	middle, half := (p+z*z/(2*n))/(1+z*z/n), z*math.Sqrt(p*(1-p)/n+z*z/(4*n*n))/(1+z*z/n)
+	return share{p, max(0, middle-half), min(1, middle+half)}
+}
+
+// counts is the coverage that needs no solver. The stated probability is the mean over the folds.
+type counts struct {
+	stated                     float64
+	keypoints, set, covariance tally
+}
+
+func (e *evaluation) count(mode conformal.Mode, alpha float64) (c counts) {
+	chi, folds := distuv.ChiSquared{K: 6}.Quantile(1-alpha), 0.0
+	for _, f := range e.folds {
+		level, err := f.scores(mode, false).At(alpha)
+		if err != nil {
+			continue
+		}
+		folds++
+		c.stated += (level.Probability - c.stated) / folds
+		for _, frame := range f.test {
+			s := e.samples[frame]
+			for i, w := range s.Weights {
+				if w > 0 {
+					c.keypoints.add(level.Holds(s, i))
+				}
+			}
+			c.set.add(level.Covers(s))
+			if mode == conformal.Fit {
+				c.covariance.add(s.FitMahalanobis <= level.FitCovarianceScale*chi)
+			} else {
+				c.covariance.add(s.Mahalanobis <= level.CovarianceScale*chi)
+			}
+		}
+	}
+	return c
+}
+
+func (e *evaluation) addCoverage(r *Report) {
+	n := len(e.passed)
+	for _, mode := range e.modes() {
+		for _, alpha := range alphas {
+			c := e.count(mode, alpha)
+			r.Coverage = append(r.Coverage, coverageRow{Alpha: alpha, Mode: mode, Stated: c.stated, Keypoints: c.keypoints.share(n), Set: c.set.share(n)})
+		}
+	}
+	for percent := 1; percent < 100; percent++ {
+		alpha := float64(percent) / 100
+		if c := e.count(e.mainMode(), alpha); c.set.trials > 0 {
+			r.Curve = append(r.Curve, curvePoint{alpha, c.stated, c.set.share(n), c.covariance.share(n)})
+		}
+	}
+}
+
+// held reports whether a trial got a bound, of a set with the true pose in it.
+func (e *evaluation) held(s *series, i int) bool {
+	return s.outcomes[i].status == uncertainty.OK && s.trials[i].level.Covers(e.samples[s.frames[i]])
+}
+
+// addHeldOut reports the coverage that can fail. Random halves are exchangeable by construction, so theirs cannot.
+func (e *evaluation) addHeldOut(r *Report) {
+	all := &series{}
+	for k, s := range r.apart {
+		var set tally
+		for i := range s.trials {
+			set.add(e.held(s, i))
+		}
+		row := heldOutRow{
+			Tested: e.apart[k].name, Frames: set.trials, Calibrated: len(e.apart[k].scores(e.mainMode(), false).Frames),
+			Stated: s.trials[0].level.Probability, Set: set.share(set.trials), Ellipsoid: s.covered().share(set.trials),
+		}
+		row.Least = leastByChance(row.Stated, row.Calibrated, row.Frames)
+		if row.Set.Value < row.Least {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("on %s the coverage is %.1f%%, too far below the stated %.1f%% to be chance: they are unlike "+
+				"the calibration's, so the guarantee does not carry over; calibrate on frames from all the conditions of use", row.Tested, 100*row.Set.Value, 100*row.Stated))
+		}
+		r.HeldOut = append(r.HeldOut, row)
+		all.frames = append(all.frames, s.frames...)
+		all.trials = append(all.trials, s.trials...)
+		all.outcomes = append(all.outcomes, s.outcomes...)
+	}
+	r.ByRange = e.thirds(all, func(f *pipeline.Labelled) float64 { return geom.Norm(geom.Transform(f.Truth, e.object.BoxCentre)) })
+	r.ByConfidence = e.thirds(all, func(f *pipeline.Labelled) float64 { return f.Confidence })
+}
+
+// leastByChance is the coverage that exchangeable frames fall below only one time in forty. Both the calibration and
+// the test are samples, so the number covered is beta-binomial.
+func leastByChance(stated float64, calibrated, tested int) float64 {
+	a := stated * float64(calibrated+1)
+	b, n := float64(calibrated+1)-a, float64(tested)
+	for hits, sum := 0.0, 0.0; hits < n && a > 0; hits++ {
+		sum += math.Exp(combin.LogGeneralizedBinomial(n, hits) + mathext.Lbeta(hits+a, n-hits+b) - mathext.Lbeta(a, b))
+		if sum > 0.025 {
+			return hits / n
+		}
+	}
+	return math.Ceil(stated)
+}
+
+// thirds groups the trials by a property of their frames.
+func (e *evaluation) thirds(s *series, of func(*pipeline.Labelled) float64) (groups []groupRow) {
+	order := indices(len(s.trials))
+	value := func(i int) float64 { return of(s.trials[i].frame) }
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(value(a), value(b)) })
+	for k := range 3 {
+		members := order[k*len(order)/3 : (k+1)*len(order)/3]
+		if len(members) == 0 {
+			continue
+		}
+		var set tally
+		part := &series{}
+		for _, i := range members {
+			set.add(e.held(s, i))
+			part.outcomes = append(part.outcomes, s.outcomes[i])
+		}
+		groups = append(groups, groupRow{
+			From: value(members[0]), To: value(members[len(members)-1]), Frames: len(members), Set: set.share(len(members)), size: part.size(),
+		})
+	}
+	return groups
+}
+
+func indices(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}

@@ -1,0 +1,112 @@
+package eval
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"path"
+	"slices"
+
+	"slue/uncertainty/conformal"
+)
+
+// A fold is a calibration, and the frames that passed the gate and test it.
+type fold struct {
+	scores func(mode conformal.Mode, discs bool) *conformal.Scores
+	test   []int
+	// name says what the test frames are to the calibration's. Random folds have none.
+	name string
+}
+
+// split makes folds in pairs that swap halves, so that every frame is tested equally often.
+func (e *evaluation) split() error {
+	if len(e.passed) == 0 {
+		return errors.New("no labelled frame passed the gate, so there is nothing to evaluate")
+	}
+	rng := rand.New(rand.NewPCG(1, 1))
+	shuffled := func() []int {
+		order := slices.Clone(e.passed)
+		rng.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
+		return order
+	}
+	if e.Calibration != nil {
+		e.folds = []fold{{e.givenScores, shuffled(), "these frames"}}
+		e.apart = e.folds
+		_, err := e.Calibration.Scores.At(alphas[0])
+		return err
+	}
+	if least := 2 * conformal.Needed(alphas[0]); len(e.passed) < least {
+		return fmt.Errorf("%d frames passed the gate, and splitting them needs %d; label more, or give --calibration", len(e.passed), least)
+	}
+	for len(e.folds) < max(e.Splits, 2) {
+		e.folds = append(e.folds, e.swapped(shuffled(), len(e.passed)/2, "", "")...)
+	}
+	cut, unit := e.cutInOrder()
+	e.apart = e.swapped(e.passed, cut, "later "+unit, "earlier "+unit)
+	return nil
+}
+
+func (e *evaluation) swapped(order []int, cut int, secondName, firstName string) []fold {
+	first, second := order[:cut], order[cut:]
+	return []fold{{e.calibrateOn(first), second, secondName}, {e.calibrateOn(second), first, firstName}}
+}
+
+// cutInOrder cuts between two recordings if it can, as near the middle as it can. An id's folder is its recording.
+func (e *evaluation) cutInOrder() (cut int, unit string) {
+	n, least := len(e.passed), conformal.Needed(alphas[0])
+	cut, unit = n/2, "frames"
+	shorter := 0
+	for at := least; at <= n-least; at++ {
+		between := path.Dir(e.ids[e.passed[at-1]]) != path.Dir(e.ids[e.passed[at]])
+		if between && min(at, n-at) > shorter {
+			cut, unit, shorter = at, "recordings", min(at, n-at)
+		}
+	}
+	return cut, unit
+}
+
+// givenScores also serves boxes from a fit calibration, which holds the joint scores too.
+func (e *evaluation) givenScores(mode conformal.Mode, _ bool) *conformal.Scores {
+	scores := *e.Calibration.Scores
+	scores.Mode = mode
+	return &scores
+}
+
+func (e *evaluation) calibrateOn(frames []int) func(conformal.Mode, bool) *conformal.Scores {
+	var samples []conformal.Sample
+	for _, i := range frames {
+		samples = append(samples, e.samples[i])
+	}
+	known := map[string]*conformal.Scores{}
+	return func(mode conformal.Mode, discs bool) *conformal.Scores {
+		key := fmt.Sprint(mode, discs)
+		if known[key] == nil {
+			known[key] = conformal.Calibrate(samples, len(samples[0].Weights), conformal.Settings{Mode: mode, Discs: discs})
+		}
+		return known[key]
+	}
+}
+
+// modes are those whose coverage is reported.
+func (e *evaluation) modes() []conformal.Mode {
+	if e.Calibration != nil {
+		return []conformal.Mode{e.Calibration.Scores.Mode}
+	}
+	return []conformal.Mode{conformal.Joint, conformal.PerKeypoint, conformal.Fit}
+}
+
+// mainMode is that of the headline.
+func (e *evaluation) mainMode() conformal.Mode {
+	if e.Calibration != nil {
+		return e.Calibration.Scores.Mode
+	}
+	return conformal.Fit
+}
+
+// modeFor is the calibration that a method runs under.
+func (e *evaluation) modeFor(m method) conformal.Mode {
+	if !m.fit && e.mainMode() == conformal.Fit {
+		return conformal.Joint
+	}
+	return e.mainMode()
+}

@@ -1,0 +1,74 @@
+package noise
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/optimize"
+
+	"slue/internal/ground/geom"
+	"slue/internal/parts/fitset"
+)
+
+// priorSpread is how far the logarithm of each number is expected to lie from the default's. It keeps a few frames
+// from driving one to zero.
+const priorSpread = 1.0
+
+// fromDefault moves each size by a factor, and Misfit by its odds.
+func fromDefault(x []float64) Model {
+	d := Default
+	odds := d.Misfit / (1 - d.Misfit) * math.Exp(x[5])
+	return Model{
+		Keypoint: d.Keypoint * math.Exp(x[0]),
+		Across:   d.Across * math.Exp(x[0]+x[1]), Along: d.Along * math.Exp(x[0]+x[2]),
+		Tilt: d.Tilt * math.Exp(x[0]+x[3]), Roll: d.Roll * math.Exp(x[0]+x[4]),
+		Misfit: odds / (1 + odds),
+	}
+}
+
+// Tune finds the likeliest model for frames with these true poses.
+func Tune(frames []*Frame, truths []geom.Pose) (Model, error) {
+	// The least cost lies at nearly the same pose under every model.
+	centres := make([]geom.Pose, len(frames))
+	for i, f := range frames {
+		fit, err := f.Fit(Default)
+		if err != nil {
+			return Model{}, err
+		}
+		centres[i] = fit.Centre
+	}
+	surprise := func(x []float64) (sum float64) {
+		for _, step := range x[1:] {
+			sum += step * step / (2 * priorSpread * priorSpread)
+		}
+		for i, f := range frames {
+			sum += f.surprise(fromDefault(x), centres[i], truths[i])
+		}
+		return sum
+	}
+	settings := &optimize.Settings{Converger: &optimize.FunctionConverge{Absolute: 1e-4, Iterations: 40}, FuncEvaluations: 3000}
+	best, err := optimize.Minimize(optimize.Problem{Func: surprise}, make([]float64, 6), settings, &optimize.NelderMead{SimplexSize: 0.7})
+	if err != nil {
+		return Model{}, fmt.Errorf("no noise model fits these frames: %w", err)
+	}
+	m := fromDefault(best.X)
+	return m, Check(m)
+}
+
+// surprise is the negative log likelihood of the residuals, and of the pose's error given them. Each is a Student t,
+// so that a gross error does not pull far.
+func (f *Frame) surprise(m Model, centre, truth geom.Pose) float64 {
+	student := func(squared, dimensions float64) float64 {
+		return (tailFreedom + dimensions) / 2 * math.Log1p(squared/tailFreedom)
+	}
+	residuals := f.spare*math.Log(m.Keypoint) + student(f.cost/(m.Keypoint*m.Keypoint), f.spare)
+
+	rows := f.whitened(m)
+	information := fitset.Information(rows, centre.R, f.centroid)
+	score := max(0, fitset.Cost(rows, truth)-fitset.Cost(rows, centre))
+	sum := residuals - geom.LogDet(information[:])/2 + student(score, 6)
+	if math.IsNaN(sum) {
+		return math.Inf(1)
+	}
+	return sum
+}

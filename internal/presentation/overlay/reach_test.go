@@ -1,0 +1,61 @@
+package overlay
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"slue/internal/ground/geom"
+	"slue/internal/ground/posetest"
+	"slue/pipeline"
+	"slue/uncertainty"
+)
+
+// outside is how far a pixel is beyond a convex polygon, or minus its distance from the nearest side.
+func outside(polygon []pixel, at pixel) float64 {
+	most := math.Inf(-1)
+	for i, from := range polygon {
+		to := polygon[(i+1)%len(polygon)]
+		if length := math.Hypot(to[0]-from[0], to[1]-from[1]); length > 1e-6 {
+			most = max(most, ((to[1]-from[1])*(at[0]-from[0])-(to[0]-from[0])*(at[1]-from[1]))/length)
+		}
+	}
+	return most
+}
+
+func TestNoPoseOfTheEllipsoidPassesTheOutline(t *testing.T) {
+	view := rectangle(-2000, -2000, 2600, 2600)
+	for seed, radius := range []float64{1, 3, 6, 10, 14, 20} {
+		rng, recipe := posetest.Rand(uint64(seed)), posetest.Table
+		recipe.Radii = [2]float64{radius, radius}
+		s := recipe.Scene(rng)
+		b := uncertainty.Solve(t.Context(), uncertainty.Problem{K: s.K, Points: s.Points, Pixels: s.Pixels, Radii: s.Radii}, uncertainty.Options{})
+		outline := reach(s.K, b.Centre, b.Shape, s.Points, view)
+		farthest := func(pose geom.Pose) float64 {
+			most := math.Inf(-1)
+			for _, point := range s.Points {
+				if x := geom.Transform(pose, point); x[2] > 0 && outside(view, geom.Project(s.K, x)) < -1 {
+					most = max(most, outside(outline, geom.Project(s.K, x)))
+				}
+			}
+			return most
+		}
+		ellipsoid := posetest.Region{Holds: b.Contains, Inner: b.Centre}
+		witnesses, reached := ellipsoid.Witnesses(rng, 300), math.Inf(-1)
+		for few := range slices.Chunk(witnesses, 60) {
+			reached = max(reached, farthest(ellipsoid.Outermost(rng, few, 200, farthest)))
+		}
+		// An outline far from every pose would pass too.
+		if reached > 0 || radius <= 6 && reached < -radius {
+			t.Errorf("radius %g: a pose gets to %g px beyond the outline", radius, reached)
+		}
+	}
+}
+
+func TestTheCaptionRoundsToTheSafeSide(t *testing.T) {
+	r := &pipeline.Result{Probability: 0.89999}
+	r.Translation, r.MaxAngle = geom.Mat{0: 1e-6, 4: 1e-6, 8: 0.0821 * 0.0821}, 10.2*math.Pi/180
+	if got := Caption(r); got != "89.99% within 8.3 cm and 11 deg" {
+		t.Error(got)
+	}
+}

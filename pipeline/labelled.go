@@ -1,0 +1,44 @@
+package pipeline
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"slices"
+
+	"slue/detector"
+	"slue/uncertainty"
+	"slue/uncertainty/conformal"
+)
+
+// Labelled is an observation with the true pose, in the image's frame.
+type Labelled struct {
+	Observation
+	Truth uncertainty.Pose
+	// Image is the Digest of the frame's image, if that is known.
+	Image string
+}
+
+// Digest names an image by its pixels, so that it is known again in another file or bag.
+func Digest(image detector.Image) string {
+	sum := sha256.Sum256(image.RGB)
+	// The letter keeps YAML from taking it for a number.
+	return fmt.Sprintf("i%x", sum[:5])
+}
+
+// Tuned reports whether the frame's image tuned the object. Such a frame fits better than a new one would, so it must
+// stay out of calibration and evaluation.
+func (f *Labelled) Tuned(object *detector.Object) bool {
+	return slices.Contains(object.TunedOn, f.Image)
+}
+
+func passing(frames []Labelled) []Labelled {
+	return slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return f.Status != uncertainty.OK })
+}
+
+// Samples scores the frames that passed the gate.
+func Samples(frames []Labelled) (samples []conformal.Sample) {
+	for _, f := range passing(frames) {
+		samples = append(samples, f.Sample(f.Truth))
+	}
+	return samples
+}

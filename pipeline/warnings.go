@@ -1,0 +1,114 @@
+package pipeline
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"slue/camera"
+	"slue/internal/ground/geom"
+	"slue/uncertainty/conformal"
+)
+
+// Warnings say why a level of this calibration promises less than 1 - α, if it does.
+func (c *Calibration) Warnings(level *conformal.Level) (warnings []string) {
+	if level.Withheld > 0 {
+		cure := "raise alpha, tighten the gate, or calibrate with --mode fit, which bounds every frame that passes"
+		if c.Scores.Mode == conformal.Fit {
+			cure = "check the labels and the keypoints"
+		}
+		warnings = append(warnings, fmt.Sprintf("at alpha %g, %.3g%% of the calibration's frames pass the gate and get no bound, so the probability is only %.3g; %s",
+			level.Alpha, 100*level.Withheld, level.Probability, cure))
+	}
+	if c.Scores.Mode == conformal.PerKeypoint {
+		warnings = append(warnings, fmt.Sprintf("per-keypoint radii cover the pose with probability 1 - Nα = %.3g only; the modes fit and joint give %.3g",
+			max(0, 1-float64(len(c.Scores.Keypoints))*level.Alpha), 1-level.Alpha))
+	}
+	return warnings
+}
+
+const (
+	// A frame's error is gross beyond this many times the median frame's, or beyond this share of the object's image.
+	grossMultiple, grossShare = 4, 0.25
+)
+
+// tailWarning looks for frames in which the detector was coherently wrong. Once they near a share α, they set the
+// quantile, and every bound becomes useless.
+func tailWarning(passed []Labelled, samples []conformal.Sample, alpha float64) string {
+	scores, gross := make([]float64, len(passed)), make([]bool, len(passed))
+	for i, f := range passed {
+		s, worst, span := samples[i], 0.0, 0.0
+		for k, e := range s.Errors {
+			if s.Weights[k] > 0 {
+				scores[i], worst = max(scores[i], conformal.Settings{}.Score(s, k)), max(worst, math.Abs(e[0]), math.Abs(e[1]))
+			}
+			for _, other := range f.Pixels[:k] {
+				span = max(span, math.Hypot(other[0]-f.Pixels[k][0], other[1]-f.Pixels[k][1]))
+			}
+		}
+		gross[i] = worst > grossShare*span
+	}
+	median := stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(scores)), nil)
+	var wrong, right []float64
+	for i, f := range passed {
+		if gross[i] || scores[i] > grossMultiple*median {
+			wrong = append(wrong, f.Confidence)
+		} else {
+			right = append(right, f.Confidence)
+		}
+	}
+	tolerated := int(alpha*float64(len(passed)+1)+1e-9) - 1
+	if 4*len(wrong) <= 3*tolerated {
+		return ""
+	}
+
+	effect := "A few more would make every bound far larger."
+	if len(wrong) > tolerated {
+		effect = "They set the quantile, so the bounds are sound but far too large."
+	}
+	advice := "Confidence does not tell them apart: check the labels (unit, object and direction of the pose), train longer, or raise alpha."
+	slices.Sort(wrong)
+	threshold := math.Floor(100*wrong[len(wrong)-1-tolerated/2])/100 + 0.01
+	if kept := len(slices.DeleteFunc(slices.Clone(right), func(c float64) bool { return c < threshold })); 2*kept > len(right) {
+		advice = fmt.Sprintf("Raise gate.mean_confidence in object.yaml to about %.2f, which keeps %d of the %d good frames, "+
+			"and calibrate again on other frames; or raise alpha.", threshold, kept, len(right))
+	}
+	return fmt.Sprintf("a tail of gross errors: %d of the %d frames that passed the gate are far off, and alpha %g tolerates %d. %s %s",
+		len(wrong), len(passed), alpha, tolerated, effect, advice)
+}
+
+// NeighbourWarning is empty unless most frames show nearly the pose of the one before.
+func NeighbourWarning(frames []Labelled) string {
+	const nearTurn, nearShift = 3 * math.Pi / 180, 0.03
+	near := 0
+	for i, f := range frames[min(1, len(frames)):] {
+		e := geom.Offset(frames[i].Truth, f.Truth)
+		if geom.Norm(geom.Vec(e[3:])) < nearTurn && geom.Norm(geom.Vec(e[:3])) < nearShift*geom.Norm(f.Truth.T) {
+			near++
+		}
+	}
+	if 2*near <= len(frames) {
+		return ""
+	}
+	return fmt.Sprintf("%d of %d frames show nearly the same pose as the one before. Neighbouring video frames are not independent, "+
+		"so they count for fewer than they seem; record longer, and thin them with --every N", near, len(frames))
+}
+
+// sameCamera allows for a camera that was calibrated again: 2% of the focal length in any entry.
+func sameCamera(a, b [9]float64) bool {
+	return slices.EqualFunc(a[:], b[:], func(x, y float64) bool { return math.Abs(x-y) <= 0.02*a[0] })
+}
+
+// CameraWarning is empty unless a camera differs from every one that the calibration saw.
+func (c *Calibration) CameraWarning(live *camera.Camera) string {
+	if len(c.Cameras) == 0 || slices.ContainsFunc(c.Cameras, func(k [9]float64) bool { return sameCamera(k, live.K) }) {
+		return ""
+	}
+	describe := func(k [9]float64) string {
+		return fmt.Sprintf("fx %.1f, fy %.1f, cx %.1f, cy %.1f", k[0], k[4], k[2], k[5])
+	}
+	return fmt.Sprintf("the camera (%s) differs from the calibration's (%s), so the stated probability may not hold; "+
+		"run slue calibrate on frames from this camera", describe(live.K), describe(c.Cameras[0]))
+}
