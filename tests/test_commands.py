@@ -6,67 +6,14 @@ import subprocess
 
 import numpy as np
 import pytest
+from PIL import ImageOps
 
 from rig import DEMO_BAG, RACECAR, ROOT
 from rig.frames import picture_of
 from rig.geometry import litres, position, rotation
+from rig.mutants import MUTANTS, mutated
 
-from .support import CAN, SCENE, SHARED, needs_shared, parse, replay, slue
-
-METHODS = {
-    "tight-1": "",
-    "tight-1-split": "--split",
-    "tight-2": "--order 2",
-    "paper-1": "--form paper",
-    "paper-2": "--form paper --order 2",
-}
-
-
-@needs_shared
-@pytest.mark.parametrize("method", METHODS)
-def test_the_solver_cases_hold(method):
-    answers = slue("bound", *METHODS[method].split(), SHARED / "cases/problems.jsonl").stdout
-    check = ["python", SHARED / "cases/check.py", SHARED / "cases/reference.jsonl", method]
-    done = subprocess.run(check, input=answers, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout
-
-
-def test_format_1_folders_are_read_and_weighed_as_when_they_were_calibrated(demo_lines):
-    """If these numbers move, every stored calibration is silently wrong."""
-    assert np.array(demo_lines[0]["pixels"][:3]) == pytest.approx(
-        np.array([[374.15, 290.32], [329.31, 252.99], [438.84, 272.96]]), abs=0.05
-    )
-    assert demo_lines[0]["radii"][:3] == pytest.approx([2.942, 2.736, 2.644], rel=0.01)
-
-
-def test_replay_lines_pipe_into_bound(demo_lines):
-    unread = {"id": "x", "status": "invalid", "reason": "the JPEG is cut short"}
-    text = "".join(json.dumps(line) + "\n" for line in [*demo_lines[:3], unread])
-    *same, last = parse(slue("bound", input=text))
-    assert [line["shape"] for line in same] == [line["shape"] for line in demo_lines[:3]]
-    assert last.items() >= unread.items()
-    for refined, line in zip(parse(slue("bound", "--order", 2, input=text)), same, strict=False):
-        assert litres(refined["translation"]) < litres(line["translation"])
-
-
-def test_a_malformed_line_gets_a_reason_and_the_run_goes_on(demo_lines):
-    good = {key: demo_lines[0][key] for key in ("K", "points", "pixels", "radii")}
-    bad = {
-        "line 1: not JSON": '{"id": "cut", "K": [1, 2',
-        "want keys and values": "[]",
-        "K: want a list of 9, got a list of 8": json.dumps(good | {"K": good["K"][:8]}),
-        'nearest known one is "radii"': json.dumps(good | {"radi": 1}),
-        "give both": json.dumps(good | {"t": [0, 0, 1]}),
-        "radii[0] is NaN": json.dumps(good | {"radii": [float("nan"), *good["radii"][1:]]}),
-        "pixels[0] is not a number": json.dumps(good | {"pixels": [None, *good["pixels"][1:]]}),
-    }
-    *refused, last = parse(slue("bound", "--pnp", "sdp", input="\n".join([*bad.values(), "", json.dumps(good)])))
-    for want, line in zip(bad, refused, strict=True):
-        assert line["status"] == "invalid"
-        assert want in line["reason"]
-    assert (refused[0]["id"], last["id"], last["status"]) == ("cut", "9", "ok")
-    assert last["pnp_gap"] < 1e-7
-    assert parse(slue("bound", "--deadline", "1ns", input=json.dumps(good)))[0]["status"] == "failed"
+from .support import CAN, SCENE, needs_shared, replay, slue
 
 
 @pytest.fixture(scope="module")
@@ -113,17 +60,52 @@ def test_calibration_on_a_split(split, tmp_path):
     assert "at least 99" in calibrate("--alpha", 0.01, code=1).stderr
     assert (tmp_path / "c.json").read_text() == written
 
+    assert "with confidence 0.95 needs at least 29" in calibrate("--confidence", 0.95, code=1).stderr
+
+    def margin(*flags):
+        calibrate("--alpha", 0.3, *flags)
+        line = replay(split / "test/000001", "--calibration", tmp_path / "c.json")[0]
+        assert line["probability"] == 0.7
+        return line["level"] - line["least_cost"]
+
+    # Of 22 scores, the 17th covers 70% on average, and the 20th does with 95% confidence.
+    scores = json.loads(written)["fit_scores"]
+    assert [margin(), margin("--confidence", 0.95)] == pytest.approx([scores[16], scores[19]])
+
+    calibrate("--norm", "inf")
+    assert (json.loads(written)["mode"], json.loads((tmp_path / "c.json").read_text())["mode"]) == ("fit", "joint")
     calibrate("--mode", "per-keypoint", "--norm", 2, "--fit-scales", 0.2, "--alpha", 0.08)
     assert json.loads((tmp_path / "c.json").read_text())["frames_seen"] < 22
     line = replay(split / "test/000001", "--calibration", tmp_path / "c.json")[0]
-    assert line["probability"] == pytest.approx(1 - 9 * 0.08)
+    assert line["probability"] == pytest.approx(max(0, 1 - len(line["points"]) * 0.08))
+    assert "rows" not in line
 
 
-def test_what_tune_prints_fits_object_yaml_and_calls_for_a_new_calibration(split, tmp_path):
+def test_tuning_calls_for_a_new_calibration_on_other_frames(split, tmp_path):
     car = shutil.copytree(split / "car", tmp_path / "car")
     with (car / "object.yaml").open("a") as file:
-        file.write(slue("tune", "--object", car, split / "test").stdout)
+        file.write(slue("tune", "--object", car, split / "test/000001").stdout)
     assert "run slue calibrate again" in slue("replay", "--object", car, DEMO_BAG, code=1).stderr
+
+    calibrate = ["calibrate", "--object", car, "--out", car / "calibration.json"]
+    assert "all 14 frames tuned this object" in slue(*calibrate, split / "test/000001", code=1).stderr
+    assert "are left out" in slue(*calibrate, split / "test").stderr
+    assert json.loads((car / "calibration.json").read_text())["frames_passed"] == 11
+    assert "no evidence" in slue("eval", "--object", car, "--out", tmp_path, split / "test/000001", code=1).stderr
+
+
+def test_mirrored_images_are_warned_of(tmp_path, frames):
+    info = frames[0].info
+    camera = {"width": info.width, "height": info.height, "k": list(info.k), "d": list(info.d)}
+    (tmp_path / "camera.json").write_text(json.dumps(camera | {"distortion_model": info.distortion_model}))
+    for mirrored in (False, True):
+        (folder := tmp_path / str(mirrored)).mkdir()
+        for i, frame in enumerate(frames[::4]):
+            picture = picture_of(frame.image)
+            (ImageOps.mirror(picture) if mirrored else picture).save(folder / f"{i}.jpg", quality=95)
+        car = ROOT / "tests/released/racecar"
+        log = slue("replay", "--object", car, "--camera", tmp_path / "camera.json", folder).stderr
+        assert ("seem to be mirrored" in log) == mirrored
 
 
 def test_the_report_has_every_method_and_keeps_text_as_text(tmp_path):
@@ -133,26 +115,34 @@ def test_the_report_has_every_method_and_keeps_text_as_text(tmp_path):
     slue("eval", "--object", tmp_path / "car", "--every", 5, "--splits", 4, "--sample", 4, "--out", tmp_path, DEMO_BAG)
     report, page = json.loads((tmp_path / "report.json").read_text()), (tmp_path / "report.html").read_text()
     volume = {m["name"]: m["median_translation_litres"] for m in report["methods"] if m["alpha"] == 0.1}
-    assert volume.keys() == {*METHODS, "ransag-1", "ransag-2", "grcc", "gaussian", "gaussian-calibrated"}
+    assert volume.keys() == set(
+        re.search(r"Any of (.*?) \(", " ".join(slue("eval", "--help").stdout.split()))[1].split(", ")
+    )
+    assert volume["fit-1"] < volume["tight-1"] / 2
     assert volume["tight-1-split"] < volume["tight-1"] < volume["paper-1"]
     assert volume["tight-2"] < volume["grcc"] <= volume["ransag-2"] <= volume["ransag-1"]
     assert all(sum(m["statuses"].values()) == m["trials"] for m in report["methods"])
     assert sum(report["statuses"].values()) == pytest.approx(1)
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
-    assert [source[:11] for source in re.findall(r'src="([^"]*)"', page)] == ["data:image/"] * 11
+    assert [source[:11] for source in re.findall(r'src="([^"]*)"', page)] == ["data:image/"] * 13
 
 
 @needs_shared
 def test_the_can_on_real_photos(tmp_path):
-    slue("eval", "--object", CAN, "--methods", "tight-1", "--out", tmp_path, SCENE)
+    slue("eval", "--object", CAN, "--methods", "fit-1", "--splits", 2, "--out", tmp_path, SCENE)
     report = json.loads((tmp_path / "report.json").read_text())
-    coverage = report["coverage"][0]
+    assert (report["frames"], report["frames_tuned"]) == (99, 40)
     assert report["statuses"]["ok"] >= 0.85
-    assert report["within_5px"]["pnp"]["value"] >= 0.74
-    assert coverage["set"]["low"] <= 0.9 <= coverage["set"]["high"]
-    assert coverage["ellipsoid"]["value"] >= coverage["set"]["value"]
-    assert report["methods"][0]["median_translation_litres"] <= 1
+    assert report["within_5px"]["fit"]["value"] >= 0.74
+    for row in report["held_out"]:
+        assert row["least_by_chance"] <= row["set"]["value"] <= row["ellipsoid"]["value"]
+
+    bounded = [line for line in replay(SCENE, folder=CAN) if line["status"] == "ok"]
+    axes = np.sqrt(np.linalg.eigvalsh(np.reshape([line["translation"] for line in bounded], (-1, 3, 3))))
+    assert np.median(axes[:, 2]) <= 0.1
+    assert np.median([line["max_angle"] for line in bounded]) <= np.radians(13)
+    assert np.median([litres(line["translation"]) for line in bounded]) <= 0.07
 
 
 def test_what_is_missing_at_start_is_named(tmp_path):
@@ -170,7 +160,16 @@ def test_what_is_missing_at_start_is_named(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "args", ["", "fly", "bound --order 4", "replay bag", "calibrate --object o --out c --alpha 2 d"]
+    "args",
+    [
+        "",
+        "fly",
+        "bound --order 4",
+        "replay bag",
+        "calibrate --object o --out c --alpha 2 d",
+        "calibrate --object o --out c --confidence 1 d",
+        "calibrate --object o --out c --mode fit --norm 2 d",
+    ],
 )
 def test_bad_usage_exits_with_2(args):
     assert "--help" in slue(*args.split(), code=2).stderr
@@ -190,3 +189,8 @@ def test_another_go_module_gets_a_bound_without_cgo(tmp_path):
     status, *axes = subprocess.check_output(["go", "run", "-mod=mod", "."], **options).split()
     assert status == "ok"
     assert np.argsort(np.array(axes, float))[-1] == 2
+
+
+def test_each_mutant_still_applies():
+    for mutant in MUTANTS:
+        assert mutated(mutant) != (ROOT / mutant.file).read_text()

@@ -1,0 +1,135 @@
+"""Make each of some unsound changes in turn, and show that the Go tests catch it. The checkout is not touched."""
+
+import argparse
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import ROOT
+
+RELAX = "uncertainty/internal/relax"
+
+
+@dataclass(frozen=True)
+class Mutant:
+    name: str
+    file: str
+    right: str
+    wrong: str
+    # The package whose tests must fail, if it is not the file's own.
+    package: str = ""
+
+
+MUTANTS = [
+    Mutant(
+        "the translation limit is 1.2 times too tight",
+        f"{RELAX}/prove.go",
+        "\tt.Order++\n",
+        "\tfor i := range t.limit {\n\t\tt.limit[i] *= 1.2\n\t}\n\tt.Order++\n",
+    ),
+    Mutant(
+        "its constraint is 1.2 times too tight",
+        f"{RELAX}/constraints.go",
+        "m.combined(t.limit, m.shift[:])",
+        "m.combined(t.limit, m.combined([]float64{1.2, 0, 0, 0, 1.2, 0, 0, 0, 1.2}, m.shift[:]))",
+    ),
+    Mutant("the joint factor is dropped", "uncertainty/bound.go", "2 / (1 + math.Cos(b.MaxAngle/2)) * roundUp", "1.0"),
+    Mutant("max_angle is 1% too small", "internal/ground/geom/rotation.go", "chord/2))", "chord/2.02))", "uncertainty"),
+    Mutant(
+        "a published shape is 1% too small",
+        f"{RELAX}/proof.go",
+        "\t\t\treturn shape, true",
+        "\t\t\tfor i := range shape {\n\t\t\t\tshape[i] *= 0.98\n\t\t\t}\n\t\t\treturn shape, true",
+        "uncertainty",
+    ),
+    Mutant("the boxes are 1% too small", f"{RELAX}/boxes.go", "exact(radius)", "exact(0.99*radius)"),
+    Mutant(
+        "the camera's skew is dropped",
+        f"{RELAX}/boxes.go",
+        "exact(s.K[3*axis+1])",
+        "exact(float64(axis)*s.K[3*axis+1])",
+    ),
+    Mutant("the hemisphere is the wrong one", f"{RELAX}/constraints.go", "&m.turn[0]", "&m.turn[1]"),
+    Mutant("the cap is too tight", f"{RELAX}/fit.go", "= squared[0]", "= 0.7 * squared[0]"),
+    Mutant("its constraint is 1% too tight", f"{RELAX}/fit.go", "exact(-4)", "exact(-4.04)"),
+    Mutant("the level is 1% too low", f"{RELAX}/fit.go", "exact(s.Level)", "exact(0.99*s.Level)"),
+    Mutant(
+        "the origin stands for the centroid", f"{RELAX}/fit.go", "m.add(&front, b,", "m.add(&front, b.times(exact(0)),"
+    ),
+    Mutant("scaling the rows lowers the level", "uncertainty/fit.go", "p.Level, -2*exponent", "p.Level, -2*exponent-1"),
+    Mutant("rho is taken for 1.99 v", f"{RELAX}/objective.go", "exact(2)", "exact(1.99)"),
+    Mutant("the residual is not absorbed", f"{RELAX}/verify.go", " || !m.absorbs(c.Blocks[0], sum)", ""),
+    Mutant("a pair's multiplier may be negative", f"{RELAX}/verify.go", "multipliers[0] >= 0", "multipliers[0] >= -1"),
+    Mutant(
+        "the quantile's rank is one too low",
+        "uncertainty/conformal/quantile.go",
+        "float64(n+1)*(1-alpha)",
+        "float64(n)*(1-alpha)",
+    ),
+    Mutant("the confidence is ignored", "uncertainty/conformal/quantile.go", "confidence == 0 ||", "confidence < 1 ||"),
+    Mutant(
+        "frames without a bound count as covered", "uncertainty/conformal/level.go", "1-missed-l.Withheld", "1-missed"
+    ),
+    Mutant(
+        "the level leaves out the least cost", "pipeline/observation.go", "o.Fit.Least + level.Margin", "level.Margin"
+    ),
+    Mutant(
+        "a stereo camera's rows are not moved",
+        "pipeline/result.go",
+        "problem.Rows, problem.Origin)",
+        "problem.Rows, geom.Vec{})",
+    ),
+    Mutant(
+        "the outline is only of first order",
+        "internal/presentation/overlay/reach.go",
+        "linear + curved",
+        "linear + 0*curved",
+    ),
+]
+
+
+def mutated(mutant: Mutant) -> str:
+    source = (ROOT / mutant.file).read_text()
+    if source.count(mutant.right) != 1:
+        raise ValueError(f"{mutant.file} must hold {mutant.right!r} once, for the mutant in which {mutant.name}")
+    return source.replace(mutant.right, mutant.wrong)
+
+
+def catcher(mutant: Mutant) -> str | None:
+    """The first test that fails. A mutant that does not compile is an error, not a catch."""
+    with tempfile.TemporaryDirectory() as folder:
+        changed, overlay = Path(folder, "mutant.go"), Path(folder, "overlay.json")
+        changed.write_text(mutated(mutant))
+        overlay.write_text(json.dumps({"Replace": {str(ROOT / mutant.file): str(changed)}}))
+        package = mutant.package or Path(mutant.file).parent
+        command = ["go", "test", "-failfast", "-vet=off", "-overlay", str(overlay), f"./{package}"]
+        done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    failure = re.search(r"--- FAIL: (\w+)", done.stdout)
+    if done.returncode and not failure:
+        raise RuntimeError(done.stdout + done.stderr)
+    return failure[1] if failure else None
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="?", default="", help="run only the mutants with these words in their name")
+    words = parser.parse_args().words
+    chosen = [mutant for mutant in MUTANTS if words in mutant.name]
+    packages = {f"./{mutant.package or Path(mutant.file).parent}" for mutant in chosen}
+    if subprocess.run(["go", "test", *sorted(packages)], cwd=ROOT).returncode:
+        sys.exit("The tests fail with no mutant, so their failing would show nothing.")
+    missed = 0
+    for mutant in chosen:
+        test = catcher(mutant)
+        missed += test is None
+        print(f"{mutant.name:<48}{test or 'NOT CAUGHT'}", flush=True)
+    print(f"{len(chosen) - missed} of {len(chosen)} mutants are caught.")
+    sys.exit(1 if missed else 0)
+
+
+if __name__ == "__main__":
+    main()
