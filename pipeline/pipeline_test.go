@@ -293,7 +293,7 @@ func TestOnlyAFitCalibrationDependsOnTheNoiseModel(t *testing.T) {
 // If these numbers move, every stored fit calibration is silently wrong.
 func TestTheDefaultNoiseModelScoresAsItDidWhenCalibrationsWereStored(t *testing.T) {
 	f := passing(simulate(t, posetest.Rand(9), 5, 0.3))[0]
-	if s := f.Sample(f.Truth); math.Abs(s.Pose/2.636105-1) > 1e-5 || math.Abs(f.Misfit/1.146123-1) > 1e-5 {
+	if s := f.Sample(f.Truth); math.Abs(s.Pose/2.854187-1) > 1e-5 || math.Abs(f.Misfit/1.146123-1) > 1e-5 {
 		t.Errorf("score %.7g, misfit %.7g", s.Pose, f.Misfit)
 	}
 }

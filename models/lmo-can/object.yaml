@@ -150,7 +150,7 @@ offsets_m:
 - [0.00138, -0.00015, 0.00719]
 - [0.00021, -0.00045, 0.00304]
 - [-0.00205, -0.00056, 0.00058]
-noise: {keypoint: 0.4942, across: 0.8858, along: 0.3164, tilt: 0.8135, roll: 0.6053, misfit: 0.87}
+noise: {keypoint: 0.4923, across: 1.0160, along: 0.3753, tilt: 0.9632, roll: 0.6963, misfit: 0.89}
 tuned_on: [
   i046d8b4881, i119366516e, i77e2e3efbb, i02a4f5bc0f, i7da3028c06, i7d23dbc444, ia5389d84c5, i487ed5175a,
   i5e9ee5cb8c, i5e786257ba, i99625b81dc, id645b66b8f, ia4de57a7ff, i5f6693d4f1, i1f4c5e2ead, id451858212,

@@ -19,7 +19,7 @@ import (
 )
 
 // Model has no units. Keypoint is a keypoint's own standard deviation, times its weight. The next four are those of
-// the whole pose, by how many of the frame's mean errors they move its keypoints.
+// the whole pose, by how many of the frame's typical errors they move its keypoints.
 type Model struct {
 	Keypoint float64 `json:"keypoint" required:""`
 	// Across and Along are shifts, across and along the line of sight.
@@ -63,20 +63,20 @@ type Frame struct {
 	// The pose leaves this cost in its spare equations.
 	cost, spare float64
 	// The object shifts across its line of sight, shifts along it, or turns by these amounts to move its keypoints by
-	// about the frame's mean error.
+	// about the frame's typical error.
 	across, along, turn float64
 }
 
 // NewFrame takes weighted keypoints, and the pose that fits them best.
 func NewFrame(p pnp.Problem, pose geom.Pose) *Frame {
 	f := &Frame{points: p.Points, centroid: geom.Centroid(p.Points), pose: pose, cost: p.Cost(pose)}
-	var kept, errors, squaredRadius float64
+	var kept, weights, squaredRadius float64
 	for i, point := range p.Points {
 		arm := geom.Sub(point, f.centroid)
 		squaredRadius += geom.Dot(arm, arm) / float64(len(p.Points))
 		if weight := p.Weights[i]; weight > 0 {
 			f.rows = fitset.BackProjection(f.rows, p.K, point, p.Pixels[i], weight/geom.Transform(pose, point)[2])
-			errors += 1 / weight
+			weights += weight
 			kept++
 		}
 	}
@@ -84,7 +84,9 @@ func NewFrame(p pnp.Problem, pose geom.Pose) *Frame {
 	f.spare = 2*kept - 6
 
 	distance, focal := geom.Norm(geom.Transform(pose, f.centroid)), math.Sqrt(math.Abs(geom.Det(p.K)))
-	f.across = errors / kept * distance / focal
+	// The mean of the errors themselves would follow one keypoint of almost no weight.
+	typicalError := kept / weights
+	f.across = typicalError * distance / focal
 	f.turn = f.across / math.Sqrt(squaredRadius)
 	f.along = f.turn * distance
 	return f

@@ -3,6 +3,7 @@ package noise
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"slue/internal/ground/geom"
@@ -16,9 +17,9 @@ func draw(rng *rand.Rand, m Model) (*Frame, geom.Pose) {
 	recipe.Noise, recipe.Radii, recipe.Range = 0, [2]float64{0.3, 1}, 3+5*rng.Float64()
 	s := recipe.Scene(rng)
 	centroid := geom.Centroid(s.Points)
-	var meanError, squaredRadius float64
+	var meanWeight, squaredRadius float64
 	for i, point := range s.Points {
-		meanError += s.Radii[i] / float64(len(s.Points))
+		meanWeight += 1 / s.Radii[i] / float64(len(s.Points))
 		squaredRadius += math.Pow(geom.Norm(geom.Sub(point, centroid)), 2) / float64(len(s.Points))
 	}
 	at := geom.Transform(s.Truth, centroid)
@@ -26,7 +27,7 @@ func draw(rng *rand.Rand, m Model) (*Frame, geom.Pose) {
 		sideways := geom.Cross(geom.Unit(at), posetest.Gaussian(rng))
 		return geom.Add(geom.Scale(across, sideways), geom.Scale(along*rng.NormFloat64(), geom.Unit(at)))
 	}
-	shift := meanError * geom.Norm(at) / recipe.Focal
+	shift := geom.Norm(at) / recipe.Focal / meanWeight
 	turn := shift / math.Sqrt(squaredRadius)
 	seen := geom.Pose{R: geom.Mul(geom.Exp(random(m.Tilt*turn, m.Roll*turn)), s.Truth.R)}
 	seen.T = geom.Sub(geom.Add(at, random(m.Across*shift, m.Along*turn*geom.Norm(at))), geom.Apply(seen.R, centroid))
@@ -85,5 +86,18 @@ func TestAFrameThatFitsBadlyGetsAWiderSet(t *testing.T) {
 	}
 	if want := (8 + 14*f.Misfit()/0.01) / (8 + 14); math.Abs(variance(1)/variance(0)/want-1) > 1e-6 || want < 10 {
 		t.Errorf("the variance grows %g times, want %g", variance(1)/variance(0), want)
+	}
+}
+
+func TestAKeypointOfAlmostNoWeightHardlyWidensTheSet(t *testing.T) {
+	s := posetest.Table.Scene(posetest.Rand(4))
+	size := func(weight float64) float64 {
+		p := pnp.Problem{K: s.K, Points: s.Points, Pixels: s.Pixels, Weights: slices.Repeat([]float64{0.3}, len(s.Points))}
+		p.Weights[0] = weight
+		fit, _ := NewFrame(p, p.Refine(s.Truth)).Fit(Default)
+		return geom.LongestAxis(geom.Block(fit.Covariance(), 0, 0))
+	}
+	if ratio := size(1e-4) / size(0); math.Abs(ratio-1) > 0.15 {
+		t.Errorf("it is %g times as long as without that keypoint", ratio)
 	}
 }
