@@ -1,7 +1,8 @@
 // Package detector finds an object's keypoints in an image, with the ONNX networks of an object folder.
 //
-// A finder sees the whole frame. If there is a refiner, it then looks closely at the window that the finder proposes.
-// Nothing passes from one frame to the next: that would void the calibration's guarantee.
+// A finder sees the whole frame, at one size or over a pyramid. If there is a refiner, it then looks closely at
+// the windows that the finder proposes. Nothing passes from one frame to the next: that would void the
+// calibration's guarantee.
 //
 // Pixel centres lie at whole coordinates.
 package detector
@@ -32,7 +33,10 @@ type Detection struct {
 func (d Detection) MeanConfidence() float64 { return stat.Mean(d.Confidences, nil) }
 
 // Detector runs one object's networks. It is not safe for concurrent use.
-type Detector struct{ finder, refiner *network }
+type Detector struct {
+	finder, refiner *network
+	gate            Gate
+}
 
 // New loads the networks, and refuses any whose shapes do not fit the object's description.
 func New(o *Object, options Options) (*Detector, error) {
@@ -44,7 +48,7 @@ func New(o *Object, options Options) (*Detector, error) {
 		return nil, err
 	}
 	defer session.Destroy()
-	d := &Detector{}
+	d := &Detector{gate: o.Gate}
 	if d.finder, err = loadNetwork(o.finder, len(o.Keypoints), session); err != nil {
 		return nil, fmt.Errorf("%s: %w", o.finder.File, err)
 	}
@@ -65,13 +69,13 @@ func (d *Detector) Close() error {
 	return err
 }
 
-// convincing is the mean confidence at which the finder's other windows are not worth a look.
-const convincing = 0.4
-
 // Detect finds the keypoints. Without the object, they come with low confidences.
 func (d *Detector) Detect(frame Image) (Detection, error) {
 	if err := picture.CheckSize(frame.Width, frame.Height); err != nil {
 		return Detection{}, err
+	}
+	if d.finder.Input.Resize == "pyramid" {
+		return d.search(frame)
 	}
 	whole, err := wholeView(frame, &d.finder.Input)
 	if err != nil {
@@ -81,13 +85,21 @@ func (d *Detector) Detect(frame Image) (Detection, error) {
 	if err != nil || d.refiner == nil {
 		return found.Detection, err
 	}
-	if len(found.windows) == 0 {
+	return d.refineTwice(frame, found.proposals)
+}
+
+// convincing is the mean confidence at which the finder's other windows are not worth a look.
+const convincing = 0.4
+
+// refineTwice serves finders that see the frame at one size. Stored calibrations rest on each of its steps.
+func (d *Detector) refineTwice(frame Image, proposals []proposal) (Detection, error) {
+	if len(proposals) == 0 {
 		return Detection{}, errors.New("the finder's output is not a number")
 	}
 
 	var best reading
-	for i, w := range found.windows {
-		r, err := d.refine(frame, w)
+	for i, p := range proposals {
+		r, err := d.refine(frame, p.window)
 		if err != nil {
 			return Detection{}, err
 		}
@@ -98,11 +110,11 @@ func (d *Detector) Detect(frame Image) (Detection, error) {
 			break
 		}
 	}
-	if len(best.windows) == 0 {
+	if len(best.proposals) == 0 {
 		return best.Detection, nil
 	}
 	// The refiner frames the object better than the finder did, so it looks again.
-	again, err := d.refine(frame, best.windows[0])
+	again, err := d.refine(frame, best.proposals[0].window)
 	if err != nil {
 		return Detection{}, err
 	}

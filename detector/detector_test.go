@@ -4,6 +4,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -22,6 +23,54 @@ func blob(width, height int, at [2]float64, sigma float64) Image {
 	return img
 }
 
+// spot is the place of a blob in a view, in frame pixels.
+func spot(v view) [2]float64 {
+	var u, w, mass float64
+	for i := range v.Width * v.Height {
+		x := float64(v.RGB[3*i]) * float64(v.RGB[3*i])
+		u += x * float64(i%v.Width)
+		w += x * float64(i/v.Width)
+		mass += x
+	}
+	return v.toFrame([2]float64{u / mass, w / mass})
+}
+
+func TestEveryLevelOfAPyramidMapsBack(t *testing.T) {
+	at := [2]float64{101.3, 82.8}
+	for size, levels := range map[[2]int]int{{640, 480}: 5, {753, 481}: 5, {1920, 1080}: 5, {213, 160}: 4} {
+		frame := blob(size[0], size[1], at, 25)
+		p, err := newPyramid(frame, &inputSpec{ShortSide: 384, Multiple: 8})
+		if err != nil || len(p.sides) != levels || p.sides[0] != coarsestSide {
+			t.Fatalf("%v has levels %v: %v", size, p.sides, err)
+		}
+		for _, side := range p.sides {
+			v, err := p.level(side)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if !(distance(spot(v), at) < 0.15*v.zoom[0]) || v.Width%8 != 0 || v.Height != int(side) {
+				t.Errorf("%v at %g is %dx%d, and the spot maps to %v", size, side, v.Width, v.Height, spot(v))
+			}
+		}
+	}
+}
+
+func TestDeviationsAndTheWindowAreReadInFramePixels(t *testing.T) {
+	v := view{Image: Image{Width: 30, Height: 40}, origin: [2]float64{99.5, 199.5}, zoom: [2]float64{3, 3}}
+	spec := &outputSpec{Columns: []string{"x", "y", "score", "deviation"}, WindowUnit: 10}
+	values := []float32{1, 2, 0.5, 1.5, 3, 4, 0.9, float32(math.NaN()), 5, 6, 0.25, math.Ln2}
+	r, err := readCoordinates(tensor{values, []int64{1, 3, 4}}, spec, 2, v)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r.Pixels[0] != [2]float64{104, 207} || !slices.Equal(r.Confidences, []float64{0.5, 0}) || !slices.Equal(r.Deviations, []float64{4.5, 150}) {
+		t.Errorf("read %+v", r.Detection)
+	}
+	if p := r.proposals[0]; p.centre != [2]float64{116, 219} || math.Abs(p.side-60) > 1e-4 {
+		t.Errorf("proposed %+v", p)
+	}
+}
+
 func TestViewsMapBackToAHundredthOfAPixel(t *testing.T) {
 	at := [2]float64{301.3, 222.8}
 	for _, size := range [][2]int{{640, 480}, {752, 481}, {1920, 1080}} {
@@ -38,12 +87,7 @@ func TestViewsMapBackToAHundredthOfAPixel(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			var u, w, mass float64
-			for i := range v.Width * v.Height {
-				x := float64(v.RGB[3*i]) * float64(v.RGB[3*i])
-				u, w, mass = u+x*float64(i%v.Width), w+x*float64(i/v.Width), mass+x
-			}
-			if got := v.toFrame([2]float64{u / mass, w / mass}); !(math.Hypot(got[0]-at[0], got[1]-at[1]) < 0.01) {
+			if got := spot(v); !(math.Hypot(got[0]-at[0], got[1]-at[1]) < 0.01) {
 				t.Errorf("%v through %+v: the spot maps to %v", size, in, got)
 			}
 		}
@@ -71,7 +115,7 @@ func TestAGaussianPeakIsReadExactlyAtAnyStride(t *testing.T) {
 
 func racecar(t testing.TB) string {
 	t.Helper()
-	text, err := os.ReadFile("../models/racecar/object.yaml")
+	text, err := os.ReadFile("../tests/released/racecar/object.yaml")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -86,6 +130,10 @@ func TestFaultsInAnObjectFileAreNamed(t *testing.T) {
 		"unit is missing":                     {"unit: m", ""},
 		"gate.inliers is 60":                  {"inliers: 6", "inliers: 60"},
 		"needs a short_side":                  {"short_side: 240", ""},
+		"go together":                         {"resize: fit", "resize: pyramid"},
+		"columns for coordinates":             {"kind: heatmaps", "kind: heatmaps, columns: [x, y]"},
+		"must name x and y":                   {"kind: heatmaps", "kind: coordinates, columns: [x, score]"},
+		"maps: want 9 numbers":                {"kind: heatmaps", "kind: heatmaps, maps: [0, 1]"},
 		"keypoints[0]: want a list of 3":      {"[0.115, 0.11,", "[0,115, 0,11,"},
 	} {
 		if _, err := parseObject([]byte(strings.Replace(racecar(t), edit[0], edit[1], 1))); err == nil || !strings.Contains(err.Error(), want) {
@@ -97,7 +145,7 @@ func TestFaultsInAnObjectFileAreNamed(t *testing.T) {
 func TestTheFingerprintFollowsWhatShapesScores(t *testing.T) {
 	fingerprint := func(old, replacement string) string {
 		folder := t.TempDir()
-		if err := os.CopyFS(folder, os.DirFS("../models/racecar")); err != nil {
+		if err := os.CopyFS(folder, os.DirFS("../tests/released/racecar")); err != nil {
 			t.Fatal(err)
 		}
 		if err := os.WriteFile(filepath.Join(folder, ObjectFile), []byte(strings.Replace(racecar(t), old, replacement, 1)), 0o600); err != nil {
@@ -116,6 +164,39 @@ func TestTheFingerprintFollowsWhatShapesScores(t *testing.T) {
 	} {
 		if got := fingerprint(edit[0], edit[1]) == plain; got != same {
 			t.Errorf("after %q, unchanged is %v", edit, got)
+		}
+	}
+}
+
+func TestEveryLaterKeyEntersTheFingerprint(t *testing.T) {
+	seen := map[string]bool{}
+	for _, out := range []outputSpec{
+		{}, {Maps: []int{0, 1}}, {Maps: []int{1, 0}}, {Columns: []string{"x", "y"}}, {Columns: []string{"y", "x"}},
+		{Kind: "yolo"}, {Kind: "yolo", Classes: 2}, {Kind: "yolo", Classes: 2, Class: 1}, {Kind: "simcc"}, {Kind: "simcc", NameY: "v"},
+	} {
+		text := (&networkSpec{Output: out}).describe()
+		if seen[text] {
+			t.Errorf("%+v is described as another is: %s", out, text)
+		}
+		seen[text] = true
+	}
+}
+
+func TestExternalWeightsStayInTheNetworksFolder(t *testing.T) {
+	folder := t.TempDir()
+	if err := os.WriteFile(filepath.Join(folder, "data"), []byte("0123456789"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for want, where := range map[string]map[string]string{
+		"23456789":                    {"location": "data", "offset": "2"},
+		"012":                         {"location": "./data", "length": "3"},
+		"leaves the network's folder": {"location": "../" + filepath.Base(folder) + "/data"},
+		"wants 9 from byte 2":         {"location": "data", "offset": "2", "length": "9"},
+		"invalid syntax":              {"location": "data", "length": "all"},
+	} {
+		data, err := (&gatherer{folder: folder, room: largestModel}).read(where)
+		if string(data) != want && (err == nil || !strings.Contains(err.Error(), want)) {
+			t.Errorf("%v gives %q, %v", where, data, err)
 		}
 	}
 }

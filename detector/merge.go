@@ -15,9 +15,14 @@ func merge(first, second Detection) Detection {
 		} else if apart {
 			ca = 0
 		}
-		if second.Confidences[i] = (ca + cb) / 2; ca > 0 {
+		second.Confidences[i] = (ca + cb) / 2
+		if ca > 0 {
 			share := ca * ca / (ca*ca + cb*cb)
 			second.Pixels[i] = [2]float64{b[0] + share*(a[0]-b[0]), b[1] + share*(a[1]-b[1])}
+			if second.Deviations != nil {
+				// Both readings are of the same pixels, so averaging is not taken to shrink the error.
+				second.Deviations[i] += share * (first.Deviations[i] - second.Deviations[i])
+			}
 		}
 	}
 	return second

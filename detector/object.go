@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -94,7 +93,7 @@ func LoadObject(dir string) (*Object, error) {
 		if !filepath.IsAbs(n.File) {
 			n.File = filepath.Join(dir, n.File)
 		}
-		if n.weights, err = os.ReadFile(n.File); err != nil {
+		if n.weights, err = readModel(n.File); err != nil {
 			return nil, fmt.Errorf("cannot read a network: %w", err)
 		}
 		summary = fmt.Appendf(summary, " network %x %s", sha256.Sum256(n.weights), n.describe())
@@ -173,8 +172,11 @@ func (f *objectFile) check() error {
 	case !(g.InlierError >= 0):
 		return errors.New("gate.inlier_error must not be negative")
 	}
-	if err := errors.Join(typed.OneOf("unit", f.Unit, "m", "cm", "mm", "in"), f.Noise.check(), f.Finder.check("finder", "fit", "stretch", "letterbox")); err != nil {
+	if err := errors.Join(typed.OneOf("unit", f.Unit, "m", "cm", "mm", "in"), f.Noise.check(), f.Finder.check("finder", n, "fit", "stretch", "letterbox", "pyramid")); err != nil {
 		return err
+	}
+	if f.Refiner == nil && f.Finder.Output.Kind == "windows" {
+		return errors.New("a finder that gives only windows needs a refiner")
 	}
 	if f.Refiner == nil {
 		return nil
@@ -182,5 +184,5 @@ func (f *objectFile) check() error {
 	if f.Finder.Output.WindowUnit == 0 {
 		return errors.New("a refiner needs a finder that predicts a window: finder.output.window_unit")
 	}
-	return f.Refiner.check("refiner", "window")
+	return f.Refiner.check("refiner", n, "window")
 }

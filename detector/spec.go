@@ -31,18 +31,27 @@ type inputSpec struct {
 }
 
 type outputSpec struct {
-	Name string `json:"name"`
-	Kind string `json:"kind" required:""`
-	// For heatmaps:
-	Layout     string  `json:"layout"`
+	Name       string  `json:"name"`
+	Kind       string  `json:"kind" required:""`
 	Activation string  `json:"activation"`
-	Align      string  `json:"align"`
 	WindowUnit float64 `json:"window_unit"`
-	// For coordinates:
-	Range string `json:"range"`
+	// For heatmaps and windows:
+	Layout string `json:"layout"`
+	Align  string `json:"align"`
+	Maps   []int  `json:"maps"`
+	// For coordinates and yolo:
+	Range   string   `json:"range"`
+	Columns []string `json:"columns"`
+	Classes int      `json:"classes"`
+	Class   int      `json:"class"`
+	// For simcc:
+	NameY string `json:"name_y"`
 }
 
-const largestInput = 4096
+const (
+	largestInput = 4096
+	mostClasses  = 10000
+)
 
 func (in *inputSpec) planes() int {
 	if in.Channels == "gray" {
@@ -51,41 +60,111 @@ func (in *inputSpec) planes() int {
 	return 3
 }
 
+// anySize tells whether the network's input follows the frame's shape.
+func (in *inputSpec) anySize() bool { return in.Resize == "fit" || in.Resize == "pyramid" }
+
+// names are the outputs to read. An empty one is the network's only output.
+func (out *outputSpec) names() []string {
+	if out.Kind == "simcc" {
+		return []string{cmp.Or(out.Name, "simcc_x"), cmp.Or(out.NameY, "simcc_y")}
+	}
+	return []string{out.Name}
+}
+
 // check also fills in the defaults.
-func (n *networkSpec) check(role string, resizes ...string) error {
+func (n *networkSpec) check(role string, keypoints int, resizes ...string) error {
 	in, out := &n.Input, &n.Output
-	in.Multiple, out.Layout = cmp.Or(in.Multiple, 1), cmp.Or(out.Layout, in.Layout)
-	out.Align, out.Range = cmp.Or(out.Align, "centre"), cmp.Or(out.Range, "pixels")
+	in.Multiple = cmp.Or(in.Multiple, 1)
+	out.Layout = cmp.Or(out.Layout, in.Layout)
+	out.Align = cmp.Or(out.Align, "centre")
+	out.Range = cmp.Or(out.Range, "pixels")
+	if err := cmp.Or(in.check(role+".input", resizes), out.check(role+".output", keypoints)); err != nil {
+		return err
+	}
+	switch {
+	case out.WindowUnit > 0 && in.Resize == "stretch":
+		return fmt.Errorf("%s.output.window_unit does not go with resize: stretch, which leaves no square window", role)
+	case (in.Resize == "pyramid") != (out.Kind == "windows"):
+		return fmt.Errorf("%s: resize: pyramid and kind: windows go together, in a finder", role)
+	}
+	return nil
+}
+
+func (in *inputSpec) check(key string, resizes []string) error {
 	err := cmp.Or(
-		typed.OneOf(role+".input.layout", in.Layout, "nchw", "nhwc"),
-		typed.OneOf(role+".input.channels", in.Channels, "rgb", "bgr", "gray"),
-		typed.OneOf(role+".input.resize", in.Resize, resizes...),
-		typed.OneOf(role+".output.kind", out.Kind, "heatmaps", "coordinates"),
-		typed.OneOf(role+".output.layout", out.Layout, "nchw", "nhwc"),
-		typed.OneOf(role+".output.align", out.Align, "centre", "corner"),
-		typed.OneOf(role+".output.range", out.Range, "pixels", "unit", "signed"),
+		typed.OneOf(key+".layout", in.Layout, "nchw", "nhwc"),
+		typed.OneOf(key+".channels", in.Channels, "rgb", "bgr", "gray"),
+		typed.OneOf(key+".resize", in.Resize, resizes...),
 	)
 	fits := func(sides ...int) bool { return slices.Min(sides) >= 1 && slices.Max(sides) <= largestInput }
 	switch {
 	case err != nil:
 		return err
 	case len(in.Mean) != in.planes() || len(in.Std) != in.planes() || !geom.Finite(slices.Concat(in.Mean, in.Std)...) || slices.Min(in.Std) <= 0:
-		return fmt.Errorf("%s.input: want %d numbers in mean and %[2]d positive ones in std, on a scale of 0 to 255", role, in.planes())
-	case in.Resize == "fit" && !fits(in.ShortSide, in.Multiple):
-		return fmt.Errorf("%s.input: resize: fit needs a short_side and a multiple from 1 to %d", role, largestInput)
-	case in.Resize != "fit" && !fits(in.Width, in.Height):
-		return fmt.Errorf("%s.input: resize: %s needs a width and a height from 1 to %d", role, in.Resize, largestInput)
-	case !(out.WindowUnit >= 0 && out.WindowUnit <= largestInput) || out.WindowUnit > 0 && (out.Kind != "heatmaps" || in.Resize == "stretch"):
-		return fmt.Errorf("%s.output.window_unit must be positive, and goes only with heatmaps that are not stretched", role)
-	case out.Kind == "heatmaps":
-		return typed.OneOf(role+".output.activation", out.Activation, "sigmoid", "none")
+		return fmt.Errorf("%s: want %d numbers in mean and %[2]d positive ones in std, on a scale of 0 to 255", key, in.planes())
+	case in.anySize() && !fits(in.ShortSide, in.Multiple):
+		return fmt.Errorf("%s: resize: %s needs a short_side and a multiple from 1 to %d", key, in.Resize, largestInput)
+	case !in.anySize() && !fits(in.Width, in.Height):
+		return fmt.Errorf("%s: resize: %s needs a width and a height from 1 to %d", key, in.Resize, largestInput)
 	}
 	return nil
 }
 
-// describe is this network's part of the fingerprint.
+func (out *outputSpec) check(key string, keypoints int) error {
+	err := cmp.Or(
+		typed.OneOf(key+".kind", out.Kind, "heatmaps", "coordinates", "yolo", "simcc", "windows"),
+		typed.OneOf(key+".layout", out.Layout, "nchw", "nhwc"),
+		typed.OneOf(key+".align", out.Align, "centre", "corner"),
+		typed.OneOf(key+".range", out.Range, "pixels", "unit", "signed"),
+		checkColumns(key+".columns", out.Columns),
+	)
+	drawsMaps := out.Kind == "heatmaps" || out.Kind == "windows"
+	readsWindow := drawsMaps && out.Maps == nil || slices.Contains(out.Columns, "deviation")
+	switch {
+	case err != nil:
+		return err
+	case out.Maps != nil && out.Kind != "heatmaps", out.Columns != nil && out.Kind != "coordinates",
+		out.NameY != "" && out.Kind != "simcc", (out.Classes != 0 || out.Class != 0) && out.Kind != "yolo":
+		return fmt.Errorf("%s: maps is for kind: heatmaps, columns for coordinates, name_y for simcc, and class and classes for yolo", key)
+	case out.Maps != nil && (len(out.Maps) != keypoints || slices.Min(out.Maps) < 0):
+		return fmt.Errorf("%s.maps: want %d numbers from 0 up, one for each keypoint", key, keypoints)
+	case out.Classes < 0 || out.Classes > mostClasses || out.Class < 0 || out.Class >= max(out.Classes, 1):
+		return fmt.Errorf("%s: class counts from 0 and must be below classes, which is from 1 (the default) to %d", key, mostClasses)
+	case !(out.WindowUnit >= 0 && out.WindowUnit <= largestInput) || out.WindowUnit > 0 && !readsWindow:
+		return fmt.Errorf("%s.window_unit must be positive, and goes only with heatmaps that have no spare maps, windows, or coordinates with a deviation", key)
+	case out.Kind == "windows" && out.WindowUnit == 0:
+		return fmt.Errorf("%s: kind: windows needs a window_unit", key)
+	case drawsMaps:
+		return typed.OneOf(key+".activation", out.Activation, "sigmoid", "none")
+	case out.Kind == "coordinates" && out.Columns == nil:
+		// There is no score to activate.
+		return nil
+	}
+	return typed.OneOf(key+".activation", cmp.Or(out.Activation, "none"), "sigmoid", "none")
+}
+
+func checkColumns(key string, columns []string) error {
+	for i, column := range columns {
+		if err := typed.OneOf(key, column, "x", "y", "score", "deviation", "skip"); err != nil {
+			return err
+		}
+		if column != "skip" && slices.Index(columns, column) < i {
+			return fmt.Errorf("%s names %s twice", key, column)
+		}
+	}
+	if columns != nil && !(slices.Contains(columns, "x") && slices.Contains(columns, "y")) {
+		return fmt.Errorf("%s must name x and y", key)
+	}
+	return nil
+}
+
+// describe is this network's part of the fingerprint. Later keys enter it only where they are used.
 func (n *networkSpec) describe() string {
 	in, out := n.Input, n.Output
-	return fmt.Sprintln(in.Layout, in.Channels, in.Mean, in.Std, in.Resize, in.Width, in.Height, in.ShortSide, in.Multiple,
+	text := fmt.Sprintln(in.Layout, in.Channels, in.Mean, in.Std, in.Resize, in.Width, in.Height, in.ShortSide, in.Multiple,
 		out.Name, out.Kind, out.Layout, out.Activation, out.Align, out.WindowUnit, out.Range)
+	if out.Maps != nil || out.Columns != nil || out.Kind == "yolo" || out.Kind == "simcc" {
+		text += fmt.Sprintln(out.Maps, out.Columns, max(out.Classes, 1), out.Class, out.NameY)
+	}
+	return text
 }

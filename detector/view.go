@@ -31,32 +31,53 @@ type window struct {
 // wholeView shows the whole frame, padded with black to the right and below.
 func wholeView(frame Image, in *inputSpec) (view, error) {
 	size, padded := image.Pt(in.Width, in.Height), image.Pt(in.Width, in.Height)
-	scaled := func(scale float64) image.Point {
-		return image.Pt(max(1, int(math.Round(scale*float64(frame.Width)))), max(1, int(math.Round(scale*float64(frame.Height)))))
-	}
 	switch in.Resize {
 	case "fit":
-		// A sliver of a frame would otherwise be blown up without limit.
-		short := max(float64(min(frame.Width, frame.Height)), float64(max(frame.Width, frame.Height))/4)
-		size = scaled(float64(in.ShortSide) / short)
-		padded = size.Add(image.Pt(in.Multiple-1, in.Multiple-1)).Div(in.Multiple).Mul(in.Multiple)
+		size = scaled(frame, float64(in.ShortSide)/shortSide(frame))
+		padded = image.Pt(roundUp(size.X, in.Multiple), roundUp(size.Y, in.Multiple))
 	case "letterbox":
-		size = scaled(min(float64(in.Width)/float64(frame.Width), float64(in.Height)/float64(frame.Height)))
+		size = scaled(frame, min(float64(in.Width)/float64(frame.Width), float64(in.Height)/float64(frame.Height)))
 	}
-	v := view{origin: [2]float64{-0.5, -0.5}, zoom: [2]float64{float64(frame.Width) / float64(size.X), float64(frame.Height) / float64(size.Y)}}
+	method := gocv.InterpolationArea
+	if size.X > frame.Width || size.Y > frame.Height {
+		method = gocv.InterpolationLinear
+	}
+	return frameView(frame).resized(size, padded, method)
+}
+
+// frameView is the frame as it is.
+func frameView(frame Image) view {
+	return view{Image: frame, origin: [2]float64{-0.5, -0.5}, zoom: [2]float64{1, 1}}
+}
+
+// resized shows the same at another size, padded with black to the right and below.
+func (v view) resized(size, padded image.Point, method gocv.InterpolationFlags) (view, error) {
+	to := view{origin: v.origin}
+	to.zoom = [2]float64{v.zoom[0] * float64(v.Width) / float64(size.X), v.zoom[1] * float64(v.Height) / float64(size.Y)}
 	var err error
-	v.Image, err = picture.Apply(frame, func(src gocv.Mat, dst *gocv.Mat) {
-		method := gocv.InterpolationArea
-		if min(v.zoom[0], v.zoom[1]) < 1 {
-			method = gocv.InterpolationLinear
+	to.Image, err = picture.Apply(v.Image, func(src gocv.Mat, dst *gocv.Mat) {
+		if padded == size {
+			gocv.Resize(src, dst, size, 0, 0, method)
+			return
 		}
 		resized := gocv.NewMat()
 		defer resized.Close()
 		gocv.Resize(src, &resized, size, 0, 0, method)
 		gocv.CopyMakeBorder(resized, dst, 0, padded.Y-size.Y, 0, padded.X-size.X, gocv.BorderConstant, color.RGBA{})
 	})
-	return v, err
+	return to, err
 }
+
+// shortSide is at least a quarter of the long one: a sliver of a frame would otherwise be blown up without limit.
+func shortSide(frame Image) float64 {
+	return max(float64(min(frame.Width, frame.Height)), float64(max(frame.Width, frame.Height))/4)
+}
+
+func scaled(frame Image, scale float64) image.Point {
+	return image.Pt(max(1, int(math.Round(scale*float64(frame.Width)))), max(1, int(math.Round(scale*float64(frame.Height)))))
+}
+
+func roundUp(size, multiple int) int { return (size + multiple - 1) / multiple * multiple }
 
 // windowView shows a window, with black beyond the frame.
 func windowView(frame Image, in *inputSpec, w window) (view, error) {

@@ -1,0 +1,198 @@
+package detector
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"google.golang.org/protobuf/encoding/protowire"
+)
+
+// An ONNX file is a protocol buffer. These are the numbers of the few fields that we touch, from onnx.proto.
+const (
+	modelGraph                                    = 7
+	graphNode, graphOutput                        = 1, 12
+	nodeInput, nodeOutput, nodeOperator, nodeRule = 1, 2, 4, 5
+	ruleName, ruleInteger, ruleType               = 1, 3, 20
+	valueName, valueType, typeTensor, typeElement = 1, 2, 1, 1
+	tensorRaw, tensorExternal, tensorLocation     = 9, 13, 14
+	entryKey, entryValue                          = 1, 2
+)
+
+// holders gives, for each kind of message, the fields that lead to tensors, and their kinds.
+var holders = map[string]map[protowire.Number]string{
+	"model":     {modelGraph: "graph", 25: "function"},
+	"function":  {7: "node", 11: "attribute"},
+	"graph":     {graphNode: "node", 5: "tensor", 15: "sparse"},
+	"node":      {nodeRule: "attribute"},
+	"attribute": {5: "tensor", 6: "graph", 10: "tensor", 11: "graph", 22: "sparse", 23: "sparse"},
+	"sparse":    {1: "tensor", 2: "tensor"},
+}
+
+const (
+	deepestMessage = 100
+	largestModel   = 1<<31 - 1 // the limit of a protocol buffer
+)
+
+// A field is one entry of a message: all its bytes, and its content if it is a string or a message.
+type field struct {
+	number         protowire.Number
+	whole, content []byte
+}
+
+// fields gives nothing for a malformed message, which ONNX Runtime will refuse in its own words.
+func fields(message []byte) (all []field) {
+	for len(message) > 0 {
+		number, kind, length := protowire.ConsumeField(message)
+		if length < 0 {
+			return nil
+		}
+		f := field{number: number, whole: message[:length]}
+		if kind == protowire.BytesType {
+			_, _, tag := protowire.ConsumeTag(message)
+			f.content, _ = protowire.ConsumeBytes(message[tag:])
+		}
+		all = append(all, f)
+		message = message[length:]
+	}
+	return all
+}
+
+func withBytes(message []byte, number protowire.Number, content []byte) []byte {
+	return protowire.AppendBytes(protowire.AppendTag(message, number, protowire.BytesType), content)
+}
+
+func withInteger(message []byte, number protowire.Number, value uint64) []byte {
+	return protowire.AppendVarint(protowire.AppendTag(message, number, protowire.VarintType), value)
+}
+
+// readModel reads an ONNX file, and brings into it the weights that it keeps in other files. So the bytes that are
+// fingerprinted are the bytes that run. A file with no such weights comes back unchanged.
+func readModel(path string) ([]byte, error) {
+	model, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	g := gatherer{folder: filepath.Dir(path), room: largestModel - int64(len(model))}
+	if model, err = g.gather("model", model, 0); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return model, nil
+}
+
+type gatherer struct {
+	folder  string
+	room    int64
+	tensors int
+}
+
+func (g *gatherer) gather(kind string, message []byte, depth int) ([]byte, error) {
+	if kind == "tensor" {
+		return g.gatherTensor(message)
+	}
+	if depth > deepestMessage {
+		return nil, errors.New("its graphs are nested too deeply")
+	}
+	before := g.tensors
+	var gathered []byte
+	for _, f := range fields(message) {
+		inner, holds := holders[kind][f.number]
+		if !holds {
+			gathered = append(gathered, f.whole...)
+			continue
+		}
+		content, err := g.gather(inner, f.content, depth+1)
+		if err != nil {
+			return nil, err
+		}
+		gathered = withBytes(gathered, f.number, content)
+	}
+	if g.tensors == before {
+		return message, nil
+	}
+	return gathered, nil
+}
+
+func (g *gatherer) gatherTensor(tensor []byte) ([]byte, error) {
+	var kept []byte
+	external, where := false, map[string]string{}
+	for _, f := range fields(tensor) {
+		switch f.number {
+		case tensorLocation:
+			external = f.whole[len(f.whole)-1] == 1
+		case tensorExternal:
+			entry := map[protowire.Number]string{}
+			for _, part := range fields(f.content) {
+				entry[part.number] = string(part.content)
+			}
+			where[entry[entryKey]] = entry[entryValue]
+		default:
+			kept = append(kept, f.whole...)
+		}
+	}
+	if !external {
+		return tensor, nil
+	}
+	data, err := g.read(where)
+	if err != nil {
+		return nil, fmt.Errorf("its weights are in %q, which must lie beside it: %w", where["location"], err)
+	}
+	g.tensors++
+	return withBytes(kept, tensorRaw, data), nil
+}
+
+// read gives the stretch of a file that a tensor's location, offset and length name.
+func (g *gatherer) read(where map[string]string) ([]byte, error) {
+	if !filepath.IsLocal(where["location"]) {
+		return nil, errors.New("that path leaves the network's folder")
+	}
+	file, err := os.Open(filepath.Join(g.folder, where["location"]))
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	number := func(key string, usual int64) (int64, error) {
+		if text, given := where[key]; given {
+			return strconv.ParseInt(text, 10, 64)
+		}
+		return usual, nil
+	}
+	offset, offsetErr := number("offset", 0)
+	length, lengthErr := number("length", info.Size()-offset)
+	switch {
+	case offsetErr != nil || lengthErr != nil:
+		return nil, errors.Join(offsetErr, lengthErr)
+	case offset < 0 || length < 0 || length > info.Size()-offset:
+		return nil, fmt.Errorf("the file has %d bytes, and the network wants %d from byte %d", info.Size(), length, offset)
+	case length > g.room:
+		return nil, errors.New("the network is larger than 2 GB")
+	}
+	g.room -= length
+	data := make([]byte, length)
+	_, err = file.ReadAt(data, offset)
+	return data, err
+}
+
+// withFloatOutput adds an output that is another cast to float32, and gives its name. Protocol buffers merge when
+// they are joined, so the model needs no rewriting.
+func withFloatOutput(model []byte, output string) ([]byte, string) {
+	const float32Element, integerRule = 1, 2
+	name := output + ".float32"
+	rule := withBytes(nil, ruleName, []byte("to"))
+	rule = withInteger(rule, ruleInteger, float32Element)
+	rule = withInteger(rule, ruleType, integerRule)
+	node := withBytes(nil, nodeInput, []byte(output))
+	node = withBytes(node, nodeOutput, []byte(name))
+	node = withBytes(node, nodeOperator, []byte("Cast"))
+	node = withBytes(node, nodeRule, rule)
+	value := withBytes(nil, valueName, []byte(name))
+	value = withBytes(value, valueType, withBytes(nil, typeTensor, withInteger(nil, typeElement, float32Element)))
+	graph := withBytes(withBytes(nil, graphNode, node), graphOutput, value)
+	return withBytes(model[:len(model):len(model)], modelGraph, graph), name
+}

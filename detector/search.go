@@ -1,0 +1,109 @@
+package detector
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Stored calibrations of folders with a pyramid rest on these numbers, so other values need keys in object.yaml.
+const (
+	// A proposal this confident is tried before the next, finer level is searched, which costs four times the last.
+	eagerProposal = 0.2
+	// A proposal less confident than this is never tried.
+	leastProposal = 0.03
+	// mostLooks caps the refiner's passes over a frame, and so the cost of a search that finds nothing.
+	mostLooks = 6
+	// A reading with this mean confidence is worth another look, if its window was off.
+	promising = 0.15
+	// A reading with this mean confidence, and the gate's, ends the search.
+	certain = 0.7
+	// A window is right if the object's centre and log side are within these shares of it.
+	rightCentre, rightSide = 0.08, 0.15
+)
+
+// A hunt is one frame's search.
+type hunt struct {
+	*Detector
+	frame   Image
+	waiting []proposal
+	tried   []window
+	best    Detection
+}
+
+// search goes over the pyramid from coarse to fine, and stops as soon as the refiner is sure.
+func (d *Detector) search(frame Image) (Detection, error) {
+	levels, err := newPyramid(frame, &d.finder.Input)
+	if err != nil {
+		return Detection{}, err
+	}
+	h := hunt{Detector: d, frame: frame}
+	h.best = Detection{Pixels: make([][2]float64, d.finder.keypoints), Confidences: make([]float64, d.finder.keypoints), Zoom: 1}
+	for i, side := range levels.sides {
+		level, err := levels.level(side)
+		if err != nil {
+			return Detection{}, err
+		}
+		found, err := d.finder.run(level)
+		if err != nil {
+			return Detection{}, err
+		}
+		h.waiting = append(h.waiting, found.proposals...)
+
+		// A look is kept back for each level still to come.
+		finer, least := len(levels.sides)-1-i, eagerProposal
+		if finer == 0 {
+			least = leastProposal
+		}
+		if err := h.try(least, max(1, mostLooks-finer)); err != nil {
+			return Detection{}, err
+		}
+		if h.done() {
+			break
+		}
+	}
+	return h.best, nil
+}
+
+func (h *hunt) done() bool { return h.best.MeanConfidence() >= max(certain, h.gate.MeanConfidence) }
+
+// try follows the waiting proposals, best first, until the frame has had this many looks.
+func (h *hunt) try(leastConfidence float64, looks int) error {
+	slices.SortStableFunc(h.waiting, func(a, b proposal) int { return cmp.Compare(b.confidence, a.confidence) })
+	for len(h.waiting) > 0 && h.waiting[0].confidence >= leastConfidence && len(h.tried) < looks && !h.done() {
+		next := h.waiting[0].window
+		h.waiting = h.waiting[1:]
+		if slices.ContainsFunc(h.tried, func(w window) bool { return w.frames(next, 2) }) {
+			continue
+		}
+		found, err := h.follow(next)
+		if err != nil {
+			return err
+		}
+		if found.MeanConfidence() > h.best.MeanConfidence() {
+			h.best = found
+		}
+	}
+	return nil
+}
+
+// follow looks at a window. If the refiner sees the object there, but badly framed, it looks again where it says.
+func (h *hunt) follow(w window) (Detection, error) {
+	h.tried = append(h.tried, w)
+	first, err := h.refine(h.frame, w)
+	if err != nil || len(first.proposals) == 0 || first.MeanConfidence() < promising {
+		return first.Detection, err
+	}
+	better := first.proposals[0].window
+	if w.frames(better, 1) {
+		return first.Detection, nil
+	}
+	h.tried = append(h.tried, better)
+	second, err := h.refine(h.frame, better)
+	return second.Detection, err
+}
+
+// frames tells whether two windows agree, to within so many times what counts as right.
+func (w window) frames(other window, slack float64) bool {
+	return distance(w.centre, other.centre) < slack*rightCentre*w.side && math.Abs(math.Log(other.side/w.side)) < slack*rightSide
+}
