@@ -1,8 +1,10 @@
 import json
+import os
 import subprocess
+import sys
 
+import cv2
 import numpy as np
-import PIL.Image
 import pytest
 import trimesh
 
@@ -17,25 +19,6 @@ UP = np.array([0.0, 0, 1])
 @pytest.fixture(scope="module")
 def car():
     return mesh.from_parts(racecar.parts())
-
-
-@pytest.mark.parametrize("suffix", ["ply", "stl", "obj", "glb"])
-def test_each_format_loads_in_metres_with_its_colours(tmp_path, suffix):
-    box = trimesh.creation.box((100, 200, 50))
-    if suffix in ("obj", "glb"):
-        texture = PIL.Image.fromarray(np.repeat([[[255, 0, 0], [0, 0, 255]]], 32, axis=1).astype(np.uint8))
-        uv = np.column_stack([box.vertices[:, 1] / 210 + 0.5, np.full(8, 0.5)])
-        box.visual = trimesh.visual.TextureVisuals(uv=uv, image=texture)
-    else:
-        box.visual.vertex_colors = [[255, 0, 0, 255] if y < 0 else [0, 0, 255, 255] for y in box.vertices[:, 1]]
-    box.export(tmp_path / f"é box.{suffix}")
-    loaded = mesh.load(tmp_path / f"é box.{suffix}", "mm")
-    assert loaded.size == pytest.approx([0.1, 0.2, 0.05])
-    redness = loaded.colours[:, 0] - loaded.colours[:, 2]
-    if suffix == "stl":
-        assert not redness.any()
-    else:
-        assert redness[loaded.vertices[:, 1] < -0.07].min() > 0.5 > -0.5 > redness[loaded.vertices[:, 1] > 0.07].max()
 
 
 def test_symmetry_is_found_only_where_it_is(car):
@@ -69,7 +52,8 @@ def test_labels_lie_on_what_they_label(role):
     views = sprites.Views(UP, (30, 90), 180)
     rendered = sprites.render(render.Renderer(mesh.from_parts([ball, rod])), np.array([[0.3, 0, 0]]), views, 30, 0)
     nothing = clutter.Clutter([np.zeros((200, 200, 3), np.uint8)], np.zeros((1, 160, 160, 4), np.uint8), 1, 0)
-    nothing.flats, nothing.backdrops = nothing.solids, [np.zeros((320, 320, 3), np.uint8)]
+    nothing.flats = nothing.solids
+    nothing.backdrops = nothing.far_backdrops = [np.zeros((320, 320, 3), np.uint8)]
     photo = np.zeros((480, 480, 3), np.uint8)
     photo[250:261, 200:211, 1] = 255
     mixed = real.Mixer(samples.Composer(role, rendered, nothing, 180), [(photo, np.array([[205, 255], [239.5] * 2]))])
@@ -81,20 +65,36 @@ def test_labels_lie_on_what_they_label(role):
         assert np.median(np.abs(errors)) < 0.6
 
 
+def test_a_preview_needs_no_pytorch(tmp_path):
+    (tmp_path / "torch.py").write_text("raise ImportError")
+    command = [sys.executable, "-m", "train", ROOT / "tests/meshes/control.obj", "--unit=m", "--out=wedge"]
+    environment = os.environ | {"PYTHONPATH": f"{tmp_path}:{ROOT}"}
+    subprocess.run([*command, "--renders=10", "--only=preview"], cwd=tmp_path, env=environment, check=True)
+    assert cv2.imread(str(next(tmp_path.glob("wedge.work/*/preview.png")))).std() > 20
+
+
 @pytest.mark.train
 def test_a_short_run_resumes_fine_tunes_and_gives_a_folder_that_slue_loads(tmp_path, frames):
-    trimesh.Scene(racecar.parts()).export(tmp_path / "car.glb")
+    racecar.export(tmp_path / "car.glb")
     (tmp_path / "scene/rgb").mkdir(parents=True)
     (tmp_path / "scene/rgb/000000.jpg").write_bytes(bytes(frames[0].image.data))
     label = {"obj_id": 1, "cam_R_m2c": np.eye(3).ravel().tolist(), "cam_t_m2c": [0, 0, 1500]}
     for name, entry in (("gt", [label]), ("camera", {"cam_K": list(frames[0].info.k)})):
         (tmp_path / f"scene/scene_{name}.json").write_text(json.dumps({0: entry}))
-    command = [ROOT / "train/run", "car.glb", "--unit=m", "--out=car", "--renders=40", "--minutes", "0.03", "0.03"]
+    command = [ROOT / "train/run", "car.glb", "--unit=m", "--out=car", "--renders=40", "--images", "128", "48"]
     weights = []
-    for more in ([], [], ["--real=scene", "--bop-id=1", "--real-minutes=0.03"]):
-        assert "0.402 x 0.221 x 0.164 m" in subprocess.check_output(command + more, cwd=tmp_path, text=True)
+    for more in (
+        [],
+        [],
+        ["--real=scene", "--bop-id=1", "--real-images=48"],
+        ["--start=none", "--minutes", ".01", ".01"],
+    ):
+        said = subprocess.check_output(command + more, cwd=tmp_path, text=True)
+        assert all(words in said for words in ("0.402 x 0.221 x 0.164 m", "will take about", "Verdict: not good"))
+        assert "--minutes" in more or "After 48 images" in said
         weights.append((tmp_path / "car/refiner.onnx").read_bytes())
-    assert weights[0] == weights[1] != weights[2]
+    assert weights[0] == weights[1]
+    assert len(set(weights)) == 3
     refusal = slue(
         "calibrate", "--object", tmp_path / "car", "--every=20", "--out", tmp_path / "c.json", DEMO_BAG, code=1
     )

@@ -12,6 +12,8 @@ from .mesh import Mesh, from_parts
 from .render import Renderer
 
 CANVAS = 320
+# Backdrops are also kept at this scale, since shrinking them as they are turned would alias.
+FAR = 0.3
 PHOTO_SUFFIXES = {".jpg", ".jpeg", ".png", ".bmp", ".webp"}
 MOST_PHOTOS = 500
 
@@ -34,8 +36,12 @@ def _read_photos(folder: Path) -> list[np.ndarray]:
         photo = cv2.imread(str(path), cv2.IMREAD_COLOR_RGB)
         if photo is not None and min(photo.shape[:2]) >= 128:
             scale = min(1, 480 / min(photo.shape[:2]))
-            photos.append(cv2.resize(photo, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA))
+            photos.append(_shrunk(photo, scale))
     return photos
+
+
+def _shrunk(image: np.ndarray, scale: float) -> np.ndarray:
+    return cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
 
 
 def placement(source_side: int, centre: np.ndarray, side: float, turn: float) -> np.ndarray:
@@ -47,7 +53,7 @@ def placement(source_side: int, centre: np.ndarray, side: float, turn: float) ->
 def warp(image: np.ndarray, affine: np.ndarray, side: int) -> np.ndarray:
     """Warp into a square, halving first where plain interpolation would alias."""
     while abs(affine[0, 0] * affine[1, 1] - affine[0, 1] * affine[1, 0]) < 0.4 and image.shape[0] % 2 == 0:
-        image = cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        image = _shrunk(image, 0.5)
         affine = np.column_stack([2 * affine[:, :2], affine[:, 2] + affine[:, :2].sum(1) / 2])
     return cv2.warpAffine(image, affine, (side, side))
 
@@ -120,6 +126,7 @@ class Clutter:
         self.solids = distractors
         self.flats = [_pattern(rng, photos) for _ in range(count)]
         self.backdrops = [self._backdrop(rng, photos) for _ in range(count)]
+        self.far_backdrops = [_shrunk(backdrop, FAR) for backdrop in self.backdrops]
 
     def _backdrop(self, rng: np.random.Generator, photos: list[np.ndarray]) -> np.ndarray:
         canvas = patch(photos[rng.integers(len(photos))], CANVAS, rng.uniform(0.7, 1.6), rng)
@@ -129,7 +136,10 @@ class Clutter:
         return canvas
 
     def background(self, rng: np.random.Generator, side: int, zoom: float) -> np.ndarray:
-        return patch(self.backdrops[rng.integers(len(self.backdrops))], side, zoom, rng)
+        index = rng.integers(len(self.backdrops))
+        if zoom < 0.55:
+            return patch(self.far_backdrops[index], side, zoom / FAR, rng)
+        return patch(self.backdrops[index], side, zoom, rng)
 
     def thing(self, rng: np.random.Generator, centre: np.ndarray, size: float, side: int, flat: float) -> np.ndarray:
         """One loose thing as a layer; flat is the chance that it is a pattern rather than a solid."""

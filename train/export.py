@@ -12,34 +12,38 @@ import yaml
 from onnx import TensorProto, helper, numpy_helper
 
 from .files import replacing
+from .layers import folded
 from .mesh import Mesh
-from .network import WINDOW_UNIT, UNet
+from .network import WINDOW_UNIT, Network
 from .samples import FINDER, REFINER, Role
 
-FINDER_SHORT_SIDE = 240
-COARSEST_STRIDE = 16
+# The pyramid's finest level. The finder sees windows down to a twentieth of this.
+FINDER_SHORT_SIDE = 384
+# The gate wants this mean confidence, and this share of the keypoints within so many of the refiner's pixels of a pose.
+MEAN_CONFIDENCE, INLIER_SHARE, INLIER_ERROR = 0.5, 0.6, 7.0
 SURFACE_POINTS = 100
 
 
-def write_network(network: UNet, role: Role, path: Path) -> None:
-    """Export for any image size, with weights stored as float16 to halve the file."""
+def write_network(network: Network, role: Role, path: Path) -> None:
+    """Export, with weights stored as float16 to halve the file. The finder takes any image size."""
+    free = {"image": {2: "height", 3: "width"}, "output": {2: "rows", 3: "columns"}} if role is FINDER else None
     exported = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         torch.onnx.export(
-            network.folded(),
+            folded(network),
             (torch.zeros(1, 3, role.side, role.side),),
             exported,
             input_names=["image"],
-            output_names=["maps"],
-            dynamic_axes={"image": {2: "height", 3: "width"}, "maps": {2: "rows", 3: "columns"}},
+            output_names=["output"],
+            dynamic_axes=free,
             opset_version=17,
             dynamo=False,
         )
     model = onnx.load_from_string(exported.getvalue())
     for weight in model.graph.initializer:
         values, name = numpy_helper.to_array(weight), weight.name
-        if values.dtype == np.float32 and values.size > 1000:
+        if values.dtype == np.float32 and values.ndim == 4 and values.size > 1000:
             weight.CopyFrom(numpy_helper.from_array(values.astype(np.float16), name + ".half"))
             model.graph.node.insert(0, helper.make_node("Cast", [weight.name], [name], to=TensorProto.FLOAT))
     onnx.checker.check_model(model)
@@ -47,11 +51,11 @@ def write_network(network: UNet, role: Role, path: Path) -> None:
         draft.write_bytes(model.SerializeToString())
 
 
-def _describe(role: Role, resizing: dict[str, object]) -> dict[str, object]:
+def _describe(role: Role, resizing: dict[str, object], output: dict[str, object]) -> dict[str, object]:
     return {
         "file": f"{role.name}.onnx",
-        "input": {"layout": "nchw", "channels": "rgb", "mean": [127.5] * 3, "std": [127.5] * 3, **resizing},
-        "output": {"kind": "heatmaps", "activation": "sigmoid", "window_unit": WINDOW_UNIT},
+        "input": {"layout": "nchw", "channels": "rgb", "mean": [0] * 3, "std": [255] * 3, **resizing},
+        "output": {**output, "window_unit": WINDOW_UNIT[role]},
     }
 
 
@@ -68,9 +72,21 @@ def write_object(folder: Path, name: str, bop_id: int | None, mesh: Mesh, keypoi
         "unit": "m",
         "keypoints": np.round(keypoints, 9).tolist(),
         "box": {"centre": np.round(mesh.centre, 6).tolist(), "size": np.round(mesh.size, 6).tolist()},
-        "finder": _describe(FINDER, {"resize": "fit", "short_side": FINDER_SHORT_SIDE, "multiple": COARSEST_STRIDE}),
-        "refiner": _describe(REFINER, {"resize": "window", "width": REFINER.side, "height": REFINER.side}),
-        "gate": {"mean_confidence": 0.4, "inliers": min(6, len(keypoints)), "inlier_error": 8.0},
+        "finder": _describe(
+            FINDER,
+            {"resize": "pyramid", "short_side": FINDER_SHORT_SIDE, "multiple": FINDER.stride},
+            {"kind": "windows", "activation": "sigmoid"},
+        ),
+        "refiner": _describe(
+            REFINER,
+            {"resize": "window", "width": REFINER.side, "height": REFINER.side},
+            {"kind": "coordinates", "columns": ["x", "y", "score", "deviation"]},
+        ),
+        "gate": {
+            "mean_confidence": MEAN_CONFIDENCE,
+            "inliers": max(min(6, len(keypoints)), round(INLIER_SHARE * len(keypoints))),
+            "inlier_error": INLIER_ERROR,
+        },
         "surface": np.round(surface_points(mesh), 4).tolist(),
     }
     with replacing(folder / "object.yaml") as draft:

@@ -1,6 +1,7 @@
 """Load a mesh as coloured vertices in metres, and choose keypoints on it."""
 
 import json
+import logging
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,12 +12,12 @@ from scipy.spatial import ConvexHull, cKDTree
 from scipy.spatial.distance import pdist
 from scipy.spatial.transform import Rotation
 
-from . import InputError
+from . import InputError, paint
+from .assets import Assets
 
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
-# Light and texture are held by vertices, so an edge may be no longer than this share of the object.
+# Light is held by vertices, so an edge may be no longer than this share of the object.
 LONGEST_EDGE = 1 / 50
-PLAIN_GREY = 170
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,23 @@ class Mesh:
     vertices: np.ndarray
     faces: np.ndarray
     normals: np.ndarray
-    colours: np.ndarray  # RGB in [0, 1]
+    tints: np.ndarray  # RGB in [0, 1], which a texture multiplies
+    uv: np.ndarray
+    sheets: np.ndarray  # each vertex's index among the textures, or -1
+    textures: list[np.ndarray]
+
+    def texels(self, uv: np.ndarray, sheets: np.ndarray) -> np.ndarray:
+        """The textures' colours at these places; white where there is none."""
+        colours = np.ones((len(uv), 3), np.float32)
+        for index, texture in enumerate(self.textures):
+            if (chosen := sheets == index).any():
+                colours[chosen] = paint.look_up(texture, uv[chosen])
+        return colours
+
+    @cached_property
+    def colours(self) -> np.ndarray:
+        """What each vertex looks like."""
+        return np.asarray(self.tints * self.texels(self.uv, self.sheets))
 
     @cached_property
     def centre(self) -> np.ndarray:
@@ -42,55 +59,80 @@ class Mesh:
 def load(path: Path, unit: str) -> Mesh:
     if not path.is_file():
         raise InputError(f"{path}: no such file")
+    assets = Assets(path)
+    # trimesh logs a traceback for a missing texture, which is reported below.
+    logging.getLogger("trimesh").setLevel(logging.ERROR)
     try:
-        parts = [part for part in trimesh.load_scene(path).dump() if isinstance(part, trimesh.Trimesh)]
+        parts = _read_parts(path, assets)
     except Exception as error:
         raise InputError(f"{path}: not a readable PLY, STL, OBJ or GLB mesh ({error})") from error
-    parts = [part for part in parts if len(part.faces)]
     if not parts:
         raise InputError(f"{path}: holds no triangles; a point cloud must be meshed first")
-    return from_parts(parts, METRES_PER_UNIT[unit])
+    if assets.faults and any(paint.vertex_colours(part) is None for part in parts):
+        raise InputError(
+            f"{path}: takes its colours from {assets.faults[0]}. Put that file beside the mesh, "
+            "or delete the line that names it to train without it"
+        )
+    return from_parts(parts, METRES_PER_UNIT[unit], gltf=path.suffix.lower() in (".glb", ".gltf"))
 
 
-def from_parts(parts: list[trimesh.Trimesh], metres_per_unit: float = 1.0) -> Mesh:
+def _read_parts(path: Path, assets: Assets) -> list[trimesh.Trimesh]:
+    """Each part where the scene puts it. trimesh's shorter ways lose colours, so its loader's own tables are used."""
+    kind = path.suffix.lower()[1:]
+    with path.open("rb") as file:
+        # Splitting a PLY's vertices at the seams of a texture would part them from their colours.
+        options = {"fix_texture": b"texturefile" in file.read(4096).lower()} if kind == "ply" else {}
+        file.seek(0)
+        loaded = trimesh.exchange.load.mesh_loaders[kind](file, file_type=kind, resolver=assets, **options)
+    for table in loaded["geometry"].values() if "geometry" in loaded else [loaded]:
+        if (colours := table.get("vertex_colors")) is not None and np.asarray(colours).dtype == np.uint16:
+            table["vertex_colors"] = colours / 65535
+    scene = trimesh.exchange.load._load_kwargs(loaded)
+    if not isinstance(scene, trimesh.Scene):
+        scene = trimesh.Scene(scene)
+    parts = []
+    for node in scene.graph.nodes_geometry:
+        placing, name = scene.graph[node]
+        original = scene.geometry[name]
+        if isinstance(original, trimesh.Trimesh) and len(original.faces):
+            part = original.copy()
+            if (colours := paint.vertex_colours(original)) is not None and original.visual.kind != "face":
+                part.vertex_attributes["color"] = colours / 255
+            parts.append(part.apply_transform(placing))
+    return parts
+
+
+def from_parts(parts: list[trimesh.Trimesh], metres_per_unit: float = 1.0, gltf: bool = False) -> Mesh:
     span = float(np.linalg.norm(np.ptp(np.vstack([part.vertices for part in parts]), axis=0)))
     if not 0 < span < np.inf:
         raise InputError("the mesh has no extent, or a vertex that is not a number")
-    pieces = [_refined(part, span * LONGEST_EDGE) for part in parts]
-    starts = np.cumsum([0] + [len(piece.vertices) for piece in pieces])
-    return Mesh(
-        np.vstack([piece.vertices for piece in pieces]) * metres_per_unit,
-        np.vstack([piece.faces + start for piece, start in zip(pieces, starts, strict=False)]),
-        np.vstack([piece.normals for piece in pieces]),
-        np.vstack([piece.colours for piece in pieces]),
-    )
+    tables, faces = [], []
+    sheets: list[int] = []
+    textures: list[np.ndarray] = []
+    for part in parts:
+        coat = paint.of_part(part, span, gltf)
+        table, triangles = _refined(part, coat, span * LONGEST_EDGE)
+        faces.append(triangles + len(sheets))
+        tables.append(table)
+        sheets += [-1 if coat.texture is None else len(textures)] * len(table)
+        if coat.texture is not None:
+            textures.append(coat.texture)
+    vertices, normals, tints, uv = np.hsplit(np.vstack(tables), [3, 6, 9])
+    return Mesh(vertices * metres_per_unit, np.vstack(faces), normals, tints / 255, uv, np.array(sheets), textures)
 
 
-def _refined(part: trimesh.Trimesh, longest: float) -> Mesh:
-    """Split long triangles, carrying colours or texture coordinates to the new vertices."""
-    visual = part.visual
-    textured = isinstance(visual, trimesh.visual.TextureVisuals) and visual.uv is not None
-    paint = np.asarray(visual.uv, float) if textured else _vertex_colours(part)
-    table, faces = np.hstack([part.vertices, part.vertex_normals, paint]), np.asarray(part.faces)
+def _refined(part: trimesh.Trimesh, coat: paint.Paint, longest: float) -> tuple[np.ndarray, np.ndarray]:
+    """Split long triangles. Gives a row of place, normal, tint and UV for each vertex, and the faces."""
+    table, faces = np.hstack([part.vertices, part.vertex_normals, coat.tint, coat.uv]), np.asarray(part.faces)
     if part.edges_unique_length.mean() > 2 * longest:
-        # A coarse mesh is flat between its edges: shared normals would round them off.
+        # A coarse mesh is flat between its edges: shared normals would round them off, and smear its faces' colours.
         table, faces = table[faces.ravel()], np.arange(faces.size).reshape(-1, 3)
         table[:, 3:6] = np.repeat(part.face_normals, 3, axis=0)
+        if isinstance(part.visual, trimesh.visual.ColorVisuals) and part.visual.kind == "face":
+            table[:, 6:9] = np.repeat(part.visual.face_colors[:, :3], 3, axis=0)
     if part.edges_unique_length.max() > 3 * longest:
         table, faces = _split_long_edges(table, faces, longest)
-    paint = table[:, 6:]
-    if textured:
-        paint = np.broadcast_to(visual.material.to_color(paint), (len(table), 4))
-    return Mesh(table[:, :3], faces, table[:, 3:6], paint[:, :3] / 255)
-
-
-def _vertex_colours(part: trimesh.Trimesh) -> np.ndarray:
-    visual = part.visual
-    if isinstance(visual, trimesh.visual.TextureVisuals):
-        return np.tile(np.asarray(visual.material.main_color, float), (len(part.vertices), 1))
-    if visual is None or not visual.defined:
-        return np.full((len(part.vertices), 4), float(PLAIN_GREY))
-    return np.asarray(visual.vertex_colors, float)
+    return table, faces
 
 
 def _split_long_edges(table: np.ndarray, faces: np.ndarray, longest: float) -> tuple[np.ndarray, np.ndarray]:

@@ -1,135 +1,129 @@
-"""The residual U-Net that serves as finder and as refiner, and its loss."""
+"""The two networks. Both take RGB from 0 to 1.
 
-import copy
+In training they also predict which part of the surface each cell shows. Those dense labels teach them the object's
+shape much sooner than keypoints alone do.
+"""
+
+from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from .samples import Role
+from .layers import Up, down, expose, head
+from .samples import FINDER, REFINER, Role
 
 SURFACE_CHANNELS = 4
-# The window's side is predicted as its logarithm over this many input pixels.
-WINDOW_UNIT = 100.0
+# A window's side is predicted as its logarithm over this many input pixels.
+WINDOW_UNIT = {FINDER: 32.0, REFINER: 100.0}
+UNLIKELY = -5.0
+# A keypoint is the mean of its heatmap within this many input pixels of the peak.
+PEAK_REACH = 12.0
+LEAST_DEVIATION = 0.3
 
 
-class Conv(nn.Module):
-    """Convolution and batch norm. The kernel is kept as a matrix, which is what Muon optimises."""
+def cell_centres(role: Role, cells: int) -> Tensor:
+    return torch.arange(cells) * role.stride + (role.stride - 1) / 2
 
-    def __init__(self, inputs: int, outputs: int, size: int = 3, stride: int = 1, gain: float = 1.0) -> None:
+
+class Finder(nn.Module):
+    """Proposes windows at one level of a pyramid: a logit map of their centres, and a map of their log sides."""
+
+    def __init__(self) -> None:
         super().__init__()
-        self.shape, self.stride = (outputs, size, size, inputs), stride
-        self.matrix = nn.Parameter(torch.randn(outputs, size * size * inputs) / (size * size * inputs) ** 0.5)
-        self.norm = nn.BatchNorm2d(outputs)
-        nn.init.constant_(self.norm.weight, gain)
+        self.down = nn.Sequential(down(3, 16, 0), down(16, 32, 0), down(32, 64, 1))
+        self.head = head(64, [UNLIKELY, 0.0] + [0.0] * SURFACE_CHANNELS)
 
-    def forward(self, x: Tensor) -> Tensor:
-        kernel = self.matrix.view(self.shape).permute(0, 3, 1, 2)
-        return self.norm(functional.conv2d(x, kernel, None, self.stride, self.shape[1] // 2))
+    def maps(self, image: Tensor) -> Tensor:
+        # A frame may be bright here and dark there, so exposure is judged over about one window.
+        power = functional.avg_pool2d(image * image, FINDER.stride).mean(1, keepdim=True)
+        power = functional.avg_pool2d(power, 9, 1, 4, count_include_pad=False)
+        gain = functional.interpolate(expose(torch.ones(()), power) + 1, scale_factor=8.0, mode="bilinear")
+        features = self.down(image * gain - 1)
+        with torch.autocast(image.device.type, enabled=False):
+            return self.head(features.float())
 
-    def folded(self) -> nn.Module:
-        """The same map as one plain convolution."""
-        outputs, size, _, inputs = self.shape
-        plain = nn.Conv2d(inputs, outputs, size, self.stride, size // 2, bias=False)
-        plain.weight = nn.Parameter(self.matrix.view(self.shape).permute(0, 3, 1, 2).contiguous())
-        return nn.utils.fuse_conv_bn_eval(plain.eval(), self.norm)
+    def forward(self, image: Tensor) -> Tensor:
+        return self.maps(image)[:, :2]
 
 
-class Residual(nn.Module):
-    def __init__(self, channels: int) -> None:
+class Reading(NamedTuple):
+    """For each keypoint, and then for the window's centre."""
+
+    pixels: Tensor
+    odds: Tensor  # the logit of its being about right
+    deviations: Tensor
+    log_side: Tensor  # one for each image
+
+
+class Refiner(nn.Module):
+    """A residual U-Net that draws a heatmap for each keypoint, and a small judge of how far each is to be trusted."""
+
+    places: Tensor
+
+    def __init__(self, keypoints: int) -> None:
         super().__init__()
-        self.first, self.second = Conv(channels, channels), Conv(channels, channels, gain=0.3)
+        self.points = keypoints + 1
+        self.down = nn.ModuleList([down(3, 16, 0), down(16, 32, 1), down(32, 64, 1), down(64, 128, 3)])
+        self.up = nn.ModuleList([Up(128, 64), Up(64, 32)])
+        biases = [UNLIKELY] * self.points + [0.0] * (1 + SURFACE_CHANNELS)
+        self.head = head(32, biases)
+        # The finest features are too few for so many maps, so the level above helps to draw them.
+        self.coarse_head = head(64, [0.0] * 4 * len(biases))
+        self.context = nn.Linear(128, 32)
+        self.identity = nn.Parameter(torch.zeros(self.points, 32))
+        self.evidence = nn.Linear(8, 32)
+        self.judge = nn.Sequential(nn.ReLU(), nn.Linear(32, 32), nn.ReLU(), nn.Linear(32, 2))
+        at = cell_centres(REFINER, REFINER.side // REFINER.stride) - (REFINER.side - 1) / 2
+        self.register_buffer("places", torch.cartesian_prod(at, at).flip(1), persistent=False)
 
-    def forward(self, x: Tensor) -> Tensor:
-        return self.second(self.first(x).relu_()).add_(x).relu_()
-
-
-def _down(inputs: int, outputs: int, blocks: int) -> nn.Sequential:
-    return nn.Sequential(Conv(inputs, outputs, stride=2), nn.ReLU(True), *(Residual(outputs) for _ in range(blocks)))
-
-
-class Up(nn.Module):
-    def __init__(self, inputs: int, outputs: int) -> None:
-        super().__init__()
-        self.narrow, self.mix = Conv(inputs, outputs, size=1), Residual(outputs)
-
-    def forward(self, coarse: Tensor, fine: Tensor) -> Tensor:
-        return self.mix(functional.interpolate(self.narrow(coarse), scale_factor=2.0) + fine)
-
-
-class UNet(nn.Module):
-    """Maps RGB in [-1, 1] to one logit map a keypoint, one for the window's centre, and the window's log side.
-
-    In training it also predicts which part of the surface each cell shows. Those dense labels teach it the
-    object's shape much sooner than keypoints alone do.
-    """
-
-    def __init__(self, role: Role, keypoints: int) -> None:
-        super().__init__()
-        fine = role.stride == 4
-        self.maps = keypoints + 2
-        self.down = nn.ModuleList(
-            [_down(3, 16, 0), _down(16, 32, int(fine)), _down(32, 64, 1), _down(64, 128, role.depth)]
-        )
-        self.up = nn.ModuleList([Up(128, 64), Up(64, 32)] if fine else [Up(128, 64)])
-        self.head = nn.Conv2d(32 if fine else 64, self.maps + SURFACE_CHANNELS, 1)
-        with torch.no_grad():
-            assert self.head.bias is not None
-            self.head.weight *= 0.3
-            self.head.bias.zero_()[: keypoints + 1] = -5
-
-    def forward(self, x: Tensor) -> Tensor:
-        skips = []
+    def maps(self, image: Tensor) -> tuple[Tensor, Tensor]:
+        """The heatmaps' logits, the log side and the surface; and a summary of the whole image."""
+        x = expose(image, (image * image).mean((1, 2, 3), keepdim=True))
+        levels = []
         for stage in self.down:
             x = stage(x)
-            skips.append(x)
-        for stage, skip in zip(self.up, skips[-2::-1], strict=False):
-            x = stage(x, skip)
+            levels.append(x)
+        coarse = self.up[0](x, levels[2])
+        fine = self.up[1](coarse, levels[1])
         # Sub-pixel peaks need more than bfloat16's eight bits.
-        with torch.autocast(x.device.type, enabled=False):
-            maps = self.head(x.float())
-        return maps
+        with torch.autocast(image.device.type, enabled=False):
+            maps = self.head(fine.float()) + functional.pixel_shuffle(self.coarse_head(coarse.float()), 2)
+        return maps.contiguous(), x.float().mean((2, 3))
 
-    def folded(self) -> "UNet":
-        """A copy for inference, without batch norms or surface outputs."""
-        network = copy.deepcopy(self).eval()
-        for name, module in list(network.named_modules()):
-            if isinstance(module, Conv):
-                network.set_submodule(name, module.folded())
-        network.head = nn.Conv2d(self.head.in_channels, self.maps, 1)
-        network.head.load_state_dict({key: value[: self.maps] for key, value in self.head.state_dict().items()})
-        return network
+    def read(self, maps: Tensor, summary: Tensor) -> Reading:
+        logits = maps[:, : self.points].flatten(2)
+        top, cell = logits.detach().max(2, keepdim=True)
+        squares = (self.places**2).sum(1, keepdim=True)
+        with torch.no_grad():
+            peak = self.places[cell[..., 0]]
+            from_peak = squares.T - 2 * peak @ self.places.T + (peak**2).sum(2, keepdim=True)
+        everywhere = (logits - top).clamp_min(-30).exp()
+        near = everywhere * (from_peak <= PEAK_REACH**2).float()
+        mass = near.sum(2, keepdim=True)
+        pixels = near @ self.places / mass
+        log_side = (near[:, -1] * maps[:, self.points].flatten(1)).sum(1) / mass[:, -1, 0]
+
+        # The judge only watches: it must not teach the heatmaps to look sure.
+        with torch.no_grad():
+            total = everywhere.sum(2, keepdim=True)
+            spread = near @ squares / mass - (pixels**2).sum(2, keepdim=True)
+            stray = (everywhere * from_peak).sum(2, keepdim=True) / total
+            signs = torch.cat([top / 2, mass / total, (spread.abs() / 25 + 0.01).log(), (stray / 50 + 0.01).log()], 2)
+            signs = torch.cat([signs, signs.mean(1, keepdim=True).expand(-1, self.points, -1)], 2)
+        verdict = self.judge(self.evidence(signs) + self.identity + 0.2 * self.context(summary.detach())[:, None])
+        deviations = LEAST_DEVIATION + verdict[..., 1].clamp_max(4).exp()
+        return Reading(pixels + (REFINER.side - 1) / 2, verdict[..., 0], deviations, log_side)
+
+    def forward(self, image: Tensor) -> Tensor:
+        """A row for each keypoint: x, y, confidence, deviation. The window's row ends with its log side."""
+        reading = self.read(*self.maps(image))
+        last = torch.cat([reading.deviations[:, :-1], reading.log_side[:, None]], 1)
+        return torch.cat([reading.pixels, reading.odds.sigmoid()[..., None], last[..., None]], 2)
 
 
-def loss(role: Role, maps: Tensor, points: Tensor, window: Tensor, surface: Tensor) -> tuple[Tensor, Tensor]:
-    """The loss, and the median keypoint error to the nearest cell, in input pixels."""
-    count, cells = points.shape[1], maps.shape[-1]
-    maps, present = maps.contiguous(), window > 0
-    at = torch.arange(cells, device=maps.device) * role.stride + (role.stride - 1) / 2
-    bell = torch.exp(-((at - points[..., None]) ** 2) / (2 * role.sigma**2))
-    target = (bell[:, :, 1, :, None] * bell[:, :, 0, None, :] * present[:, None, None, None]).flatten(2)
-    target = target * (target > 1e-6)
-    logits = maps[:, :count].flatten(2)
+Network = Finder | Refiner
 
-    # The softmax finds the place; the per-cell term makes the peak's height a confidence.
-    mass = target.sum(2, keepdim=True)
-    in_view = (mass[..., 0] > 1).float()
-    place = -(target / mass.clamp_min(1e-3) * logits.log_softmax(2)).sum(2)
-    height = functional.binary_cross_entropy_with_logits(logits, target, reduction="none").sum(2) * 0.12
-    # The finder's job is the window; its keypoints only help it learn.
-    weight = torch.ones(count, device=maps.device)
-    weight[-1] = count if role.name == "finder" else 1
-    total = ((place * in_view + height) * weight).mean() / weight.mean()
 
-    near = target[:, -1]
-    side_error = (maps[:, count].flatten(1) - (window.clamp_min(1) / WINDOW_UNIT).log()[:, None]).abs()
-    total = total + 4 * (side_error * near).sum() / near.sum().clamp_min(1)
-
-    showing, known = surface[:, 3].clamp_min(0), (surface[:, 3] >= 0).float()
-    coordinate_error = (maps[:, -4:-1] / 4 + 0.5 - surface[:, :3]).abs().sum(1)
-    total = total + 4 * (coordinate_error * showing).sum() / showing.sum().clamp_min(1)
-    total = total + 2 * functional.binary_cross_entropy_with_logits(maps[:, -1], showing, known)
-
-    peak = logits.detach().argmax(2)
-    error = (torch.stack([at[peak % cells], at[peak // cells]], 2) - points).norm(dim=2)
-    return total, error[present].median()
+def for_role(role: Role, keypoints: int) -> Network:
+    return Finder() if role is FINDER else Refiner(keypoints)

@@ -10,6 +10,8 @@ from pathlib import Path
 import numpy as np
 import trimesh
 
+from .paint import to_linear
+
 RED, WHITE, BLACK, YELLOW = (205, 35, 30), (235, 235, 230), (32, 32, 35), (245, 200, 30)
 BLUE, GREEN, GLASS = (30, 80, 200), (30, 170, 80), (40, 70, 95)
 WHEELS = [(x, y) for x in (0.115, -0.115) for y in (0.092, -0.092)]
@@ -62,7 +64,16 @@ def parts() -> list[trimesh.Trimesh]:
     return car
 
 
+def export(target: Path) -> None:
+    car = parts()
+    if target.suffix.lower() in (".glb", ".gltf"):
+        # glTF keeps vertex colours in linear light.
+        for part in car:
+            part.visual.vertex_colors = to_linear(part.visual.vertex_colors / 255)
+    trimesh.Scene(car).export(target)
+
+
 if __name__ == "__main__":
     target = Path(sys.argv[1])
-    trimesh.Scene(parts()).export(target)
+    export(target)
     target.with_suffix(".json").write_text(json.dumps(np.round(KEYPOINTS, 6).tolist()))

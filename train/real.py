@@ -8,9 +8,10 @@ import numpy as np
 
 from . import InputError, sprites
 from .clutter import placement, warp
+from .degrade import degrade
 from .mesh import Mesh
 from .render import project
-from .samples import Composer, Sample, degrade
+from .samples import Composer, Sample
 
 # More than this, and the network forgets the views that the photos lack.
 REAL_SHARE = 0.4
@@ -32,7 +33,7 @@ def load(scene: Path, bop_id: int, mesh: Mesh, keypoints: np.ndarray) -> list[Ph
                 camera, rotation = np.reshape(cameras[key]["cam_K"], (3, 3)), np.reshape(label["cam_R_m2c"], (3, 3))
                 points = np.vstack([keypoints, mesh.centre]) @ rotation.T + np.array(label["cam_t_m2c"]) / 1000
                 pixels = project(camera, points)
-                scale = sprites.SIDE * points[-1, 2] / (camera[0, 0] * 2 * sprites.WINDOW * mesh.radius)
+                scale = sprites.SIDE / (camera[0, 0] * sprites.window_side(mesh.radius, points[-1, 2]))
                 offset = (side - 1) / 2 - scale * pixels[-1]
                 crop = cv2.warpAffine(image, np.column_stack([scale * np.eye(2), offset]), (side, side))
                 photos.append((crop, scale * pixels + offset))
@@ -57,4 +58,4 @@ class Mixer(Composer):
         cells = self.role.side // self.role.stride
         unknown_surface = np.full((cells, cells, 4), -1, np.float32)
         points = (pixels @ affine[:, :2].T + affine[:, 2]).astype(np.float32)
-        return Sample(degrade(warp(crop, affine, self.role.side), rng), points, window, unknown_surface)
+        return Sample(degrade(warp(crop, affine, self.role.side), window, rng), points, window, unknown_surface)

@@ -72,7 +72,11 @@ class Renderer:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
         self.directions = _sky()
-        self.albedo = (mesh.colours**GAMMA).astype(np.float32)
+        # Vertices are shaded in their texture's mean colour, and draw then multiplies its detail in, pixel by pixel.
+        texels = mesh.texels(mesh.uv, mesh.sheets)
+        means = [texels[mesh.sheets == i].mean(0) for i in range(len(mesh.textures))]
+        self.sheet_means = np.maximum([*means, np.ones(3)], 0.05).astype(np.float32)
+        self.albedo = ((mesh.tints * self.sheet_means[mesh.sheets]) ** GAMMA).astype(np.float32)
         self.mean_albedo = self.albedo.mean(0)
         self.normals = mesh.normals.astype(np.float32)
         self.transfer = np.column_stack([self._irradiance(d) for d in self.directions]).astype(np.float32)
@@ -111,11 +115,30 @@ class Renderer:
         return np.asarray(radiance ** (1 / GAMMA), np.float32)
 
     def draw(
-        self, values: np.ndarray, camera: np.ndarray, rotation: np.ndarray, shift: np.ndarray, size: tuple[int, int]
+        self,
+        values: np.ndarray,
+        camera: np.ndarray,
+        rotation: np.ndarray,
+        shift: np.ndarray,
+        size: tuple[int, int],
+        contrast: float = 1.0,
     ) -> np.ndarray:
-        """Antialiased vertex values, premultiplied by the alpha that is the last channel."""
-        points = self.mesh.vertices @ rotation.T + shift
+        """Antialiased vertex values, premultiplied by the alpha that is the last channel.
+
+        The first three are shaded colours. They take the texture's detail, raised to the power of the contrast.
+        """
+        mesh = self.mesh
+        points = mesh.vertices @ rotation.T + shift
         screen = np.column_stack([2 * project(camera, points) + 0.5, 1 / points[:, 2]])
-        image = rasterise(screen, self.mesh.faces, values, 2 * size[0], 2 * size[1])
+        if mesh.textures:
+            values = np.column_stack([values, mesh.uv, mesh.sheets]).astype(np.float32)
+        image = rasterise(screen, mesh.faces, values, 2 * size[0], 2 * size[1])
         image[..., -1] = image[..., -1] > 0
+        if mesh.textures:
+            covered = image[..., -1] > 0
+            pixels = image[covered]
+            sheets = np.round(pixels[:, -2]).astype(int)
+            detail = mesh.texels(pixels[:, -4:-2], sheets) / self.sheet_means[sheets]
+            image[covered, :3] = np.minimum(pixels[:, :3] * detail**contrast, 1)
+            image = np.delete(image, [-4, -3, -2], axis=2)
         return cv2.resize(image, size, interpolation=cv2.INTER_AREA)

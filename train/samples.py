@@ -8,6 +8,10 @@ import numpy as np
 
 from . import sprites
 from .clutter import Clutter, paste, placement, warp
+from .degrade import degrade
+
+# The shares of images in which the object is badly framed, and in which the frame's edge shows.
+LOOSE, CUT = 0.2, 0.12
 
 
 @dataclass(frozen=True)
@@ -18,14 +22,15 @@ class Role:
     side: int
     window: tuple[float, float]  # the range of the object's window
     wander: float  # how far the object strays from the middle
+    slack: float  # how many times wider those two ranges are where it is badly framed
     empty: float  # the share of images without the object
     stride: int
     sigma: float  # the width of a heatmap's peak
-    depth: int  # residual blocks at the coarsest level
+    batch: int
 
 
-FINDER = Role("finder", 96, (30, 140), 32, 0.25, 8, 6.0, 2)
-REFINER = Role("refiner", 128, (104, 152), 14, 0.05, 4, 3.5, 3)
+FINDER = Role("finder", 64, (17, 62), wander=24, slack=1, empty=0.3, stride=8, sigma=5.0, batch=64)
+REFINER = Role("refiner", 112, (92, 136), wander=14, slack=2.2, empty=0.08, stride=4, sigma=3.2, batch=24)
 
 
 class Sample(NamedTuple):
@@ -41,21 +46,35 @@ class Composer:
 
     def frame(self, rng: np.random.Generator) -> tuple[np.ndarray, float]:
         """Where to put the object: its window's centre and side."""
-        low, high = np.log(self.role.window)
-        window = float(np.exp(rng.triangular(low, (low + high) / 2, high)))
-        return (self.role.side - 1) / 2 + rng.triangular(-self.role.wander, 0, self.role.wander, 2), window
+        role = self.role
+        slack = role.slack if rng.random() < LOOSE else 1
+        low, high = np.log(role.window)
+        window = float(np.exp((low + high) / 2 + slack * (high - low) / 2 * rng.triangular(-1, 0, 1)))
+        return (role.side - 1) / 2 + slack * role.wander * rng.triangular(-1, 0, 1, 2), window
 
     def sample(self, rng: np.random.Generator) -> Sample:
-        role, side, cells = self.role, self.role.side, self.role.side // self.role.stride
         centre, window = self.frame(rng)
-        canvas = self.clutter.background(rng, side, max(0.6, window / 128 * rng.uniform(0.7, 1.4)))
+        canvas = self.clutter.background(rng, self.role.side, window / 128 * rng.uniform(0.7, 1.5))
         for _ in range(rng.integers(0, 3)):
             canvas = paste(canvas, self._neighbour(rng, centre, window, rng.uniform(0, 0.5)))
-        if rng.random() < role.empty:
-            canvas = paste(canvas, self._neighbour(rng, centre, window, 0))
-            nothing = np.zeros((self.views.keypoints.shape[1] + 1, 2), np.float32)
-            return Sample(degrade(canvas, rng), nothing, 0.0, np.zeros((cells, cells, 4), np.float32))
+        add = self._add_decoy if rng.random() < self.role.empty else self._add_object
+        sample = add(rng, canvas, centre, window)
+        image = degrade(sample.image, window, rng)
+        if rng.random() < CUT:
+            inside = _frame_edge(centre, window, self.role.side, rng)
+            image = image * inside[..., None]
+            sample.surface[..., 3] *= inside[:: self.role.stride, :: self.role.stride]
+        return sample._replace(image=image)
 
+    def _add_decoy(self, rng: np.random.Generator, canvas: np.ndarray, centre: np.ndarray, window: float) -> Sample:
+        cells = self.role.side // self.role.stride
+        if rng.random() < 0.6:
+            canvas = paste(canvas, self._neighbour(rng, centre, window, 0))
+        nothing = np.zeros((self.views.keypoints.shape[1] + 1, 2), np.float32)
+        return Sample(canvas, nothing, 0.0, np.zeros((cells, cells, 4), np.float32))
+
+    def _add_object(self, rng: np.random.Generator, canvas: np.ndarray, centre: np.ndarray, window: float) -> Sample:
+        side, cells = self.role.side, self.role.side // self.role.stride
         index = rng.integers(len(self.views.colour))
         affine = placement(sprites.SIDE, np.zeros(2), window, rng.uniform(-self.roll, self.roll))
         # An object off the optical axis looks slightly stretched.
@@ -70,7 +89,7 @@ class Composer:
         small[..., :3] /= np.maximum(small[..., 3:], 1)
         small[..., 3] = cv2.resize(showing, (cells, cells), interpolation=cv2.INTER_AREA) / 255
         points = np.vstack([self.views.keypoints[index] @ affine[:, :2].T + affine[:, 2], centre])
-        return Sample(degrade(canvas, rng), points.astype(np.float32), window, small)
+        return Sample(canvas, points.astype(np.float32), window, small)
 
     def _neighbour(self, rng: np.random.Generator, centre: np.ndarray, window: float, away: float) -> np.ndarray:
         # Things on the same table hide the object's foot more often than its top.
@@ -107,23 +126,16 @@ def _relight(layer: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return cv2.multiply(layer, field, dtype=cv2.CV_8U)
 
 
-def degrade(image: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Do what a camera does: blur, sharpen, expose, add noise, compress."""
-    if rng.random() < 0.75:
-        image = cv2.GaussianBlur(image, (5, 5), rng.uniform(0.3, 1.2), sigmaY=rng.uniform(0.3, 1.2))
-    if rng.random() < 0.5:
-        amount = rng.uniform(0.2, 1.3)
-        image = cv2.addWeighted(image, 1 + amount, cv2.GaussianBlur(image, (7, 7), rng.uniform(0.8, 2)), -amount, 0)
-    saturation = 0.0 if rng.random() < 0.05 else rng.uniform(0.7, 1.3)
-    mix = (saturation * np.eye(3) + (1 - saturation) / 3) * rng.normal(1, 0.03 * (saturation > 0), (3, 1))
-    curve = 255 * rng.uniform(0.8, 1.2) * np.linspace(0, 1, 256) ** rng.uniform(0.75, 1.35) + rng.uniform(-8, 15)
-    image = cv2.LUT(cv2.transform(image, mix), np.clip(curve, 0, 255).astype(np.uint8))
-    noise = rng.integers(-127, 128, image.shape, np.int8)
-    image = cv2.addWeighted(image, 1, noise, rng.uniform(0, 0.08), 0, dtype=cv2.CV_8U)
-    if rng.random() < 0.25:
-        _, jpeg = cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(40, 95))])
-        image = np.asarray(cv2.imdecode(jpeg, cv2.IMREAD_COLOR))
-    return image
+def _frame_edge(centre: np.ndarray, window: float, side: int, rng: np.random.Generator) -> np.ndarray:
+    """Where the frame is: 1 inside, and 0 beyond an edge or two that may cut the object."""
+    inside = np.ones((side, side), np.uint8)
+    for _ in range(rng.integers(1, 4)):
+        axis, reach = rng.integers(2), window * rng.uniform(0.12, 0.6)
+        if rng.random() < 0.5:
+            inside.swapaxes(0, 1 - axis)[: max(0, round(centre[axis] - reach))] = 0
+        else:
+            inside.swapaxes(0, 1 - axis)[round(centre[axis] + reach) :] = 0
+    return inside
 
 
 def preview(composer: Composer, columns: int = 10, rows: int = 4) -> np.ndarray:
@@ -131,8 +143,9 @@ def preview(composer: Composer, columns: int = 10, rows: int = 4) -> np.ndarray:
     rng, tiles = np.random.default_rng(0), []
     for _ in range(columns * rows):
         sample = composer.sample(rng)
-        tile = sample.image.copy()
-        for u, v in np.round(sample.points[:-1]).astype(int) if sample.window else ():
+        zoom = 128 / composer.role.side
+        tile = cv2.resize(sample.image, (128, 128))
+        for u, v in np.round(zoom * (sample.points[:-1] + 0.5) - 0.5).astype(int) if sample.window else ():
             cv2.circle(tile, (u, v), 1, (0, 255, 0), -1)
-        tiles.append(cv2.resize(tile, (128, 128)))
+        tiles.append(tile)
     return np.vstack([np.hstack(tiles[row * columns : (row + 1) * columns]) for row in range(rows)])

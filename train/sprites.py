@@ -12,6 +12,8 @@ from .render import Renderer, look_along, project
 SIDE = 160
 # The window is the square that a network is asked to frame, in diameters of the bounding sphere. A sprite shows it.
 WINDOW = 1.06
+# The bounding sphere's radius over its distance, which sets the perspective. A few views are close-ups.
+USUAL_NEARNESS, CLOSE_NEARNESS, CLOSE_SHARE = (0.03, 0.22), (0.22, 0.5), 0.12
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,14 @@ class Sprites:
     surface: np.ndarray  # premultiplied object coordinates in [0, 255], and alpha
     keypoints: np.ndarray
 
+    def part(self, which: slice) -> "Sprites":
+        return Sprites(self.colour[which], self.surface[which], self.keypoints[which])
+
+
+def window_side(radius: float, distance: float) -> float:
+    """The window of a bounding sphere, in focal lengths."""
+    return float(2 * WINDOW * np.tan(np.arcsin(min(radius / distance, 0.9))))
+
 
 def render(renderer: Renderer, keypoints: np.ndarray, views: Views, count: int, seed: int) -> Sprites:
     rng, mesh = np.random.default_rng(seed), renderer.mesh
@@ -43,19 +53,21 @@ def render(renderer: Renderer, keypoints: np.ndarray, views: Views, count: int, 
     colour, surface = np.zeros((2, count, SIDE, SIDE, 4), np.uint8)
     pixels = np.zeros((count, len(keypoints), 2), np.float32)
     for i in tqdm(range(count), "rendering", mininterval=2, leave=False):
-        rotation, distance = views.sample(rng), mesh.radius / rng.uniform(0.05, 0.22)
+        rotation = views.sample(rng)
+        distance = mesh.radius / rng.uniform(*(CLOSE_NEARNESS if rng.random() < CLOSE_SHARE else USUAL_NEARNESS))
         shift = np.array([0, 0, distance]) - rotation @ mesh.centre
-        focal = SIDE * distance / (2 * WINDOW * mesh.radius)
+        focal = SIDE / window_side(mesh.radius, distance)
         camera = np.array([[focal, 0, (SIDE - 1) / 2], [0, focal, (SIDE - 1) / 2], [0, 0, 1]])
         shaded = renderer.shade(renderer.random_light(rng, views.up), -rotation[2], rng.uniform(0.5, 1.2))
         # Cameras add contrast, and a real object has marks that its mesh lacks.
-        shaded **= rng.uniform(0.9, 1.7)
+        contrast = rng.uniform(0.9, 1.7)
+        shaded **= contrast
         for spot in mesh.vertices[rng.integers(len(shaded), size=rng.poisson(1.5))]:
             near = np.abs(mesh.vertices - spot) @ rng.uniform(0.3, 1, 3) < mesh.radius * rng.uniform(0.02, 0.15)
             shaded[near] *= rng.uniform(0.3, 1.3)
         shaded *= rng.uniform(0.75, 1.1) * (paint / shaded[::16].mean()) ** 0.8
         values = np.hstack([np.minimum(shaded, 1), coordinates]).astype(np.float32)
-        image = renderer.draw(values, camera, rotation, shift, (SIDE, SIDE)) * 255 + 0.5
+        image = renderer.draw(values, camera, rotation, shift, (SIDE, SIDE), 0.8 * contrast) * 255 + 0.5
         colour[i], surface[i] = image[..., [0, 1, 2, 6]], image[..., 3:]
         pixels[i] = project(camera, keypoints @ rotation.T + shift)
     return Sprites(colour, surface, pixels)

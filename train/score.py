@@ -1,0 +1,76 @@
+"""Score a trained network on renders that it has not seen. They are as cluttered, hidden and poor as in training."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from .export import MEAN_CONFIDENCE
+from .loss import ABOUT_RIGHT, Batch, stack
+from .network import Finder, Network, Refiner, cell_centres
+from .samples import Composer
+
+IMAGES, BATCH = 1000, 50
+# The share found at which a network is good, and at which it is of some use. The shipped ones are good.
+GOOD, USABLE = 0.8, 0.55
+
+
+class Score(NamedTuple):
+    found: float
+    text: str
+
+
+def measure(network: Network, composer: Composer) -> Score:
+    rng = np.random.default_rng(0)
+    batches = (stack([composer.sample(rng) for _ in range(BATCH)], torch.device("cpu")) for _ in range(IMAGES // BATCH))
+    with torch.no_grad():
+        if isinstance(network, Finder):
+            return _finder_score(network, composer, batches)
+        return _refiner_score(network, batches)
+
+
+def _share(flags: Tensor) -> float:
+    return flags.float().mean().item()
+
+
+def _finder_score(network: Finder, composer: Composer, batches: Iterator[Batch]) -> Score:
+    """The object is found if the best cell is near it, and beats the best of nine in ten images without it."""
+    parts = []
+    for batch in batches:
+        logits = network(batch.image)[:, 0]
+        at, (top, cell) = cell_centres(composer.role, logits.shape[-1]), logits.flatten(1).max(1)
+        miss = (torch.cartesian_prod(at, at).flip(1)[cell] - batch.points[:, -1]).norm(dim=1)
+        parts.append((top, miss, batch.window))
+    top, miss, window = map(torch.cat, zip(*parts, strict=True))
+    near = miss < (window / 4).clamp_min(composer.role.stride)
+    found = _share((near & (top > top[window == 0].quantile(0.9)))[window > 0])
+    return Score(found, f"finds {found:.0%} of the objects")
+
+
+def _refiner_score(network: Refiner, batches: Iterator[Batch]) -> Score:
+    """The object is found if the gate would believe the refiner, and most keypoints are about right."""
+    parts = []
+    for batch in batches:
+        rows = network(batch.image)[:, :-1]
+        errors = (rows[..., :2] - batch.points[:, :-1]).norm(dim=2)
+        parts.append((rows[..., 2].mean(1) >= MEAN_CONFIDENCE, errors.median(1).values, batch.window))
+    believed, error, window = map(torch.cat, zip(*parts, strict=True))
+    present = window > 0
+    found = _share((believed & (error < ABOUT_RIGHT))[present])
+    return Score(
+        found,
+        f"places {found:.0%} of the objects, with a median error of {(error / window)[present].median():.1%} of the "
+        f"window, and believes in {_share(believed[~present]):.0%} of the decoys",
+    )
+
+
+def verdict(scores: list[Score]) -> str:
+    found = min(score.found for score in scores)
+    if found >= GOOD:
+        return "Verdict: good on renders. Only labelled frames from your camera can say how good it is on those."
+    advice = "Run it again with more --images, or with narrower --elevation and --roll."
+    if found >= USABLE:
+        return f"Verdict: usable, but it will miss hard frames. {advice}"
+    return f"Verdict: not good enough to use. {advice} A symmetric object cannot do better."
