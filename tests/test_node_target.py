@@ -153,5 +153,5 @@ def test_without_the_link_there_is_a_reason_and_no_pose(frames):
         refusal(2 * MS, '"camera" (below "base_link") to "odom"')
         peer.fly(1000 * MS, START)
         peer.fly(2000 * MS, END)
-        refusal(2001 * MS, '"base_link" in "odom" from 1.000 to 2.000 s, and not at 2.001 s')
+        refusal(2001 * MS, "base_link has no pose at 2.001 s, which is outside its poses, from 1.000 to 2.000 s")
         assert not peer.heard["slue/pose"]

@@ -41,18 +41,25 @@ func NewBuffer() *Buffer {
 
 // Add takes a transform as it arrives.
 func (b *Buffer) Add(m wire.TransformStamped, static bool) {
-	child, s, ok := read(m)
-	if !ok {
-		return
-	}
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	if old := b.tree.links[child]; old != nil && s.stamp < old.newest().stamp-jitter {
-		delete(b.tree.links, child)
+	l := b.tree.linkFor(m)
+	if l == nil {
+		return
 	}
-	l := b.tree.add(child, s, static)
-	first, _ := l.search(l.newest().stamp - history)
-	l.samples = l.samples[max(first, len(l.samples)-mostSamples):]
+	s := sampleOf(m)
+	if static || l.moves() && s.stamp < l.span()[1]-jitter {
+		l.moving = nil
+	}
+	// A localiser may correct a pose under the same stamp. At zero, it is the stamps that are missing.
+	if i, exact := l.search(s.stamp); exact && s.stamp != 0 {
+		l.moving = slices.Delete(l.moving, i, i+1)
+	}
+	l.add(s, static)
+	if l.moves() {
+		first, _ := l.search(l.span()[1] - history)
+		l.moving = l.moving[max(first, len(l.moving)-mostSamples):]
+	}
 	b.added++
 	l.heardAt = b.added
 	if len(b.tree.links) > mostLinks {
@@ -66,7 +73,7 @@ func (b *Buffer) Add(m wire.TransformStamped, static bool) {
 func (b *Buffer) forgetStalest() {
 	rank := func(child string) int {
 		l := b.tree.links[child]
-		if l.static {
+		if !l.moves() {
 			return b.added + l.heardAt
 		}
 		return l.heardAt
@@ -81,7 +88,7 @@ func (b *Buffer) follow(stamp time.Duration) {
 	defer b.mutex.Unlock()
 	if stamp < b.asked-jitter {
 		halfway := stamp + (b.asked-stamp)/2
-		maps.DeleteFunc(b.tree.links, func(_ string, l *link) bool { return !l.static && l.newest().stamp > halfway })
+		maps.DeleteFunc(b.tree.links, func(_ string, l *link) bool { return l.moves() && l.span()[1] > halfway })
 	}
 	b.asked = stamp
 }

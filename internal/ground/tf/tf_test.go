@@ -39,6 +39,9 @@ func TestLookupGoesUpAndDownAndTurnsTheShorterWay(t *testing.T) {
 	if err != nil || !floats.EqualApprox(pose.T[:], []float64{0, -1.5, 0}, 1e-12) || !floats.EqualApprox(pose.R[:], wantR[:], 1e-12) {
 		t.Errorf("%v, %v", pose, err)
 	}
+	if !tree.Still("dock", "map") || tree.Still("dock", "camera") {
+		t.Error("only the way through base moves")
+	}
 }
 
 func TestWhatCannotBeKnownIsRefusedWithItsCause(t *testing.T) {
@@ -57,8 +60,8 @@ func TestWhatCannotBeKnownIsRefusedWithItsCause(t *testing.T) {
 		stamp  time.Duration
 		want   string
 	}{
-		{"base", 0, "from 1.000 to 4.500 s, and not at 0.000 s"},
-		{"base", 4501 * ms, "not at 4.501 s"},
+		{"base", 0, "base has no pose at 0.000 s, which is outside its poses, from 1.000 to 4.500 s"},
+		{"base", 4501 * ms, "no pose at 4.501 s"},
 		{"base", 3000 * ms, "within 1s of each other"},
 		{"base", 4200 * ms, "within 1s of each other"},
 		{"hand", 1000 * ms, `does not link "hand" (below "arm") to "odom"`},
@@ -124,6 +127,19 @@ func TestAfterTimeGoesBackTheOldPosesAreNeverUsed(t *testing.T) {
 	})
 }
 
+func TestALivePoseMayBeCorrectedUnlessItHasNoStamp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		for stamp, want := range map[time.Duration]string{0: "NaN", time.Second: "2"} {
+			b := NewBuffer()
+			b.Add(transform("odom", "camera", stamp, 1, 0), false)
+			b.Add(transform("odom", "camera", stamp, 2, 0), false)
+			if got := fmt.Sprint(xAt(t, b, stamp)); got != want {
+				t.Errorf("at %v x is %s, not %s", stamp, got, want)
+			}
+		}
+	})
+}
+
 func TestABuffersMemoryIsBounded(t *testing.T) {
 	b := NewBuffer()
 	b.Add(transform("base", "camera", 0, 1, 0), true)
@@ -135,8 +151,8 @@ func TestABuffersMemoryIsBounded(t *testing.T) {
 		}
 	}
 	links := b.tree.links
-	if len(links) != mostLinks || len(links["base"].samples) != 11 || len(links["fast"].samples) != mostSamples {
-		t.Errorf("%d links, with %d and %d samples", len(links), len(links["base"].samples), len(links["fast"].samples))
+	if len(links) != mostLinks || len(links["base"].moving) != 11 || len(links["fast"].moving) != mostSamples {
+		t.Errorf("%d links, with %d and %d samples", len(links), len(links["base"].moving), len(links["fast"].moving))
 	}
 	if x := xAt(t, b, (mostSamples+99)*time.Second); x != 2 {
 		t.Errorf("the links in use were lost: x is %g", x)

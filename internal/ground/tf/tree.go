@@ -8,7 +8,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -20,33 +19,10 @@ import (
 // Name drops the leading slash that ROS 1 allowed, as tf2 does.
 func Name(frame string) string { return strings.TrimPrefix(frame, "/") }
 
-// sample is a frame's pose in its parent.
-type sample struct {
-	stamp  time.Duration
-	parent string
-	pose   geom.Pose
-}
-
-// link joins a frame to its parent. Its samples are in order of time, and a static link has one.
-type link struct {
-	static  bool
-	samples []sample
-	heardAt int // a Buffer's count of transforms, when this link last came
-}
-
-func (l *link) newest() sample { return l.samples[len(l.samples)-1] }
-
-func (l *link) search(stamp time.Duration) (index int, exact bool) {
-	return slices.BinarySearchFunc(l.samples, stamp, func(s sample, stamp time.Duration) int { return cmp.Compare(s.stamp, stamp) })
-}
-
-func (l *link) insert(s sample) {
-	i, exact := l.search(s.stamp)
-	if exact {
-		l.samples[i] = s
-	} else {
-		l.samples = slices.Insert(l.samples, i, s)
-	}
+// IsPose is false for the NaN or zeros that a motion-capture rig sends when it has lost its markers.
+func IsPose(t wire.Transform) bool {
+	pose := t.Matrix()
+	return geom.Finite(pose.R[:]...) && geom.Finite(pose.T[:]...)
 }
 
 // Tree is not safe for concurrent use.
@@ -60,96 +36,76 @@ func NewTree(longestGap time.Duration) *Tree {
 	return &Tree{longestGap: longestGap, links: map[string]*link{}}
 }
 
-// read refuses what is no pose: a motion-capture rig that has lost its markers sends NaN or zeros.
-func read(m wire.TransformStamped) (child string, s sample, ok bool) {
-	child = Name(m.ChildFrameID)
-	s = sample{stamp: m.Header.Stamp.SinceEpoch(), parent: Name(m.Header.FrameID), pose: m.Transform.Matrix()}
-	return child, s, child != s.parent && geom.Finite(s.pose.R[:]...) && geom.Finite(s.pose.T[:]...)
-}
-
-// Add takes transforms in any order. A later one for the same frame and stamp replaces the earlier.
+// Add takes transforms in any order, and passes over those that are no pose or join no two frames.
 func (t *Tree) Add(m wire.TransformStamped, static bool) {
-	if child, s, ok := read(m); ok {
-		t.add(child, s, static)
+	if l := t.linkFor(m); l != nil {
+		l.add(sampleOf(m), static)
 	}
 }
 
-func (t *Tree) add(child string, s sample, static bool) *link {
-	l := t.links[child]
-	if l == nil || l.static || static {
-		l = &link{static: static}
-		t.links[child] = l
+// linkFor is the link that a transform must now be added to, or nil if it is unusable.
+func (t *Tree) linkFor(m wire.TransformStamped) *link {
+	child := Name(m.ChildFrameID)
+	if child == "" || child == Name(m.Header.FrameID) || !IsPose(m.Transform) {
+		return nil
 	}
-	l.insert(s)
-	return l
+	if t.links[child] == nil {
+		t.links[child] = &link{child: child}
+	}
+	return t.links[child]
+}
+
+// Parents are those that a frame ever has.
+func (t *Tree) Parents(frame string) (parents []string) {
+	l := t.links[frame]
+	if l == nil {
+		return nil
+	}
+	if l.static != nil {
+		parents = append(parents, l.static.parent)
+	}
+	for _, s := range l.moving {
+		if !slices.Contains(parents, s.parent) {
+			parents = append(parents, s.parent)
+		}
+	}
+	return parents
 }
 
 // Frames lists every parent and child, sorted.
-func (t *Tree) Frames() []string {
-	frames := map[string]bool{}
-	for child, l := range t.links {
-		frames[child] = true
-		frames[l.newest().parent] = true
+func (t *Tree) Frames() (frames []string) {
+	for child := range t.links {
+		frames = append(frames, child)
+		frames = append(frames, t.Parents(child)...)
 	}
-	return slices.Sorted(maps.Keys(frames))
-}
-
-// at is the link's pose at a stamp.
-func (t *Tree) at(child string, l *link, stamp time.Duration) (sample, error) {
-	if l.static {
-		return l.newest(), nil
-	}
-	i, exact := l.search(stamp)
-	if exact {
-		return l.samples[i], nil
-	}
-	if i == 0 || i == len(l.samples) {
-		return sample{}, fmt.Errorf("TF has %q in %q from %.3f to %.3f s, and not at %.3f s",
-			child, l.newest().parent, l.samples[0].stamp.Seconds(), l.newest().stamp.Seconds(), stamp.Seconds())
-	}
-	before, after := l.samples[i-1], l.samples[i]
-	if after.stamp-before.stamp > t.longestGap || after.parent != before.parent {
-		return sample{}, fmt.Errorf("%s has no poses within %v of each other on both sides of %.3f s", child, t.longestGap, stamp.Seconds())
-	}
-	share := float64(stamp-before.stamp) / float64(after.stamp-before.stamp)
-	return sample{stamp: stamp, parent: before.parent, pose: between(before.pose, after.pose, share)}, nil
-}
-
-// between goes a share of the way from a to b: straight, and turning steadily by the shorter way.
-func between(a, b geom.Pose, share float64) geom.Pose {
-	turn := geom.Log(geom.Mul(b.R, geom.Transpose(a.R)))
-	return geom.Pose{
-		R: geom.Mul(geom.Exp(geom.Scale(share, turn)), a.R),
-		T: geom.Add(a.T, geom.Scale(share, geom.Sub(b.T, a.T))),
-	}
-}
-
-// deepest is the longest chain that is not taken for a loop.
-const deepest = 100
-
-// ancestry gives a frame's pose in itself and in each frame above it that can be reached, nearest first.
-func (t *Tree) ancestry(frame string, stamp time.Duration) (chain []sample, err error) {
-	here := sample{parent: frame, pose: geom.Pose{R: geom.Identity}}
-	for range deepest {
-		chain = append(chain, here)
-		l := t.links[here.parent]
-		if l == nil {
-			return chain, nil
-		}
-		up, err := t.at(here.parent, l, stamp)
-		if err != nil {
-			return chain, err
-		}
-		here = sample{parent: up.parent, pose: geom.Compose(up.pose, here.pose)}
-	}
-	return chain, errors.New("TF has a loop")
+	slices.Sort(frames)
+	return slices.Compact(frames)
 }
 
 // Lookup is the pose of source in target at a stamp, which takes source's coordinates to target's. Only the links
 // between the two need to be known then.
 func (t *Tree) Lookup(target, source string, stamp time.Duration) (geom.Pose, error) {
-	sources, sourceErr := t.ancestry(Name(source), stamp)
-	targets, targetErr := t.ancestry(Name(target), stamp)
+	return t.join(target, source, func(l *link) (sample, error) { return l.at(stamp, t.longestGap) })
+}
+
+// Still reports whether two frames are joined by links with one pose each, so that no stamp could give another answer.
+func (t *Tree) Still(target, source string) bool {
+	_, err := t.join(target, source, func(l *link) (sample, error) {
+		switch len(l.moving) {
+		case 0:
+			return *l.static, nil
+		case 1:
+			return l.moving[0], nil
+		}
+		return sample{}, errors.New("it moves")
+	})
+	return err == nil
+}
+
+// join climbs from both frames to the nearest one that is above both. read gives each link's pose.
+func (t *Tree) join(target, source string, read func(*link) (sample, error)) (geom.Pose, error) {
+	sources, sourceErr := t.ancestry(Name(source), read)
+	targets, targetErr := t.ancestry(Name(target), read)
 	for _, s := range sources {
 		if i := slices.IndexFunc(targets, func(a sample) bool { return a.parent == s.parent }); i >= 0 {
 			return geom.Compose(geom.Invert(targets[i].pose), s.pose), nil
@@ -159,6 +115,27 @@ func (t *Tree) Lookup(target, source string, stamp time.Duration) (geom.Pose, er
 		return geom.Pose{}, err
 	}
 	return geom.Pose{}, fmt.Errorf("TF does not link %s to %s", describe(sources), describe(targets))
+}
+
+// deepest is the longest chain that is not taken for a loop.
+const deepest = 100
+
+// ancestry gives a frame's pose in itself and in each frame above it that can be reached, nearest first.
+func (t *Tree) ancestry(frame string, read func(*link) (sample, error)) (chain []sample, err error) {
+	here := sample{parent: frame, pose: geom.Pose{R: geom.Identity}}
+	for range deepest {
+		chain = append(chain, here)
+		l := t.links[here.parent]
+		if l == nil {
+			return chain, nil
+		}
+		up, err := read(l)
+		if err != nil {
+			return chain, err
+		}
+		here = sample{parent: up.parent, pose: geom.Compose(up.pose, here.pose)}
+	}
+	return chain, errors.New("TF has a loop")
 }
 
 // describe names a chain's frame and its root, where the missing link belongs.

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"slue/bags"
-	"slue/internal/ground/geom"
+	"slue/internal/ground/tf"
 	"slue/msgs"
 )
 
@@ -24,15 +24,17 @@ var (
 	}
 )
 
-func frameName(name string) string { return strings.TrimPrefix(name, "/") }
+// longestGap is the most time between two true poses that is bridged by interpolation.
+const longestGap = 250 * time.Millisecond
 
 // recording is what a bag says of poses and times.
 type recording struct {
-	tf tree
+	tree *tf.Tree
 	// poses are by topic, and then by the child frame that its messages name, if they do.
-	poses map[string]map[string][]stampedPose
+	poses map[string]map[string][]msgs.TransformStamped
 
 	headers []msgs.Header // of the images
+	stamps  tf.Span
 	// checksums tell an image that was sent twice from two images with one stamp.
 	checksums map[time.Duration]uint32
 	shared    map[time.Duration]bool
@@ -40,8 +42,8 @@ type recording struct {
 
 func readRecording(bag *bags.Bag, images bags.Topic, poseTopics []bags.Topic) (*recording, error) {
 	r := &recording{
-		tf:    tree{moving: map[string][]stampedPose{}, fixed: map[string]stampedPose{}},
-		poses: map[string]map[string][]stampedPose{}, checksums: map[time.Duration]uint32{}, shared: map[time.Duration]bool{},
+		tree:  tf.NewTree(longestGap),
+		poses: map[string]map[string][]msgs.TransformStamped{}, checksums: map[time.Duration]uint32{}, shared: map[time.Duration]bool{},
 	}
 	unreadable, faults := map[string]int{}, map[string]error{}
 	err := bag.Read(slices.Concat(ofType(bag.Topics, tfType), poseTopics, []bags.Topic{images}), func(m bags.Message) error {
@@ -60,7 +62,7 @@ func readRecording(bag *bags.Bag, images bags.Topic, poseTopics []bags.Topic) (*
 		slog.Warn(fmt.Sprintf("skipped %d messages on %s: %v", unreadable[topic], topic, faults[topic]))
 	}
 	if stamps := slices.Collect(maps.Keys(r.checksums)); len(stamps) > 0 {
-		r.tf.images = span{slices.Min(stamps), slices.Max(stamps)}
+		r.stamps = tf.Span{slices.Min(stamps), slices.Max(stamps)}
 	}
 	return r, nil
 }
@@ -84,20 +86,15 @@ func (r *recording) addPoses(m bags.Message) error {
 		return err
 	}
 	for _, link := range links {
-		pose := msgs.Pose{Position: msgs.Point(link.Transform.Translation), Orientation: link.Transform.Rotation}.Matrix()
-		p := stampedPose{stamp: link.Header.Stamp.SinceEpoch(), parent: frameName(link.Header.FrameID), pose: pose}
-		switch topic, child := m.Topic.Name, frameName(link.ChildFrameID); {
-		case !geom.Finite(pose.R[0], geom.Norm(pose.T)):
-			// A motion-capture rig that has lost its markers sends NaN or zeros.
-		case m.Topic.Type != tfType:
+		switch topic := m.Topic.Name; {
+		case m.Topic.Type == tfType:
+			r.tree.Add(link, strings.HasSuffix(topic, "tf_static"))
+		case tf.IsPose(link.Transform):
 			if r.poses[topic] == nil {
-				r.poses[topic] = map[string][]stampedPose{}
+				r.poses[topic] = map[string][]msgs.TransformStamped{}
 			}
-			r.poses[topic][child] = append(r.poses[topic][child], p)
-		case strings.HasSuffix(topic, "tf_static"):
-			r.tf.fixed[child] = p
-		default:
-			r.tf.moving[child] = append(r.tf.moving[child], p)
+			child := tf.Name(link.ChildFrameID)
+			r.poses[topic][child] = append(r.poses[topic][child], link)
 		}
 	}
 	return nil
@@ -106,9 +103,9 @@ func (r *recording) addPoses(m bags.Message) error {
 func linksIn(m bags.Message) ([]msgs.TransformStamped, error) {
 	switch m.Topic.Type {
 	case tfType:
-		var tf msgs.TFMessage
-		err := msgs.Unmarshal(m.Data, &tf)
-		return tf.Transforms, err
+		var message msgs.TFMessage
+		err := msgs.Unmarshal(m.Data, &message)
+		return message.Transforms, err
 	case odometryType, msgs.TypeName(msgs.TransformStamped{}):
 		// An Odometry starts with the same fields as a TransformStamped.
 		var link msgs.TransformStamped
@@ -127,9 +124,9 @@ func (r *recording) carriesCamera(frame string) bool {
 	if len(r.headers) == 0 || frame == "" {
 		return false
 	}
-	above := []string{frameName(r.headers[0].FrameID)}
+	above := []string{tf.Name(r.headers[0].FrameID)}
 	for i := 0; i < len(above); i++ {
-		for _, parent := range r.tf.parents(above[i]) {
+		for _, parent := range r.tree.Parents(above[i]) {
 			if !slices.Contains(above, parent) {
 				above = append(above, parent)
 			}

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"slue/bags"
+	"slue/internal/ground/tf"
 	"slue/msgs"
 	"slue/uncertainty"
 )
@@ -46,9 +47,9 @@ func readTruth(bag *bags.Bag, images bags.Topic, o Options) (*truth, error) {
 	case o.TruthTopic != "":
 		err = t.useTopic(topics[0].Name, o.Object.Name)
 	case o.TruthFrame != "":
-		err = t.useFrame(frameName(o.TruthFrame), hasOwnOutputs)
+		err = t.useFrame(tf.Name(o.TruthFrame), hasOwnOutputs)
 	default:
-		err = t.useTheOnlySource(frameName(o.Object.Name), hasOwnOutputs)
+		err = t.useTheOnlySource(tf.Name(o.Object.Name), hasOwnOutputs)
 		if err == nil && unread != nil {
 			slog.Warn(unread.Error())
 		}
@@ -56,7 +57,6 @@ func readTruth(bag *bags.Bag, images bags.Topic, o Options) (*truth, error) {
 	if err != nil {
 		return nil, errors.Join(err, unread)
 	}
-	t.tf.settle()
 	slog.Info("true poses come from " + t.source)
 	return t, t.checkSomeImageHasOne()
 }
@@ -94,7 +94,7 @@ func (t *truth) useTheOnlySource(object string, hasOwnOutputs bool) error {
 		choices = append(choices, "--truth-topic "+topic)
 	}
 	// The node sends the object's frame too.
-	if slices.Contains(t.tf.frames(), object) && !hasOwnOutputs {
+	if slices.Contains(t.tree.Frames(), object) && !hasOwnOutputs {
 		choices = append(choices, "--truth-frame "+object)
 	}
 	switch {
@@ -108,17 +108,17 @@ func (t *truth) useTheOnlySource(object string, hasOwnOutputs bool) error {
 	for child := range t.poses[topics[0]] {
 		if len(t.poses[topics[0]]) == 1 && t.carriesCamera(child) {
 			return fmt.Errorf("%s is the pose of %q, which carries the camera; name the object's pose with --truth-topic, "+
-				"or one of the TF frames %q with --truth-frame", topics[0], child, t.tf.frames())
+				"or one of the TF frames %q with --truth-frame", topics[0], child, t.tree.Frames())
 		}
 	}
 	return t.useTopic(topics[0], object)
 }
 
 func (t *truth) useFrame(frame string, hasOwnOutputs bool) error {
-	if frames := t.tf.frames(); !slices.Contains(frames, frame) {
+	if frames := t.tree.Frames(); !slices.Contains(frames, frame) {
 		return fmt.Errorf("there is no true pose for %q; choose a pose topic with --truth-topic, or one of the TF frames %q with --truth-frame", frame, frames)
 	}
-	if parents := t.tf.parents(frame); hasOwnOutputs && len(parents) > 1 {
+	if parents := t.tree.Parents(frame); hasOwnOutputs && len(parents) > 1 {
 		return fmt.Errorf("the TF frame %q has the parents %q, so this node's own outputs are mixed with the truth; "+
 			"give --truth-topic, or record with another child_frame", frame, parents)
 	}
@@ -140,7 +140,10 @@ func (t *truth) useTopic(topic, object string) error {
 	}
 	// No TF frame has a space in its name.
 	t.object = "the topic " + topic
-	t.tf.moving[t.object] = t.poses[topic][child]
+	for _, link := range t.poses[topic][child] {
+		link.ChildFrameID = t.object
+		t.tree.Add(link, false)
+	}
 	t.source = t.object
 	if child != "" {
 		t.source += fmt.Sprintf(", as the pose of %q", child)
@@ -163,5 +166,17 @@ func (t *truth) checkSomeImageHasOne() (first error) {
 // at is the object's pose in an image's frame, at its stamp.
 func (t *truth) at(image msgs.Header) (*uncertainty.Pose, error) {
 	stamp := image.Stamp.SinceEpoch()
-	return t.tf.between(t.object, frameName(image.FrameID), moment{stamp, t.shared[stamp]})
+	pose, err := t.tree.Lookup(image.FrameID, t.object, stamp)
+	const cure = "record again with each message's header.stamp set to its own time"
+	switch {
+	case errors.Is(err, tf.ErrDisputed):
+		return nil, fmt.Errorf("%w; %s", err, cure)
+	case t.shared[stamp] && !t.tree.Still(image.FrameID, t.object):
+		return nil, fmt.Errorf("different images have one stamp, as when stamps are left at zero (they run from %v); %s", t.stamps, cure)
+	case errors.Is(err, tf.ErrOutside):
+		return nil, fmt.Errorf("%w, while the images run from %v; both must be stamped by one clock", err, t.stamps)
+	case err != nil:
+		return nil, err
+	}
+	return &pose, nil
 }

@@ -15,6 +15,7 @@ import (
 	"slue/bags"
 	"slue/detector"
 	"slue/internal/ground/geom"
+	"slue/internal/ground/wire"
 	"slue/msgs"
 	"slue/uncertainty"
 )
@@ -35,10 +36,7 @@ func header(s float64, frame string) msgs.Header {
 }
 
 func link(s float64, parent, child string, p uncertainty.Pose) msgs.TransformStamped {
-	q := geom.ToQuat(p.R)
-	return msgs.TransformStamped{Header: header(s, parent), ChildFrameID: child, Transform: msgs.Transform{
-		Translation: msgs.Vector3{X: p.T[0], Y: p.T[1], Z: p.T[2]}, Rotation: msgs.Quaternion{W: q[0], X: q[1], Y: q[2], Z: q[3]},
-	}}
+	return msgs.TransformStamped{Header: header(s, parent), ChildFrameID: child, Transform: wire.TransformOf(p)}
 }
 
 // take is a bag's messages, by topic.
@@ -48,7 +46,9 @@ func poseOf(l msgs.TransformStamped) msgs.PoseStamped {
 	return msgs.PoseStamped{Header: l.Header, Pose: msgs.Pose{Position: msgs.Point(l.Transform.Translation), Orientation: l.Transform.Rotation}}
 }
 
-func tf(links ...msgs.TransformStamped) msgs.TFMessage { return msgs.TFMessage{Transforms: links} }
+func tfMessage(links ...msgs.TransformStamped) msgs.TFMessage {
+	return msgs.TFMessage{Transforms: links}
+}
 
 // over gives a message for each time at which the rig measured.
 func over(message func(s float64) any) (messages []any) {
@@ -62,7 +62,7 @@ func carLink(s float64) msgs.TransformStamped   { return link(s, "world", "car",
 func droneLink(s float64) msgs.TransformStamped { return link(s, "world", "drone", drone(s)) }
 
 var (
-	carInTF    = take{"/car/tf": over(func(s float64) any { return tf(carLink(s)) })}
+	carInTF    = take{"/car/tf": over(func(s float64) any { return tfMessage(carLink(s)) })}
 	carOnTopic = take{"/mocap/car": over(func(s float64) any { return poseOf(carLink(s)) })}
 	odometry   = take{"/odom": over(func(s float64) any { return droneLink(s) })}
 	ownOutputs = take{"/slue/ellipsoid": {msgs.PoseEllipsoid{}}}
@@ -80,8 +80,8 @@ func imagesAt(times ...float64) take {
 func openFlight(t *testing.T, o Options, changes ...take) (Source, error) {
 	t.Helper()
 	topics := imagesAt(0.013, 0.2, 0.5, 2)
-	topics["/tf_static"] = []any{tf(link(0, "drone", "/camera", mount))}
-	topics["/tf"] = over(func(s float64) any { return tf(droneLink(s)) })
+	topics["/tf_static"] = []any{tfMessage(link(0, "drone", "/camera", mount))}
+	topics["/tf"] = over(func(s float64) any { return tfMessage(droneLink(s)) })
 	for _, change := range changes {
 		maps.Copy(topics, change)
 	}
@@ -142,7 +142,7 @@ func TestTruthIsInterpolatedToTheImagesStampAndNotAcrossGaps(t *testing.T) {
 
 func TestADoubtfulTruthIsRefused(t *testing.T) {
 	unstamped := take{"/mocap/car": over(func(s float64) any { return poseOf(link(-3600, "camera", "", car(s))) })}
-	estimates := take{"/slue/tf": over(func(s float64) any { return tf(link(s+0.01, "camera", "car", car(s))) })}
+	estimates := take{"/slue/tf": over(func(s float64) any { return tfMessage(link(s+0.01, "camera", "car", car(s))) })}
 	for want, topics := range map[string][]take{
 		`["camera" "drone" "world"]`:                                                    nil,
 		"--truth-topic /odom\n  --truth-frame car":                                      {carInTF, odometry},
