@@ -2,6 +2,7 @@ package msgs
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"slue/internal/ground/geom"
@@ -23,7 +24,11 @@ const (
 // markerLifetime clears RViz if the node or its camera stops.
 const markerLifetime = time.Second
 
-var boundColour = ColorRGBA{R: 0, G: 0.8, B: 1, A: 0.6}
+var (
+	boundColour = ColorRGBA{R: 0, G: 0.9, B: 1, A: 0.8}
+	// Pure blue would vanish on RViz's dark background.
+	axisColours = [3]ColorRGBA{{R: 1, G: 0.3, B: 0.3, A: 1}, {R: 0.3, G: 0.9, B: 0.3, A: 1}, {R: 0.4, G: 0.5, B: 1, A: 1}}
+)
 
 // markers always names the same eight markers, so that a lost object deletes exactly what was drawn.
 func (o Outputs) markers(header Header, r *pipeline.Result) MarkerArray {
@@ -64,7 +69,7 @@ func drawEllipsoid(sphere *Marker, r *pipeline.Result) {
 func drawLabel(label *Marker, r *pipeline.Result, name string, length float64) {
 	height := length / 6
 	label.Text = name + "\n" + overlay.Caption(r)
-	label.Pose.Position = wire.PointOf(geom.Sub(r.Centre.T, geom.Vec{0, 1.4 * length, 0}))
+	label.Pose.Position = wire.PointOf(geom.Sub(r.Centre.T, geom.Vec{0, 1.6 * length, 0}))
 	// RViz 2 takes x for the width of a space, in metres.
 	label.Scale = Vector3{X: height / 3, Y: height, Z: height}
 }
@@ -75,12 +80,14 @@ func drawAxis(arrow, cone *Marker, r *pipeline.Result, axis int, length float64)
 	arrow.Pose = wire.PoseOf(r.Centre)
 	arrow.Points = []Point{{}, wire.PointOf(geom.Scale(length, tip))}
 	arrow.Scale = Vector3{X: length / 60, Y: length / 25, Z: length / 10}
-	arrow.Color = ColorRGBA{R: float32(tip[0]), G: float32(tip[1]), B: float32(tip[2]), A: 1}
+	arrow.Color = axisColours[axis]
 
 	cone.Pose = arrow.Pose
 	cone.Points = coneAbout(axis, sweep(r, axis), length)
 	cone.Color = arrow.Color
-	cone.Color.A = 0.25
+	cone.Color.A = 0.5
+	// RViz would light a cone of one colour from outside only, and show it black from within.
+	cone.Colors = slices.Repeat([]ColorRGBA{cone.Color}, len(cone.Points))
 }
 
 // sweep is the most that one of the object's axes a can be turned: sin(sweep/2) = |ρ × a|/2.
