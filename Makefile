@@ -1,7 +1,8 @@
 # Every target installs what it lacks. PYTHON chooses the interpreter that build/venv is made from.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: build demo test lint test-go test-ros test-train test-install bench stress mutants soak dist clean
+.PHONY: build build-race demo test lint test-go test-kernels test-ros test-node test-commands
+.PHONY: test-train test-install bench stress mutants soak dist clean
 
 # The prefix of a sourced ROS 2, or else "wheels". Once build/env.sh is sourced, it remembers which.
 export SLUE_ROS ?= $(or $(patsubst %/share/rcl,%,$(firstword $(wildcard $(addsuffix /share/rcl,$(subst :, ,$(AMENT_PREFIX_PATH)))))),wheels)
@@ -35,21 +36,37 @@ build/tools/golangci-lint-$(LINT_VERSION): | build/env.sh
 demo: build
 	@$(ENV) python -m rig.demo
 
-test: lint test-go test-ros
+# Much of this keeps only one core busy, so the parts run side by side. Each prints when it ends.
+test: build/env.sh
+	@$(MAKE) --no-print-directory --jobs --output-sync=target lint test-go test-ros
 
-lint: build/env.sh build/test.done build/tools/golangci-lint-$(LINT_VERSION)
-	$(ENV) go vet ./... && GOARCH=arm64 CGO_ENABLED=0 go vet ./solver/...
+# It waits for build, or both would compile OpenCV's bindings.
+lint: build build/test.done build/tools/golangci-lint-$(LINT_VERSION)
+	$(ENV) go vet ./... && GOARCH=arm64 CGO_ENABLED=0 go vet ./solver/internal/kernel
 	$(ENV) build/tools/golangci-lint-$(LINT_VERSION) run
 	$(ENV) ruff check && ruff format --check && mypy
 
-test-go: build
-	@scripts/debian.sh qemu-user
-	$(ENV) SLUE_ONNXRUNTIME="$$PWD/build/lib/libonnxruntime.so" go test ./...
-	$(ENV) CGO_ENABLED=0 go test -short -tags noasm ./solver/... ./uncertainty ./camera
-	$(ENV) CGO_ENABLED=0 GOARCH=arm64 go test -short -exec qemu-aarch64 ./solver/... ./uncertainty
+# lint runs all of vet, so the tests need not run a part of it again.
+GO_TEST := go test -vet=off -timeout 1h
 
-test-ros: build build/test.done
-	$(ENV) pytest
+test-go: build test-kernels
+	$(ENV) SLUE_ONNXRUNTIME="$$PWD/build/lib/libonnxruntime.so" $(GO_TEST) ./...
+
+test-kernels: build/env.sh
+	@scripts/debian.sh qemu-user
+	$(ENV) CGO_ENABLED=0 $(GO_TEST) -short -tags noasm ./solver/... ./uncertainty ./camera
+	$(ENV) CGO_ENABLED=0 GOARCH=arm64 $(GO_TEST) -short -exec qemu-aarch64 ./solver/... ./uncertainty
+
+test-ros: test-node test-commands
+
+build-race: build/env.sh
+	@$(ENV) scripts/programs.sh build/race -race
+
+test-node: build build-race build/test.done
+	$(ENV) pytest tests/test_node*.py
+
+test-commands: build build/test.done
+	$(ENV) pytest --ignore-glob 'tests/test_node*.py'
 
 # These are too slow, or too large, for every change.
 test-train: build build/test.done

@@ -20,5 +20,8 @@ while IFS= read -r prefix; do
   fi
 done < <(printf '%s\n' "${AMENT_PREFIX_PATH:-}" | tr : '\n')
 
+# The race detector compiles the bindings to C and C++ again. They only pass calls on, so optimising is wasted.
+[ "${2:-}" != -race ] || export CGO_CFLAGS=-O0 CGO_CXXFLAGS=-O0
+
 [ $# -gt 1 ] || go build -trimpath -o "$out/" ./cmd/slue
 go build -trimpath -o "$out/" -ldflags "-extldflags '$link'" "${@:2}" ./cmd/slue_node

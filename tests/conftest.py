@@ -1,4 +1,3 @@
-import os
 import subprocess
 
 import pytest
@@ -26,7 +25,5 @@ def demo_lines():
 def racing_node():
     """The command for the node under Go's race detector, which makes its exit code non-zero if it finds one."""
     folder = rig.ROOT / "build/race"
-    # This build compiles the bindings to C and C++ again. They only pass calls on, so optimising them is wasted.
-    unoptimised = os.environ | {"CGO_CFLAGS": "-O0", "CGO_CXXFLAGS": "-O0"}
-    subprocess.run([rig.ROOT / "scripts/programs.sh", folder, "-race"], env=unoptimised, check=True)
+    subprocess.run([rig.ROOT / "scripts/programs.sh", folder, "-race"], check=True)
     return [folder / "slue_node"]
