@@ -69,7 +69,7 @@ func drawEllipsoid(sphere *Marker, r *pipeline.Result) {
 func drawLabel(label *Marker, r *pipeline.Result, name string, length float64) {
 	height := length / 6
 	label.Text = name + "\n" + overlay.Caption(r)
-	label.Pose.Position = wire.PointOf(geom.Sub(r.Centre.T, geom.Vec{0, 1.6 * length, 0}))
+	label.Pose.Position = wire.PointOf(geom.Sub(r.Centre.T, geom.Vec{0, 1.3 * length, 0}))
 	// RViz 2 takes x for the width of a space, in metres.
 	label.Scale = Vector3{X: height / 3, Y: height, Z: height}
 }
@@ -79,7 +79,8 @@ func drawAxis(arrow, cone *Marker, r *pipeline.Result, axis int, length float64)
 	tip[axis] = 1
 	arrow.Pose = wire.PoseOf(r.Centre)
 	arrow.Points = []Point{{}, wire.PointOf(geom.Scale(length, tip))}
-	arrow.Scale = Vector3{X: length / 60, Y: length / 25, Z: length / 10}
+	// A thicker arrow would hide a cone of a degree or two.
+	arrow.Scale = Vector3{X: length / 100, Y: length / 45, Z: length / 10}
 	arrow.Color = axisColours[axis]
 
 	cone.Pose = arrow.Pose
@@ -95,7 +96,7 @@ func sweep(r *pipeline.Result, axis int) float64 {
 	inObject := geom.Mul(geom.Transpose(r.Centre.R), geom.Mul(r.Rotation, r.Centre.R))
 	i, j := (axis+1)%3, (axis+2)%3
 	longest := (inObject[4*i]+inObject[4*j])/2 + math.Hypot((inObject[4*i]-inObject[4*j])/2, inObject[3*i+j])
-	return min(r.MaxAngle, 2*math.Asin(min(1, math.Sqrt(longest)/2)))
+	return min(r.MaxAngle, geom.AngleOfChord(math.Sqrt(longest)))
 }
 
 func coneAbout(axis int, halfAngle, length float64) (triangles []Point) {

@@ -140,9 +140,13 @@ func (n *node) apply(values params.Values, calibration *pipeline.Calibration) er
 	}
 	old := n.settings.Swap(s)
 	n.changed.put(struct{}{})
-	if old == nil || old.alpha != s.alpha {
-		n.info("bounding %s with probability %g, from %d calibration frames of %s",
-			n.messages.Object.Name, s.level.Probability, len(calibration.Scores.Frames), calibration.Source)
+	if old != nil && old.level.Alpha == s.level.Alpha {
+		return nil
+	}
+	n.info("bounding %s with probability %g, from %d calibration frames of %s",
+		n.messages.Object.Name, s.level.Probability, len(calibration.Scores.Frames), calibration.Source)
+	for _, warning := range calibration.Warnings(s.level) {
+		n.warn("%s", warning)
 	}
 	return nil
 }

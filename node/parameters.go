@@ -30,19 +30,17 @@ var declared = []params.Declaration{
 
 // settings are the parameters that change while running. A change replaces them whole.
 type settings struct {
-	alpha        float64
 	level        *conformal.Level
 	refinePeriod time.Duration
 	split        bool
 }
 
 func newSettings(values params.Values, calibration *pipeline.Calibration) (*settings, error) {
-	alpha := values["alpha"].(float64)
-	level, err := calibration.Scores.At(alpha)
+	level, err := calibration.Scores.At(values["alpha"].(float64))
 	if err != nil {
 		return nil, err
 	}
-	return &settings{alpha: alpha, level: level, refinePeriod: seconds(values["refine_period"]), split: values["split"].(bool)}, nil
+	return &settings{level: level, refinePeriod: seconds(values["refine_period"]), split: values["split"].(bool)}, nil
 }
 
 func seconds(value any) time.Duration { return time.Duration(value.(float64) * float64(time.Second)) }

@@ -61,7 +61,9 @@ func (t *target) locate(ctx context.Context, f *arrival, result *pipeline.Result
 	camera, err := t.buffer.Lookup(ctx, t.frame, f.header.FrameID, f.header.Stamp.SinceEpoch())
 	if err != nil {
 		reason := fmt.Sprintf("no transform to the target_frame %q within %v: %v", t.frame, t.timeout, err)
-		result.Bound = uncertainty.Bound{Status: uncertainty.Invalid, Reason: reason}
+		// The whole frame is unusable, or diagnostics would blame the calibration for a bound that was withheld.
+		unusable := pipeline.Observation{Status: uncertainty.Invalid, Reason: reason, Times: result.Times}
+		*result = unusable.Bound(ctx, nil, uncertainty.Options{})
 		return renamed
 	}
 	return reframe.Move{Frame: t.frame, Camera: camera}

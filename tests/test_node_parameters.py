@@ -1,5 +1,6 @@
 """The node's parameters, the files that name them, and how it starts and stops."""
 
+import re
 import signal
 import subprocess
 
@@ -8,13 +9,13 @@ import yaml
 from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
 
-from rig import PATIENCE, ROOT
+from rig import DEMO_BAG, PATIENCE, ROOT
 from rig.geometry import litres
 from rig.peer import Peer, nanoseconds
 from rig.process import NodeProcess, free_domain
 
+from . import support
 from .nodes import RELEASED, call, change, get, outputs_for
-from .support import CAN
 
 REFINED = "slue/ellipsoid_refined"
 
@@ -71,6 +72,14 @@ def test_changes_take_effect_on_the_next_frame(frames):
         assert promised == ["0.9", "0.7", "0.9"]
 
 
+def test_a_weak_calibration_is_warned_of_at_start_and_for_each_new_alpha(tmp_path):
+    weak = tmp_path / "weak.json"
+    support.slue("calibrate", "--object", RELEASED, "--mode", "per-keypoint", "--every", 9, "--out", weak, DEMO_BAG)
+    with NodeProcess(object=RELEASED, calibration=weak, alpha=0.05) as slue, Peer(slue, []) as peer:
+        assert all(r.successful for r in change(peer, split=True, alpha=0.1, refine_period=2.0).results)
+        assert re.findall(r"WARN.*per-keypoint radii .* = ([\d.]+) only", slue.log()) == ["0.55", "0.1"]
+
+
 def test_bad_values_are_refused_with_a_reason(peer):
     for reason, values in {
         "from 0 to 1": {"alpha": 1.5},
@@ -123,7 +132,11 @@ def test_rcls_logging_flags_work(frames):
         (f"--ros-args -p object:={RELEASED} -p reliability:=maybe", 2, "auto, reliable, best_effort"),
         ("--ros-args -p object:=/absent", 1, "/absent/object.yaml"),
         ("--ros-args --params-file /absent.yaml", 1, "/absent.yaml"),
-        (f"--ros-args -p object:={RELEASED} -p calibration:={CAN}/calibration.json", 1, "lmo-can/calibration.json"),
+        (
+            f"--ros-args -p object:={RELEASED} -p calibration:={support.CAN}/calibration.json",
+            1,
+            "lmo-can/calibration.json",
+        ),
         (f"--ros-args -p object:={RELEASED} -p provider:=tensorrt", 1, '"tensorrt" is not available'),
     ],
 )

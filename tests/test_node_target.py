@@ -145,7 +145,7 @@ def test_without_the_link_there_is_a_reason_and_no_pose(frames):
 
         return peer.wait(answers, said)
 
-    with drone(["slue/pose", "slue/markers"], transform_timeout=0.05) as peer:
+    with drone(["slue/pose", "slue/markers", "/diagnostics"], transform_timeout=0.05) as peer:
         answer = refusal(1 * MS, 'no transform to the target_frame "odom" within 50ms: TF does not link "camera" to')
         (markers,) = outputs_for(peer, answer, ["slue/markers"])
         assert {m.action for m in markers.markers} == {markers.markers[0].DELETE}
@@ -155,3 +155,5 @@ def test_without_the_link_there_is_a_reason_and_no_pose(frames):
         peer.fly(2000 * MS, END)
         refusal(2001 * MS, "base_link has no pose at 2.001 s, which is outside its poses, from 1.000 to 2.000 s")
         assert not peer.heard["slue/pose"]
+        guarantee, _ = diagnosis(peer, "guarantee")
+        assert guarantee.level == guarantee.OK, "the calibration is not to blame"
