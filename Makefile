@@ -28,9 +28,11 @@ build/%.done: scripts/requirements/%.txt scripts/requirements/render.txt | build
 	@build/venv/bin/python -m pip install -q --no-compile -r $<
 	@touch $@
 
+# Most of it is linters that we do not use, so only the shared analysers are optimised.
 build/tools/golangci-lint-$(LINT_VERSION): | build/env.sh
 	@echo "Installing golangci-lint"
-	@$(ENV) GOBIN="$$PWD/build/tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION) 2>&1 | { grep -v '^go: downloading' || true; }
+	@$(ENV) GOBIN="$$PWD/build/tools" go install -gcflags='github.com/...=-N -l -dwarf=false' -ldflags='-s -w' \
+		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION) 2>&1 | { grep -v '^go: downloading' || true; }
 	@mv build/tools/golangci-lint $@
 
 demo: build
