@@ -34,8 +34,8 @@ MUTANTS = [
     Mutant(
         "its constraint is 1.2 times too tight",
         f"{RELAX}/constraints.go",
-        "m.combined(t.limit, m.shift[:])",
-        "m.combined(t.limit, m.combined([]float64{1.2, 0, 0, 0, 1.2, 0, 0, 0, 1.2}, m.shift[:]))",
+        "t.limit, m.shift[:])",
+        "t.limit, m.combined(nil, []float64{1.2, 0, 0, 0, 1.2, 0, 0, 0, 1.2}, m.shift[:]))",
     ),
     Mutant("the joint factor is dropped", "uncertainty/bound.go", "2 / (1 + math.Cos(b.MaxAngle/2)) * roundUp", "1.0"),
     Mutant("max_angle is 1% too small", "internal/ground/geom/rotation.go", "chord/2))", "chord/2.02))", "uncertainty"),
@@ -54,7 +54,7 @@ MUTANTS = [
         "exact(float64(axis)*s.K[3*axis+1])",
     ),
     Mutant("the hemisphere is the wrong one", f"{RELAX}/constraints.go", "&m.turn[0]", "&m.turn[1]"),
-    Mutant("the cap is too tight", f"{RELAX}/fit.go", "= squared[0]", "= 0.7 * squared[0]"),
+    Mutant("the cap is too tight", f"{RELAX}/fit.go", "= squared[0]", "= 0.6 * squared[0]"),
     Mutant("its constraint is 1% too tight", f"{RELAX}/fit.go", "exact(-4)", "exact(-4.04)"),
     Mutant("the level is 1% too low", f"{RELAX}/fit.go", "exact(s.Level)", "exact(0.99*s.Level)"),
     Mutant(

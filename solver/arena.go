@@ -17,7 +17,7 @@ func (a *arena) reset() {
 
 func (a *arena) vector(n int) []float64 {
 	start := a.used
-	a.used += (n + kernel.LaneGroup - 1) &^ (kernel.LaneGroup - 1)
+	a.used += padLanes(n)
 	if a.used > len(a.block) {
 		return make([]float64, n)
 	}
@@ -29,4 +29,13 @@ func (a *arena) vector(n int) []float64 {
 // matrix pads both dimensions as the kernels need.
 func (a *arena) matrix(rows, columns int) kernel.Matrix {
 	return kernel.Matrix{Data: a.vector(kernel.Pad(rows) * kernel.Pad(columns)), Stride: kernel.Pad(columns)}
+}
+
+func padLanes(n int) int { return (n + kernel.LaneGroup - 1) &^ (kernel.LaneGroup - 1) }
+
+// fill doubles what it has written, since copying is vectorised and a loop is not.
+func fill(values []float64, value float64) {
+	for done := copy(values, []float64{value}); done < len(values); done *= 2 {
+		copy(values[done:], values[:done])
+	}
 }

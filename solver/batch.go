@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"iter"
 	"math"
 
 	"slue/solver/internal/kernel"
@@ -29,7 +30,7 @@ const chunkRows = 8
 func newBatch(mem *arena, f Family, scale []float64) *batch {
 	p := f.Pattern
 	count, code, entries := len(f.Weights)/p.generators, p.compiled(), triangle(p.size)
-	lanes := (count + kernel.LaneGroup - 1) &^ (kernel.LaneGroup - 1)
+	lanes := padLanes(count)
 	b := &batch{
 		pattern: p, code: code, count: count,
 		work:    mem.matrix(code.rows, lanes),
@@ -75,12 +76,7 @@ func (b *batch) view(data []float64) kernel.Matrix {
 	return kernel.Matrix{Data: data, Stride: b.work.Stride}
 }
 
-func (b *batch) fill(row int, value float64) {
-	lanes := b.rows(row, 1)
-	for k := range lanes {
-		lanes[k] = value
-	}
-}
+func (b *batch) fill(row int, value float64) { fill(b.rows(row, 1), value) }
 
 func (b *batch) dot(x, y []float64) float64 {
 	sum := 0.0
@@ -110,12 +106,6 @@ func gather(dst, y []float64, index kernel.Index) {
 	}
 }
 
-func scatter(sum []float64, index kernel.Index, weight float64, values []float64) {
-	for a, at := range index.At() {
-		sum[at] += weight * values[a]
-	}
-}
-
 func (b *batch) addAdjoint(sum, z []float64) {
 	p := b.pattern
 	copy(b.applied.Data, z)
@@ -126,7 +116,7 @@ func (b *batch) addAdjoint(sum, z []float64) {
 			if i == j {
 				copies = 1
 			}
-			scatter(sum, p.index[p.product[e]], copies, b.moments.Row(e, p.generators))
+			kernel.Scatter(sum, p.index[p.product[e]], copies, b.moments.Row(e, p.generators))
 		}
 	}
 }
@@ -161,8 +151,8 @@ func (b *batch) target(tau float64) {
 
 func (b *batch) keepCorrection() { b.code.correct.Run(b.work) }
 
-func (b *batch) reach(x, dx []float64, limit float64) float64 {
-	return search(limit, func(step float64) bool { return b.factor(x, dx, step) })
+func (b *batch) reach(x, dx []float64, limit, precision float64) float64 {
+	return search(limit, precision, func(step float64) bool { return b.factor(x, dx, step) })
 }
 
 // addSchur adds Σ_k (w[k]·w[k]') ⊗ Q[k], where Q[k] is block k's Schur matrix over the products. The sum over k is
@@ -200,12 +190,36 @@ func (b *batch) addSingleSchur(h, q kernel.Matrix) {
 	for first, rows := range index {
 		clear(b.line)
 		for second, columns := range index[:first] {
-			scatter(b.line, columns, q.Data[packed(first, second)*q.Stride], w)
+			kernel.Scatter(b.line, columns, q.Data[packed(first, second)*q.Stride], w)
 		}
-		scatter(b.line, rows, q.Data[packed(first, first)*q.Stride]/2, w)
-		for a, row := range rows.At() {
-			kernel.Axpy(h.Row(int(row), len(b.line)), w[a], b.line)
+		kernel.Scatter(b.line, rows, q.Data[packed(first, first)*q.Stride]/2, w)
+		// The line is mostly zeros, in long stretches.
+		for from, to := range stretches(b.line) {
+			for a, row := range rows.At() {
+				kernel.Axpy(h.Row(int(row), to)[from:], w[a], b.line[from:to])
+			}
 		}
+	}
+}
+
+// stretches gives ranges that hold all of a vector's entries but for long runs of zeros.
+func stretches(values []float64) iter.Seq2[int, int] {
+	const shortestGap = 32
+	return func(yield func(from, to int) bool) {
+		from, to := 0, 0
+		for i, x := range values {
+			if x == 0 {
+				continue
+			}
+			if i-to >= shortestGap {
+				if to > from && !yield(from, to) {
+					return
+				}
+				from = i &^ (kernel.Tile - 1)
+			}
+			to = min(kernel.Pad(i+1), len(values))
+		}
+		yield(from, to)
 	}
 }
 

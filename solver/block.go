@@ -11,12 +11,14 @@ type block struct {
 	iterate
 	n                    int
 	inverse, left, right kernel.Matrix
+	line                 []float64 // a packed matrix
 }
 
 func newBlock(mem *arena, n int, weight float64) block {
 	return block{
 		iterate: newIterate(mem, kernel.Pad(n)*kernel.Pad(n), n, weight),
 		n:       n, inverse: mem.matrix(n, n), left: mem.matrix(n, n), right: mem.matrix(n, n),
+		line: mem.vector(triangle(n) + kernel.Tile),
 	}
 }
 
@@ -56,8 +58,8 @@ func (b *block) keepCorrection() {
 	kernel.Mul(b.view(b.correction), b.view(b.dz).Times(1), b.view(b.ds), b.n, b.n, b.n)
 }
 
-func (b *block) reach(x, dx []float64, limit float64) float64 {
-	return search(limit, func(step float64) bool {
+func (b *block) reach(x, dx []float64, limit, precision float64) float64 {
+	return search(limit, precision, func(step float64) bool {
 		copy(b.left.Data, x)
 		kernel.Axpy(b.left.Data, step, dx)
 		return kernel.Cholesky(b.left, b.n)
@@ -85,29 +87,17 @@ func (b *block) appendMultiplier(dst []float64) []float64 {
 
 // addKronecker adds half of <E_e, Z·E_f·inv(S)> to h[at[e]][at[f]], for packed entries e and f and their symmetric
 // unit matrices E. Each pair of entries is visited once, so the whole is h + h'.
-func (b *block) addKronecker(h kernel.Matrix, at []int32) {
-	z := b.view(b.z)
+func (b *block) addKronecker(h kernel.Matrix, at kernel.Index) {
+	z, size := b.view(b.z), b.left.Stride
 	for i := range b.n {
-		si, zi := b.inverse.Row(i, i+1), z.Row(i, i+1)
 		for j := range i + 1 {
-			sj, zj := b.inverse.Row(j, i+1), z.Row(j, i+1)
-			row, weight := h.Row(int(at[packed(i, j)]), h.Stride), 1.0
+			e, weight := packed(i, j), 1.0
 			if i == j {
 				weight = 0.5
 			}
-			for k := range i + 1 {
-				a, c, d, e := weight*zj[k], weight*zi[k], weight*sj[k], weight*si[k]
-				last, share := k, 0.5
-				if k == i {
-					last, share = j, 0.5*weight
-				}
-				columns := at[triangle(k):][:last+1]
-				si, sj, zi, zj := si[:len(columns)], sj[:len(columns)], zi[:len(columns)], zj[:len(columns)]
-				for l, column := range columns[:last] {
-					row[column] += a*si[l] + c*sj[l] + d*zi[l] + e*zj[l]
-				}
-				row[columns[last]] += share * (a*si[last] + c*sj[last] + d*zi[last] + e*zj[last])
-			}
+			kernel.Cross(b.line, z.Row(i, size), z.Row(j, size), b.inverse.Row(i, size), b.inverse.Row(j, size), i+1)
+			b.line[e] /= 2
+			kernel.Scatter(h.Row(int(at.At()[e]), h.Stride), at, weight, b.line[:e+1])
 		}
 	}
 }
@@ -115,16 +105,13 @@ func (b *block) addKronecker(h kernel.Matrix, at []int32) {
 // momentBlock is a block whose entries are entries of y.
 type momentBlock struct {
 	block
-	at []int32
+	at kernel.Index
 }
 
 func newMomentBlock(mem *arena, p *Pattern, scale []float64) *momentBlock {
-	b := &momentBlock{newBlock(mem, p.size, momentWeight), make([]int32, len(p.product))}
-	for e, product := range p.product {
-		b.at[e] = p.index[product].At()[0]
-	}
+	b := &momentBlock{newBlock(mem, p.size, momentWeight), p.first}
 	for i := range b.n {
-		size := scale[b.at[packed(i, i)]]
+		size := scale[b.at.At()[packed(i, i)]]
 		b.set(b.s, i, i, size)
 		b.set(b.z, i, i, b.weight/size)
 	}
@@ -133,7 +120,7 @@ func newMomentBlock(mem *arena, p *Pattern, scale []float64) *momentBlock {
 
 func (b *momentBlock) apply(dst, y []float64) {
 	for i := range b.n {
-		for j, at := range b.at[triangle(i):][:i+1] {
+		for j, at := range b.at.At()[triangle(i):][:i+1] {
 			b.set(dst, i, j, y[at])
 		}
 	}
@@ -141,7 +128,7 @@ func (b *momentBlock) apply(dst, y []float64) {
 
 func (b *momentBlock) addAdjoint(sum, z []float64) {
 	for i := range b.n {
-		at, row := b.at[triangle(i):][:i+1], b.view(z).Row(i, i+1)
+		at, row := b.at.At()[triangle(i):][:i+1], b.view(z).Row(i, i+1)
 		for j, x := range row[:i] {
 			sum[at[j]] += 2 * x
 		}

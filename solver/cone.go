@@ -21,8 +21,8 @@ type cone interface {
 	target(tau float64)
 	// keepCorrection sets C to dZ·dS.
 	keepCorrection()
-	// reach is about the longest step up to limit for which x + step·dx stays in the cone.
-	reach(x, dx []float64, limit float64) float64
+	// reach is the longest step up to limit for which x + step·dx stays in the cone, to within a factor precision.
+	reach(x, dx []float64, limit, precision float64) float64
 }
 
 // Thousands of nearly parallel constraints would push the central path against the moment matrix's curved boundary,
@@ -51,7 +51,7 @@ func newIterate(mem *arena, length, degree int, weight float64) iterate {
 }
 
 // search finds the reach by trial factorisations, which cost far less than an eigenvalue.
-func search(limit float64, inside func(step float64) bool) float64 {
+func search(limit, precision float64, inside func(step float64) bool) float64 {
 	if inside(limit) {
 		return limit
 	}
@@ -61,7 +61,7 @@ func search(limit float64, inside func(step float64) bool) float64 {
 			return 0
 		}
 	}
-	for high > 1.05*low {
+	for high > precision*low {
 		if middle := (low + high) / 2; inside(middle) {
 			low = middle
 		} else {

@@ -10,13 +10,36 @@ import (
 // triangle of w·Y·w', so every operation on them is a matrix product.
 type pairs struct {
 	iterate
-	of      *batch
-	inverse []float64
+	of   *batch
+	work kernel.Matrix // a lane for each pair
 
 	upper          kernel.Matrix // zero on and below its diagonal
 	full           kernel.Matrix
 	moments, mixed kernel.Matrix
 }
+
+// The rows of the pairs' workspace.
+const (
+	oneRow = iota
+	tauRow
+	sRow
+	zRow
+	dsRow
+	dzRow
+	inverseRow
+	correctionRow
+	pairRows
+)
+
+// pairCode is a cone's arithmetic for 1×1 blocks.
+var pairCode = func() (c struct{ invert, target, correct, ratio kernel.Program }) {
+	c.invert.Reciprocal(inverseRow, sRow)
+	c.target.Sum(dzRow, []kernel.Term{{tauRow, oneRow}}, []kernel.Term{{correctionRow, oneRow}, {zRow, dsRow}})
+	c.target.Sum(dzRow, []kernel.Term{{dzRow, inverseRow}}, nil)
+	c.correct.Sum(correctionRow, []kernel.Term{{dzRow, dsRow}}, nil)
+	c.ratio.Sum(dzRow, []kernel.Term{{zRow, inverseRow}}, nil)
+	return c
+}()
 
 // pairStrip is the width of the column strips in which products skip the empty half of a triangle.
 const pairStrip = 12
@@ -24,8 +47,16 @@ const pairStrip = 12
 func newPairs(mem *arena, of *batch, scale []float64) *pairs {
 	count, r := of.count, of.pattern.generators
 	rows := count * (count - 1) / 2
+	work := mem.matrix(pairRows, padLanes(rows))
+	fill(work.Row(oneRow, work.Stride), 1)
+	// Spare lanes would otherwise divide by zero.
+	fill(work.Row(sRow, work.Stride), 1)
 	p := &pairs{
-		iterate: newIterate(mem, rows, rows, min(1, pairsWeight/float64(rows))), of: of, inverse: mem.vector(rows),
+		iterate: iterate{
+			s: work.Row(sRow, rows), z: work.Row(zRow, rows), r: mem.vector(rows), ds: work.Row(dsRow, rows), dz: work.Row(dzRow, rows),
+			correction: work.Row(correctionRow, rows), degree: rows, weight: min(1, pairsWeight/float64(rows)),
+		},
+		of: of, work: work,
 		upper: mem.matrix(count, count), full: mem.matrix(count, count),
 		moments: mem.matrix(r, r), mixed: mem.matrix(r, count),
 	}
@@ -79,48 +110,28 @@ func (p *pairs) addAdjoint(sum, z []float64) {
 	p.addTimesUpper(p.mixed, p.of.columns.Times(1), r, z)
 	kernel.Mul(p.moments, p.mixed.Times(1), p.of.weights, r, r, p.of.count)
 	for a, index := range p.of.pattern.index {
-		scatter(sum, index, 1, p.moments.Row(a, r))
+		kernel.Scatter(sum, index, 1, p.moments.Row(a, r))
 	}
 }
 
 // addKronecker adds Σ_m (Z/S)[m,k]·w[m]·w[m]' to lane k of q. It overwrites dZ.
 func (p *pairs) addKronecker(q kernel.Matrix) {
-	z, ratio := p.z[:len(p.inverse)], p.dz[:len(p.inverse)]
-	for i, inverse := range p.inverse {
-		ratio[i] = z[i] * inverse
-	}
-	p.addTimesUpper(q, p.of.squares.TransposedTimes(1), triangle(p.of.pattern.generators), ratio)
+	pairCode.ratio.Run(p.work)
+	p.addTimesUpper(q, p.of.squares.TransposedTimes(1), triangle(p.of.pattern.generators), p.dz)
 }
 
 func (p *pairs) invert() bool {
-	inverse := p.inverse[:len(p.s)]
-	for i, s := range p.s {
-		inverse[i] = 1 / s
-	}
+	pairCode.invert.Run(p.work)
 	return true
 }
 
 func (p *pairs) target(tau float64) {
-	n := len(p.inverse)
-	dz, z, ds, correction := p.dz[:n], p.z[:n], p.ds[:n], p.correction[:n]
-	for i, inverse := range p.inverse {
-		dz[i] = (tau - correction[i] - z[i]*ds[i]) * inverse
+	if row := p.work.Row(tauRow, p.work.Stride); row[0] != tau {
+		fill(row, tau)
 	}
+	pairCode.target.Run(p.work)
 }
 
-func (p *pairs) keepCorrection() {
-	ds, correction := p.ds[:len(p.dz)], p.correction[:len(p.dz)]
-	for i, dz := range p.dz {
-		correction[i] = dz * ds[i]
-	}
-}
+func (p *pairs) keepCorrection() { pairCode.correct.Run(p.work) }
 
-func (p *pairs) reach(x, dx []float64, limit float64) float64 {
-	dx = dx[:len(x)]
-	for i, at := range x {
-		if at+limit*dx[i] < 0 {
-			limit = -at / dx[i]
-		}
-	}
-	return limit
-}
+func (p *pairs) reach(x, dx []float64, limit, _ float64) float64 { return kernel.Reach(x, dx, limit) }

@@ -14,6 +14,8 @@ type Problem struct {
 	// Scale. It may be nil.
 	Volume   [][]float64
 	Families []Family
+	// Residual is the share of the starting residuals that may remain at a solution. Zero means 1e-6.
+	Residual float64
 }
 
 // Term is Weight·y[Index].
@@ -36,6 +38,7 @@ type Pattern struct {
 	size, generators int
 	product          []int
 	index            []kernel.Index
+	first            kernel.Index // of each packed entry, for the first generator
 	programs         programs
 }
 
@@ -46,6 +49,11 @@ func NewPattern(size int, product []int, index [][]int) *Pattern {
 	for _, row := range index {
 		p.index = append(p.index, kernel.NewIndex(row))
 	}
+	var first []int
+	for _, at := range product {
+		first = append(first, index[at][0])
+	}
+	p.first = kernel.NewIndex(first)
 	return p
 }
 

@@ -13,7 +13,9 @@ type schur struct {
 func newSchur(mem *arena, p *Problem) schur {
 	n := len(p.Scale)
 	free := n - len(p.Ties)
-	return schur{ties: p.Ties, free: free, half: mem.matrix(n, n), factor: mem.matrix(free-1, free-1)}
+	// The unknowns start at (1, 1), and need their padding from there.
+	side := max(n, 1+kernel.Pad(free-1))
+	return schur{ties: p.Ties, free: free, half: mem.matrix(side, side), factor: mem.matrix(free-1, free-1)}
 }
 
 // tie sets the tied entries of y from the others.
@@ -39,18 +41,13 @@ func (h *schur) fold(coefficients []float64) {
 
 // factorise reports whether H could be factorised.
 func (h *schur) factorise() bool {
-	stride := h.half.Stride
-	for i, tie := range h.ties {
-		for _, term := range tie {
-			kernel.Axpy(h.half.Row(term.Index, stride), term.Weight, h.half.Row(h.free+i, stride))
-		}
-	}
-	for i := 1; i < h.free; i++ {
-		h.fold(h.half.Row(i, stride))
-	}
+	h.foldMatrix()
 	// Near the optimum, rounding can leave H indefinite. A slightly heavier diagonal still gives a usable step.
 	for _, extra := range [...]float64{0, 1e-14, 1e-12, 1e-10} {
-		h.symmetrise(1 + extra)
+		kernel.AddTranspose(h.factor, h.half.From(1, 1), h.free-1)
+		for i := range h.free - 1 {
+			h.factor.Data[i*h.factor.Stride+i] *= 1 + extra
+		}
 		if kernel.Cholesky(h.factor, h.free-1) {
 			return true
 		}
@@ -58,19 +55,20 @@ func (h *schur) factorise() bool {
 	return false
 }
 
-func (h *schur) symmetrise(diagonal float64) {
-	const tile = 128
-	n, half := h.free-1, h.half.From(1, 1)
-	for first := 0; first < n; first += tile {
-		last := min(first+tile, n)
-		for i := range last {
-			dst, row, column := h.factor.Row(i, last), half.Row(i, last), half.Data[i:]
-			for j := max(i, first); j < last; j++ {
-				dst[j] = row[j] + column[j*half.Stride]
-			}
-			if i >= first {
-				dst[i] *= diagonal
-			}
+// foldMatrix moves the tied rows and columns onto the others. H is half + half', so a tied column can join its row
+// first, and rows are quick to add.
+func (h *schur) foldMatrix() {
+	stride := h.half.Stride
+	for i := 1; i < h.free; i++ {
+		for t, x := range h.half.Row(i, h.free+len(h.ties))[h.free:] {
+			h.half.Data[(h.free+t)*stride+i] += x
+		}
+	}
+	for t, tie := range h.ties {
+		row := h.half.Row(h.free+t, stride)
+		h.fold(row)
+		for _, term := range tie {
+			kernel.Axpy(h.half.Row(term.Index, stride), term.Weight, row[:h.free])
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -26,6 +27,8 @@ const (
 const (
 	// A step goes this share of the way to the boundary: the least when it is short, the most when it is whole.
 	leastShare, mostShare = 0.8, 0.99
+	// The way to the boundary is found to within these factors.
+	predictorPrecision, stepPrecision = 1.3, 1.03
 	// The solver gives up after this many steps in a row that are all shorter than crawlStep.
 	crawlLimit, crawlStep = 6, 0.05
 	trustedStep           = 0.3
@@ -106,7 +109,7 @@ func (s *Solver) Run(ctx context.Context, gap, floor float64) Status {
 		// Stop?
 		product := s.complementarity(0, 0)
 		switch {
-		case !first && max(s.primalLeft, s.dualLeft) <= feasibleShare && product <= gap && product+s.volumeGap() <= gap:
+		case !first && s.within(gap, product):
 			return Solved
 		case !first && s.looksInfeasible(product):
 			return Infeasible
@@ -119,7 +122,7 @@ func (s *Solver) Run(ctx context.Context, gap, floor float64) Status {
 
 		// Predict: how far would a step straight to the optimum get?
 		s.direction(0, 1)
-		primal, dual := s.reach(1)
+		primal, dual := s.reach(1, predictorPrecision)
 		left := min(1, s.complementarity(primal, dual)/product)
 
 		// Correct: aim at the central path, allowing for the predictor's curvature as far as it can be trusted. After
@@ -136,8 +139,9 @@ func (s *Solver) Run(ctx context.Context, gap, floor float64) Status {
 			}
 		}
 		s.direction(max(left*left*product, floor)/s.degree, mend)
-		primal, dual = s.reach(1 / mostShare)
-		if s.crawl++; max(primal, dual) > crawlStep {
+		primal, dual = s.reach(1/mostShare, stepPrecision)
+		s.crawl++
+		if max(primal, dual) > crawlStep {
 			s.crawl = 0
 		}
 		if s.crawl >= crawlLimit {
@@ -146,6 +150,13 @@ func (s *Solver) Run(ctx context.Context, gap, floor float64) Status {
 		share := leastShare + (mostShare-leastShare)*min(1, primal, dual)
 		s.step(min(1, share*primal), min(1, share*dual), mend)
 	}
+}
+
+// Within reports whether the current point is a solution to this gap, as Run judges it.
+func (s *Solver) Within(gap float64) bool { return s.within(gap, s.complementarity(0, 0)) }
+
+func (s *Solver) within(gap, product float64) bool {
+	return max(s.primalLeft, s.dualLeft) <= cmp.Or(s.problem.Residual, feasibleShare) && product <= gap && product+s.volumeGap() <= gap
 }
 
 // linearise builds and factorises the Schur matrix.
@@ -188,11 +199,12 @@ func (s *Solver) direction(tau, mend float64) {
 	}
 }
 
-func (s *Solver) reach(limit float64) (primal, dual float64) {
+func (s *Solver) reach(limit, precision float64) (primal, dual float64) {
 	primal, dual = limit, limit
 	for _, c := range s.all {
 		it := c.state()
-		primal, dual = c.reach(it.s, it.ds, primal), c.reach(it.z, it.dz, dual)
+		primal = c.reach(it.s, it.ds, primal, precision)
+		dual = c.reach(it.z, it.dz, dual, precision)
 	}
 	return primal, dual
 }

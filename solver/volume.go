@@ -9,17 +9,17 @@ import (
 // volumeBlock is G, whose entries are arbitrary sums over y.
 type volumeBlock struct {
 	block
-	support  []int // the entries of y that G uses
-	whole    bool
-	identity []int32
-	gathered []float64
+	support           []int // the entries of y that G uses
+	whole             bool
+	identity, columns kernel.Index
+	gathered          []float64
 
 	rows, kronecker, weighted, schur kernel.Matrix
 }
 
 func newVolumeBlock(mem *arena, entries [][]float64) *volumeBlock {
 	n := int(math.Sqrt(float64(2 * len(entries))))
-	v := &volumeBlock{block: newBlock(mem, n, 1), identity: make([]int32, len(entries))}
+	v := &volumeBlock{block: newBlock(mem, n, 1)}
 	v.support = make([]int, 0, len(entries[0]))
 	for at := range entries[0] {
 		for _, entry := range entries {
@@ -39,12 +39,14 @@ func newVolumeBlock(mem *arena, entries [][]float64) *volumeBlock {
 	count, width := len(entries), len(v.support)
 	v.rows, v.weighted = mem.matrix(count, width), mem.matrix(count, width)
 	v.kronecker, v.schur, v.gathered = mem.matrix(count, count), mem.matrix(width, width), mem.vector(v.rows.Stride)
+	positions := make([]int, count)
 	for e, entry := range entries {
-		v.identity[e] = int32(e)
+		positions[e] = e
 		for c, at := range v.support {
 			v.rows.Data[e*v.rows.Stride+c] = entry[at]
 		}
 	}
+	v.identity, v.columns = kernel.NewIndex(positions), kernel.NewIndex(v.support)
 	for i := range n {
 		v.set(v.s, i, i, 1)
 		v.set(v.z, i, i, 1)
@@ -79,19 +81,36 @@ func (v *volumeBlock) addAdjoint(sum, z []float64) {
 }
 
 func (v *volumeBlock) addSchur(h kernel.Matrix) {
-	count, width := len(v.identity), len(v.support)
+	count, width := triangle(v.n), len(v.support)
 	clear(v.kronecker.Data)
 	v.addKronecker(v.kronecker, v.identity)
-	kernel.Mul(v.weighted, v.kronecker.Times(1), v.rows, count, width, count)
+	k := v.kronecker
+	for e := range count {
+		for f, x := range k.Row(e, e+1) {
+			k.Data[f*k.Stride+e] += x
+		}
+	}
+	kernel.Mul(v.weighted, k.Times(1), v.rows, count, width, count)
 	if v.whole {
-		kernel.MulAdd(h, v.rows.TransposedTimes(1), v.weighted, width, width, count)
+		v.addHalfProduct(h)
 		return
 	}
-	kernel.Mul(v.schur, v.rows.TransposedTimes(1), v.weighted, width, width, count)
+	clear(v.schur.Data)
+	v.addHalfProduct(v.schur)
 	for c, at := range v.support {
-		row, part := h.Row(at, h.Stride), v.schur.Row(c, width)
-		for d, column := range v.support {
-			row[column] += part[d]
+		kernel.Scatter(h.Row(at, h.Stride), v.columns, 1, v.schur.Row(c, width))
+	}
+}
+
+// addHalfProduct adds the symmetric rows'·weighted as the strips below its diagonal, and half of those on it.
+func (v *volumeBlock) addHalfProduct(dst kernel.Matrix) {
+	const strip = 12
+	count, width := triangle(v.n), len(v.support)
+	for j := 0; j < width; j += strip {
+		end, right := min(j+strip, width), v.weighted.From(0, j)
+		kernel.MulAdd(dst.From(j, j), v.rows.From(0, j).TransposedTimes(0.5), right, end-j, end-j, count)
+		if end < width {
+			kernel.MulAdd(dst.From(end, j), v.rows.From(0, end).TransposedTimes(1), right, width-end, end-j, count)
 		}
 	}
 }

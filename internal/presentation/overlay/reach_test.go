@@ -59,3 +59,15 @@ func TestTheCaptionRoundsToTheSafeSide(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+// Seen from the side that it points away from, a turning arm's tip moves only at second order.
+func TestTheOutlineAllowsForALargeTurn(t *testing.T) {
+	k, centre, tip := geom.Mat{500, 0, 0, 0, 500, 0, 0, 0, 1}, geom.Pose{R: geom.Identity, T: geom.Vec{0, 0, 1}}, geom.Vec{0.1, 0, 0}
+	shape := [36]float64{0: 1e-12, 7: 1e-12, 14: 1e-12, 21: 1e-12, 28: 1e-12, 35: 1}
+	outline := reach(k, centre, shape, []geom.Vec{tip}, rectangle(-500, -500, 500, 500))
+	for chord := -1.0; chord <= 1; chord += 0.125 {
+		if at := geom.Project(k, geom.Transform(geom.Displace(centre, [6]float64{5: chord}), tip)); outside(outline, at) > 0 {
+			t.Errorf("%v is outside", at)
+		}
+	}
+}

@@ -114,3 +114,19 @@ func Dot(x, y []float64) float64 {
 	}
 	return sum
 }
+
+// Reach is the longest step up to limit that keeps x + step·dx from going negative.
+func Reach(x, dx []float64, limit float64) float64 {
+	dx = dx[:len(x)]
+	for i := 0; i < len(x); {
+		if whole := (len(x) - i) &^ (Tile - 1); vector && x86 && whole > 0 {
+			i += crossingVector(&x[i], &dx[i], limit, whole)
+		}
+		for end := min(i+Tile, len(x)); i < end; i++ {
+			if x[i]+limit*dx[i] < 0 {
+				limit = -x[i] / dx[i]
+			}
+		}
+	}
+	return limit
+}

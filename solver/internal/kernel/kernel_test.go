@@ -150,3 +150,46 @@ func TestScatterAddsEveryEntryEvenWherePositionsRepeat(t *testing.T) {
 		}
 	})
 }
+
+func TestScatterAndReachMatchTheirDefinitions(t *testing.T) {
+	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+		for n := range 20 {
+			positions, values, x := make([]int, n+2), random(rng, 1, n).Data, make([]float64, n)
+			got, want, reach := make([]float64, 5), make([]float64, 5), 2.0
+			for a, value := range values {
+				positions[a], x[a] = rng.IntN(5), 0.1+rng.Float64()
+				want[positions[a]] += 3 * value
+				if value < 0 {
+					reach = min(reach, -x[a]/value)
+				}
+			}
+			Scatter(got, NewIndex(positions), 3, values)
+			if !floats.EqualApprox(got, want, 1e-12) || Reach(x, values, 2) != reach {
+				t.Errorf("%d values: %v, want %v; reach %g, want %g", n, got, want, Reach(x, values, 2), reach)
+			}
+		}
+	})
+}
+
+func TestSymmetricKernelsMatchTheirDefinitions(t *testing.T) {
+	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+		for _, n := range []int{1, 4, 5, 13, 150} {
+			a, sum := random(rng, Pad(n), Pad(n)+Tile), random(rng, Pad(n), Pad(n))
+			zi, zj, si, sj := a.Row(0, Pad(n)), a.Row(1, Pad(n)), a.Row(2, Pad(n)), a.Row(3, Pad(n))
+			cross := make([]float64, n*(n+1)/2+Tile)
+			AddTranspose(sum, a, n)
+			Cross(cross, zi, zj, si, sj, n)
+			for k := range n {
+				for l := range k + 1 {
+					want := zj[k]*si[l] + zi[k]*sj[l]
+					if l < k {
+						want += zj[l]*si[k] + zi[l]*sj[k]
+					}
+					if math.Abs(cross[k*(k+1)/2+l]-want) > 1e-12 || sum.Row(l, n)[k] != a.Row(l, n)[k]+a.Row(k, n)[l] {
+						t.Fatalf("size %d, entry (%d, %d)", n, k, l)
+					}
+				}
+			}
+		}
+	})
+}

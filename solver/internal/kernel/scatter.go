@@ -8,7 +8,7 @@ type Index struct {
 
 // NewIndex takes positions that are not negative.
 func NewIndex(positions []int) Index {
-	var x Index
+	x := Index{at: make([]int32, 0, len(positions))}
 	for _, at := range positions {
 		if at < 0 {
 			panic("kernel: negative index")
@@ -20,6 +20,19 @@ func NewIndex(positions []int) Index {
 
 // At is the positions, which must not be changed.
 func (x Index) At() []int32 { return x.at }
+
+// Scatter adds weight·values[a] to sum[index[a]], for as many values as there are.
+func Scatter(sum []float64, index Index, weight float64, values []float64) {
+	at := index.at[:len(values)]
+	if vector && x86 && len(at) > 0 {
+		_ = sum[index.largest]
+		spreadVector(&sum[0], &at[0], len(at), weight, &values[0])
+		return
+	}
+	for a, x := range values {
+		sum[at[a]] += weight * x
+	}
+}
 
 // ScatterSymmetric adds weight·V[a][b] to h[rows[a]][columns[b]], where values is the packed lower triangle of V.
 func ScatterSymmetric(h Matrix, rows, columns Index, weight float64, values []float64) {

@@ -80,7 +80,7 @@ func newModel(t *Task) *model {
 		w := &m.turn[0]
 		m.families = append(m.families,
 			family{table: m.hemisphere, weights: []interval{w[0], w[uAt], w[linearAt], w[linearAt+1], w[linearAt+2]}},
-			family{table: m.limit, weights: m.quadratic(m.limit, &m.one, &m.one, m.shift[:], m.combined(t.limit, m.shift[:]))})
+			family{table: m.limit, weights: m.quadratic(m.limit, &m.one, &m.one, m.shift[:], m.combined(nil, t.limit, m.shift[:]))})
 	}
 	if t.Order > 1 && several {
 		m.families = append(m.families, family{table: m.rows, weights: faces, pairs: true})

@@ -9,8 +9,8 @@ import (
 	"slue/internal/parts/fitset"
 )
 
-// capGap is the duality gap at which a cap is good enough: 0.1 is 5% of the angle.
-const capGap = 0.1
+// capGap is the duality gap at which a cap is good enough: 0.2 is at most 10% of the angle.
+const capGap = 0.2
 
 // Cap proves that |ρ| is at most some length on a fit set, and returns it. Later proofs take that as a constraint.
 // Without it they are loose, since a little weight on far rotations adds little to the mean cost.

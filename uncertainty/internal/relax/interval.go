@@ -32,6 +32,10 @@ func addScaled(sum []interval, s interval, x []interval) {
 	// This is times and plus, with the two roundings bounded together.
 	sum = sum[:len(x)]
 	size, doubt := math.Abs(s.value)+s.radius, s.radius+epsilon*math.Abs(s.value)
+	if vector && len(x) > 0 {
+		addScaledVector(&sum[0], &x[0], len(x), s.value, size, doubt)
+		return
+	}
 	for i, b := range x {
 		v := sum[i].value + s.value*b.value
 		sum[i] = interval{v, sum[i].radius + size*b.radius + doubt*math.Abs(b.value) + epsilon*math.Abs(v)}

@@ -144,10 +144,10 @@ func (m *model) whitening(parts [][]form, sizes []float64) ([]float64, bool) {
 	return t, ok && lapack64.Trtri(factor)
 }
 
-// combined is matrix·part.
-func (m *model) combined(matrix []float64, part []form) []form {
+// combined is matrix·part, in the memory of spare if that is large enough.
+func (m *model) combined(spare []form, matrix []float64, part []form) []form {
 	n := len(part)
-	result := make([]form, n)
+	result := append(spare[:0], make([]form, n)...)
 	for i, x := range matrix {
 		m.add(&result[i/n], exact(x), &part[i%n])
 	}
@@ -161,8 +161,9 @@ func (m *model) volume(parts [][]form, whitening []float64) [][]float64 {
 	for e := range entries {
 		entries[e] = memory[e*moments:][:moments]
 	}
-	for _, part := range parts {
-		part = m.combined(whitening, part)
+	var part []form
+	for _, plain := range parts {
+		part = m.combined(part, whitening, plain)
 		for i := range n {
 			for j := range i + 1 {
 				entry, right := entries[packed(i, j)], part[i][:m.width]

@@ -21,6 +21,8 @@ const (
 	aimShare = 0.5
 	// At the gap, each further step shrinks the residual.
 	polishSteps = 3
+	// A proof that stops early has multipliers far inside their cones, which can absorb a larger residual.
+	residualPerGap = 1e-2
 )
 
 var (
@@ -78,8 +80,9 @@ func (w *workspace) prove(ctx context.Context, t *Task) (proof *Proof, iteration
 			return nil, iterations, errScaling
 		}
 		problem.Volume, w.last.whitening, w.safe.whitening = m.volume(parts, whitening), whitening, whitening
+		problem.Residual = residualPerGap * t.leastGap
 		w.solver.Reset(problem)
-		proof, err = w.run(ctx, t, max(attempt.gap, t.leastGap))
+		proof, err = w.run(ctx, m, parts, max(attempt.gap, t.leastGap))
 		iterations += w.solver.Iterations()
 		if err == nil {
 			return proof, iterations, nil
@@ -91,17 +94,19 @@ func (w *workspace) prove(ctx context.Context, t *Task) (proof *Proof, iteration
 	return nil, iterations, fmt.Errorf("no certificate could be verified: %w", err)
 }
 
-func (w *workspace) run(ctx context.Context, t *Task, finalGap float64) (*Proof, error) {
+func (w *workspace) run(ctx context.Context, m *model, parts [][]form, finalGap float64) (*Proof, error) {
 	gap, haveSafe, polish := min(safeMultiple*finalGap, max(finalGap, 1)), false, 0
 	for {
 		status := w.solver.Run(ctx, gap, aimShare*finalGap)
 		if status == solver.Solved && !haveSafe {
 			w.solver.Dual(&w.safe.Dual)
 			gap, haveSafe = finalGap, true
-			continue
+			if !w.solver.Within(gap) {
+				continue
+			}
 		}
 		w.solver.Dual(&w.last.Dual)
-		proof, err := verify(t, &w.last)
+		proof, err := m.verify(parts, &w.last)
 		switch {
 		case err == nil && proof.empty:
 			return proof, nil
@@ -110,7 +115,7 @@ func (w *workspace) run(ctx context.Context, t *Task, finalGap float64) (*Proof,
 		case err != nil && status == solver.Solved && polish < polishSteps:
 			polish++
 		case err != nil && haveSafe:
-			return verify(t, &w.safe)
+			return m.verify(parts, &w.safe)
 		case status == solver.Stalled && !haveSafe:
 			return nil, errors.New("the solver stalled")
 		default:

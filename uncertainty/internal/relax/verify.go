@@ -23,11 +23,9 @@ var (
 	errResidual   = errors.New("the certificate's residual is too large")
 )
 
-// verify checks a certificate against the task alone, in interval arithmetic. It takes nothing from the solver on
-// trust, not even the level. A negative level proves that the set is empty.
-func verify(t *Task, c *certificate) (*Proof, error) {
-	m := newModel(t)
-	parts := m.parts(t)
+// verify checks a certificate against the model, in interval arithmetic. The solver had only a rounded copy of that, and
+// nothing is taken from it on trust, not even the level. A negative level proves that the set is empty.
+func (m *model) verify(parts [][]form, c *certificate) (*Proof, error) {
 	n := len(parts[0])
 	w := exactly(nil, c.W)
 	if !definite(w, n) {
@@ -36,10 +34,12 @@ func verify(t *Task, c *certificate) (*Proof, error) {
 
 	sum := make([]interval, len(m.monomials))
 	square := unpack(c.W, n)
+	var whitened, weighted []form
 	for _, part := range parts {
-		part = m.combined(c.whitening, part)
-		for i, weighted := range m.combined(square, part) {
-			m.addProduct(sum, &part[i], &weighted)
+		whitened = m.combined(whitened, c.whitening, part)
+		weighted = m.combined(weighted, square, whitened)
+		for i := range whitened {
+			m.addProduct(sum, &whitened[i], &weighted[i])
 		}
 	}
 	for i, f := range m.families {

@@ -9,6 +9,11 @@ import (
 	"slue/internal/ground/posetest"
 )
 
+func verify(t *Task, c *certificate) (*Proof, error) {
+	m := newModel(t)
+	return m.verify(m.parts(t), c)
+}
+
 func solved(t *testing.T, order int, fit bool) (*Task, *certificate) {
 	t.Helper()
 	s := posetest.Table.Scene(posetest.Rand(3))
@@ -98,16 +103,44 @@ func TestTheSolversLevelIsNotTrusted(t *testing.T) {
 func TestIntervalsEncloseExactArithmetic(t *testing.T) {
 	rng := posetest.Rand(9)
 	exactOf := func(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
-	for range 200 {
-		sum, want := make([]interval, 1), new(big.Rat)
+	defer func(had bool) { vector = had }(vector)
+	for trial := range 200 {
+		// The plain form takes the second half. Three sums fill a vector, and leave one over.
+		vector = vector && trial < 100
+		sums, wants := make([]interval, 3), make([]big.Rat, 3)
 		for range 20 {
-			a, b, c := rng.NormFloat64(), 1e6*rng.NormFloat64(), rng.NormFloat64()
-			addScaled(sum, exact(a).times(exact(c)), []interval{exact(b).plus(exact(c))})
-			term := new(big.Rat).Add(exactOf(b), exactOf(c))
-			want.Add(want, term.Mul(term, exactOf(a)).Mul(term, exactOf(c)))
+			a, c, terms := rng.NormFloat64(), rng.NormFloat64(), make([]interval, 3)
+			for i := range terms {
+				// The true term is at one end of its interval.
+				b, off := 1e6*rng.NormFloat64(), 1e-9*rng.NormFloat64()*float64(trial%2)
+				terms[i] = interval{b, math.Abs(off)}.plus(exact(c))
+				term := new(big.Rat).Add(exactOf(b), exactOf(c))
+				wants[i].Add(&wants[i], term.Add(term, exactOf(off)).Mul(term, exactOf(a)).Mul(term, exactOf(c)))
+			}
+			addScaled(sums, exact(a).times(exact(c)), terms)
 		}
-		if off := want.Sub(want, exactOf(sum[0].value)); off.Abs(off).Cmp(exactOf(sum[0].radius)) > 0 || sum[0].radius > 1e-6 {
-			t.Fatalf("%v is off by %v", sum[0], off.FloatString(20))
+		for i, sum := range sums {
+			if off := wants[i].Sub(&wants[i], exactOf(sum.value)); off.Abs(off).Cmp(exactOf(sum.radius)) > 0 || sum.radius > 1e-6 {
+				t.Fatalf("%v is off by %v", sum, off.FloatString(20))
+			}
+		}
+	}
+}
+
+func TestBothFormsOfAddScaledGiveOneRadius(t *testing.T) {
+	if !vector {
+		t.Skip("no vector code in this build or on this processor")
+	}
+	defer func() { vector = true }()
+	for _, s := range []interval{exact(-3), {-3, 1e-15}} {
+		terms := []interval{{-2, 1e-15}, {5, 0}, {-7, 2e-15}}
+		got, want := []interval{{-100, 1e-14}, {1, 0}, {50, 0}}, []interval{{-100, 1e-14}, {1, 0}, {50, 0}}
+		vector = true
+		addScaled(got, s, terms)
+		vector = false
+		addScaled(want, s, terms)
+		if !slices.EqualFunc(got, want, func(a, b interval) bool { return a.value == b.value && math.Abs(a.radius/b.radius-1) < 1e-12 }) {
+			t.Errorf("%v, want %v", got, want)
 		}
 	}
 }
