@@ -52,13 +52,13 @@ def describe_bounds(bounded: list[tuple[Any, Frame]]) -> str:
 
 def save_overlay(peer: Peer, frame: Frame, path: Path) -> None:
     peer.listen("slue/overlay")
+    stamps = []
 
     def drawn() -> list[Any]:
         # The node draws nothing until it has found the subscription.
         stamps.append(nanoseconds(peer.ask(frame.image, frame.info)))
         return [overlay for overlay in peer.heard["slue/overlay"] if nanoseconds(overlay) in stamps]
 
-    stamps: list[int] = []
     overlay = peer.wait(drawn, "the overlay")[0]
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".draft-{path.name}")

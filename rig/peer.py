@@ -85,7 +85,7 @@ class Peer:
         for publisher in self.publishers.values():
             self.node.destroy_publisher(publisher)
         topics = {CameraInfo: "camera_info", kind: IMAGE_TOPICS[kind]}
-        self.publishers = {kind: self.node.create_publisher(kind, topic, qos) for kind, topic in topics.items()}
+        self.publishers = {sort: self.node.create_publisher(sort, topic, qos) for sort, topic in topics.items()}
         self.wait(lambda: all(map(self.is_matched, self.publishers.values())), "the node's subscriptions")
         probes = []
 

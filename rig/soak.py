@@ -25,7 +25,10 @@ def main() -> None:
     frames = (
         bop_frames(args.scene) if args.scene else [Frame(raw_image(picture_of(f.image)), f.info) for f in demo_frames()]
     )
-    endless, sent, latencies, memory = itertools.cycle(frames), 0, [], []
+    endless = itertools.cycle(frames)
+    sent = 0
+    latencies = []
+    memory = []
     with NodeProcess(object=args.object) as slue, Peer(slue, ["slue/ellipsoid", "/diagnostics"]) as peer:
         for topic in OUTPUTS.keys() - {"slue/ellipsoid", "/diagnostics"}:
             peer.listen(topic, lambda _: None, raw=True)
