@@ -8,12 +8,14 @@ import (
 
 // Stored calibrations of folders with a pyramid rest on these numbers, so other values need keys in object.yaml.
 const (
-	// A proposal this confident is tried before the next, finer level is searched, which costs four times the last.
-	eagerProposal = 0.2
+	// Only this many levels, the finest, cost more than a look. The others are searched together.
+	dearLevels = 2
+	// A proposal this confident is tried before the next level is searched, which costs four times the last.
+	eagerProposal = 0.35
 	// A proposal less confident than this is never tried.
-	leastProposal = 0.03
-	// mostLooks caps the refiner's passes over a frame, and so the cost of a search that finds nothing.
-	mostLooks = 6
+	leastProposal = 0.15
+	// The proposals that are tried after each search. This caps the cost of a frame without the object.
+	triesEach = 2
 	// A reading with this mean confidence is worth another look, if its window was off.
 	promising = 0.15
 	// A reading with this mean confidence, and the gate's, ends the search.
@@ -50,12 +52,14 @@ func (d *Detector) search(frame Image) (Detection, error) {
 		}
 		h.waiting = append(h.waiting, found.proposals...)
 
-		// A look is kept back for each level still to come.
 		finer, least := len(levels.sides)-1-i, eagerProposal
+		if finer > dearLevels {
+			continue
+		}
 		if finer == 0 {
 			least = leastProposal
 		}
-		if err := h.try(least, max(1, mostLooks-finer)); err != nil {
+		if err := h.try(least); err != nil {
 			return Detection{}, err
 		}
 		if h.done() {
@@ -67,15 +71,17 @@ func (d *Detector) search(frame Image) (Detection, error) {
 
 func (h *hunt) done() bool { return h.best.MeanConfidence() >= max(certain, h.gate.MeanConfidence) }
 
-// try follows the waiting proposals, best first, until the frame has had this many looks.
-func (h *hunt) try(leastConfidence float64, looks int) error {
+// try follows the best of the waiting proposals.
+func (h *hunt) try(leastConfidence float64) error {
 	slices.SortStableFunc(h.waiting, func(a, b proposal) int { return cmp.Compare(b.confidence, a.confidence) })
-	for len(h.waiting) > 0 && h.waiting[0].confidence >= leastConfidence && len(h.tried) < looks && !h.done() {
+	tries := 0
+	for tries < triesEach && len(h.waiting) > 0 && h.waiting[0].confidence >= leastConfidence && !h.done() {
 		next := h.waiting[0].window
 		h.waiting = h.waiting[1:]
 		if slices.ContainsFunc(h.tried, func(w window) bool { return w.frames(next, 2) }) {
 			continue
 		}
+		tries++
 		found, err := h.follow(next)
 		if err != nil {
 			return err

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 # The shares of images that are poor in each way.
-SMEARED, FAR, DIM, GREY = 0.17, 0.17, 0.17, 0.14
+SMEARED, FAR, DIM, GREY = 0.11, 0.12, 0.11, 0.11
 # The longest smear, in windows, and the fewest pixels that a far object's window has.
 LONGEST_SMEAR, SMALLEST_WINDOW = 0.13, 22
 

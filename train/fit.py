@@ -18,7 +18,7 @@ from .start import borrow
 WARM_UP_STEPS = 60
 CHECKPOINT_SECONDS = 60
 # Learning rates, for the kernels and for the rest.
-PEAK_RATES = (0.009, 6e-3)
+PEAK_RATES = (0.006, 4e-3)
 FINE_TUNING_RATE = 0.15
 
 

@@ -11,7 +11,7 @@ from .clutter import Clutter, paste, placement, warp
 from .degrade import degrade
 
 # The shares of images in which the object is badly framed, and in which the frame's edge shows.
-LOOSE, CUT = 0.2, 0.12
+LOOSE, CUT = 0.14, 0.08
 
 
 @dataclass(frozen=True)
@@ -119,8 +119,16 @@ def _shadow(canvas: np.ndarray, layer: np.ndarray, window: float, rng: np.random
 
 
 def _relight(layer: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Uneven, tinted light, as neighbours cast it."""
-    gain = rng.uniform(0.8, 1.12) * (1 + rng.normal(0, 0.035, 4) + rng.normal(0, 0.08, (4, 4, 1)))
+    """Uneven, tinted light, as neighbours cast it, and harder than a smooth scan shows."""
+    *totals, opacity = cv2.sumElems(layer)
+    hardness = 0.9 + 1.3 * rng.random() ** 1.5
+    # Stretch the brightness about its mean, which scales with alpha in a premultiplied layer.
+    stretch = np.eye(4)
+    stretch[:3, :3] += (hardness - 1) / 3
+    stretch[:3, 3] = (1 - hardness) * np.mean(totals) / max(opacity, 1)
+    stretch[:3] *= rng.uniform(0.7, 1.05)
+    layer = cv2.transform(layer, stretch)
+    gain = rng.uniform(0.9, 1.1) * (1 + rng.normal(0, 0.035, 4) + rng.normal(0, 0.08, (4, 4, 1)))
     gain[..., 3] = 1
     field = cv2.resize(gain.astype(np.float32), layer.shape[:2], interpolation=cv2.INTER_LINEAR)
     return cv2.multiply(layer, field, dtype=cv2.CV_8U)
