@@ -1,8 +1,8 @@
 // Package detector finds an object's keypoints in an image, with the ONNX networks of an object folder.
 //
 // A finder sees the whole frame, at one size or over a pyramid. If there is a refiner, it then looks closely at
-// the windows that the finder proposes. Nothing passes from one frame to the next: that would void the
-// calibration's guarantee.
+// the windows that the finder proposes. A detector keeps nothing from one frame to the next: Follow is handed the
+// last detection.
 //
 // Pixel centres lie at whole coordinates.
 package detector
@@ -27,6 +27,9 @@ type Detection struct {
 	Deviations []float64
 	// Zoom is the image's pixels per pixel of the last network's input. Errors grow with it.
 	Zoom float64
+
+	// next is the window that the refiner would choose for another look.
+	next window
 }
 
 // MeanConfidence tells a right detection from a coherently wrong one.
@@ -126,5 +129,9 @@ func (d *Detector) refine(frame Image, w window) (reading, error) {
 	if err != nil {
 		return reading{}, err
 	}
-	return d.refiner.run(v)
+	r, err := d.refiner.run(v)
+	if len(r.proposals) > 0 {
+		r.next = r.proposals[0].window
+	}
+	return r, err
 }

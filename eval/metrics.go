@@ -40,6 +40,11 @@ func quantile(p float64, values []float64) *float64 {
 
 func (e *evaluation) describe() *Report {
 	r := &Report{Object: e.object.Name, Mode: e.mainMode(), object: e.object, Frames: len(e.frames), Passed: len(e.passed), Splits: len(e.folds), Warnings: []string{}}
+	for _, s := range e.samples {
+		if s.Tracked {
+			r.Tracked++
+		}
+	}
 	if e.Calibration != nil {
 		r.Calibration, r.Splits = cmp.Or(e.Calibration.Source, "unnamed data"), 0
 		if warning := e.Calibration.CameraWarning(e.frames[e.passed[0]].Camera); warning != "" {

@@ -18,6 +18,8 @@ type Report struct {
 	Passed      int    `json:"frames_passed"`
 	// Tuned frames are left out of all else.
 	Tuned int `json:"frames_tuned"`
+	// Tracked is how many of the frames that passed were found from the frame before.
+	Tracked int `json:"frames_tracked"`
 	// Mode is that of the headline: the bound's size, the errors, the held-out coverage, the statuses and the curve.
 	Mode         conformal.Mode `json:"mode"`
 	Bound        size           `json:"bound"`

@@ -20,7 +20,7 @@ func ReadImage(data []byte, compressed bool) (Header, pipeline.Frame) {
 	if err := Unmarshal(data, message); err != nil {
 		return *header, pipeline.Frame{Fault: fmt.Errorf("unreadable image message: %w", err)}
 	}
-	return *header, pipeline.Frame{Decode: func() (detector.Image, error) {
+	return *header, pipeline.Frame{Stamp: header.Stamp.SinceEpoch(), Decode: func() (detector.Image, error) {
 		if compressed {
 			return picture.Decompress(packed.Format, packed.Data)
 		}

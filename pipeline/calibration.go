@@ -56,6 +56,7 @@ type calibrationFile struct {
 
 	// Format 2 added these.
 	Confidence    float64   `json:"confidence,omitempty"`
+	Tracked       int       `json:"frames_tracked,omitempty"`
 	Poses         []float64 `json:"fit_scores,omitempty"`
 	FitCovariance []float64 `json:"fit_covariance_scores,omitempty"`
 	Misfits       []float64 `json:"misfits,omitempty"`
@@ -69,6 +70,9 @@ func (f *calibrationFile) fingerprint(object *detector.Object) string {
 		n := noiseOf(object)
 		summary = fmt.Appendf(summary, " noise %.9g", []float64{n.Keypoint, n.Across, n.Along, n.Tilt, n.Roll, n.Misfit})
 	}
+	if f.Tracked > 0 {
+		summary = append(summary, " tracked"...)
+	}
 	return fmt.Sprintf("%x", sha256.Sum256(summary))
 }
 
@@ -81,7 +85,7 @@ func (c *Calibration) Save(path string, object *detector.Object) error {
 		Format: calibrationFormat, Object: object.Name, Source: c.Source, Cameras: c.Cameras, Alpha: c.Alpha,
 		Mode: string(s.Mode), Norm: "inf", Scales: s.Scales, Seen: c.Seen, Passed: len(s.Frames), Empty: c.Empty,
 		Scores: s.Frames, Keypoints: s.Keypoints, Covariance: s.Covariance,
-		Confidence: s.Confidence, Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
+		Confidence: s.Confidence, Tracked: s.Tracked, Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
 	}
 	if s.Discs {
 		f.Norm = "2"
@@ -129,7 +133,7 @@ func parseCalibration(text []byte, object *detector.Object) (*Calibration, error
 	settings := conformal.Settings{Mode: conformal.Mode(f.Mode), Discs: f.Norm == "2", Scales: f.Scales, Confidence: f.Confidence}
 	scores := &conformal.Scores{
 		Settings: settings, Frames: f.Scores, Keypoints: f.Keypoints, Covariance: f.Covariance,
-		Poses: f.Poses, FitCovariance: f.FitCovariance, WithheldBelow: f.WithheldBelow,
+		Poses: f.Poses, FitCovariance: f.FitCovariance, WithheldBelow: f.WithheldBelow, Tracked: f.Tracked,
 	}
 	if _, err := scores.At(f.Alpha); err != nil {
 		return nil, err
@@ -148,7 +152,7 @@ func (f *calibrationFile) check(object *detector.Object) error {
 	case f.Fingerprint != f.fingerprint(object):
 		return fmt.Errorf("this calibration was made for another model (%.60q), or for other networks, keypoints, preprocessing, "+
 			"gate, noise or norm than %q has now; run slue calibrate again", f.Object, object.Name)
-	case len(f.Scores) != f.Passed || len(f.Covariance) != f.Passed || f.Passed > f.Seen || f.Empty < 0 || f.Empty > f.Passed:
+	case len(f.Scores) != f.Passed || len(f.Covariance) != f.Passed || f.Passed > f.Seen || min(f.Empty, f.Tracked) < 0 || max(f.Empty, f.Tracked) > f.Passed:
 		return fmt.Errorf("%d scores and %d covariance scores do not fit the counts of frames", len(f.Scores), len(f.Covariance))
 	case f.Mode == string(conformal.Fit) && (len(f.Poses) != f.Passed || len(f.FitCovariance) != f.Passed):
 		return fmt.Errorf("%d fit scores and %d fit covariance scores do not fit the counts of frames", len(f.Poses), len(f.FitCovariance))

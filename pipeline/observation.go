@@ -33,6 +33,8 @@ type Observation struct {
 	// Misfit is the weighted squared error that the best pose leaves, for each equation beyond six.
 	Misfit float64
 
+	// Tracked says that the keypoints were found from the last frame's window.
+	Tracked bool
 	// Mirror is what a look at the mirrored image showed. Most frames get none.
 	Mirror mirror.Look
 	Times  Times
@@ -64,7 +66,7 @@ func (o *Observation) Sample(truth uncertainty.Pose) conformal.Sample {
 		e := geom.Offset(centre, truth)
 		return geom.Level(covariance[:], e[:])
 	}
-	s := conformal.Sample{Weights: o.Weights, Pixels: o.Pixels, Mahalanobis: mahalanobis(o.Centre, o.Covariance), Pose: math.Inf(1)}
+	s := conformal.Sample{Weights: o.Weights, Pixels: o.Pixels, Mahalanobis: mahalanobis(o.Centre, o.Covariance), Pose: math.Inf(1), Tracked: o.Tracked}
 	if o.Fit != nil {
 		s.Pose = o.Fit.Score(truth)
 		s.FitMahalanobis = mahalanobis(o.Fit.Centre, o.Fit.Covariance())

@@ -8,31 +8,21 @@
 package pipeline
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"time"
 
-	"slue/camera"
 	"slue/detector"
 	"slue/internal/parts/mirror"
 	"slue/uncertainty"
 )
-
-// Frame is one image and its camera.
-type Frame struct {
-	// Decode is called once, by whoever processes the frame, so a dropped frame costs nothing.
-	Decode func() (detector.Image, error)
-	Camera *camera.Camera
-	// Fault is why the frame cannot be used, if that is already known.
-	Fault error
-}
 
 // Pipeline observes one object. It is not safe for concurrent use.
 type Pipeline struct {
 	object   *detector.Object
 	detector *detector.Detector
 	mirror   mirror.Schedule
+	last     *track // nil unless Track holds the object
 }
 
 // New loads the object's networks.
@@ -51,10 +41,22 @@ func (p *Pipeline) Close() error { return p.detector.Close() }
 type Times struct{ Decode, Detect, Fit, Solve time.Duration }
 
 // Observe never fails: a bad frame gives a status and a reason. It also returns the image, if that could be decoded.
+// Its answer does not depend on earlier frames.
 func (p *Pipeline) Observe(f Frame) (o Observation, image detector.Image) {
-	var times Times
-	mark := time.Now()
-	lap := func(stage *time.Duration) { *stage, mark = time.Since(mark), time.Now() }
+	return p.observe(f, p.search)
+}
+
+func (p *Pipeline) search(image detector.Image) (found detector.Detection, tracked bool, err error) {
+	found, err = p.detector.Detect(image)
+	return found, false, err
+}
+
+func (p *Pipeline) observe(f Frame, detect func(detector.Image) (detector.Detection, bool, error)) (o Observation, image detector.Image) {
+	times, mark := Times{Decode: f.decodedIn}, time.Now()
+	lap := func(stage *time.Duration) {
+		*stage += time.Since(mark)
+		mark = time.Now()
+	}
 	defer func() {
 		if fault := recover(); fault != nil {
 			o = Observation{Status: uncertainty.Failed, Reason: fmt.Sprint("internal error: ", fault)}
@@ -62,33 +64,23 @@ func (p *Pipeline) Observe(f Frame) (o Observation, image detector.Image) {
 		o.Times = times
 	}()
 
-	var err error
-	if f.Decode != nil {
-		image, err = f.Decode()
-	}
-	switch {
-	case f.Fault != nil:
-		err = errors.Join(f.Fault, err)
-	case err == nil && f.Camera == nil:
-		err = camera.ErrUncalibrated
-	case err == nil:
-		err = f.Camera.CheckSize(image.Width, image.Height)
-	}
+	image, err := f.usableImage()
 	lap(&times.Decode)
 	if err != nil {
 		return Observation{Status: uncertainty.Invalid, Reason: strings.ReplaceAll(err.Error(), "\n", "; ")}, image
 	}
-	detection, err := p.detector.Detect(image)
+	detection, tracked, err := detect(image)
 	lap(&times.Detect)
 	if err != nil {
 		return Observation{Status: uncertainty.Failed, Reason: err.Error()}, image
 	}
 	o = gate(p.object, f.Camera, detection)
+	o.Tracked = tracked
 	lap(&times.Fit)
 	if o.Status == uncertainty.OK && p.mirror.Due() {
 		o.Mirror = p.lookInMirror(image, &o)
 		p.mirror.Saw(o.Mirror)
-		times.Detect += time.Since(mark)
+		lap(&times.Detect)
 	}
 	return o, image
 }

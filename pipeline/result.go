@@ -35,6 +35,10 @@ func (o *Observation) Bound(ctx context.Context, level *conformal.Level, options
 	if o.Status != uncertainty.OK {
 		return r
 	}
+	if o.Tracked && !level.Tracks {
+		r.Status, r.Reason = uncertainty.Invalid, "the frame was tracked, and the calibration was made on stills"
+		return r
+	}
 	start := time.Now()
 	problem := o.Problem(level)
 	problem.Origin = o.Camera.Origin

@@ -81,11 +81,9 @@ func tailWarning(passed []Labelled, samples []conformal.Sample, alpha float64) s
 
 // NeighbourWarning is empty unless most frames show nearly the pose of the one before.
 func NeighbourWarning(frames []Labelled) string {
-	const nearTurn, nearShift = 3 * math.Pi / 180, 0.03
 	near := 0
 	for i, f := range frames[min(1, len(frames)):] {
-		e := geom.Offset(frames[i].Truth, f.Truth)
-		if geom.Norm(geom.Vec(e[3:])) < nearTurn && geom.Norm(geom.Vec(e[:3])) < nearShift*geom.Norm(f.Truth.T) {
+		if geom.Near(frames[i].Truth, f.Truth) {
 			near++
 		}
 	}

@@ -2,12 +2,13 @@
 
 python -m train.flight demo OUT writes one flight. python -m train.flight calibration OUT writes one moment from each
 of many other flights, so that its frames are independent, and exchangeable with a moment of the demo.
+python -m train.flight videos OUT writes short stretches of many flights, cut together, with occlusions and losses.
 """
 
 import argparse
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -18,6 +19,7 @@ from scipy.spatial.transform import Rotation
 from tqdm import tqdm
 
 from . import mesh, racecar
+from .hazards import Hazards
 from .render import Light, Renderer, look_along, project
 
 SIZE, RATE, SECONDS, JPEG_QUALITY = (640, 480), 30, 6, 72
@@ -29,6 +31,7 @@ WIDE = CAMERA + np.array([[0, 0, MARGIN], [0, 0, MARGIN], [0, 0, 0]])
 WIDE_SIZE = (SIZE[0] + 2 * MARGIN, SIZE[1] + 2 * MARGIN)
 UP = np.array([0.0, 0, 1])
 TEXELS_PER_METRE, GROUND_METRES = 160, 14
+STRETCH_FRAMES = 45
 START_NS = 1_800_000_000 * 10**9
 
 
@@ -86,9 +89,19 @@ class World:
         for thing, turn, at in sorted(things, key=lambda t: -float(np.linalg.norm(t[2] - eye))):
             rotation = view @ turn
             colours = np.minimum(thing.shade(_daylight(thing, turn, seed), -rotation[2]), 1)
-            layer = thing.draw(colours, WIDE, rotation, view @ (at - eye), WIDE_SIZE)
-            image = image * (1 - layer[..., 3:]) + layer[..., :3]
+            _paint(image, thing, colours, rotation, view @ (at - eye))
         return cv2.GaussianBlur(cv2.remap(image, self.lens[..., 0], self.lens[..., 1], cv2.INTER_LINEAR), (0, 0), 0.6)
+
+
+def _paint(image: np.ndarray, thing: Renderer, colours: np.ndarray, rotation: np.ndarray, shift: np.ndarray) -> None:
+    """Draw over only the part of the image that the thing covers, since a whole layer for each is slow."""
+    pixels = project(WIDE, thing.mesh.vertices @ rotation.T + shift)
+    left, top = np.clip(np.floor(pixels.min(0)) - 2, 0, WIDE_SIZE).astype(int)
+    right, bottom = np.clip(np.ceil(pixels.max(0)) + 2, 0, WIDE_SIZE).astype(int)
+    if left < right and top < bottom:
+        camera = WIDE - np.array([[0, 0, left], [0, 0, top], [0, 0, 0]])
+        layer = thing.draw(colours, camera, rotation, shift, (right - left, bottom - top))
+        image[top:bottom, left:right] = image[top:bottom, left:right] * (1 - layer[..., 3:]) + layer[..., :3]
 
 
 def _daylight(thing: Renderer, turn: np.ndarray, seed: int) -> Light:
@@ -110,7 +123,19 @@ def moment(seed: int, time: float) -> tuple[float, np.ndarray, np.ndarray]:
     return phase, look_along(track(phase) + 0.25 * sway[2:5] * (1, 1, 0) - eye, UP, np.radians(10) * sway[5]), eye
 
 
-def record(path: Path, moments: Iterable[tuple[int, float]]) -> None:
+class Shot(NamedTuple):
+    seed: int
+    time: float
+    # How far through a stretch with hazards it is, if it is in one.
+    progress: float | None = None
+
+
+def stretch(seed: int) -> list[Shot]:
+    start = np.random.default_rng([seed, 2]).uniform(0, SECONDS - STRETCH_FRAMES / RATE)
+    return [Shot(seed, start + frame / RATE, frame / STRETCH_FRAMES) for frame in range(STRETCH_FRAMES)]
+
+
+def record(path: Path, shots: Iterable[Shot]) -> None:
     world, store, noise = World(), get_typestore(Stores.ROS2_JAZZY), np.random.default_rng(1)
 
     def message(name: str, *fields: Any) -> Any:
@@ -125,9 +150,14 @@ def record(path: Path, moments: Iterable[tuple[int, float]]) -> None:
                 ("/image/compressed", "sensor_msgs/msg/CompressedImage"),
             )
         )
-        for index, (seed, time) in enumerate(tqdm(list(moments), "rendering", mininterval=5)):
+        for index, (seed, time, progress) in enumerate(tqdm(list(shots), "rendering", mininterval=5)):
             phase, view, eye = moment(seed, time)
-            image = 255 * world.photograph(phase, view, eye, seed)[..., ::-1] + noise.normal(0, 1.2, (*SIZE[::-1], 1))
+            if progress is None:
+                image = world.photograph(phase, view, eye, seed)
+            else:
+                view = Hazards(seed).view(progress, view)
+                image = Hazards(seed).image(progress, world.photograph(phase, view, eye, seed))
+            image = 255 * image[..., ::-1] + noise.normal(0, 1.2, (*SIZE[::-1], 1))
             _, jpeg = cv2.imencode(
                 ".jpg", image.clip(0, 255).astype(np.uint8), [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY]
             )
@@ -151,11 +181,15 @@ def record(path: Path, moments: Iterable[tuple[int, float]]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=("demo", "calibration"))
+    parser.add_argument("kind", choices=("demo", "calibration", "videos"))
     parser.add_argument("out", type=Path)
     parser.add_argument("--frames", type=int, default=300, help="for calibration (default: 300)")
+    parser.add_argument("--flights", type=int, nargs=2, default=(1, 48), metavar=("FIRST", "LAST"), help="for videos")
     args = parser.parse_args()
     if args.kind == "demo":
-        record(args.out, ((0, frame / RATE) for frame in range(RATE * SECONDS)))
+        record(args.out, (Shot(0, frame / RATE) for frame in range(RATE * SECONDS)))
+    elif args.kind == "videos":
+        record(args.out, (shot for seed in range(args.flights[0], args.flights[1] + 1) for shot in stretch(seed)))
     else:
-        record(args.out, enumerate(np.random.default_rng(2).uniform(0, SECONDS, args.frames), start=1))
+        times = np.random.default_rng(2).uniform(0, SECONDS, args.frames)
+        record(args.out, (Shot(seed, time) for seed, time in enumerate(times, start=1)))

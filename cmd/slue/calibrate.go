@@ -88,6 +88,9 @@ func (c *calibrateCommand) Run(ctx context.Context) error {
 		return err
 	}
 	slog.Info(fmt.Sprintf("wrote %s: %d of %d frames passed the gate, in the mode %s", c.Out, len(calibration.Scores.Frames), calibration.Seen, settings.Mode))
+	if calibration.Tracks() {
+		slog.Info(fmt.Sprintf("%d of them were tracked, so replay and the node will track too", calibration.Scores.Tracked))
+	}
 	slog.Info(promise(level, settings.Confidence))
 	for _, warning := range warnings {
 		slog.Warn(warning)

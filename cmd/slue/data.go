@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"path/filepath"
 	"runtime"
 
@@ -38,6 +39,7 @@ type labelFlags struct {
 	TruthTopic string `placeholder:"T" xor:"truth" help:"The bag's topic with the object's true pose, if it has several."`
 	TruthFrame string `placeholder:"F" xor:"truth" help:"The object's true TF frame (default: its name, if that is the only source)."`
 	Every      int    `default:"1" placeholder:"N" help:"Use every Nth labelled frame, since neighbours in a video are not independent."`
+	NoTrack    bool   `help:"Search each frame of a video afresh, as if they were stills."`
 }
 
 func (l *labelFlags) check() error {
@@ -45,6 +47,15 @@ func (l *labelFlags) check() error {
 		return errors.New("--every must be at least 1")
 	}
 	return nil
+}
+
+// tracks decides whether labelled data is followed from frame to frame.
+func (l *labelFlags) tracks(ctx context.Context, object *detector.Object, source dataset.Source) bool {
+	track := !l.NoTrack && object.Tracks() && dataset.IsVideo(ctx, source)
+	if track {
+		slog.Info("the frames are a video, so the object is tracked through all of them; --no-track searches each afresh")
+	}
+	return track
 }
 
 func checkAlpha(alpha float64) error {
@@ -85,7 +96,7 @@ func (d *dataFlags) labelled(ctx context.Context, labels *labelFlags) (object *d
 		return nil, nil, err
 	}
 	err = d.with(object, labels, func(observer dataset.Observer, source dataset.Source) (err error) {
-		frames, _, err = observer.Labelled(ctx, source, labels.Every)
+		frames, _, err = observer.Labelled(ctx, source, labels.Every, labels.tracks(ctx, object, source))
 		return err
 	})
 	return object, frames, err

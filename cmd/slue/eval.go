@@ -55,7 +55,13 @@ func (c *evalCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 	return c.with(object, &c.labelFlags, func(observer dataset.Observer, source dataset.Source) error {
-		frames, ids, err := observer.Labelled(ctx, source, c.Every)
+		var track bool
+		if options.Calibration == nil {
+			track = c.tracks(ctx, object, source)
+		} else {
+			track = options.Calibration.Tracks() && !c.NoTrack
+		}
+		frames, ids, err := observer.Labelled(ctx, source, c.Every, track)
 		if err != nil {
 			return err
 		}

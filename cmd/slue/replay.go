@@ -60,7 +60,7 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) error {
 
 		encoder, frames, bounded := lines.Encoder(out), 0, 0
 		var writeErr error
-		err := observer.Each(ctx, source, nil, func(f *dataset.Observed) error {
+		err := observer.Each(ctx, source, calibration.Tracks(), nil, func(f *dataset.Observed) error {
 			r := f.Observation.Bound(ctx, level, options)
 			frames++
 			if r.Status == uncertainty.OK {

@@ -38,6 +38,8 @@ type Sample struct {
 	Pixels [][2]float64
 	// Pose is the true pose's score, and FitMahalanobis is Mahalanobis for the fit set's centre and covariance.
 	Pose, FitMahalanobis float64
+	// Tracked says that the keypoints were found from the frame before.
+	Tracked bool
 }
 
 // Settings say how errors are scored.
@@ -103,6 +105,8 @@ type Scores struct {
 	Poses, FitCovariance []float64
 	// WithheldBelow has, for each frame that may get no bound, the greatest α at which it gets none.
 	WithheldBelow []float64
+	// Tracked counts the samples that were.
+	Tracked int
 }
 
 // Calibrate scores samples that each have this many keypoints.
@@ -115,6 +119,9 @@ func Calibrate(samples []Sample, keypoints int, settings Settings) *Scores {
 		}
 		s.Frames = append(s.Frames, worst)
 		s.Covariance = append(s.Covariance, finite(sample.Mahalanobis))
+		if sample.Tracked {
+			s.Tracked++
+		}
 		if settings.Mode == Fit {
 			s.Poses = append(s.Poses, finite(sample.Pose))
 			s.FitCovariance = append(s.FitCovariance, finite(sample.FitMahalanobis))

@@ -15,6 +15,8 @@ import (
 type Level struct {
 	Alpha float64
 	Discs bool
+	// Tracks says that the calibration had tracked frames, and so may serve them.
+	Tracks bool
 	// Probability is the share, at least, of the frames that pass the gate that get a bound with the true pose in it.
 	// The calibration's frames that would get no bound are counted against it.
 	Probability float64
@@ -94,7 +96,7 @@ func (s *Scores) boxesAt(alpha float64) *Level {
 	if s.Mode == PerKeypoint {
 		lists = s.Keypoints
 	}
-	l := &Level{Alpha: alpha, Discs: s.Discs, scores: s}
+	l := &Level{Alpha: alpha, Discs: s.Discs, Tracks: s.Tracked > 0, scores: s}
 	for _, scores := range lists {
 		l.thresholds = append(l.thresholds, quantile(scores, alpha, s.eachConfidence()))
 	}

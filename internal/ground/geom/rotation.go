@@ -33,6 +33,12 @@ func Displace(centre Pose, e [6]float64) Pose {
 	return Pose{Mul(turn, centre.R), Add(centre.T, Vec(e[:3]))}
 }
 
+// Near reports whether two poses are as alike as those of neighbouring video frames: within 3° and 3% of the range.
+func Near(a, b Pose) bool {
+	e := Offset(a, b)
+	return Norm(Vec(e[3:])) < 3*math.Pi/180 && Norm(Vec(e[:3])) < 0.03*Norm(b.T)
+}
+
 // AngleOfChord is the largest angle that a limit on |ρ| allows.
 func AngleOfChord(chord float64) float64 { return 2 * math.Asin(min(1, chord/2)) }
 

@@ -3,17 +3,10 @@ package dataset
 import (
 	"context"
 	"errors"
-	"fmt"
-	"log/slog"
-	"maps"
-	"slices"
 	"sync"
 
-	"slue/bags"
 	"slue/detector"
-	"slue/internal/ground/progress"
 	"slue/pipeline"
-	"slue/uncertainty"
 )
 
 // Observed is a frame after the first half of the pipeline.
@@ -48,20 +41,26 @@ func (o Observer) Close() (err error) {
 }
 
 // Each observes the frames that are wanted, and visits them in order. Only a few are in memory at once.
-func (o Observer) Each(ctx context.Context, source Source, wanted func(Item) bool, visit func(*Observed) error) error {
+//
+// To track, one pipeline must see every frame, wanted or not. The other cores then decode ahead of it.
+func (o Observer) Each(ctx context.Context, source Source, track bool, wanted func(Item) bool, visit func(*Observed) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer cancel()
-	idle, pending := make(chan *pipeline.Pipeline, len(o)), make(chan chan *Observed, len(o))
-	for _, p := range o {
-		idle <- p
+	observe := o.inParallel()
+	if track {
+		observe = o.inTurn()
 	}
+
+	// Each frame's channel gives its observation, or nil if it is not wanted.
+	pending := make(chan chan *Observed, len(o))
 	var readErr error
 	running.Go(func() {
 		defer close(pending)
 		readErr = source.Each(func(item Item) error {
-			if wanted != nil && !wanted(item) {
+			keep := wanted == nil || wanted(item)
+			if !keep && !track {
 				return ctx.Err()
 			}
 			done := make(chan *Observed, 1)
@@ -70,64 +69,58 @@ func (o Observer) Each(ctx context.Context, source Source, wanted func(Item) boo
 			case <-ctx.Done():
 				return ctx.Err()
 			}
-			p := <-idle
+			item.Stamp = item.Header.Stamp.SinceEpoch()
+			job := observe(item.Frame)
 			running.Go(func() {
-				observed := &Observed{Item: item}
-				observed.Observation, observed.Image = p.Observe(item.Frame)
-				idle <- p
-				done <- observed
+				defer close(done)
+				observation, image := job()
+				if keep {
+					done <- &Observed{item, observation, image}
+				}
 			})
 			return ctx.Err()
 		})
 	})
 	for done := range pending {
-		if err := visit(<-done); err != nil {
+		observed := <-done
+		if observed == nil {
+			continue
+		}
+		if err := visit(observed); err != nil {
 			return err
 		}
 	}
 	return readErr
 }
 
-// Labelled observes every so many of the frames that have a true pose, and logs why any others were left out.
-func (o Observer) Labelled(ctx context.Context, source Source, every int) (frames []pipeline.Labelled, ids []string, err error) {
-	unlabelled, unusable, labelled := map[string]int{}, map[string]int{}, 0
-	bar := progress.New("detecting", source.Len())
-	err = o.Each(ctx, source, func(item Item) bool {
-		bar.Step()
-		if item.Truth == nil {
-			unlabelled[item.Unlabelled]++
-			return false
-		}
-		labelled++
-		return (labelled-1)%every == 0
-	}, func(f *Observed) error {
-		if status := f.Observation.Status; status == uncertainty.Invalid || status == uncertainty.Failed {
-			unusable[f.Observation.Reason]++
-		}
-		frames = append(frames, pipeline.Labelled{Observation: f.Observation, Truth: *f.Truth, Image: pipeline.Digest(f.Image)})
-		ids = append(ids, f.ID)
-		return nil
-	})
-	bar.Done()
-	logCounts("have no true pose", unlabelled)
-	logCounts("cannot be used", unusable)
-	if errors.Is(err, bags.ErrTruncated) {
-		slog.Warn(fmt.Sprintf("%v; using the frames before the cut", err))
-		err = nil
+// A job observes one frame. Jobs are made in the frames' order, and may all be started at once.
+type job func() (pipeline.Observation, detector.Image)
+
+func (o Observer) inParallel() func(pipeline.Frame) job {
+	idle := make(chan *pipeline.Pipeline, len(o))
+	for _, p := range o {
+		idle <- p
 	}
-	if err == nil && len(frames) == 0 {
-		err = errors.New("no frame has a true pose of this object")
+	return func(f pipeline.Frame) job {
+		p := <-idle
+		return func() (pipeline.Observation, detector.Image) {
+			defer func() { idle <- p }()
+			return p.Observe(f)
+		}
 	}
-	return frames, ids, err
 }
 
-func logCounts(what string, counts map[string]int) {
-	const mostReasons = 5
-	for i, reason := range slices.Sorted(maps.Keys(counts)) {
-		if i == mostReasons {
-			slog.Warn(fmt.Sprintf("more frames %s, for %d other reasons", what, len(counts)-i))
-			break
+func (o Observer) inTurn() func(pipeline.Frame) job {
+	last := make(chan struct{})
+	close(last)
+	return func(f pipeline.Frame) job {
+		before, finished := last, make(chan struct{})
+		last = finished
+		return func() (pipeline.Observation, detector.Image) {
+			defer close(finished)
+			decoded := f.Decoded()
+			<-before
+			return o[0].Track(decoded)
 		}
-		slog.Warn(fmt.Sprintf("%d frames %s: %s", counts[reason], what, reason))
 	}
 }

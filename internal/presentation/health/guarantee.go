@@ -31,7 +31,7 @@ func (s share) departs(from share, least float64) bool {
 }
 
 // shares are of frames with a usable image (gated), of those that passed the gate, or of those with a bound (vague).
-type shares struct{ gated, empty, withheld, misfitting, vague share }
+type shares struct{ gated, empty, withheld, misfitting, tracked, vague share }
 
 // usualShare of the calibration's frames fit no worse than the monitor's usualMisfit.
 const usualShare = 0.9
@@ -40,6 +40,7 @@ const usualShare = 0.9
 func calibrationShares(c *pipeline.Calibration) (s shares, usualMisfit float64) {
 	passed := len(c.Scores.Frames)
 	s.gated, s.empty = share{c.Seen - passed, c.Seen}, share{c.Empty, passed}
+	s.tracked = share{c.Scores.Tracked, passed}
 	if len(c.Misfits) == 0 {
 		return s, math.Inf(1)
 	}
@@ -58,6 +59,7 @@ func (m *Monitor) recentShares() (s shares) {
 		if r.passed {
 			s.empty.add(r.status == uncertainty.Empty)
 			s.withheld.add(r.status != uncertainty.OK && r.status != uncertainty.Empty)
+			s.tracked.add(r.tracked)
 			s.misfitting.add(r.misfit > m.usualMisfit)
 		}
 		if r.status == uncertainty.OK {
@@ -85,6 +87,9 @@ func (m *Monitor) doubts(now shares) (all []doubt) {
 	}
 	if now.misfitting.value() > was.misfitting.value() && now.misfitting.departs(was.misfitting, 0.25) {
 		drifted("misfit", "fit their pose badly", now.misfitting, was.misfitting)
+	}
+	if now.tracked.departs(was.tracked, 0.5) {
+		drifted("tracked", "are tracked", now.tracked, was.tracked)
 	}
 	if now.withheld.count >= fewestFrames && now.withheld.value() > 0.02 {
 		add("withheld", "%.0f%% of recent frames that pass the gate get no bound, and the stated probability allows for %.0f%%; "+
@@ -124,6 +129,7 @@ func (m *Monitor) guarantee() msgs.DiagnosticStatus {
 		"empty_share", now.empty.value(), "empty_share_in_calibration", was.empty.value(),
 		"misfit_share", now.misfitting.value(), "misfit_share_in_calibration", was.misfitting.value(),
 		"withheld_share", now.withheld.value(), "withheld_share_in_calibration", m.withheld,
+		"tracked_share", now.tracked.value(), "tracked_share_in_calibration", was.tracked.value(),
 		"vague_share", now.vague.value())
 	var texts []string
 	for _, d := range m.doubts(now) {

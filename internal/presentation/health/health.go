@@ -27,11 +27,11 @@ const (
 const recentFrames = 300
 
 type record struct {
-	status        uncertainty.Status
-	passed, vague bool
-	misfit        float64
-	times         pipeline.Times
-	latency       time.Duration
+	status                 uncertainty.Status
+	passed, tracked, vague bool
+	misfit                 float64
+	times                  pipeline.Times
+	latency                time.Duration
 }
 
 // Monitor is safe for concurrent use.
@@ -80,7 +80,7 @@ func (m *Monitor) Processed(r *pipeline.Result, latency time.Duration) (news str
 	defer m.mutex.Unlock()
 	o := r.Observation
 	passed := o.Status == uncertainty.OK
-	m.recent[m.processed%recentFrames] = record{status: r.Status, passed: passed, vague: r.Vague(), misfit: o.Misfit, times: r.Times, latency: latency}
+	m.recent[m.processed%recentFrames] = record{status: r.Status, passed: passed, tracked: o.Tracked, vague: r.Vague(), misfit: o.Misfit, times: r.Times, latency: latency}
 	m.processed++
 	m.counts[r.Status]++
 	if r.Status == uncertainty.Invalid || r.Status == uncertainty.Failed {

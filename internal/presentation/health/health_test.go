@@ -55,6 +55,7 @@ func TestTheGuaranteeWarnsOnceOfEachDoubtAndOfNothingElse(t *testing.T) {
 		{"10% of recent frames that pass the gate get no bound", []frames{{45, ok, nil}, {5, uncertainty.Failed, nil}}},
 		{"100% of recent bounds are of no use", []frames{{5, ok, func(r *pipeline.Result) { r.MaxAngle = 2 }}}},
 		{"100% of recent bounds are of no use", []frames{{5, ok, func(r *pipeline.Result) { r.Translation[8] = 0.3 }}}},
+		{"100% of recent frames are tracked, against 0%", []frames{{30, ok, func(r *pipeline.Result) { r.Observation.Tracked = true }}}},
 		{"only 0.2", []frames{{5, ok, func(r *pipeline.Result) { r.Probability = 0.2 }}}},
 		{"mirrored", []frames{{2, ok, looks(mirror.Unclear)}, {4, ok, looks(mirror.Mirrored)}, {9, ok, nil}}},
 	} {

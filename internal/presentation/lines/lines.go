@@ -41,6 +41,7 @@ type Output struct {
 	Score       *float64     `json:"score,omitempty"`
 	Covariance  []float64    `json:"covariance,omitempty"`
 	Probability *float64     `json:"probability,omitempty"`
+	Tracked     bool         `json:"tracked,omitempty"`
 	Stamp       any          `json:"stamp,omitempty"`
 }
 
@@ -67,6 +68,7 @@ func fromBound(b *uncertainty.Bound) Output {
 func FromResult(id string, stamp time.Duration, r *pipeline.Result) Output {
 	out, o := fromBound(&r.Bound), r.Observation
 	out.ID, out.Ms = id, milliseconds(r.Times.Solve)
+	out.Tracked = o.Tracked
 	// Written out, since a float64 cannot hold a stamp's nanoseconds.
 	sign := ""
 	if stamp < 0 {

@@ -1,0 +1,26 @@
+package detector
+
+import "slue/internal/ground/picture"
+
+// Tracks reports whether the object's networks can follow it from frame to frame. Those with a pyramid can.
+func (o *Object) Tracks() bool { return o.finder != nil && o.finder.Input.Resize == "pyramid" }
+
+// Follow is Detect for the frame after last in a video. It looks first where the object was, and searches only if
+// the refiner is not sure of it there. tracked says that the answer came from that first look.
+//
+// Tracked keypoints have other errors than those of a search, so they need a calibration that was made this way.
+func (d *Detector) Follow(frame Image, last Detection) (found Detection, tracked bool, err error) {
+	if d.finder.Input.Resize != "pyramid" || last.next.side == 0 || picture.CheckSize(frame.Width, frame.Height) != nil {
+		found, err = d.Detect(frame)
+		return found, false, err
+	}
+	h := hunt{Detector: d, frame: frame}
+	if h.best, err = h.follow(last.next); err != nil || h.done() {
+		return h.best, true, err
+	}
+	searched, err := d.search(frame)
+	if err != nil || searched.MeanConfidence() >= h.best.MeanConfidence() {
+		return searched, false, err
+	}
+	return h.best, true, nil
+}
