@@ -148,8 +148,8 @@ func (in *inputs) receiveImage(from *subscription, data []byte) {
 	header, frame := msgs.ReadImage(data, from == in.compressed)
 	frame.Camera = in.camera
 	frame.Fault = errors.Join(frame.Fault, in.cameraFault)
-	displaced := in.node.frames.put(arrival{frame, header, now})
-	in.node.monitor.Received(displaced)
+	in.node.monitor.Received()
+	pass(in.node, in.node.frames, arrival{frame, header, now})
 }
 
 func (in *inputs) receiveClock(data []byte) {

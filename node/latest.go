@@ -1,5 +1,10 @@
 package node
 
+import (
+	"context"
+	"iter"
+)
+
 // latest is a box for one value, in which a new one displaces the old. One goroutine puts, and another receives.
 type latest[T any] chan T
 
@@ -13,4 +18,20 @@ func (l latest[T]) put(value T) (displaced bool) {
 	}
 	l <- value
 	return displaced
+}
+
+// until gives each value that is taken from the box, until ctx ends.
+func (l latest[T]) until(ctx context.Context) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case value := <-l:
+				if !yield(value) {
+					return
+				}
+			}
+		}
+	}
 }

@@ -28,6 +28,7 @@ type node struct {
 	store    *params.Store
 	settings atomic.Pointer[settings]
 	pipeline *pipeline.Pipeline
+	tracks   bool
 	monitor  *health.Monitor
 	messages msgs.Outputs
 	outputs  map[string]*rclgo.Publisher
@@ -36,9 +37,10 @@ type node struct {
 	services []*rclgo.Service
 
 	// Each of these holds only the latest value.
-	frames  latest[arrival]
-	bounded latest[boundedFrame]
-	changed latest[struct{}]
+	frames, decoded latest[arrival]
+	observed        latest[observedFrame]
+	bounded         latest[boundedFrame]
+	changed         latest[struct{}]
 }
 
 // Run is the node with this command line, less the program's name, until ctx ends.
@@ -52,7 +54,10 @@ func Run(ctx context.Context, args []string) error {
 		return rcl.Trim(err)
 	}
 	defer ros.Close()
-	n := &node{frames: newLatest[arrival](), bounded: newLatest[boundedFrame](), changed: newLatest[struct{}]()}
+	n := &node{
+		frames: newLatest[arrival](), decoded: newLatest[arrival](), observed: newLatest[observedFrame](),
+		bounded: newLatest[boundedFrame](), changed: newLatest[struct{}](),
+	}
 	if n.ros, err = ros.NewNode("slue", ""); err != nil {
 		return rcl.Trim(err)
 	}
@@ -76,7 +81,7 @@ func Run(ctx context.Context, args []string) error {
 	var workers sync.WaitGroup
 	defer workers.Wait()
 	defer stop()
-	for _, work := range []func(context.Context){n.process, n.refine, n.diagnose} {
+	for _, work := range []func(context.Context){n.decode, n.detect, n.answer, n.refine, n.diagnose} {
 		workers.Go(func() { work(ctx) })
 	}
 	return n.inputs.listen(ctx)
@@ -107,6 +112,10 @@ func (n *node) configure(arguments []params.Argument) (err error) {
 	n.store.Apply = func(values params.Values) error { return n.apply(values, calibration) }
 	if err := n.store.Apply(n.store.Values()); err != nil {
 		return err
+	}
+	n.tracks = calibration.Tracks()
+	if n.tracks {
+		n.info("tracking %s from frame to frame, as its calibration did", object.Name)
 	}
 	n.pipeline, err = pipeline.New(object, detector.Options{Threads: int(values["threads"].(int64)), Provider: values["provider"].(string)})
 	return err

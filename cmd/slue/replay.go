@@ -66,7 +66,7 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) error {
 			if r.Status == uncertainty.OK {
 				bounded++
 			}
-			monitor.Received(false)
+			monitor.Received()
 			if warning := monitor.Processed(&r, r.Times.Decode+r.Times.Detect+r.Times.Fit+r.Times.Solve); warning != "" {
 				slog.Warn(warning)
 			}

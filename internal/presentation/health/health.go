@@ -63,14 +63,18 @@ func New(node, object string, calibration *pipeline.Calibration) *Monitor {
 	return m
 }
 
-// Received counts a frame, which may have displaced one that was waiting.
-func (m *Monitor) Received(displaced bool) {
+// Received counts a frame.
+func (m *Monitor) Received() {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	m.received++
-	if displaced {
-		m.dropped++
-	}
+}
+
+// Dropped counts a frame that a later one displaced.
+func (m *Monitor) Dropped() {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.dropped++
 }
 
 // Processed records a result, and the time from its frame's arrival to its publication. It returns a warning to
