@@ -43,11 +43,12 @@ linters:
         no-opencv-or-onnx:
           files:
             - "${base-path}/{internal/ground,internal/parts,solver,msgs/msg,bags,camera,uncertainty}/**"
-            - "!${base-path}/internal/ground/picture/**"
+            - "!${base-path}/internal/{ground/picture,parts/board}/**"
           list-mode: lax
           deny:
             - {pkg: gocv.io/, desc: it needs OpenCV}
             - {pkg: slue/internal/ground/picture, desc: it needs OpenCV}
+            - {pkg: slue/internal/parts/board, desc: it needs OpenCV}
             - {pkg: github.com/yalue/onnxruntime_go, desc: it needs ONNX Runtime}
             - {pkg: slue/detector, desc: it needs both}
     gocritic:

@@ -37,6 +37,8 @@ type Camera struct {
 
 	width, height int
 	lens          lens
+	model         string
+	d             []float64
 	rectify       geom.Mat
 	// misfit is why K does not fit the info's own size. Where it has none, fitEach holds K against each image.
 	misfit  error
@@ -72,6 +74,7 @@ func NewWith(info Info, o Options) (*Camera, error) {
 	if c.Rectified {
 		err = c.useProjection(info, o.ApplyR)
 	} else if err = checkPinhole("K", c.K); err == nil {
+		c.model, c.d = info.Model, slices.Clone(info.D)
 		c.lens, err = newLens(info.Model, info.D)
 	}
 	if err != nil {
@@ -137,6 +140,9 @@ func (c *Camera) crop(info Info) error {
 
 // Size is that of the camera's images. It is zero if the info gave none.
 func (c *Camera) Size() (width, height int) { return c.width, c.height }
+
+// Distortion is the lens, as the info named it. Rectified images have none.
+func (c *Camera) Distortion() (model string, d []float64) { return c.model, slices.Clone(c.d) }
 
 // CheckSize refuses an image that the camera does not describe: one of another size than the info's, or one that K
 // was not made for.

@@ -8,6 +8,8 @@ import (
 
 	"github.com/x448/float16"
 	ort "github.com/yalue/onnxruntime_go"
+
+	"slue/internal/ground/picture"
 )
 
 // An encoder makes a network's input from an image. The tensor is good until the next call.
@@ -69,8 +71,7 @@ func fill[T any](values []T, img Image, in *inputSpec, normalised *[3][256]T) {
 	pixels, planes := img.Width*img.Height, in.planes()
 	if planes == 1 {
 		for i := range values {
-			rgb := img.RGB[3*i:]
-			values[i] = normalised[0][(299*int(rgb[0])+587*int(rgb[1])+114*int(rgb[2])+500)/1000]
+			values[i] = normalised[0][picture.Luminance(img.RGB[3*i:])]
 		}
 		return
 	}

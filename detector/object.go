@@ -83,6 +83,19 @@ func LoadObject(dir string) (*Object, error) {
 	if err != nil {
 		return nil, err
 	}
+	return o.withNetworks(dir)
+}
+
+// ParseObject is LoadObject with this text, in UTF-8, in place of the folder's own description.
+func ParseObject(dir string, text []byte) (*Object, error) {
+	o, err := parseObject(text)
+	if err != nil {
+		return nil, err
+	}
+	return o.withNetworks(dir)
+}
+
+func (o *Object) withNetworks(dir string) (_ *Object, err error) {
 	// Stored calibrations hold this digest, so what goes into it for a format must never change.
 	summary := fmt.Appendf(nil, "format 1 %.9g %.9g %.9g", o.Keypoints, o.Scales, o.Offsets)
 	summary = fmt.Appendf(summary, " gate %g %g %d %g", o.Gate.MeanConfidence, o.Gate.KeypointConfidence, o.Gate.Inliers, o.Gate.InlierError)

@@ -25,13 +25,19 @@ func (t *tally) add(hit bool) {
 	}
 }
 
-// share has Wilson's interval. Splitting the same frames again adds no evidence, so its n is the number of frames.
+// share has Wilson's interval. Splitting the same frames again adds no evidence, so its n is the number of independent frames.
 func (t tally) share(frames int) share {
 	const z = 1.96
 	p, n := float64(t.hits)/float64(max(t.trials, 1)), float64(max(frames, 1))
 	middle, half := (p+z*z/(2*n))/(1+z*z/n), z*math.Sqrt(p*(1-p)/n+z*z/(4*n*n))/(1+z*z/n)
 	return share{p, max(0, middle-half), min(1, middle+half)}
 }
+
+// worth is how many independent frames an unbroken run of so many is worth.
+func (e *evaluation) worth(frames int) int { return max(1, frames/e.span) }
+
+// worthOf is that for a series, which may be a random sample of the frames.
+func (e *evaluation) worthOf(s *series) int { return min(s.distinct(), e.worth(len(e.passed))) }
 
 // counts is the coverage that needs no solver. The stated probability is the mean over the folds.
 type counts struct {
@@ -67,7 +73,7 @@ func (e *evaluation) count(mode conformal.Mode, alpha float64) (c counts) {
 }
 
 func (e *evaluation) addCoverage(r *Report) {
-	n := len(e.passed)
+	n := e.worth(len(e.passed))
 	for _, mode := range e.modes() {
 		for _, alpha := range alphas {
 			c := e.count(mode, alpha)
@@ -97,9 +103,13 @@ func (e *evaluation) addHeldOut(r *Report) {
 		}
 		row := heldOutRow{
 			Tested: e.apart[k].name, Frames: set.trials, Calibrated: len(e.apart[k].scores(e.mainMode(), false).Frames),
-			Stated: s.trials[0].level.Probability, Set: set.share(set.trials), Ellipsoid: s.covered().share(set.trials),
+			Stated: s.trials[0].level.Probability, Set: set.share(e.worth(set.trials)), Ellipsoid: s.covered().share(e.worth(set.trials)),
 		}
-		row.Least = leastByChance(row.Stated, row.Calibrated, row.Frames)
+		calibrated := e.worth(row.Calibrated)
+		if e.Calibration != nil {
+			calibrated = cmp.Or(e.Calibration.Scores.Worth, row.Calibrated)
+		}
+		row.Least = leastByChance(row.Stated, calibrated, e.worth(row.Frames))
 		if row.Set.Value < row.Least {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("on %s the coverage is %.1f%%, too far below the stated %.1f%% to be chance: they are unlike "+
 				"the calibration's, so the guarantee does not carry over; calibrate on frames from all the conditions of use", row.Tested, 100*row.Set.Value, 100*row.Stated))
@@ -144,7 +154,7 @@ func (e *evaluation) thirds(s *series, of func(*pipeline.Labelled) float64) (gro
 			part.outcomes = append(part.outcomes, s.outcomes[i])
 		}
 		groups = append(groups, groupRow{
-			From: value(members[0]), To: value(members[len(members)-1]), Frames: len(members), Set: set.share(len(members)), size: part.size(),
+			From: value(members[0]), To: value(members[len(members)-1]), Frames: len(members), Set: set.share(e.worth(len(members))), size: part.size(),
 		})
 	}
 	return groups

@@ -11,6 +11,7 @@ import (
 	"slue/detector"
 	"slue/internal/ground/progress"
 	"slue/internal/ground/typed"
+	"slue/internal/presentation/dataset"
 	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
@@ -41,6 +42,8 @@ type evaluation struct {
 	samples map[int]conformal.Sample
 	passed  []int
 	ids     []string
+	// span is how many frames are worth one independent frame.
+	span int
 	// The folds are random, and those apart are in the order of recording. A given calibration is the one fold of both.
 	folds, apart []fold
 }
@@ -65,6 +68,7 @@ func Run(ctx context.Context, object *detector.Object, frames []pipeline.Labelle
 	if len(e.frames) == 0 && len(frames) > 0 {
 		return nil, fmt.Errorf("all %d frames tuned this object, so they are no evidence; evaluate on other frames", len(frames))
 	}
+	e.span = dataset.DependenceOf(e.frames).Span
 	if err := e.split(); err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package eval
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -20,6 +21,8 @@ const (
 	// The rotation marginal is over ρ, which is about radians.
 	cubicDegreesPerUnit = degreesPerRadian * degreesPerRadian * degreesPerRadian
 	projectionLimit     = 5.0
+	// With fewer independent frames than this, an interval about 90% is over 20 points wide.
+	fewIndependent = 30
 )
 
 // finite is nil for a number that JSON cannot hold.
@@ -45,23 +48,35 @@ func (e *evaluation) describe() *Report {
 			r.Tracked++
 		}
 	}
+	r.Independent = e.worth(len(e.passed))
+	for _, f := range e.frames {
+		if method := f.Labelling.Method; method != "" && !slices.Contains(r.Labels, method) {
+			r.Labels = append(r.Labels, method)
+		}
+	}
 	if e.Calibration != nil {
 		r.Calibration, r.Splits = cmp.Or(e.Calibration.Source, "unnamed data"), 0
+		r.CalibrationLabels = e.Calibration.Labels
+		if level, err := e.Calibration.Scores.At(alphas[0]); err == nil {
+			r.Warnings = append(r.Warnings, e.Calibration.Warnings(level)...)
+		}
 		if warning := e.Calibration.CameraWarning(e.frames[e.passed[0]].Camera); warning != "" {
 			r.Warnings = append(r.Warnings, warning)
 		}
 		own := 0
-		for _, s := range e.samples {
-			if _, found := slices.BinarySearchFunc(e.Calibration.Scores.Covariance, s.Mahalanobis, nearly); found {
+		for i, s := range e.samples {
+			widened := math.Pow(1+e.frames[i].Labelling.Error, 2) * s.Mahalanobis
+			if _, found := slices.BinarySearchFunc(e.Calibration.Scores.Covariance, widened, nearly); found {
 				own++
 			}
 		}
-		if 10*own > len(e.passed) {
+		if 10*own > min(len(e.passed), len(e.Calibration.Scores.Frames)) {
 			r.Warnings = append(r.Warnings, "the calibration was made from some of these same frames, so the coverage here is no evidence; leave out --calibration")
 		}
 	}
-	if warning := pipeline.NeighbourWarning(e.frames); warning != "" {
-		r.Warnings = append(r.Warnings, warning)
+	if e.span > 1 && r.Independent < fewIndependent {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("neighbouring video frames are not independent: these %d are worth about %d, so the intervals are wide; record longer",
+			r.Passed, r.Independent))
 	}
 	return r
 }
@@ -126,12 +141,12 @@ func (e *evaluation) averagedPose(_ context.Context, t trial) outcome {
 func (e *evaluation) summarise(r *Report) {
 	for i := range r.Coverage {
 		s := r.Coverage[i].series
-		r.Coverage[i].Ellipsoid = s.covered().share(s.distinct())
+		r.Coverage[i].Ellipsoid = s.covered().share(e.worthOf(s))
 	}
 	for i := range r.Methods {
 		m, s := &r.Methods[i], r.Methods[i].series
 		m.Frames, m.Trials = s.distinct(), len(s.trials)
-		m.Coverage = s.covered().share(m.Frames)
+		m.Coverage = s.covered().share(e.worthOf(s))
 		m.size = s.size()
 		m.CubicDegrees = quantile(0.5, s.values(cubicDegrees))
 		m.Ms = quantile(0.5, s.values(milliseconds))
@@ -191,8 +206,8 @@ func (e *evaluation) projection(averaged *series) map[string]share {
 		pnp.add(f.Status == uncertainty.OK && e.projectionError(f, f.Centre) < projectionLimit)
 		fit.add(f.Fit != nil && e.projectionError(f, f.Fit.Centre) < projectionLimit)
 	}
-	n := len(e.frames)
-	return map[string]share{"pnp": pnp.share(n), "fit": fit.share(n), "ransag": tally{averaged.covered().hits, n}.share(n)}
+	n := e.worth(len(e.frames))
+	return map[string]share{"pnp": pnp.share(n), "fit": fit.share(n), "ransag": tally{averaged.covered().hits, len(e.frames)}.share(n)}
 }
 
 func (e *evaluation) stages(headline *series) (rows []stageRow) {

@@ -20,6 +20,11 @@ type Report struct {
 	Tuned int `json:"frames_tuned"`
 	// Tracked is how many of the frames that passed were found from the frame before.
 	Tracked int `json:"frames_tracked"`
+	// Independent is how many independent frames those that passed are worth. The intervals go by it.
+	Independent int `json:"frames_independent"`
+	// These say how the frames, and the calibration's, were labelled, where that is recorded.
+	Labels            []string `json:"labels,omitempty"`
+	CalibrationLabels []string `json:"calibration_labels,omitempty"`
 	// Mode is that of the headline: the bound's size, the errors, the held-out coverage, the statuses and the curve.
 	Mode         conformal.Mode `json:"mode"`
 	Bound        size           `json:"bound"`

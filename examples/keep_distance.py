@@ -17,7 +17,8 @@ SAFE_DISTANCE = 0.5
 
 
 def clearance(bound: PoseEllipsoid) -> float:
-    if bound.status != PoseEllipsoid.OK:
+    # A calibration on renders gives bounds with a probability of zero.
+    if bound.status != PoseEllipsoid.OK or bound.probability == 0:
         return 0.0
     centre = np.array([bound.pose.position.x, bound.pose.position.y, bound.pose.position.z])
     towards = centre / np.linalg.norm(centre)

@@ -15,6 +15,7 @@ import (
 func Calibrate(ctx context.Context, frames []Labelled, settings conformal.Settings, alpha float64) (c *Calibration, warnings []string, err error) {
 	c = &Calibration{Alpha: alpha}
 	var passed []Labelled
+	var samples []conformal.Sample
 	for _, f := range frames {
 		if f.Status == uncertainty.OK || f.Status == uncertainty.TooFewKeypoints {
 			c.Seen++
@@ -23,7 +24,12 @@ func Calibrate(ctx context.Context, frames []Labelled, settings conformal.Settin
 			continue
 		}
 		passed = append(passed, f)
+		samples = append(samples, f.cautiousSample())
 		c.Misfits = append(c.Misfits, f.Misfit)
+		settings.Rendered = settings.Rendered || f.Labelling.Rendered
+		if method := f.Labelling.Method; method != "" && !slices.Contains(c.Labels, method) {
+			c.Labels = append(c.Labels, method)
+		}
 		if !slices.ContainsFunc(c.Cameras, func(k [9]float64) bool { return sameCamera(k, f.Camera.K) }) {
 			c.Cameras = append(c.Cameras, f.Camera.K)
 		}
@@ -36,7 +42,6 @@ func Calibrate(ctx context.Context, frames []Labelled, settings conformal.Settin
 			len(frames), alpha, conformal.Needed(alpha), frames[0].Reason)
 	}
 	slices.Sort(c.Misfits)
-	samples := Samples(passed)
 	c.Scores = conformal.Calibrate(samples, len(passed[0].Points), settings)
 	level, err := c.Scores.At(alpha)
 	if err != nil {
@@ -47,6 +52,11 @@ func Calibrate(ctx context.Context, frames []Labelled, settings conformal.Settin
 		return nil, nil, err
 	}
 
+	if settings.Rendered {
+		// No real camera is like that of the renders, and no advice on them would help.
+		c.Cameras = nil
+		return c, c.Warnings(level), ctx.Err()
+	}
 	warnings = append(c.Warnings(level), tailWarning(passed, samples, alpha), NeighbourWarning(passed), mirrorWarning(frames))
 	if 2*vague > len(passed) {
 		warnings = append(warnings, fmt.Sprintf("at alpha %g the bounds are true but of no use: on %d of %d frames they allow a right angle, or half the distance; "+

@@ -31,6 +31,8 @@ type Calibration struct {
 	// Of Seen labelled frames, len(Scores.Frames) passed the gate, and Empty of those had no pose at Alpha.
 	Seen, Empty int
 	Source      string
+	// Labels say how the true poses were found, where the data did.
+	Labels []string
 	// Cameras are the distinct K of the frames.
 	Cameras [][9]float64
 	// Misfits are those of the frames that passed, in rising order. Format 1 has none.
@@ -57,6 +59,9 @@ type calibrationFile struct {
 	// Format 2 added these.
 	Confidence    float64   `json:"confidence,omitempty"`
 	Tracked       int       `json:"frames_tracked,omitempty"`
+	Worth         int       `json:"frames_worth,omitempty"`
+	Rendered      bool      `json:"rendered,omitempty"`
+	Labels        []string  `json:"labels,omitempty"`
 	Poses         []float64 `json:"fit_scores,omitempty"`
 	FitCovariance []float64 `json:"fit_covariance_scores,omitempty"`
 	Misfits       []float64 `json:"misfits,omitempty"`
@@ -73,10 +78,13 @@ func (f *calibrationFile) fingerprint(object *detector.Object) string {
 	if f.Tracked > 0 {
 		summary = append(summary, " tracked"...)
 	}
+	if f.Rendered {
+		summary = append(summary, " rendered"...)
+	}
 	return fmt.Sprintf("%x", sha256.Sum256(summary))
 }
 
-var numberList = regexp.MustCompile(`\[[-+.,\se\d]+\]`)
+var numberList = regexp.MustCompile(`\[\n[-+.,\se\d]+\]`)
 
 // Save writes the calibration of an object.
 func (c *Calibration) Save(path string, object *detector.Object) error {
@@ -85,7 +93,8 @@ func (c *Calibration) Save(path string, object *detector.Object) error {
 		Format: calibrationFormat, Object: object.Name, Source: c.Source, Cameras: c.Cameras, Alpha: c.Alpha,
 		Mode: string(s.Mode), Norm: "inf", Scales: s.Scales, Seen: c.Seen, Passed: len(s.Frames), Empty: c.Empty,
 		Scores: s.Frames, Keypoints: s.Keypoints, Covariance: s.Covariance,
-		Confidence: s.Confidence, Tracked: s.Tracked, Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
+		Confidence: s.Confidence, Tracked: s.Tracked, Worth: s.Worth, Rendered: s.Rendered, Labels: c.Labels,
+		Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
 	}
 	if s.Discs {
 		f.Norm = "2"
@@ -130,7 +139,7 @@ func parseCalibration(text []byte, object *detector.Object) (*Calibration, error
 	if err := f.check(object); err != nil {
 		return nil, err
 	}
-	settings := conformal.Settings{Mode: conformal.Mode(f.Mode), Discs: f.Norm == "2", Scales: f.Scales, Confidence: f.Confidence}
+	settings := conformal.Settings{Mode: conformal.Mode(f.Mode), Discs: f.Norm == "2", Scales: f.Scales, Confidence: f.Confidence, Worth: f.Worth, Rendered: f.Rendered}
 	scores := &conformal.Scores{
 		Settings: settings, Frames: f.Scores, Keypoints: f.Keypoints, Covariance: f.Covariance,
 		Poses: f.Poses, FitCovariance: f.FitCovariance, WithheldBelow: f.WithheldBelow, Tracked: f.Tracked,
@@ -138,7 +147,7 @@ func parseCalibration(text []byte, object *detector.Object) (*Calibration, error
 	if _, err := scores.At(f.Alpha); err != nil {
 		return nil, err
 	}
-	return &Calibration{Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Cameras: f.Cameras, Misfits: f.Misfits}, nil
+	return &Calibration{Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels, Cameras: f.Cameras, Misfits: f.Misfits}, nil
 }
 
 func (f *calibrationFile) check(object *detector.Object) error {
@@ -152,7 +161,8 @@ func (f *calibrationFile) check(object *detector.Object) error {
 	case f.Fingerprint != f.fingerprint(object):
 		return fmt.Errorf("this calibration was made for another model (%.60q), or for other networks, keypoints, preprocessing, "+
 			"gate, noise or norm than %q has now; run slue calibrate again", f.Object, object.Name)
-	case len(f.Scores) != f.Passed || len(f.Covariance) != f.Passed || f.Passed > f.Seen || min(f.Empty, f.Tracked) < 0 || max(f.Empty, f.Tracked) > f.Passed:
+	case len(f.Scores) != f.Passed || len(f.Covariance) != f.Passed || f.Passed > f.Seen ||
+		min(f.Empty, f.Tracked, f.Worth) < 0 || max(f.Empty, f.Tracked, f.Worth) > f.Passed:
 		return fmt.Errorf("%d scores and %d covariance scores do not fit the counts of frames", len(f.Scores), len(f.Covariance))
 	case f.Mode == string(conformal.Fit) && (len(f.Poses) != f.Passed || len(f.FitCovariance) != f.Passed):
 		return fmt.Errorf("%d fit scores and %d fit covariance scores do not fit the counts of frames", len(f.Poses), len(f.FitCovariance))

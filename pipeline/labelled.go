@@ -16,6 +16,30 @@ type Labelled struct {
 	Truth uncertainty.Pose
 	// Image is the Digest of the frame's image, if that is known.
 	Image string
+	// Labelling is zero unless the data says how it was labelled.
+	Labelling Labelling
+}
+
+// Labelling says how a true pose was found.
+type Labelling struct {
+	// Method is for people to read.
+	Method string
+	// Error is what the labels of a stretch share, over the detector's own. No score can show it.
+	Error float64
+	// Rendered says that the frame is a stand-in for real ones.
+	Rendered bool
+}
+
+// cautiousSample takes the label's own error to add to the detector's, as it does at worst.
+func (f *Labelled) cautiousSample() conformal.Sample {
+	s, factor := f.Sample(f.Truth), 1+f.Labelling.Error
+	for i, e := range s.Errors {
+		s.Errors[i] = [2]float64{factor * e[0], factor * e[1]}
+	}
+	s.Pose *= factor * factor
+	s.Mahalanobis *= factor * factor
+	s.FitMahalanobis *= factor * factor
+	return s
 }
 
 // Digest names an image by its pixels, so that it is known again in another file or bag.

@@ -158,6 +158,37 @@ func TestTheProbabilityIsTrueOfWhatIsPublishedWhenErrorsAreGross(t *testing.T) {
 	}
 }
 
+func TestATrackedFrameGetsNoBoundFromACalibrationOnStills(t *testing.T) {
+	frames := passing(simulate(t, posetest.Rand(6), 30, 0.3))
+	stills, _ := conformal.Calibrate(Samples(frames), len(object.Keypoints), fit).At(0.4)
+	frames[0].Tracked = true
+	video, _ := conformal.Calibrate(Samples(frames), len(object.Keypoints), fit).At(0.4)
+	for level, want := range map[*conformal.Level]uncertainty.Status{stills: uncertainty.Invalid, video: uncertainty.OK} {
+		if r := frames[0].Bound(t.Context(), level, uncertainty.Options{}); r.Status != want {
+			t.Errorf("%s, want %s", r.Status, want)
+		}
+	}
+}
+
+func TestTheLabelsOwnErrorWidensTheSet(t *testing.T) {
+	frames := simulate(t, posetest.Rand(6), 30, 0.3)
+	margin := func() float64 {
+		c, _, err := Calibrate(t.Context(), frames, fit, 0.2)
+		if err != nil {
+			t.Fatal(err)
+		}
+		level, _ := c.Scores.At(0.2)
+		return level.Margin
+	}
+	exact := margin()
+	for i := range frames {
+		frames[i].Labelling.Error = 0.5
+	}
+	if ratio := margin() / exact; math.Abs(ratio-1.5*1.5) > 1e-9 {
+		t.Error(ratio)
+	}
+}
+
 func TestAStereoCamerasSetIsInTheImagesFrame(t *testing.T) {
 	frames := passing(simulate(t, posetest.Rand(6), 60, 0.3))
 	level, _ := conformal.Calibrate(Samples(frames[15:]), len(object.Keypoints), fit).At(0.4)

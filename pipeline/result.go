@@ -21,6 +21,8 @@ type Result struct {
 	Radii                 []float64
 	Discs                 bool
 	Probability, Withheld float64
+	// Rendered says why the probability is zero: the calibration was made on renders.
+	Rendered bool
 	// Rows and Level are the fit set that was bounded, in the image's frame. Rows is nil if the boxes were.
 	Rows  []float64
 	Level float64
@@ -51,6 +53,7 @@ func (o *Observation) Bound(ctx context.Context, level *conformal.Level, options
 	r.Radii, r.Discs = problem.Radii, level.Discs
 	r.Rows, r.Level = problem.Rows, problem.Level
 	r.Probability, r.Withheld = level.Probability, level.Withheld
+	r.Rendered = level.Rendered
 	scale := level.CovarianceScale
 	r.Covariance = o.Covariance
 	if problem.Rows != nil {

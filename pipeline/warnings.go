@@ -14,6 +14,14 @@ import (
 
 // Warnings say why a level of this calibration promises less than 1 - α, if it does.
 func (c *Calibration) Warnings(level *conformal.Level) (warnings []string) {
+	if level.Rendered {
+		return []string{"this is only a first look: the calibration was made on renders, so it promises nothing about real frames, and the probability is 0; " +
+			"for a guarantee, label some with slue label, and then run slue prepare"}
+	}
+	if worth := c.Scores.Worth; worth > 0 {
+		warnings = append(warnings, fmt.Sprintf("the calibration's video is worth only %d independent frames, so the probability is %.3g; record longer, and from more sides",
+			worth, level.Probability))
+	}
 	if level.Withheld > 0 {
 		cure := "raise alpha, tighten the gate, or calibrate with --mode fit, which bounds every frame that passes"
 		if c.Scores.Mode == conformal.Fit {
@@ -91,7 +99,7 @@ func NeighbourWarning(frames []Labelled) string {
 		return ""
 	}
 	return fmt.Sprintf("%d of %d frames show nearly the same pose as the one before. Neighbouring video frames are not independent, "+
-		"so they count for fewer than they seem; record longer, and thin them with --every N", near, len(frames))
+		"so they count for fewer than they seem; record longer, and thin them with a larger --every N", near, len(frames))
 }
 
 // sameCamera allows for a camera that was calibrated again: 2% of the focal length in any entry.

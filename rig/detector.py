@@ -17,7 +17,7 @@ import numpy as np
 import yaml
 from scipy.spatial.transform import Rotation
 
-from .geometry import litres
+from .geometry import line_level, litres
 
 # The can's id, and the focal length of the photos as they are.
 CAN, FOCAL = 5, 572.4
@@ -86,8 +86,7 @@ def judge(line: Line, label: Line, surface: np.ndarray) -> list[float]:
     turn = Rotation.from_matrix(np.reshape(line["R"], (3, 3)))
     seen, meant = turn.apply(surface) + line["t"], truth.apply(surface) + place
     pixels = FOCAL * np.linalg.norm(seen[:, :2] / seen[:, 2:] - meant[:, :2] / meant[:, 2:], axis=1).mean()
-    error = np.concatenate([place - line["t"], 2 * (truth * turn.inv()).as_quat(canonical=True)[:3]])
-    inside = error @ np.linalg.solve(np.reshape(line["shape"], (6, 6)), error) <= 1
+    inside = line_level(line, truth.as_matrix(), place) <= 1
     reach = np.sqrt(np.linalg.eigvalsh(np.reshape(line["translation"], (3, 3)))[-1])
     return [pixels < 5, inside, 100 * reach, np.degrees(line["max_angle"]), litres(line["translation"])]
 

@@ -166,6 +166,9 @@ def test_what_is_missing_at_start_is_named(tmp_path):
         "fly",
         "bound --order 4",
         "replay bag",
+        "board --paper a9 --out b",
+        "label --object o --out s d",
+        "label --object o --board b --fixed-frame f --out s d",
         "calibrate --object o --out c --alpha 2 d",
         "calibrate --object o --out c --confidence 1 d",
         "calibrate --object o --out c --mode fit --norm 2 d",
@@ -176,7 +179,7 @@ def test_bad_usage_exits_with_2(args):
 
 
 def test_help_and_version():
-    for command in ("", "bound", "tune", "calibrate", "replay", "eval"):
+    for command in ("", "bound", "board", "camera", "label", "prepare", "tune", "calibrate", "replay", "eval"):
         assert "Examples:" in slue(*command.split(), "--help").stdout
     assert f"<version>{slue('--version').stdout.split()[1]}</version>" in (ROOT / "package.xml").read_text()
 

@@ -38,8 +38,8 @@ def assert_same_as_replay(folder, frames, lines):
 
 
 def test_the_demo_bag_gives_replays_numbers_and_covers_the_truth(frames, demo_lines):
-    answers = assert_same_as_replay(RACECAR, frames[::4], demo_lines[::4])
-    covered = [a.status == a.OK and level(a, f.truth) <= 1 for a, f in zip(answers, frames[::4], strict=True)]
+    answers = assert_same_as_replay(RACECAR, frames[:60], demo_lines[:60])
+    covered = [a.status == a.OK and level(a, f.truth) <= 1 for a, f in zip(answers, frames[:60], strict=True)]
     # The promise is 0.9 on average, so a sample may fall short by a few standard errors.
     assert np.mean(covered) >= 0.9 - 3 * np.sqrt(0.9 * 0.1 / len(covered))
 

@@ -9,7 +9,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from . import InputError, clutter, mesh, real, sprites
+from . import InputError, clutter, first_look, mesh, real, sprites
 from .files import replacing
 from .render import Renderer
 from .samples import FINDER, REFINER, Composer, preview
@@ -73,6 +73,10 @@ def work_folder(args: argparse.Namespace, shape: mesh.Mesh, keypoints: np.ndarra
     return base / digest.hexdigest()[:12]
 
 
+def views_of(args: argparse.Namespace) -> sprites.Views:
+    return sprites.Views(UP_AXES[args.up], args.elevation, args.roll)
+
+
 def prepare(args: argparse.Namespace, shape: mesh.Mesh, keypoints: np.ndarray, work: Path) -> list[list[Composer]]:
     """Composers of the finder's and the refiner's images: a pair to train on, and a pair for the score."""
     photos = clutter.load_photos(args.backgrounds)
@@ -81,9 +85,8 @@ def prepare(args: argparse.Namespace, shape: mesh.Mesh, keypoints: np.ndarray, w
         distractors = clutter.render_distractors(others, shape.colours.mean(0), args.renders // 5, seed=1)
         with replacing(work / "distractors.npy") as draft:
             np.save(draft, distractors)
-        views = sprites.Views(UP_AXES[args.up], args.elevation, args.roll)
         count = max(2, args.renders)
-        sprites.save(sprites.render(Renderer(shape), keypoints, views, count, seed=0), work / "sprites.npz")
+        sprites.save(sprites.render(Renderer(shape), keypoints, views_of(args), count, seed=0), work / "sprites.npz")
     rendered, distractors = sprites.load(work / "sprites.npz"), np.load(work / "distractors.npy")
     held = max(1, args.renders // HOLD_OUT)
     pairs = []
@@ -120,8 +123,12 @@ def run(args: argparse.Namespace) -> None:
     from .schedule import train
 
     train(args, composers, held_out, photos, work)
-    write_object(args.out, args.name or args.out.resolve().name, args.bop_id, shape, keypoints)
-    print(f"Wrote {args.out}. Next: slue calibrate --object {args.out} --out {args.out}/calibration.json DATA")
+    name = args.name or args.out.resolve().name
+    write_object(args.out, name, args.bop_id, shape, keypoints)
+    print(f"Wrote {args.out}.", flush=True)
+    if all((args.out / f"{role.name}.onnx").exists() for role in (FINDER, REFINER)):
+        first_look.write_scene(work / "first-look", name, Renderer(shape), views_of(args), held_out[0].clutter)
+        print(first_look.calibrate(args.out, work / "first-look"))
 
 
 if __name__ == "__main__":

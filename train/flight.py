@@ -88,23 +88,12 @@ class World:
         image *= 1 - cv2.GaussianBlur(shade, (0, 0), 4)[..., None] / np.float32(255)
         for thing, turn, at in sorted(things, key=lambda t: -float(np.linalg.norm(t[2] - eye))):
             rotation = view @ turn
-            colours = np.minimum(thing.shade(_daylight(thing, turn, seed), -rotation[2]), 1)
-            _paint(image, thing, colours, rotation, view @ (at - eye))
+            colours = np.minimum(thing.shade(daylight(thing, turn, seed), -rotation[2]), 1)
+            thing.draw_over(image, colours, WIDE, rotation, view @ (at - eye))
         return cv2.GaussianBlur(cv2.remap(image, self.lens[..., 0], self.lens[..., 1], cv2.INTER_LINEAR), (0, 0), 0.6)
 
 
-def _paint(image: np.ndarray, thing: Renderer, colours: np.ndarray, rotation: np.ndarray, shift: np.ndarray) -> None:
-    """Draw over only the part of the image that the thing covers, since a whole layer for each is slow."""
-    pixels = project(WIDE, thing.mesh.vertices @ rotation.T + shift)
-    left, top = np.clip(np.floor(pixels.min(0)) - 2, 0, WIDE_SIZE).astype(int)
-    right, bottom = np.clip(np.ceil(pixels.max(0)) + 2, 0, WIDE_SIZE).astype(int)
-    if left < right and top < bottom:
-        camera = WIDE - np.array([[0, 0, left], [0, 0, top], [0, 0, 0]])
-        layer = thing.draw(colours, camera, rotation, shift, (right - left, bottom - top))
-        image[top:bottom, left:right] = image[top:bottom, left:right] * (1 - layer[..., 3:]) + layer[..., :3]
-
-
-def _daylight(thing: Renderer, turn: np.ndarray, seed: int) -> Light:
+def daylight(thing: Renderer, turn: np.ndarray, seed: int) -> Light:
     sun = turn.T @ np.array([0.25, 0.15, 1]) / 1.04
     spread = np.exp((thing.directions @ sun - 1) * 25)
     sky = 0.5 * (1 + 0.5 * thing.directions[:, 2]) * 4 / len(spread) + 0.45 * spread / spread.sum()

@@ -142,3 +142,15 @@ class Renderer:
             image[covered, :3] = np.minimum(pixels[:, :3] * detail**contrast, 1)
             image = np.delete(image, [-4, -3, -2], axis=2)
         return cv2.resize(image, size, interpolation=cv2.INTER_AREA)
+
+    def draw_over(
+        self, image: np.ndarray, colours: np.ndarray, camera: np.ndarray, rotation: np.ndarray, shift: np.ndarray
+    ) -> None:
+        """Draw into an image of floats. Only the part that the mesh covers is rendered."""
+        pixels = project(camera, self.mesh.vertices @ rotation.T + shift)
+        left, top = np.clip(np.floor(pixels.min(0)) - 2, 0, image.shape[1::-1]).astype(int)
+        right, bottom = np.clip(np.ceil(pixels.max(0)) + 2, 0, image.shape[1::-1]).astype(int)
+        if left < right and top < bottom:
+            moved = camera - np.array([[0, 0, left], [0, 0, top], [0, 0, 0]])
+            layer = self.draw(colours, moved, rotation, shift, (right - left, bottom - top))
+            image[top:bottom, left:right] = image[top:bottom, left:right] * (1 - layer[..., 3:]) + layer[..., :3]

@@ -52,7 +52,7 @@ def render(renderer: Renderer, keypoints: np.ndarray, views: Views, count: int, 
     paint = 0.9 * mesh.colours.mean()
     colour, surface = np.zeros((2, count, SIDE, SIDE, 4), np.uint8)
     pixels = np.zeros((count, len(keypoints), 2), np.float32)
-    for i in tqdm(range(count), "rendering", mininterval=2, leave=False):
+    for i in tqdm(range(count), "rendering", mininterval=2, leave=False, delay=5):
         rotation = views.sample(rng)
         distance = mesh.radius / rng.uniform(*(CLOSE_NEARNESS if rng.random() < CLOSE_SHARE else USUAL_NEARNESS))
         shift = np.array([0, 0, distance]) - rotation @ mesh.centre

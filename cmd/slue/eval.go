@@ -7,7 +7,6 @@ import (
 	"log/slog"
 	"path/filepath"
 
-	"slue/bags"
 	"slue/detector"
 	"slue/eval"
 	"slue/internal/ground/typed"
@@ -16,8 +15,7 @@ import (
 )
 
 type evalCommand struct {
-	dataFlags
-	labelFlags
+	labelledFlags
 	Out         string   `required:"" placeholder:"DIR" help:"Where to write report.html and report.json."`
 	Calibration string   `placeholder:"FILE" help:"Test this calibration on every frame (default: halve the frames, in their order and at random)."`
 	Methods     []string `placeholder:"NAME" help:"Any of ${methods} (default: all)."`
@@ -54,14 +52,8 @@ func (c *evalCommand) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	return c.with(object, &c.labelFlags, func(observer dataset.Observer, source dataset.Source) error {
-		var track bool
-		if options.Calibration == nil {
-			track = c.tracks(ctx, object, source)
-		} else {
-			track = options.Calibration.Tracks() && !c.NoTrack
-		}
-		frames, ids, err := observer.Labelled(ctx, source, c.Every, track)
+	return c.withLabels(object, func(observer dataset.Observer, source dataset.Source) error {
+		frames, ids, err := observer.Labelled(ctx, source, c.reading(ctx, object, source, options.Calibration))
 		if err != nil {
 			return err
 		}
@@ -70,17 +62,26 @@ func (c *evalCommand) Run(ctx context.Context) (err error) {
 			return err
 		}
 		report.Data = c.dataName()
-		err = source.Each(func(item dataset.Item) error { return report.Illustrate(item.ID, item.Decode) })
-		if err != nil && !errors.Is(err, bags.ErrTruncated) {
-			return err
-		}
-		for _, warning := range report.Warnings {
-			slog.Warn(warning)
-		}
-		if err := report.Write(c.Out); err != nil {
-			return err
-		}
-		slog.Info(fmt.Sprintf("wrote %s and report.json", filepath.Join(c.Out, "report.html")))
-		return nil
+		return writeReport(report, source, c.Out)
 	})
+}
+
+func writeReport(report *eval.Report, source dataset.Source, folder string) error {
+	err := source.Each(func(item dataset.Item) error { return report.Illustrate(item.ID, item.Decode) })
+	if err != nil && !dataset.IsCut(err) {
+		return err
+	}
+	for _, warning := range report.Warnings {
+		slog.Warn(warning)
+	}
+	if err := report.Write(folder); err != nil {
+		return err
+	}
+	held := report.HeldOut[0]
+	if size := report.Bound; size.Centimetres != nil && size.Degrees != nil {
+		slog.Info(fmt.Sprintf("the median bound is %.1f cm and %.1f°; on %d test frames, %.0f%% hold the true pose, at a stated %.0f%%",
+			*size.Centimetres, *size.Degrees, held.Frames, 100*held.Ellipsoid.Value, 100*held.Stated))
+	}
+	slog.Info(fmt.Sprintf("wrote %s and report.json", filepath.Join(folder, "report.html")))
+	return nil
 }

@@ -1,4 +1,4 @@
-// Command slue bounds poses from keypoints, calibrates, replays recordings and evaluates. It needs no ROS.
+// Command slue bounds poses from keypoints, labels, calibrates, replays recordings and evaluates. It needs no ROS.
 package main
 
 import (
@@ -16,6 +16,7 @@ import (
 
 	"slue/eval"
 	"slue/internal/ground/version"
+	"slue/internal/parts/board"
 )
 
 // The exit codes.
@@ -26,9 +27,13 @@ const (
 
 type commands struct {
 	Bound     boundCommand     `cmd:"" help:"Turn pose sets into ellipsoids, one JSON line each."`
+	Board     boardCommand     `cmd:"" help:"Write a sheet of markers to print, and its description."`
+	Camera    cameraCommand    `cmd:"" help:"Find a camera's intrinsics from a film of the board."`
+	Label     labelCommand     `cmd:"" help:"Find the true poses in a recording of an object that stands still."`
+	Prepare   prepareCommand   `cmd:"" help:"Tune, calibrate and test an object, on separate parts of labelled recordings."`
 	Tune      tuneCommand      `cmd:"" help:"Fit the keypoints' offsets, scales and noise, on labelled frames that calibration will not use."`
 	Calibrate calibrateCommand `cmd:"" help:"Measure an object's errors on labelled frames."`
-	Replay    replayCommand    `cmd:"" help:"Bound every frame of a bag, a BOP scene or a folder of images."`
+	Replay    replayCommand    `cmd:"" help:"Bound every frame of a bag, a film, a BOP scene or a folder of images."`
 	Eval      evalCommand      `cmd:"" help:"Report coverage, volume and time on labelled frames."`
 	Version   kong.VersionFlag `help:"Print the version."`
 }
@@ -52,7 +57,8 @@ func main() {
 }
 
 func run(ctx context.Context, args []string, out io.Writer) int {
-	parser := kong.Must(&commands{}, kong.Name("slue"), kong.Description(description), kong.Vars{"version": "slue " + version.Number, "methods": strings.Join(eval.Methods(), ", ")},
+	vars := kong.Vars{"version": "slue " + version.Number, "methods": strings.Join(eval.Methods(), ", "), "papers": strings.Join(board.Papers(), ", ")}
+	parser := kong.Must(&commands{}, kong.Name("slue"), kong.Description(description), vars,
 		kong.BindTo(ctx, (*context.Context)(nil)), kong.BindTo(out, (*io.Writer)(nil)))
 	command, err := parser.Parse(args)
 	if err != nil {

@@ -25,10 +25,10 @@ type recorder struct {
 	options uncertainty.Options
 	overlay bool
 
-	// clock never goes back, though stamps may, so that a player keeps the frames' order.
-	clock, lastStamp      time.Duration
+	clock clock
+	// These are by the clock's elapsed time.
 	refinedAt, reportedAt time.Duration
-	started, refined      bool
+	refined               bool
 }
 
 func newRecorder(path string, object *detector.Object, monitor *health.Monitor, level *conformal.Level, options uncertainty.Options, overlay bool) (*recorder, error) {
@@ -38,37 +38,29 @@ func newRecorder(path string, object *detector.Object, monitor *health.Monitor, 
 }
 
 func (r *recorder) write(topic string, message any) error {
-	return r.bag.Write(strings.Replace(topic, "~", "/slue", 1), r.clock, message)
-}
-
-func (r *recorder) tick(stamp time.Duration) {
-	switch {
-	case !r.started:
-		r.clock, r.reportedAt, r.started = stamp, stamp, true
-	case stamp > r.lastStamp:
-		r.clock += stamp - r.lastStamp
-	default:
-		r.clock += time.Second / 30
-	}
-	r.lastStamp = stamp
+	return r.bag.Write(strings.Replace(topic, "~", "/slue", 1), r.clock.now, message)
 }
 
 func (r *recorder) add(ctx context.Context, f *dataset.Observed, result *pipeline.Result) (err error) {
-	r.tick(f.Header.Stamp.SinceEpoch())
+	r.clock.tick(f.Header.Stamp.SinceEpoch())
+	now, image := r.clock.elapsed(), f.Image
 	if !r.overlay {
-		f.Image = detector.Image{}
+		image = detector.Image{}
 	}
-	for topic, message := range r.outputs.Frame(f.Header, result, f.Image) {
+	for topic, message := range r.outputs.Frame(f.Header, result, image) {
 		err = errors.Join(err, r.write(topic, message))
 	}
-	if result.Status == uncertainty.OK && (!r.refined || r.clock-r.refinedAt >= time.Second) {
-		r.refined, r.refinedAt = true, r.clock
+	if result.Status == uncertainty.OK && (!r.refined || now-r.refinedAt >= time.Second) {
+		r.refined, r.refinedAt = true, now
 		err = errors.Join(err, r.write(msgs.TopicRefined, r.outputs.Ellipsoid(f.Header, new(f.Observation.Bound(ctx, r.level, r.options)))))
 	}
-	if elapsed := r.clock - r.reportedAt; elapsed >= time.Second {
-		r.reportedAt = r.clock
+	if elapsed := now - r.reportedAt; elapsed >= time.Second {
+		r.reportedAt = now
 		report := msgs.DiagnosticArray{Header: msgs.Header{Stamp: f.Header.Stamp}, Status: r.monitor.Report(elapsed, "")}
 		err = errors.Join(err, r.write(msgs.TopicDiagnostics, report))
 	}
 	return err
 }
+
+func (r *recorder) Commit() error { return r.bag.Commit() }
+func (r *recorder) Discard()      { r.bag.Discard() }

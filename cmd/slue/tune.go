@@ -1,19 +1,23 @@
 package main
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
+	"go.yaml.in/yaml/v3"
+
 	"slue/detector"
+	"slue/internal/ground/typed"
 	"slue/pipeline"
 )
 
 type tuneCommand struct {
-	dataFlags
-	labelFlags
+	labelledFlags
 }
 
 func (*tuneCommand) Help() string {
@@ -27,10 +31,22 @@ Examples:
 func (c *tuneCommand) Validate() error { return c.check() }
 
 func (c *tuneCommand) Run(ctx context.Context, out io.Writer) error {
-	object, frames, err := c.labelled(ctx, &c.labelFlags)
+	object, err := detector.LoadObject(c.Object)
 	if err != nil {
 		return err
 	}
+	frames, _, err := c.labelled(ctx, object)
+	if err != nil {
+		return err
+	}
+	if err := tune(object, frames); err != nil {
+		return err
+	}
+	_, err = io.WriteString(out, tunedKeys(object))
+	return err
+}
+
+func tune(object *detector.Object, frames []pipeline.Labelled) (err error) {
 	if object.Scales, object.Offsets, err = pipeline.Tune(object, frames); err != nil {
 		return err
 	}
@@ -43,8 +59,27 @@ func (c *tuneCommand) Run(ctx context.Context, out io.Writer) error {
 			object.TunedOn = append(object.TunedOn, f.Image)
 		}
 	}
-	_, err = io.WriteString(out, tunedKeys(object))
-	return err
+	return nil
+}
+
+// withTunedKeys is a description with the object's tuning in place of its own. It keeps the other keys' comments.
+func withTunedKeys(path string, object *detector.Object) ([]byte, error) {
+	document, err := typed.Load(path, typed.MaxYAML, typed.ParseYAML)
+	if err != nil {
+		return nil, err
+	}
+	kept := yaml.Node{Kind: yaml.MappingNode, HeadComment: document.HeadComment}
+	for entry := range slices.Chunk(document.Content, 2) {
+		if !slices.Contains([]string{"scales", "offsets_m", "noise", "tuned_on"}, entry[0].Value) {
+			kept.Content = append(kept.Content, entry...)
+		}
+	}
+	var text bytes.Buffer
+	encoder := yaml.NewEncoder(&text)
+	encoder.SetIndent(2)
+	encoder.CompactSeqIndent()
+	err = errors.Join(encoder.Encode(&kept), encoder.Close())
+	return append(text.Bytes(), tunedKeys(object)...), err
 }
 
 func tunedKeys(object *detector.Object) string {

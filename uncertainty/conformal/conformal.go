@@ -51,6 +51,10 @@ type Settings struct {
 	Scales []float64
 	// Confidence is how sure it must be that this very calibration covers 1 - α. At zero, only the average does.
 	Confidence float64
+	// Worth is how many independent samples these are worth, if that is fewer than they are. Otherwise it is zero.
+	Worth int
+	// Rendered says that the samples are not of real frames, and so promise nothing.
+	Rendered bool
 }
 
 // gross stands for an infinite score, which JSON cannot hold.

@@ -17,6 +17,8 @@ type Level struct {
 	Discs bool
 	// Tracks says that the calibration had tracked frames, and so may serve them.
 	Tracks bool
+	// Rendered says that the calibration was made on renders. Probability is then zero.
+	Rendered bool
 	// Probability is the share, at least, of the frames that pass the gate that get a bound with the true pose in it.
 	// The calibration's frames that would get no bound are counted against it.
 	Probability float64
@@ -61,8 +63,20 @@ func (s *Scores) At(alpha float64) (*Level, error) {
 	}
 	bounded := sort.SearchFloat64s(s.WithheldBelow, alpha)
 	l.Withheld = min(1, float64(len(s.WithheldBelow)-bounded)/float64(len(s.Frames)))
-	l.Probability = max(0, 1-missed-l.Withheld)
+	l.Probability = max(0, 1-missed-l.Withheld) * s.trust()
 	return l, nil
+}
+
+// trust is the share of the probability that is earned. The largest of n samples covers n/(n+1), if they are independent.
+func (s *Scores) trust() float64 {
+	largestCovers := func(n int) float64 { return float64(n) / float64(n+1) }
+	switch {
+	case s.Rendered:
+		return 0
+	case s.Worth > 0:
+		return min(1, largestCovers(s.Worth)/largestCovers(len(s.Frames)))
+	}
+	return 1
 }
 
 func (s *Scores) allow(alpha float64) error {
@@ -96,7 +110,7 @@ func (s *Scores) boxesAt(alpha float64) *Level {
 	if s.Mode == PerKeypoint {
 		lists = s.Keypoints
 	}
-	l := &Level{Alpha: alpha, Discs: s.Discs, Tracks: s.Tracked > 0, scores: s}
+	l := &Level{Alpha: alpha, Discs: s.Discs, Tracks: s.Tracked > 0, Rendered: s.Rendered, scores: s}
 	for _, scores := range lists {
 		l.thresholds = append(l.thresholds, quantile(scores, alpha, s.eachConfidence()))
 	}

@@ -90,3 +90,11 @@ func Centroid(points []Vec) (sum Vec) {
 	}
 	return Scale(1/float64(len(points)), sum)
 }
+
+// Corner is one of a box's eight, from its middle. Bit i of the number says which end of axis i it is at.
+func Corner(size Vec, number int) (at Vec) {
+	for axis, side := range size {
+		at[axis] = side * (float64(number>>axis&1) - 0.5)
+	}
+	return at
+}

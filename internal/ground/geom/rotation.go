@@ -34,9 +34,12 @@ func Displace(centre Pose, e [6]float64) Pose {
 }
 
 // Near reports whether two poses are as alike as those of neighbouring video frames: within 3° and 3% of the range.
-func Near(a, b Pose) bool {
+func Near(a, b Pose) bool { return Within(a, b, 3) }
+
+// Within reports whether two poses differ by less than so many degrees, and so many hundredths of the range.
+func Within(a, b Pose, limit float64) bool {
 	e := Offset(a, b)
-	return Norm(Vec(e[3:])) < 3*math.Pi/180 && Norm(Vec(e[:3])) < 0.03*Norm(b.T)
+	return Norm(Vec(e[3:])) < limit*math.Pi/180 && Norm(Vec(e[:3])) < limit/100*Norm(b.T)
 }
 
 // AngleOfChord is the largest angle that a limit on |ρ| allows.

@@ -87,3 +87,20 @@ func Block(m [36]float64, row, column int) (block Mat) {
 	}
 	return block
 }
+
+// Turned is B·S·B' for a symmetric 3×3 or 6×6 matrix S, where B has r down its diagonal. It is exactly symmetric.
+func Turned(s []float64, r Mat) []float64 {
+	n := Side(s)
+	turned := make([]float64, n*n)
+	for i := range n {
+		for j := range i + 1 {
+			left, right := Row(r, i%3), Row(r, j%3)
+			row, column := i-i%3, j-j%3
+			for k := range 3 {
+				turned[n*i+j] += left[k] * Dot(Vec(s[n*(row+k)+column:]), right)
+			}
+			turned[n*j+i] = turned[n*i+j]
+		}
+	}
+	return turned
+}

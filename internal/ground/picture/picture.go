@@ -4,6 +4,7 @@
 package picture
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"image"
@@ -77,4 +78,22 @@ func Standard(from Image) *image.RGBA {
 		to.Pix[4*i+3] = 255
 	}
 	return to
+}
+
+// Luminance is the grey of the first pixel of some RGB.
+func Luminance(rgb []byte) byte {
+	return byte((299*int(rgb[0]) + 587*int(rgb[1]) + 114*int(rgb[2]) + 500) / 1000)
+}
+
+// PNG encodes an image, several times faster than the standard library does.
+func PNG(from Image) (encoded []byte, err error) {
+	_, applyErr := Apply(from, func(src gocv.Mat, bgr *gocv.Mat) {
+		gocv.CvtColor(src, bgr, gocv.ColorBGRToRGB)
+		var buffer *gocv.NativeByteBuffer
+		if buffer, err = gocv.IMEncode(gocv.PNGFileExt, *bgr); err == nil {
+			encoded = bytes.Clone(buffer.GetBytes())
+			buffer.Close()
+		}
+	})
+	return encoded, errors.Join(applyErr, err)
 }

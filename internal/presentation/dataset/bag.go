@@ -29,9 +29,9 @@ type bagSource struct {
 	topics  []bags.Topic // the images, then their info if there is any
 	options camera.Options
 	// first is the camera until an info arrives: the bag's first one, since drivers may send it after an image.
-	first      *camera.Camera
-	firstFault error
-	truth      *truth
+	first        *camera.Camera
+	firstFault   error
+	truth, fixed *truth
 }
 
 func openBag(at string, o Options, override *camera.Camera) (Source, error) {
@@ -52,7 +52,7 @@ func (s *bagSource) choose(o Options) error {
 		return errors.Join(err, videoIn(s.Topics))
 	}
 	s.topics = []bags.Topic{images}
-	if s.first == nil {
+	if s.first == nil && !o.NoCamera {
 		if err := s.findInfo(o.InfoTopic); err != nil {
 			return err
 		}
@@ -62,6 +62,8 @@ func (s *bagSource) choose(o Options) error {
 	}
 	if o.Labelled {
 		s.truth, err = readTruth(s.Bag, images, o)
+	} else if o.FixedFrame != "" {
+		s.fixed, err = readFixed(s.Bag, images, o.FixedFrame)
 	}
 	return err
 }
@@ -159,11 +161,14 @@ func (s *bagSource) Each(visit func(Item) error) error {
 		number++
 		item.Header, item.Frame = msgs.ReadImage(bytes.Clone(m.Data), m.Topic.Type == compressedType)
 		item.Camera, item.Fault = lens, errors.Join(item.Fault, fault)
+		var err error
 		if s.truth != nil {
-			var err error
-			if item.Truth, err = s.truth.at(item.Header); err != nil {
-				item.Unlabelled = err.Error()
-			}
+			item.Truth, err = s.truth.at(item.Header)
+		} else if s.fixed != nil {
+			item.Fixed, err = s.fixed.at(item.Header)
+		}
+		if err != nil {
+			item.Unlabelled = err.Error()
 		}
 		return visit(item)
 	})

@@ -21,17 +21,22 @@ import (
 const metresPerBOP = 0.001
 
 func openBOP(path string, scenes []string, o Options, override *camera.Camera) (Source, error) {
-	if o.Labelled && o.Object.BOPID == 0 {
-		return nil, fmt.Errorf("%s is a BOP data set, and the object has no bop_id in its object.yaml to find it by", path)
-	}
 	var all list
 	for i, folder := range scenes {
 		s, err := openScene(folder, o.Sensor)
 		if err != nil {
 			return nil, err
 		}
-		if i == 0 && o.Labelled {
-			slog.Info(fmt.Sprintf("true poses come from %s, for object %d", bopTruths.file(s.sensor), o.Object.BOPID))
+		if s.labelling, err = readLabelling(folder); err != nil {
+			return nil, err
+		}
+		if o.Labelled {
+			if s.object, err = s.labelling.idOf(o.Object); err != nil {
+				return nil, fmt.Errorf("%s: %w", path, err)
+			}
+			if i == 0 {
+				slog.Info(fmt.Sprintf("true poses come from %s, for object %d", bopTruths.file(s.sensor), s.object))
+			}
 		}
 		items, err := s.read(o, override)
 		if err != nil {
@@ -91,8 +96,9 @@ func (s scene) read(o Options, override *camera.Camera) (items list, err error) 
 		}
 		item.Frame = fromFile(cmp.Or(images[id], s.missing(id)), lens, o.Orientation)
 		item.Fault = fault
+		s.labelling.describe(id, &item)
 		if o.Labelled {
-			if item.Truth, err = bopTruth(truths[id], o.Object.BOPID); err != nil {
+			if item.Truth, err = bopTruth(truths[id], s.object); err != nil {
 				item.Unlabelled = fmt.Sprintf("%s: %v", truthFile, err)
 			}
 		}

@@ -72,7 +72,7 @@ func TestAPhotoIsTurnedTheWayThatItsCameraFits(t *testing.T) {
 		{3, wide, "auto", 0, 0}, {3, wide, Stored, 32, 0}, {3, wide, Upright, 32, 32*16 - 1},
 	} {
 		folder := folderOf(t, map[string]string{"a.jpg": photo(t, c.exif), "camera.yaml": c.camera})
-		source, err := Open(filepath.Join(folder, "a.jpg"), Options{CameraFile: filepath.Join(folder, "camera.yaml"), Orientation: c.choice})
+		source, err := Open(Options{CameraFile: filepath.Join(folder, "camera.yaml"), Orientation: c.choice}, filepath.Join(folder, "a.jpg"))
 		must(t, err)
 		got, err := itemsOf(t, source)[0].Decode()
 		if c.width == 0 && err != nil && strings.Contains(err.Error(), "--orientation") {
@@ -86,7 +86,7 @@ func TestAPhotoIsTurnedTheWayThatItsCameraFits(t *testing.T) {
 
 func TestSkippedFilesAreCounted(t *testing.T) {
 	log := logged(t)
-	source, err := Open(folderOf(t, map[string]string{"10.TIF": "", "9.jpg": "", "a.heic": "", "b.bmp": "", ".hidden": ""}), Options{})
+	source, err := Open(Options{}, folderOf(t, map[string]string{"10.TIF": "", "9.jpg": "", "a.heic": "", "b.bmp": "", ".hidden": ""}))
 	must(t, err)
 	if items := itemsOf(t, source); len(items) != 2 || items[0].ID != "9.jpg" || !strings.Contains(log.String(), "skipped 2 files") {
 		t.Errorf("%d frames; %s", len(items), log)
@@ -102,12 +102,12 @@ func TestEachSensorOfASceneHasItsOwnImagesCameraAndTruth(t *testing.T) {
 		files["1/"+bopTruths.file(sensors[i])] = fmt.Sprintf(`{"4": [{"obj_id": 7, "cam_R_m2c": [1, 0, 0, 0, 1, 0, 0, 0, 1], "cam_t_m2c": [0, 0, %d000]}]}`, 1+i)
 	}
 	split, o := folderOf(t, files), Options{Object: &detector.Object{BOPID: 7}, Labelled: true}
-	if _, err := Open(split, o); err == nil || !strings.Contains(err.Error(), "cam1, gray2, xyz; choose one with --sensor") {
+	if _, err := Open(o, split); err == nil || !strings.Contains(err.Error(), "cam1, gray2, xyz; choose one with --sensor") {
 		t.Error(err)
 	}
 	for i, sensor := range sensors {
 		o.Sensor = sensor
-		source, err := Open(split, o)
+		source, err := Open(o, split)
 		must(t, err)
 		item := itemsOf(t, source)[0]
 		if _, err := item.Decode(); err != nil || item.Camera.K[0] != float64(30+i) || item.Truth.T[2] != float64(1+i) {
@@ -118,10 +118,10 @@ func TestEachSensorOfASceneHasItsOwnImagesCameraAndTruth(t *testing.T) {
 
 func TestASceneIsHeldToTheRulesOfACameraFile(t *testing.T) {
 	const k = `"cam_K": [30, 0, 16, 0, 30, 8, 0, 0, 1]`
-	source, err := Open(folderOf(t, map[string]string{bopCameras.file(""): `{
+	source, err := Open(Options{}, folderOf(t, map[string]string{bopCameras.file(""): `{
 		"0": {` + k + `, "cam_dist": [-0.2, 0, 0, 0, 0]},
 		"1": {` + k + `, "lens": [-0.2, 0, 0, 0, 0]},
-		"2": {"cam_K": [15, 0, 8, 0, 15, 4, 0, 0, 1]}}`}), Options{})
+		"2": {"cam_K": [15, 0, 8, 0, 15, 4, 0, 0, 1]}}`}))
 	must(t, err)
 	items := itemsOf(t, source)
 	if seen, _ := items[0].Camera.Distort([2]float64{31, 8}); !slices.Equal(seen[:], []float64{16 + 15*0.95, 8}) {

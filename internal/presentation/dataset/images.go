@@ -77,7 +77,7 @@ func fromFile(path string, lens *camera.Camera, orientation string) pipeline.Fra
 			return picture.Image{}, err
 		}
 		image, err := picture.Decompress("", data)
-		if err == nil && lens != nil {
+		if err == nil {
 			image, err = orient(image, picture.OrientationOf(data), lens, orientation)
 		}
 		if err != nil {
@@ -100,13 +100,13 @@ func readImageFile(path string) ([]byte, error) {
 }
 
 // orient gives a photo the way up that its camera was calibrated. OpenCV's imread turns photos upright and most other
-// tools do not, so only the camera's size can tell.
+// tools do not, so only the camera's size can tell. Without a camera it stays as stored, so that all of one's photos have one size.
 func orient(stored picture.Image, exif picture.Orientation, lens *camera.Camera, choice string) (picture.Image, error) {
 	if exif == picture.AsStored || choice == Stored {
 		return stored, nil
 	}
-	fitsStored := lens.CheckSize(stored.Width, stored.Height) == nil
-	fitsUpright := lens.CheckSize(exif.Size(stored.Width, stored.Height)) == nil
+	fitsStored := lens == nil || lens.CheckSize(stored.Width, stored.Height) == nil
+	fitsUpright := lens != nil && lens.CheckSize(exif.Size(stored.Width, stored.Height)) == nil
 	switch {
 	case choice == Upright, fitsUpright && !fitsStored:
 		return exif.Upright(stored), nil

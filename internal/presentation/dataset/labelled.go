@@ -8,8 +8,6 @@ import (
 	"maps"
 	"slices"
 
-	"slue/bags"
-	"slue/internal/ground/geom"
 	"slue/internal/ground/progress"
 	"slue/pipeline"
 	"slue/uncertainty"
@@ -24,7 +22,7 @@ func IsVideo(ctx context.Context, source Source) bool {
 	_ = source.Each(func(item Item) error {
 		if item.Truth != nil {
 			labelled++
-			if last != nil && geom.Near(*last, *item.Truth) {
+			if last != nil && follows(*last, *item.Truth) {
 				near++
 			}
 		}
@@ -34,9 +32,21 @@ func IsVideo(ctx context.Context, source Source) bool {
 	return 2*near > labelled
 }
 
+// mostHeld keeps memory from growing with a video's length. It is far more than the longest is worth.
+const mostHeld = 3000
+
+// Reading says which labelled frames to give, and how to observe them.
+type Reading struct {
+	// Every is the step between the frames.
+	Every int
+	// Video lets that step grow, where the frames would otherwise be too many to hold.
+	Video bool
+	Track bool
+}
+
 // Labelled gives every so many of the frames that have a true pose, and logs why any others were left out. If it
 // tracks, it observes all the others too, as the node would.
-func (o Observer) Labelled(ctx context.Context, source Source, every int, track bool) (frames []pipeline.Labelled, ids []string, err error) {
+func (o Observer) Labelled(ctx context.Context, source Source, r Reading) (frames []pipeline.Labelled, ids []string, err error) {
 	unlabelled, unusable, labelled := map[string]int{}, map[string]int{}, 0
 	bar := progress.New("detecting", source.Len())
 	wanted := func(item Item) bool {
@@ -46,30 +56,38 @@ func (o Observer) Labelled(ctx context.Context, source Source, every int, track 
 			return false
 		}
 		labelled++
-		return (labelled-1)%every == 0
+		return (labelled-1)%r.Every == 0
 	}
-	err = o.Each(ctx, source, track, wanted, func(f *Observed) error {
+	seen, step := 0, 1
+	err = o.Each(ctx, source, r.Track, wanted, func(f *Observed) error {
 		if status := f.Observation.Status; status == uncertainty.Invalid || status == uncertainty.Failed {
 			unusable[f.Observation.Reason]++
 		}
-		frames = append(frames, pipeline.Labelled{Observation: f.Observation, Truth: *f.Truth, Image: pipeline.Digest(f.Image)})
-		ids = append(ids, f.ID)
+		if seen%step == 0 {
+			frames = append(frames, pipeline.Labelled{Observation: f.Observation, Truth: *f.Truth, Image: pipeline.Digest(f.Image), Labelling: f.Labelling})
+			ids = append(ids, f.ID)
+		}
+		seen++
+		if r.Video && len(frames) == mostHeld {
+			frames, ids, step = Thin(frames, 2), Thin(ids, 2), 2*step
+		}
 		return nil
 	})
 	bar.Done()
-	logCounts("have no true pose", unlabelled)
-	logCounts("cannot be used", unusable)
-	if errors.Is(err, bags.ErrTruncated) {
-		slog.Warn(fmt.Sprintf("%v; using the frames before the cut", err))
-		err = nil
+	if step > 1 {
+		slog.Info(fmt.Sprintf("keeping one in %d of the video's %d labelled frames", step, seen))
 	}
+	LogCounts("have no true pose", unlabelled)
+	LogCounts("cannot be used", unusable)
+	err = ExcuseCut(err)
 	if err == nil && len(frames) == 0 {
 		err = errors.New("no frame has a true pose of this object")
 	}
 	return frames, ids, err
 }
 
-func logCounts(what string, counts map[string]int) {
+// LogCounts warns of how many frames are this way, for each of a few reasons.
+func LogCounts(what string, counts map[string]int) {
 	const mostReasons = 5
 	for i, reason := range slices.Sorted(maps.Keys(counts)) {
 		if i == mostReasons {

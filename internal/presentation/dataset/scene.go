@@ -57,16 +57,20 @@ func bopScenes(folder string) (scenes []string) {
 }
 
 // scene is what one sensor saw of a BOP scene.
-type scene struct{ folder, sensor string }
+type scene struct {
+	folder, sensor string
+	labelling      *labelling // nil unless the scene says how it was labelled
+	object         int
+}
 
 func openScene(folder, sensor string) (scene, error) {
 	switch sensors := sensorsIn(folder); {
 	case slices.Contains(sensors, sensor):
-		return scene{folder, sensor}, nil
+		return scene{folder: folder, sensor: sensor}, nil
 	case sensor != "":
 		return scene{}, fmt.Errorf("%s has no %s; its sensors are %q", folder, bopCameras.file(sensor), sensors)
 	case len(sensors) == 1:
-		return scene{folder, sensors[0]}, nil
+		return scene{folder: folder, sensor: sensors[0]}, nil
 	default:
 		return scene{}, fmt.Errorf("%s has the sensors %s; choose one with --sensor", folder, strings.Join(sensors, ", "))
 	}

@@ -61,6 +61,18 @@ func readTruth(bag *bags.Bag, images bags.Topic, o Options) (*truth, error) {
 	return t, t.checkSomeImageHasOne()
 }
 
+// readFixed follows a frame of the bag's TF, as if it were the object.
+func readFixed(bag *bags.Bag, images bags.Topic, frame string) (*truth, error) {
+	r, err := readRecording(bag, images, nil)
+	if err != nil {
+		return nil, err
+	}
+	if frames := r.tree.Frames(); !slices.Contains(frames, tf.Name(frame)) {
+		return nil, fmt.Errorf("--fixed-frame is %q, and the bag's TF has only the frames %q", frame, frames)
+	}
+	return &truth{recording: r, object: tf.Name(frame)}, nil
+}
+
 var ellipsoidType = msgs.TypeName(msgs.PoseEllipsoid{})
 
 // withoutOwnOutputs leaves out what this node published, which is no truth.

@@ -96,7 +96,7 @@ func openFlight(t *testing.T, o Options, changes ...take) (Source, error) {
 	must(t, w.Commit())
 	o.Object = cmp.Or(o.Object, &detector.Object{Name: "car", Keypoints: [][3]float64{{}, {0.1, 0, 0}}})
 	o.Labelled = true
-	return Open(path, o)
+	return Open(o, path)
 }
 
 func TestTruthIsInterpolatedToTheImagesStampAndNotAcrossGaps(t *testing.T) {

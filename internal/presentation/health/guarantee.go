@@ -78,6 +78,14 @@ func (m *Monitor) doubts(now shares) (all []doubt) {
 	drifted := func(kind, what string, now, was share) {
 		add(kind, "%.0f%% of recent frames %s, against %.0f%% in calibration, so the guarantee may no longer apply", 100*now.value(), what, 100*was.value())
 	}
+	if warning := m.mirror.Warning(); warning != "" {
+		add("mirror", "%s", warning)
+	}
+	if m.calibration.Scores.Rendered {
+		// Real frames are not expected to be like renders.
+		add("rendered", "there is no guarantee, since the calibration was made on renders")
+		return all
+	}
 	was := m.inCalibration
 	if now.gated.departs(was.gated, 0.2) {
 		drifted("gated", "are gated", now.gated, was.gated)
@@ -103,9 +111,6 @@ func (m *Monitor) doubts(now shares) (all []doubt) {
 	}
 	if m.cameraWarning != "" {
 		add("camera", "%s", m.cameraWarning)
-	}
-	if warning := m.mirror.Warning(); warning != "" {
-		add("mirror", "%s", warning)
 	}
 	return all
 }

@@ -31,6 +31,16 @@ func (f frames) result() *pipeline.Result {
 	return r
 }
 
+func TestACalibrationOnRendersIsTheOnlyDoubt(t *testing.T) {
+	m := New("slue", "toy", &pipeline.Calibration{Scores: &conformal.Scores{Settings: conformal.Settings{Rendered: true}, Frames: make([]float64, 160)}, Seen: 160})
+	for range 50 {
+		m.Processed(frames{status: uncertainty.TooFewKeypoints}.result(), time.Millisecond)
+	}
+	if s := m.Report(time.Second, "")[3]; s.Level != Warn || s.Message != "there is no guarantee, since the calibration was made on renders" {
+		t.Errorf("%+v", s)
+	}
+}
+
 func TestTheGuaranteeWarnsOnceOfEachDoubtAndOfNothingElse(t *testing.T) {
 	const ok, gated, empty = uncertainty.OK, uncertainty.TooFewKeypoints, uncertainty.Empty
 	calibration := &pipeline.Calibration{Scores: &conformal.Scores{Frames: make([]float64, 160)}, Seen: 200, Empty: 3}

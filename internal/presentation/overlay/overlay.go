@@ -28,7 +28,11 @@ var (
 func Caption(r *pipeline.Result) string {
 	percent := math.Floor(1e4*r.Probability+1e-6) / 100
 	centimetres := math.Ceil(1e3*geom.LongestAxis(r.Translation)) / 10
-	return fmt.Sprintf("%g%% within %.1f cm and %.0f deg", percent, centimetres, math.Ceil(r.MaxAngle*180/math.Pi))
+	degrees := math.Ceil(r.MaxAngle * 180 / math.Pi)
+	if r.Rendered {
+		return fmt.Sprintf("no guarantee, calibrated on renders: %.1f cm, %.0f deg", centimetres, degrees)
+	}
+	return fmt.Sprintf("%g%% within %.1f cm and %.0f deg", percent, centimetres, degrees)
 }
 
 // Draw shows the keypoints with any boxes, the pose, where the bound lets the object's box reach, and the
@@ -76,11 +80,7 @@ func (s scene) segment(from, to geom.Vec, colour color.RGBA, weight float64) {
 }
 
 func (s scene) corner(bits int) geom.Vec {
-	at := s.object.BoxCentre
-	for axis, size := range s.object.BoxSize {
-		at[axis] += size * (float64(bits>>axis&1) - 0.5)
-	}
-	return at
+	return geom.Add(s.object.BoxCentre, geom.Corner(s.object.BoxSize, bits))
 }
 
 func (s scene) box(pose uncertainty.Pose, colour color.RGBA) {

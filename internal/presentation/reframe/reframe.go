@@ -58,14 +58,14 @@ func (m Move) ellipsoid(e wire.PoseEllipsoid) wire.PoseEllipsoid {
 		return e
 	}
 	e.Pose = m.pose(e.Pose)
-	e.Shape = [36]float64(m.turn(e.Shape[:], 6))
-	e.Translation = geom.Mat(m.turn(e.Translation[:], 3))
-	e.Rotation = geom.Mat(m.turn(e.Rotation[:], 3))
+	e.Shape = [36]float64(geom.Turned(e.Shape[:], m.Camera.R))
+	e.Translation = geom.Mat(geom.Turned(e.Translation[:], m.Camera.R))
+	e.Rotation = geom.Mat(geom.Turned(e.Rotation[:], m.Camera.R))
 	return e
 }
 
 func (m Move) estimate(p wire.PoseWithCovariance) wire.PoseWithCovariance {
-	return wire.PoseWithCovariance{Pose: m.pose(p.Pose), Covariance: [36]float64(m.turn(p.Covariance[:], 6))}
+	return wire.PoseWithCovariance{Pose: m.pose(p.Pose), Covariance: [36]float64(geom.Turned(p.Covariance[:], m.Camera.R))}
 }
 
 func (m Move) transform(t wire.TransformStamped) wire.TransformStamped {
@@ -92,19 +92,3 @@ func (m Move) marker(marker wire.Marker) wire.Marker {
 }
 
 func (m Move) pose(p wire.Pose) wire.Pose { return wire.PoseOf(geom.Compose(m.Camera, p.Matrix())) }
-
-// turn is B·S·B' for a symmetric n×n matrix S, where B has Q down its diagonal. The result is exactly symmetric.
-func (m Move) turn(s []float64, n int) []float64 {
-	turned := make([]float64, n*n)
-	for i := range n {
-		for j := range i + 1 {
-			left, right := geom.Row(m.Camera.R, i%3), geom.Row(m.Camera.R, j%3)
-			row, column := i-i%3, j-j%3
-			for k := range 3 {
-				turned[n*i+j] += left[k] * geom.Dot(geom.Vec(s[n*(row+k)+column:]), right)
-			}
-			turned[n*j+i] = turned[n*i+j]
-		}
-	}
-	return turned
-}

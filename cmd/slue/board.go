@@ -1,0 +1,48 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"strings"
+
+	"slue/internal/ground/atomicfile"
+	"slue/internal/ground/typed"
+	"slue/internal/parts/board"
+)
+
+type boardCommand struct {
+	Out   string `required:"" placeholder:"NAME" help:"Write NAME.pdf and NAME.yaml."`
+	Paper string `default:"a4" help:"Any of ${papers}. The markers must show round the object."`
+}
+
+func (*boardCommand) Help() string {
+	return `Examples:
+
+  slue board --out board
+  slue board --paper letter --out board`
+}
+
+func (c *boardCommand) Validate() error {
+	c.Paper = strings.ToLower(c.Paper)
+	return typed.OneOf("--paper", c.Paper, board.Papers()...)
+}
+
+func (c *boardCommand) Run() error {
+	pdf, description, err := board.Sheet(c.Paper)
+	if err != nil {
+		return err
+	}
+	name := strings.TrimSuffix(strings.TrimSuffix(c.Out, ".pdf"), ".yaml")
+	// A description may hold the measure of a sheet that is already printed.
+	if old, err := os.ReadFile(name + ".yaml"); err == nil && !bytes.Equal(old, description) {
+		return fmt.Errorf("%s.yaml already exists, and describes something else; choose another name, or remove it", name)
+	}
+	if err := errors.Join(atomicfile.Write(name+".pdf", pdf), atomicfile.Write(name+".yaml", description)); err != nil {
+		return err
+	}
+	slog.Info(fmt.Sprintf("wrote %[1]s.pdf and %[1]s.yaml; print at 100%%, and if the ruler is not 100 mm long, put its length in %[1]s.yaml", name))
+	return nil
+}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"path/filepath"
+
+	"slue/detector"
+	"slue/internal/parts/board"
+	"slue/internal/presentation/dataset"
+	"slue/internal/presentation/labeller"
+)
+
+type labelCommand struct {
+	dataFlags
+	Board      string `required:"" xor:"basis" placeholder:"FILE" help:"Take the camera's poses from this board."`
+	FixedFrame string `required:"" xor:"basis" placeholder:"F" help:"Take them from the bag's TF. The object stands still in this frame."`
+	Out        string `required:"" placeholder:"SCENE" help:"The BOP scene to write. It must not exist."`
+	Data       string `arg:"" help:"A film, a bag, a BOP scene or a folder of images."`
+}
+
+func (*labelCommand) Help() string {
+	return `The object stands still, and the camera goes round it.
+
+Examples:
+
+  slue label --object car --board board.yaml --camera camera.yaml --out walk-1 walk-1.mp4
+  slue label --object car --fixed-frame odom --out flight-scene flight`
+}
+
+func (c *labelCommand) Validate() error {
+	switch {
+	case c.ApplyR:
+		return errors.New("a BOP scene has no place for --apply-r's rotation; label the raw images")
+	case c.Board == "" && c.FixedFrame == "":
+		return errors.New("give --board FILE or --fixed-frame F")
+	}
+	return nil
+}
+
+func (c *labelCommand) Run(ctx context.Context) (err error) {
+	job := labeller.Job{Basis: fmt.Sprintf("the TF frame %q", c.FixedFrame)}
+	if job.Object, err = detector.LoadObject(c.Object); err != nil {
+		return err
+	}
+	if c.Board != "" {
+		job.Basis = "the board " + filepath.Base(c.Board)
+		if job.Board, err = board.Load(c.Board); err != nil {
+			return err
+		}
+	}
+	if job.Scene, err = dataset.CreateScene(c.Out, job.Object); err != nil {
+		return err
+	}
+	defer job.Scene.Discard()
+	options := c.options(job.Object)
+	options.FixedFrame = c.FixedFrame
+	return c.with(options, []string{c.Data}, func(observer dataset.Observer, source dataset.Source) error {
+		job.Observer, job.Source = observer, source
+		labelled, frames, err := job.Run(ctx)
+		if err == nil {
+			slog.Info(fmt.Sprintf("wrote %s with %d of %d frames; check that the boxes fit in %s", c.Out, labelled, frames, filepath.Join(c.Out, labeller.ContactSheet)))
+		}
+		return err
+	})
+}

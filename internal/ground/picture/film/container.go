@@ -1,0 +1,96 @@
+package film
+
+import (
+	"encoding/binary"
+	"io"
+	"math/bits"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+const matroskaMark = "\x1a\x45\xdf\xa3"
+
+// Is tells a film by its first bytes, or else by its name.
+func Is(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	head := headAt(file, 0)
+	named := slices.Contains([]string{".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi"}, strings.ToLower(filepath.Ext(path)))
+	return named || string(head[4:8]) == "ftyp" || string(head[:4]) == matroskaMark || string(head[8:12]) == "AVI "
+}
+
+// headAt is zero beyond the file's end.
+func headAt(file io.ReaderAt, offset uint64) (head [16]byte) {
+	_, _ = file.ReadAt(head[:], int64(offset))
+	return head
+}
+
+// isCut reports whether a file ends inside one of its outermost parts. The libraries take a cut for an ordinary end.
+func isCut(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return false
+	}
+	partSize := boxSize
+	switch head := headAt(file, 0); string(head[:4]) {
+	case "RIFF":
+		partSize = chunkSize
+	case matroskaMark:
+		partSize = elementSize
+	}
+	for at, end := uint64(0), uint64(info.Size()); at < end; {
+		size := partSize(headAt(file, at))
+		if size == 0 {
+			return false
+		}
+		if size > end-at {
+			return true
+		}
+		at += size
+	}
+	return false
+}
+
+// These give the size of a part from its head, and zero if it states none or is no part.
+
+func boxSize(head [16]byte) uint64 {
+	if !slices.Contains([]string{"ftyp", "moov", "mdat", "moof", "free", "wide", "skip", "uuid", "sidx"}, string(head[4:8])) {
+		return 0
+	}
+	if size := binary.BigEndian.Uint32(head[:]); size != 1 {
+		return uint64(size)
+	}
+	return binary.BigEndian.Uint64(head[8:])
+}
+
+func chunkSize(head [16]byte) uint64 {
+	size := binary.LittleEndian.Uint32(head[4:])
+	if string(head[:4]) != "RIFF" || size == 1<<32-1 {
+		return 0
+	}
+	return 8 + uint64(size)
+}
+
+func elementSize(head [16]byte) uint64 {
+	const segmentMark = "\x18\x53\x80\x67"
+	length := bits.LeadingZeros8(head[4]) + 1
+	if mark := string(head[:4]); mark != matroskaMark && mark != segmentMark || length > 8 {
+		return 0
+	}
+	unknown := uint64(1)<<(7*length) - 1
+	size := binary.BigEndian.Uint64(head[4:]) >> (8 * (8 - length)) & unknown
+	if size == unknown {
+		return 0
+	}
+	return 4 + uint64(length) + size
+}

@@ -1,0 +1,84 @@
+// Package still finds the pose of an object that stands still while a camera with known poses goes round it, and so
+// labels every view. docs/labelling.md explains the method.
+//
+// An object's pose is that of the middle of its box. Errors and information are over (d, ρ), as in package uncertainty.
+package still
+
+import (
+	"math"
+
+	"slue/internal/ground/geom"
+)
+
+// View is one frame whose camera's pose is known.
+type View struct {
+	// Camera takes the fixed frame to the camera's. Its Covariance is nil if that is not known.
+	Camera     geom.Pose
+	Covariance *[36]float64
+	// Seen is nil if the detector found nothing.
+	Seen *Sighting
+}
+
+// Sighting is the detector's answer in the camera's frame. Its information may be off by a factor that all share.
+type Sighting struct {
+	Pose        geom.Pose
+	Information [36]float64
+}
+
+// Size is that of an error, in metres and radians.
+type Size struct{ Distance, Angle float64 }
+
+func sizeOf(e [6]float64) Size { return Size{geom.Norm(geom.Vec(e[:3])), geom.Norm(geom.Vec(e[3:]))} }
+
+func medianSize(sizes []Size) Size {
+	var distances, angles []float64
+	for _, s := range sizes {
+		distances = append(distances, s.Distance)
+		angles = append(angles, s.Angle)
+	}
+	return Size{geom.Median(distances), geom.Median(angles)}
+}
+
+// beside is the larger of the two ratios to another size.
+func (s Size) beside(other Size) float64 { return max(s.Distance/other.Distance, s.Angle/other.Angle) }
+
+// Stretch is a run of views in which the object did not move.
+type Stretch struct {
+	// First and Last are indices of views. Sightings is how many between them agree on the object's pose.
+	First, Last, Sightings int
+	// Span is the angle that those see the object over.
+	Span float64
+	// Detector is their median error. Error is the labels' own, as estimated.
+	Detector, Error Size
+	// Shared is the error that all the labels share, over the detector's, in the detector's own measure.
+	Shared float64
+	// Scale is the detector's range over the labels'. It is near 1 unless the mesh or the fixed frame has the wrong size.
+	Scale float64
+	// Refusal is why there are no labels, if there are none.
+	Refusal string
+	// Labels are the object's pose in each view's camera, from First on. One is nil if that camera's pose is too uncertain.
+	Labels []*geom.Pose
+
+	drifts bool
+}
+
+const degree = math.Pi / 180
+
+// Label takes views in the order of their recording, and the sides of the object's box.
+func Label(views []View, box geom.Vec) (stretches []Stretch) {
+	drifting, labelled := 0, 0
+	for _, r := range findRuns(newSightings(views, box), len(views)) {
+		s := r.label(views)
+		if s.drifts {
+			drifting += s.Sightings
+		} else if s.Labels != nil {
+			labelled += s.Sightings
+		}
+		stretches = append(stretches, s)
+	}
+	// A long drift is cut into stretches, of which a few may pass by chance.
+	for i := 0; drifting > labelled && i < len(stretches); i++ {
+		stretches[i].Labels, stretches[i].Refusal = nil, driftRefusal
+	}
+	return stretches
+}
