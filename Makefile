@@ -11,6 +11,7 @@ GOFLAGS += -trimpath
 export GOFLAGS
 
 LINT_VERSION := v2.15.0
+FIRST_RELEASE := 521ccbd
 
 build: build/env.sh
 	@$(ENV) scripts/programs.sh build/bin
@@ -77,7 +78,13 @@ test-train: build build/test.done
 test-install: build build/test.done
 	$(ENV) pytest -s -m install
 
-bench: build build/bench.done
+# The peer for speed. It finds ONNX Runtime in ../lib, as slue does.
+build/release/slue: | build/env.sh
+	@mkdir -p $(@D) && git archive $(FIRST_RELEASE) | tar -x -C $(@D)
+	@$(ENV) cd $(@D) && go build ./cmd/slue
+
+bench: build build/bench.done build/test.done build/release/slue
+	@$(ENV) python -m rig.against_release build/release $(PROBLEMS) $(FITS)
 	@$(ENV) python -m rig.bench $(PROBLEMS)
 	@$(ENV) go test -run '^$$' -bench Keypoints -cpu 1 ./uncertainty
 

@@ -6,9 +6,7 @@ Clarabel is given the paper's order-1 problem, stopped at the same gap, with mod
 import argparse
 import contextlib
 import itertools
-import json
 import os
-import subprocess
 import warnings
 from pathlib import Path
 from typing import Any
@@ -17,6 +15,7 @@ import cvxpy as cp
 import numpy as np
 
 from .geometry import litres
+from .problems import bound, problems_of, random_rotation
 
 METHODS = {
     "paper-1": "--form paper",
@@ -27,25 +26,6 @@ METHODS = {
     "tight-3": "--order 3",
 }
 SLOW_SAMPLE = 12
-
-
-def random_rotation(rng: np.random.Generator) -> np.ndarray:
-    q, _ = np.linalg.qr(rng.normal(size=(3, 3)) * rng.choice([-1, 1], 3))
-    q = q * rng.choice([-1, 1], 3)
-    return np.asarray(q * np.linalg.det(q))
-
-
-def simulate(count: int) -> list[dict[str, Any]]:
-    """Ten keypoints on a 20 cm object about a metre away, with radii of 4 to 10 pixels."""
-    rng, camera = np.random.default_rng(0), np.array([[570.0, 0, 320], [0, 570, 240], [0, 0, 1]])
-    problems = []
-    for _ in range(count):
-        points, radii = rng.uniform(-0.1, 0.1, (10, 3)), rng.uniform(4, 10, 10)
-        seen = (points @ random_rotation(rng).T + rng.uniform((-0.3, -0.2, 0.7), (0.3, 0.2, 1.3))) @ camera.T
-        pixels = seen[:, :2] / seen[:, 2:] + radii[:, None] * rng.uniform(-0.6, 0.6, (10, 2))
-        fields = {"K": camera.ravel(), "points": points, "pixels": pixels, "radii": radii}
-        problems.append({name: value.tolist() for name, value in fields.items()})
-    return problems
 
 
 def vanishing_quadrics() -> np.ndarray:
@@ -81,20 +61,13 @@ def clarabel(problem: dict[str, Any], centre: dict[str, Any]) -> tuple[float, fl
     return 1e3 * program.solver_stats.solve_time, litres(stretch @ np.linalg.inv(h.value)[9:, 9:] @ stretch)
 
 
-def bound(problems: list[dict[str, Any]], flags: str) -> list[dict[str, Any]]:
-    text = subprocess.check_output(
-        ["slue", "bound", *flags.split()], input="\n".join(map(json.dumps, problems)), text=True
-    )
-    return [json.loads(line) for line in text.splitlines()]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("problems", nargs="?", type=Path, help="problem lines (default: 60 simulated ones)")
     path = parser.parse_args().problems
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     warnings.simplefilter("ignore")
-    problems = [json.loads(line) for line in path.read_text().splitlines()] if path else simulate(60)
+    problems = problems_of(path)
 
     shared: list[int] = []
     peer = []

@@ -8,6 +8,7 @@ type schur struct {
 	free int // y[1:free] are the unknowns
 	// half is over all of y, and H is half + half', so that a constraint may add each term on either side.
 	half, factor kernel.Matrix
+	padded       []float64
 }
 
 func newSchur(mem *arena, p *Problem) schur {
@@ -15,7 +16,7 @@ func newSchur(mem *arena, p *Problem) schur {
 	free := n - len(p.Ties)
 	// The unknowns start at (1, 1), and need their padding from there.
 	side := max(n, 1+kernel.Pad(free-1))
-	return schur{ties: p.Ties, free: free, half: mem.matrix(side, side), factor: mem.matrix(free-1, free-1)}
+	return schur{ties: p.Ties, free: free, half: mem.matrix(side, side), factor: mem.matrix(free-1, free-1), padded: mem.vector(kernel.Pad(free - 1))}
 }
 
 // tie sets the tied entries of y from the others.
@@ -76,7 +77,9 @@ func (h *schur) foldMatrix() {
 // solve turns a right-hand side over all of y into dy.
 func (h *schur) solve(x []float64) {
 	h.fold(x)
-	kernel.Solve(h.factor, x[1:h.free])
+	clear(h.padded[copy(h.padded, x[1:h.free]):])
+	kernel.Solve(h.factor, h.padded)
+	copy(x[1:h.free], h.padded)
 	x[0] = 0
 	h.tie(x)
 }

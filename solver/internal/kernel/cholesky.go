@@ -69,17 +69,56 @@ func factorTile(a Matrix, inverse *[Tile * Tile]float64) bool {
 	return true
 }
 
-// Solve overwrites x with inv(U'U)·x.
+// Solve overwrites x with inv(U'U)·x. The length of x is padded, like U.
 func Solve(u Matrix, x []float64) {
 	n := len(x)
-	for i := range n {
-		row := u.Row(i, n)
-		x[i] /= row[i]
-		Axpy(x[i+1:], -x[i], row[i+1:])
+	for i := 0; i < n; i += Tile {
+		r0, r1, r2, r3 := u.Row(i, n)[i:], u.Row(i+1, n)[i:], u.Row(i+2, n)[i:], u.Row(i+3, n)[i:]
+		// Multiplying by reciprocals keeps the divisions off the chain of dependent operations.
+		t := (*[Tile]float64)(x[i:])
+		t[0] *= 1 / r0[0]
+		t[1] = (t[1] - r0[1]*t[0]) * (1 / r1[1])
+		t[2] = (t[2] - r0[2]*t[0] - r1[2]*t[1]) * (1 / r2[2])
+		t[3] = (t[3] - r0[3]*t[0] - r1[3]*t[1] - r2[3]*t[2]) * (1 / r3[3])
+		if rest := x[i+Tile:]; len(rest) > 0 {
+			subtractRows(rest, u.From(i, i+Tile), t)
+		}
 	}
-	for i := n - 1; i >= 0; i-- {
-		row := u.Row(i, n)
-		x[i] = (x[i] - Dot(row[i+1:], x[i+1:])) / row[i]
+	for i := n - Tile; i >= 0; i -= Tile {
+		var known [Tile]float64
+		if rest := x[i+Tile:]; len(rest) > 0 {
+			dotRows(&known, u.From(i, i+Tile), rest)
+		}
+		r0, r1, r2, r3 := u.Row(i, n)[i:], u.Row(i+1, n)[i:], u.Row(i+2, n)[i:], u.Row(i+3, n)[i:]
+		t := (*[Tile]float64)(x[i:])
+		t[3] = (t[3] - known[3]) * (1 / r3[3])
+		t[2] = (t[2] - known[2] - r2[3]*t[3]) * (1 / r2[2])
+		t[1] = (t[1] - known[1] - r1[3]*t[3] - r1[2]*t[2]) * (1 / r1[1])
+		t[0] = (t[0] - known[0] - r0[3]*t[3] - r0[2]*t[2] - r0[1]*t[1]) * (1 / r0[0])
+	}
+}
+
+// subtractRows takes a[i] times row i from y, whose length is padded.
+func subtractRows(y []float64, rows Matrix, a *[Tile]float64) {
+	if vector && x86 {
+		_ = rows.Row(Tile-1, Pad(len(y)))
+		combineVector(&y[0], &rows.Data[0], rows.Stride, a, len(y[:Pad(len(y))]))
+		return
+	}
+	for i, x := range a {
+		Axpy(y, -x, rows.Row(i, len(y)))
+	}
+}
+
+// dotRows sets sums[i] to row i times x, whose length is padded.
+func dotRows(sums *[Tile]float64, rows Matrix, x []float64) {
+	if vector && x86 {
+		_ = rows.Row(Tile-1, Pad(len(x)))
+		dotsVector(sums, &rows.Data[0], rows.Stride, &x[0], len(x[:Pad(len(x))]))
+		return
+	}
+	for i := range sums {
+		sums[i] = Dot(x, rows.Row(i, len(x)))
 	}
 }
 

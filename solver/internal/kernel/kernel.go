@@ -1,7 +1,7 @@
 // Package kernel holds the solver's inner loops.
 //
-// Each has a plain Go form, and vector forms for AVX2/FMA and NEON that are chosen at run time. The noasm build tag
-// leaves only the plain ones. The exported functions check bounds, since the assembly does not.
+// Each has a plain Go form, and vector forms for AVX2/FMA, NEON and some for AVX-512, chosen at run time. The noasm
+// build tag leaves only the plain ones. The exported functions check bounds, since the assembly does not.
 package kernel
 
 // Tile is the multiple to which rows and columns are padded.
@@ -58,9 +58,12 @@ func product(c Matrix, a Factor, b Matrix, m, n, k int, add bool) {
 	for j := 0; j < n; j += width {
 		for i := 0; i < m; i += Tile {
 			cs, as, bs := c.Data[i*c.Stride+j:], a.data[i*a.rowStep:], b.Data[j:]
-			if vector {
+			switch {
+			case wide:
+				stripWide(&cs[0], &as[0], &bs[0], c.Stride, a.rowStep, a.colStep, b.Stride, min(width, n-j), k, a.scale, add)
+			case vector:
 				stripVector(&cs[0], &as[0], &bs[0], c.Stride, a.rowStep, a.colStep, b.Stride, min(width, n-j), k, a.scale, add)
-			} else {
+			default:
 				stripPlain(cs, as, bs, c.Stride, a.rowStep, a.colStep, b.Stride, min(width, n-j), k, a.scale, add)
 			}
 		}
@@ -91,6 +94,10 @@ func stripPlain(c, a, b []float64, cStride, aRow, aCol, bStride, n, k int, scale
 // Axpy adds a·x to y.
 func Axpy(y []float64, a float64, x []float64) {
 	y = y[:len(x)]
+	if wide && len(x) > 0 {
+		axpyWide(&y[0], &x[0], a, len(x))
+		return
+	}
 	done := 0
 	if vector && len(x) >= Tile {
 		done = len(x) &^ (Tile - 1)
@@ -104,6 +111,9 @@ func Axpy(y []float64, a float64, x []float64) {
 // Dot is x·y, over the length of x.
 func Dot(x, y []float64) float64 {
 	y = y[:len(x)]
+	if wide && len(x) > 0 {
+		return dotWide(&x[0], &y[0], len(x))
+	}
 	sum, done := 0.0, 0
 	if vector && len(x) >= Tile {
 		done = len(x) &^ (Tile - 1)

@@ -10,16 +10,16 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// inBothForms runs a test on the vector kernels, where this processor has them, and on their plain twins.
-func inBothForms(t *testing.T, test func(t *testing.T, rng *rand.Rand)) {
-	had := vector
-	defer func() { vector = had }()
-	for name, wanted := range map[string]bool{"vector": true, "plain": false} {
-		t.Run(name, func(t *testing.T) {
-			if wanted && !had {
-				t.Skip("no vector kernels in this build or on this processor")
+// inEachForm runs a test on the vector kernels that this processor has, and on their plain twins.
+func inEachForm(t *testing.T, test func(t *testing.T, rng *rand.Rand)) {
+	hadVector, hadWide := vector, wide
+	defer func() { vector, wide = hadVector, hadWide }()
+	for _, form := range []string{"plain", "vector", "wide"} {
+		t.Run(form, func(t *testing.T) {
+			vector, wide = form != "plain", form == "wide"
+			if vector && !hadVector || wide && !hadWide {
+				t.Skip("no such kernels in this build or on this processor")
 			}
-			vector = wanted
 			test(t, rand.New(rand.NewPCG(1, 2)))
 		})
 	}
@@ -38,7 +38,7 @@ func dense(m Matrix, rows, columns int) *mat.Dense {
 }
 
 func TestProductsMatchGonum(t *testing.T) {
-	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+	inEachForm(t, func(t *testing.T, rng *rand.Rand) {
 		for trial := range 100 {
 			m, n, k := 4*(1+rng.IntN(4)), 4*(1+rng.IntN(20)), 1+rng.IntN(70)
 			a, b, c := random(rng, m, k+1), random(rng, k, n+3), random(rng, m, n+1)
@@ -65,7 +65,7 @@ func TestProductsMatchGonum(t *testing.T) {
 }
 
 func TestVectorOperationsMatchGonum(t *testing.T) {
-	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+	inEachForm(t, func(t *testing.T, rng *rand.Rand) {
 		for n := range 50 {
 			x, y := random(rng, 1, n).Data, random(rng, 1, n).Data
 			if got := Dot(x, y); math.Abs(got-floats.Dot(x, y)) > 1e-12 {
@@ -84,8 +84,8 @@ func TestProgramRunsOnEveryLane(t *testing.T) {
 	p.Sum(3, []Term{{0, 1}, {2, 2}}, []Term{{0, 2}})
 	p.Reciprocal(4, 3)
 	p.Sum(0, nil, []Term{{0, 4}, {1, 1}})
-	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
-		for _, lanes := range []int{8, 16, 24, 40} {
+	inEachForm(t, func(t *testing.T, rng *rand.Rand) {
+		for _, lanes := range []int{8, 16, 24, 32, 40, 88} {
 			m := random(rng, 5, lanes)
 			before := slices.Clone(m.Data)
 			p.Run(m)
@@ -100,7 +100,7 @@ func TestProgramRunsOnEveryLane(t *testing.T) {
 }
 
 func TestCholeskySolvesInvertsAndRefuses(t *testing.T) {
-	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+	inEachForm(t, func(t *testing.T, rng *rand.Rand) {
 		for _, n := range []int{1, 3, 4, 13, 70, 171} {
 			var a mat.Dense
 			root := dense(random(rng, n, 2*n), n, 2*n)
@@ -121,10 +121,10 @@ func TestCholeskySolvesInvertsAndRefuses(t *testing.T) {
 				t.Fatal(err)
 			}
 			Invert(inverse, u, random(rng, Pad(n), Pad(n)), n)
-			x := make([]float64, n)
+			x := make([]float64, Pad(n))
 			x[n/2] = 1
 			Solve(u, x)
-			if !mat.EqualApprox(dense(inverse, n, n), &want, 1e-9) || !floats.EqualApprox(x, want.RawRowView(n/2), 1e-9) {
+			if !mat.EqualApprox(dense(inverse, n, n), &want, 1e-9) || !floats.EqualApprox(x[:n], want.RawRowView(n/2), 1e-9) {
 				t.Errorf("wrong inverse or solution at %d", n)
 			}
 			for _, bad := range []float64{-1, math.NaN()} {
@@ -137,7 +137,7 @@ func TestCholeskySolvesInvertsAndRefuses(t *testing.T) {
 }
 
 func TestScatterAddsEveryEntryEvenWherePositionsRepeat(t *testing.T) {
-	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+	inEachForm(t, func(t *testing.T, rng *rand.Rand) {
 		rows, columns := []int{4, 0, 4, 2}, []int{1, 1, 5, 0}
 		h, values := random(rng, 5, 7), random(rng, 1, 10).Data
 		want := slices.Clone(h.Data)
@@ -152,7 +152,7 @@ func TestScatterAddsEveryEntryEvenWherePositionsRepeat(t *testing.T) {
 }
 
 func TestScatterAndReachMatchTheirDefinitions(t *testing.T) {
-	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+	inEachForm(t, func(t *testing.T, rng *rand.Rand) {
 		for n := range 20 {
 			positions, values, x := make([]int, n+2), random(rng, 1, n).Data, make([]float64, n)
 			got, want, reach := make([]float64, 5), make([]float64, 5), 2.0
@@ -172,7 +172,7 @@ func TestScatterAndReachMatchTheirDefinitions(t *testing.T) {
 }
 
 func TestSymmetricKernelsMatchTheirDefinitions(t *testing.T) {
-	inBothForms(t, func(t *testing.T, rng *rand.Rand) {
+	inEachForm(t, func(t *testing.T, rng *rand.Rand) {
 		for _, n := range []int{1, 4, 5, 13, 150} {
 			a, sum := random(rng, Pad(n), Pad(n)+Tile), random(rng, Pad(n), Pad(n))
 			zi, zj, si, sj := a.Row(0, Pad(n)), a.Row(1, Pad(n)), a.Row(2, Pad(n)), a.Row(3, Pad(n))

@@ -45,9 +45,12 @@ func (p *Program) Run(m Matrix) {
 		panic("kernel: lanes are not padded")
 	}
 	_ = m.Data[p.rows*m.Stride-1]
-	if vector {
+	switch {
+	case wide:
+		lanesWide(&m.Data[0], m.Stride, &p.code[0], len(p.code))
+	case vector:
 		lanesVector(&m.Data[0], m.Stride, &p.code[0], len(p.code))
-	} else {
+	default:
 		lanesPlain(m, p.code)
 	}
 }

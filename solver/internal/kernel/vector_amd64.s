@@ -159,7 +159,6 @@ total:
 
 // lanesVector runs the whole program on 16 lanes at a time, and on the last 8 alone.
 
-#define OPERANDS MOVLQSX (SI), AX; MOVLQSX 4(SI), BX; IMULQ R8, AX; IMULQ R8, BX; ADDQ $8, SI
 #define FUSE(op, at, sum) VMOVUPD at(DI)(AX*1), Y4; op at(DI)(BX*1), Y4, sum
 #define FUSE8(op) FUSE(op, 0, Y0); FUSE(op, 32, Y1)
 #define FUSE16(op) FUSE8(op); FUSE(op, 64, Y2); FUSE(op, 96, Y3)
@@ -168,23 +167,7 @@ total:
 #define STORE8 VMOVUPD Y0, (DI)(R11*1); VMOVUPD Y1, 32(DI)(R11*1)
 #define STORE16 STORE8; VMOVUPD Y2, 64(DI)(R11*1); VMOVUPD Y3, 96(DI)(R11*1)
 
-#define PROGRAM(fuse, invert, store, next, plus, rest, minus, reciprocal, done) \
-	MOVQ R12, SI; \
-next: \
-	MOVLQSX (SI), R11; MOVLQSX 4(SI), CX; MOVLQSX 8(SI), DX; ADDQ $12, SI; IMULQ R8, R11; \
-	ZERO4(Y0, Y1, Y2, Y3); \
-	TESTQ CX, CX; JLT reciprocal; JEQ rest; \
-plus: \
-	OPERANDS; fuse(VFMADD231PD); DECQ CX; JNZ plus; \
-rest: \
-	TESTQ DX, DX; JEQ done; \
-minus: \
-	OPERANDS; fuse(VFNMADD231PD); DECQ DX; JNZ minus; \
-	JMP done; \
-reciprocal: \
-	IMULQ R8, DX; invert; \
-done: \
-	store; CMPQ SI, R10; JCS next
+#include "lanes_amd64.h"
 
 // func lanesVector(data *float64, lanes int, code *int32, words int)
 TEXT ·lanesVector(SB), NOSPLIT, $0-32

@@ -142,3 +142,65 @@ loop:
 	JGT       loop
 	VZEROUPPER
 	RET
+
+// func combineVector(y, rows *float64, stride int, a *[Tile]float64, n int)
+TEXT ·combineVector(SB), NOSPLIT, $0-40
+	MOVQ y+0(FP), DI
+	MOVQ rows+8(FP), SI
+	MOVQ stride+16(FP), R8
+	MOVQ a+24(FP), AX
+	MOVQ n+32(FP), CX
+	SHLQ $3, R8
+	LEAQ (R8)(R8*2), R9
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 24(AX), Y3
+
+loop:
+	VMOVUPD      (DI), Y4
+	VFNMADD231PD (SI), Y0, Y4
+	VFNMADD231PD (SI)(R8*1), Y1, Y4
+	VFNMADD231PD (SI)(R8*2), Y2, Y4
+	VFNMADD231PD (SI)(R9*1), Y3, Y4
+	VMOVUPD      Y4, (DI)
+	ADDQ         $32, DI
+	ADDQ         $32, SI
+	SUBQ         $4, CX
+	JGT          loop
+	VZEROUPPER
+	RET
+
+// func dotsVector(sums *[Tile]float64, rows *float64, stride int, x *float64, n int)
+TEXT ·dotsVector(SB), NOSPLIT, $0-40
+	MOVQ rows+8(FP), SI
+	MOVQ stride+16(FP), R8
+	MOVQ x+24(FP), DI
+	MOVQ n+32(FP), CX
+	SHLQ $3, R8
+	LEAQ (R8)(R8*2), R9
+	LEAQ (SI)(CX*8), SI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+
+	// From the far end, since the nearest entries of x were the last to be written.
+loop:
+	SUBQ        $32, SI
+	VMOVUPD     -32(DI)(CX*8), Y4
+	VFMADD231PD (SI), Y4, Y0
+	VFMADD231PD (SI)(R8*1), Y4, Y1
+	VFMADD231PD (SI)(R8*2), Y4, Y2
+	VFMADD231PD (SI)(R9*1), Y4, Y3
+	SUBQ        $4, CX
+	JGT         loop
+	VHADDPD     Y1, Y0, Y0
+	VHADDPD     Y3, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y1
+	VPERM2F128  $0x31, Y2, Y0, Y3
+	VADDPD      Y3, Y1, Y1
+	MOVQ        sums+0(FP), AX
+	VMOVUPD     Y1, (AX)
+	VZEROUPPER
+	RET
