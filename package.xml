@@ -16,6 +16,7 @@
   <depend>geometry_msgs</depend>
   <depend>std_msgs</depend>
   <depend>ffmpeg-dev</depend>
+  <depend>libjpeg</depend>
   <depend>libopencv-dev</depend>
   <depend>rcl</depend>
   <depend>rcl_action</depend>

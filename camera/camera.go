@@ -37,9 +37,11 @@ type Camera struct {
 
 	width, height int
 	lens          lens
-	model         string
-	d             []float64
-	rectify       geom.Mat
+	// distortion is the lens as the info gave it, in an array so that cameras can be compared.
+	model        string
+	distortion   [14]float64
+	coefficients int
+	rectify      geom.Mat
 	// misfit is why K does not fit the info's own size. Where it has none, fitEach holds K against each image.
 	misfit  error
 	fitEach bool
@@ -74,7 +76,8 @@ func NewWith(info Info, o Options) (*Camera, error) {
 	if c.Rectified {
 		err = c.useProjection(info, o.ApplyR)
 	} else if err = checkPinhole("K", c.K); err == nil {
-		c.model, c.d = info.Model, slices.Clone(info.D)
+		c.model = info.Model
+		c.coefficients = copy(c.distortion[:], info.D)
 		c.lens, err = newLens(info.Model, info.D)
 	}
 	if err != nil {
@@ -142,7 +145,9 @@ func (c *Camera) crop(info Info) error {
 func (c *Camera) Size() (width, height int) { return c.width, c.height }
 
 // Distortion is the lens, as the info named it. Rectified images have none.
-func (c *Camera) Distortion() (model string, d []float64) { return c.model, slices.Clone(c.d) }
+func (c *Camera) Distortion() (model string, d []float64) {
+	return c.model, slices.Clone(c.distortion[:c.coefficients])
+}
 
 // CheckSize refuses an image that the camera does not describe: one of another size than the info's, or one that K
 // was not made for.

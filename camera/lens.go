@@ -39,12 +39,12 @@ func (l *rational) distort(at [2]float64) [2]float64 {
 	d, x, y := &l.d, at[0], at[1]
 	r2 := x*x + y*y
 	radial := (1 + r2*(d[0]+r2*(d[1]+r2*d[4]))) / (1 + r2*(d[5]+r2*(d[6]+r2*d[7])))
-	tilted := geom.Apply(l.tilt, geom.Vec{
-		x*radial + 2*d[2]*x*y + d[3]*(r2+2*x*x) + r2*(d[8]+r2*d[9]),
-		y*radial + 2*d[3]*x*y + d[2]*(r2+2*y*y) + r2*(d[10]+r2*d[11]),
-		1,
-	})
-	return geom.Project(geom.Identity, tilted)
+	across := x*radial + 2*d[2]*x*y + d[3]*(r2+2*x*x) + r2*(d[8]+r2*d[9])
+	down := y*radial + 2*d[3]*x*y + d[2]*(r2+2*y*y) + r2*(d[10]+r2*d[11])
+	if d[12] == 0 && d[13] == 0 {
+		return [2]float64{across, down}
+	}
+	return geom.Project(geom.Identity, geom.Apply(l.tilt, geom.Vec{across, down, 1}))
 }
 
 func (l *rational) undistort(seen [2]float64) ([2]float64, bool) { return invert(l.distort, seen) }
@@ -109,9 +109,18 @@ func outwards(f func([2]float64) [2]float64, at [2]float64) bool {
 	return true
 }
 
-// invert solves f(at) = seen to convergence, by Newton's method. It starts on the axis and takes only steps that
-// come closer without crossing a fold, so it stays on the branch that the camera sees.
-func invert(f func([2]float64) [2]float64, seen [2]float64) (at [2]float64, ok bool) {
+// invert solves f(at) = seen to convergence, on the branch that the camera sees. Testing for a fold costs far more than
+// a step, so it is done at every step only if the end turns out to lie beyond one.
+func invert(f func([2]float64) [2]float64, seen [2]float64) ([2]float64, bool) {
+	unfolded := func(at [2]float64) bool { return outwards(f, at) }
+	if at, ok := newton(f, seen, func([2]float64) bool { return true }); ok && unfolded(at) {
+		return at, true
+	}
+	return newton(f, seen, unfolded)
+}
+
+// newton starts on the axis, and takes only steps that come closer and end where it is allowed.
+func newton(f func([2]float64) [2]float64, seen [2]float64, allowed func([2]float64) bool) (at [2]float64, ok bool) {
 	const h, tolerance = 1e-7, 1e-11
 	miss := func(at [2]float64) float64 { got := f(at); return math.Hypot(got[0]-seen[0], got[1]-seen[1]) }
 	for range 60 {
@@ -124,7 +133,7 @@ func invert(f func([2]float64) [2]float64, seen [2]float64) (at [2]float64, ok b
 		du, dv, det := seen[0]-here[0], seen[1]-here[1], a*d-b*c
 		for share := 1.0; ; share /= 2 {
 			next := [2]float64{at[0] + share*(d*du-b*dv)/det, at[1] + share*(a*dv-c*du)/det}
-			if miss(next) < left && outwards(f, next) {
+			if miss(next) < left && allowed(next) {
 				at = next
 				break
 			}

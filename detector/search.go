@@ -20,6 +20,8 @@ const (
 	promising = 0.15
 	// A reading with this mean confidence, and the gate's, ends the search.
 	certain = 0.7
+	// closerLook is the side of the last look, over that of the window that the refiner asks for.
+	closerLook = 0.92
 	// A window is right if the object's centre and log side are within these shares of it.
 	rightCentre, rightSide = 0.08, 0.15
 )
@@ -66,7 +68,22 @@ func (d *Detector) search(frame Image) (Detection, error) {
 			break
 		}
 	}
-	return h.best, nil
+	return h.confirmed()
+}
+
+// confirmed averages the best reading with one more, of a slightly closer window. Part of the refiner's error changes
+// with the framing, and what it only imagines seldom survives that.
+func (h *hunt) confirmed() (Detection, error) {
+	closer := h.best.next
+	if closer.side == 0 || h.best.MeanConfidence() < promising {
+		return h.best, nil
+	}
+	closer.side *= closerLook
+	again, err := h.refine(h.frame, closer)
+	if err != nil {
+		return Detection{}, err
+	}
+	return merge(h.best, again.Detection), nil
 }
 
 func (h *hunt) done() bool { return h.best.MeanConfidence() >= max(certain, h.gate.MeanConfidence) }

@@ -65,7 +65,8 @@ func (e *evaluation) describe() *Report {
 		}
 		own := 0
 		for i, s := range e.samples {
-			widened := math.Pow(1+e.frames[i].Labelling.Error, 2) * s.Mahalanobis
+			factor := 1 + e.frames[i].Labelling.Error
+			widened := factor * factor * s.Mahalanobis
 			if _, found := slices.BinarySearchFunc(e.Calibration.Scores.Covariance, widened, nearly); found {
 				own++
 			}
@@ -147,7 +148,8 @@ func (e *evaluation) summarise(r *Report) {
 		m, s := &r.Methods[i], r.Methods[i].series
 		m.Frames, m.Trials = s.distinct(), len(s.trials)
 		m.Coverage = s.covered().share(e.worthOf(s))
-		m.size = s.size()
+		size := s.size()
+		m.Centimetres, m.Degrees, m.Litres = size.Centimetres, size.Degrees, size.Litres
 		m.CubicDegrees = quantile(0.5, s.values(cubicDegrees))
 		m.Ms = quantile(0.5, s.values(milliseconds))
 		m.Statuses = map[uncertainty.Status]int{}

@@ -105,15 +105,17 @@ type curvePoint struct {
 }
 
 type methodRow struct {
-	Name     string                     `json:"name"`
-	Alpha    float64                    `json:"alpha"`
-	Frames   int                        `json:"frames"`
-	Trials   int                        `json:"trials"`
-	Statuses map[uncertainty.Status]int `json:"statuses"`
-	Coverage share                      `json:"coverage"`
-	size
-	CubicDegrees *float64 `json:"median_angular_deg3"`
-	Ms           *float64 `json:"median_ms"`
+	Name         string                     `json:"name"`
+	Alpha        float64                    `json:"alpha"`
+	Frames       int                        `json:"frames"`
+	Trials       int                        `json:"trials"`
+	Statuses     map[uncertainty.Status]int `json:"statuses"`
+	Coverage     share                      `json:"coverage"`
+	Centimetres  *float64                   `json:"median_longest_axis_cm"`
+	Degrees      *float64                   `json:"median_max_angle_deg"`
+	Litres       *float64                   `json:"median_translation_litres"`
+	CubicDegrees *float64                   `json:"median_angular_deg3"`
+	Ms           *float64                   `json:"median_ms"`
 
 	series *series
 }

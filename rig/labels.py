@@ -1,4 +1,4 @@
-"""Measure the path from a printed sheet to a guarantee, on rendered walks round the car: python -m rig.labels --help."""
+"""Measure the path from a printed sheet to a guarantee, on rendered walks round the car."""
 
 import argparse
 import json

@@ -12,7 +12,6 @@ from scipy.spatial.transform import Rotation
 
 from train import mesh, racecar
 from train.flight import UP, daylight
-from train.hazards import Hazards
 from train.render import Renderer, look_along, project
 
 RATE = 30
@@ -100,10 +99,18 @@ class Room:
             for shot in shots:
                 image = self.photograph(shot)
                 if post:
-                    image = cv2.convertScaleAbs(Hazards(1).image(shot.progress, image / np.float32(255)), alpha=255)
+                    image = _behind_post(image, shot.progress)
                 yield cv2.add(image, rng.integers(-3, 4, image.shape, np.int8), dtype=cv2.CV_8U)
 
         write_film(path, images())
+
+
+def _behind_post(image: np.ndarray, progress: float) -> np.ndarray:
+    """It crosses the image in the middle third of the film, and is a fifth as wide."""
+    height, width = image.shape[:2]
+    middle = width * (0.5 + 3.6 * (progress - 0.5))
+    corners = (round(middle - width / 10), 0), (round(middle + width / 10), height)
+    return np.asarray(cv2.rectangle(image, *corners, (70, 82, 96), cv2.FILLED))
 
 
 def write_film(path: Path, images: Iterable[np.ndarray], codec: str = "libx264") -> None:

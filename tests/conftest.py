@@ -22,6 +22,15 @@ def demo_lines():
 
 
 @pytest.fixture(scope="session")
+def searched_lines(tmp_path_factory, frames):
+    """The demo's first frames, a second apart, so that none is tracked."""
+    from .support import camera_info, compressed, replay, stream, write_bag
+
+    images = [compressed(i, bytes(frame.image.data)) for i, frame in enumerate(frames[:41])]
+    return replay(write_bag(tmp_path_factory.mktemp("stills") / "bag", stream(camera_info(frames[0].info), images)))
+
+
+@pytest.fixture(scope="session")
 def racing_node():
     """The command for the node under Go's race detector, which makes its exit code non-zero if it finds one."""
     folder = rig.ROOT / "build/race"

@@ -10,12 +10,11 @@ from geometry_msgs.msg import TransformStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from tf2_msgs.msg import TFMessage
 
-from rig import RACECAR
 from rig.geometry import position, rotation
 from rig.peer import OUTPUTS, Peer, stamp_of
 from rig.process import NodeProcess
 
-from .nodes import diagnosis, header_holder, outputs_for
+from .nodes import RELEASED, diagnosis, header_holder, outputs_for
 
 MS = 10**6
 TOPICS = [topic for topic in OUTPUTS if topic != "/diagnostics"]
@@ -41,7 +40,7 @@ def camera_in_odom(drone):
 
 @contextlib.contextmanager
 def drone(topics=OUTPUTS, **settings):
-    with NodeProcess(object=RACECAR, target_frame="odom", **settings) as slue, Peer(slue, topics) as peer:
+    with NodeProcess(object=RELEASED, target_frame="odom", **settings) as slue, Peer(slue, topics) as peer:
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         peer.mount = peer.node.create_publisher(TFMessage, "/tf_static", latched)
         odometry = peer.node.create_publisher(TFMessage, "/tf", 100)
@@ -60,7 +59,7 @@ def peer(racing_node):
 
 @pytest.fixture(scope="module")
 def unmoved(frames):
-    with NodeProcess(object=RACECAR) as slue, Peer(slue) as peer:
+    with NodeProcess(object=RELEASED) as slue, Peer(slue) as peer:
         answer = peer.ask(frames[0].image, frames[0].info)
         assert answer.status == answer.OK
         return dict(zip(TOPICS, outputs_for(peer, answer, TOPICS), strict=True))

@@ -123,7 +123,7 @@ class Clutter:
 
     def __init__(self, photos: list[np.ndarray], distractors: np.ndarray, count: int, seed: int) -> None:
         rng = np.random.default_rng(seed)
-        self.solids = distractors
+        self.photos, self.solids = photos, distractors
         self.flats = [_pattern(rng, photos) for _ in range(count)]
         self.backdrops = [self._backdrop(rng, photos) for _ in range(count)]
         self.far_backdrops = [_shrunk(backdrop, FAR) for backdrop in self.backdrops]

@@ -67,9 +67,12 @@ class Composer:
         return sample._replace(image=image)
 
     def _add_decoy(self, rng: np.random.Generator, canvas: np.ndarray, centre: np.ndarray, window: float) -> Sample:
-        cells = self.role.side // self.role.stride
         if rng.random() < 0.6:
             canvas = paste(canvas, self._neighbour(rng, centre, window, 0))
+        return self.empty(canvas)
+
+    def empty(self, canvas: np.ndarray) -> Sample:
+        cells = self.role.side // self.role.stride
         nothing = np.zeros((self.views.keypoints.shape[1] + 1, 2), np.float32)
         return Sample(canvas, nothing, 0.0, np.zeros((cells, cells, 4), np.float32))
 

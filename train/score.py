@@ -13,11 +13,13 @@ from .network import Finder, Network, Refiner, cell_centres
 from .samples import Composer
 
 IMAGES, BATCH = 1000, 50
-# The share found at which a network is good, and at which it is of some use. The shipped ones are good.
-GOOD, USABLE = 0.8, 0.55
+# The shares found at which each network is good, and of some use. The finder may miss more, since the search gives
+# it several levels and tries.
+GOOD, USABLE = {"finder": 0.65, "refiner": 0.8}, {"finder": 0.4, "refiner": 0.55}
 
 
 class Score(NamedTuple):
+    role: str
     found: float
     text: str
 
@@ -46,7 +48,7 @@ def _finder_score(network: Finder, composer: Composer, batches: Iterator[Batch])
     top, miss, window = map(torch.cat, zip(*parts, strict=True))
     near = miss < (window / 4).clamp_min(composer.role.stride)
     found = _share((near & (top > top[window == 0].quantile(0.9)))[window > 0])
-    return Score(found, f"finds {found:.0%} of the objects")
+    return Score("finder", found, f"finds {found:.0%} of the objects")
 
 
 def _refiner_score(network: Refiner, batches: Iterator[Batch]) -> Score:
@@ -60,6 +62,7 @@ def _refiner_score(network: Refiner, batches: Iterator[Batch]) -> Score:
     present = window > 0
     found = _share((believed & (error < ABOUT_RIGHT))[present])
     return Score(
+        "refiner",
         found,
         f"places {found:.0%} of the objects, with a median error of {(error / window)[present].median():.1%} of the "
         f"window, and believes in {_share(believed[~present]):.0%} of the decoys",
@@ -67,10 +70,9 @@ def _refiner_score(network: Refiner, batches: Iterator[Batch]) -> Score:
 
 
 def verdict(scores: list[Score]) -> str:
-    found = min(score.found for score in scores)
-    if found >= GOOD:
+    if all(score.found >= GOOD[score.role] for score in scores):
         return "Verdict: good on renders. Only labelled frames from your camera can say how good it is on those."
     advice = "Run it again with more --images, or with narrower --elevation and --roll."
-    if found >= USABLE:
+    if all(score.found >= USABLE[score.role] for score in scores):
         return f"Verdict: usable, but it will miss hard frames. {advice}"
     return f"Verdict: not good enough to use. {advice} A symmetric object cannot do better."

@@ -76,7 +76,7 @@ func viewsOf(ctx context.Context, pattern *board.Board, source dataset.Source) (
 		image, err := item.Decode()
 		if err != nil {
 			unusable[err.Error()]++
-			return nil
+			return ctx.Err()
 		}
 		if size == [2]int{} {
 			size = [2]int{image.Width, image.Height}

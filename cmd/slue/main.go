@@ -50,6 +50,7 @@ The exit code is 0 if every frame or line got an answer, whatever its status; 1 
 
 func main() {
 	log.SetFlags(0)
+	reuseMemory()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal lets drafts be removed. The next one is not caught.
 	context.AfterFunc(ctx, stop)

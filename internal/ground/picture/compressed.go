@@ -37,6 +37,11 @@ func Decompress(format string, data []byte) (Image, error) {
 	}
 
 	colours, channels, flags := decodedColours(format), 1, gocv.IMReadGrayScale
+	if decode := quickDecoders[h.kind]; decode != nil && colours == "bgr" {
+		if image, ok := decode(data, h.width, h.height); ok {
+			return image, nil
+		}
+	}
 	if !strings.HasPrefix(colours, "bayer") {
 		channels, flags = 3, gocv.IMReadColor
 	}
@@ -52,6 +57,8 @@ func Decompress(format string, data []byte) (Image, error) {
 	depth := len(samples) / (h.width * h.height * channels)
 	return Raw{Encoding: fmt.Sprint(colours, 8*depth), Width: h.width, Height: h.height, Step: len(samples) / h.height, Data: samples}.Decode()
 }
+
+var quickDecoders = map[string]func(data []byte, width, height int) (Image, bool){"jpeg": decodeJPEG, "png": decodePNG}
 
 // decodedColours is the encoding of what OpenCV decodes, without its depth. In a format, the part before the
 // semicolon is the camera's encoding, and the last word is the order that decoding returns.

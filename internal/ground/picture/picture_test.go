@@ -2,10 +2,14 @@ package picture
 
 import (
 	"bytes"
+	"compress/zlib"
 	"encoding/binary"
 	"hash/crc32"
+	"image"
 	"image/jpeg"
 	"image/png"
+	"io"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -130,5 +134,61 @@ func TestBadImagesAreNamed(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want %q", err, want)
 		}
+	}
+}
+
+func TestAJPEGHasThePixelsThatOpenCVGives(t *testing.T) {
+	noise := Image{Width: 37, Height: 21, RGB: make([]byte, 3*37*21)}
+	_, _ = rand.NewChaCha8([32]byte{}).Read(noise.RGB)
+	for _, source := range []image.Image{Standard(noise), &image.Gray{Pix: noise.RGB, Stride: 37, Rect: image.Rect(0, 0, 37, 21)}} {
+		var file bytes.Buffer
+		if err := jpeg.Encode(&file, source, nil); err != nil {
+			t.Fatal(err)
+		}
+		// A format that ends in rgb8 goes through OpenCV, and keeps its order of blue, green and red.
+		want, err := Decompress("rgb8; jpeg compressed rgb8", file.Bytes())
+		for pixel := range slices.Chunk(want.RGB, 3) {
+			slices.Reverse(pixel)
+		}
+		if got, ok := decodeJPEG(file.Bytes(), 37, 21); err != nil || !ok || !bytes.Equal(got.RGB, want.RGB) {
+			t.Errorf("%T: %v, %v", source, ok, err)
+		}
+		if _, ok := decodeJPEG(file.Bytes()[:30], 37, 21); ok {
+			t.Error("a header alone was decoded")
+		}
+	}
+}
+
+// Go's encoder chooses a filter for each row, and these rows make it take each of the five.
+func TestAPlainPNGIsReadExactlyAndADamagedOneIsNot(t *testing.T) {
+	rng, filters := rand.New(rand.NewPCG(1, 1)), map[byte]bool{}
+	for trial := range 200 {
+		want := Image{Width: 1 + rng.IntN(40), Height: 1 + rng.IntN(12)}
+		across, down, noise := rng.IntN(4)*rng.IntN(30), rng.IntN(4)*rng.IntN(30), 1+rng.IntN(1<<rng.IntN(9))
+		for i := range 3 * want.Width * want.Height {
+			want.RGB = append(want.RGB, byte(across*(i/3%want.Width)+down*(i/3/want.Width)+rng.IntN(noise)))
+		}
+		var file bytes.Buffer
+		if err := png.Encode(&file, Standard(want)); err != nil {
+			t.Fatal(err)
+		}
+		data := file.Bytes()
+		if got, ok := decodePNG(data, want.Width, want.Height); !ok || !bytes.Equal(got.RGB, want.RGB) {
+			t.Fatalf("trial %d: %v", trial, ok)
+		}
+		packed, _ := plainPNGPixels(data)
+		inflater, _ := zlib.NewReader(bytes.NewReader(packed))
+		rows, _ := io.ReadAll(inflater)
+		for row := range slices.Chunk(rows, 1+3*want.Width) {
+			filters[row[0]] = true
+		}
+
+		data[8+rng.IntN(len(data)-8)] ^= 1 << rng.IntN(8)
+		if _, ok := decodePNG(data, want.Width, want.Height); ok {
+			t.Errorf("trial %d: a damaged file was decoded", trial)
+		}
+	}
+	if len(filters) != 5 {
+		t.Errorf("only the filters %v were tried", filters)
 	}
 }

@@ -81,6 +81,12 @@ func (b binder) bind(value any, to reflect.Value, path string) error {
 		default:
 			to.SetInt(int64(x))
 		}
+	case reflect.Bool:
+		flag, ok := value.(bool)
+		if !ok {
+			return mismatch(path, "true or false", value)
+		}
+		to.SetBool(flag)
 	case reflect.String:
 		if _, isNumber := Number(value); !isNumber && reflect.ValueOf(value).Kind() != reflect.String {
 			return mismatch(path, "text", value)

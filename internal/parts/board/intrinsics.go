@@ -117,7 +117,8 @@ func standardErrors(views [][]markers.Point, whole markers.Lens, fit func([][]ma
 	for part := range parts {
 		without, err := fit(slices.Concat(views[:part*len(views)/parts], views[(part+1)*len(views)/parts:]))
 		for i := range variance {
-			variance[i] += math.Pow(without.Values[i]-whole.Values[i], 2) * (parts - 1) / parts
+			change := without.Values[i] - whole.Values[i]
+			variance[i] += change * change * (parts - 1) / parts
 			if err != nil {
 				variance[i] = math.Inf(1)
 			}

@@ -89,11 +89,11 @@ func TestTheEstimatedErrorIsAboutTheRealOne(t *testing.T) {
 		views, truths := walk{frames: 120, turn: 200}.views(seed)
 		s := Label(views, box)[0]
 		if s.Refusal == "" {
-			estimated += math.Pow(s.Error.Distance, 2)
-			actual += math.Pow(sizeOf(geom.Offset(truths[60], *s.Labels[60-s.First])).Distance, 2)
+			estimated = math.Hypot(estimated, s.Error.Distance)
+			actual = math.Hypot(actual, sizeOf(geom.Offset(truths[60], *s.Labels[60-s.First])).Distance)
 		}
 	}
-	if ratio := math.Sqrt(estimated / actual); !(ratio > 0.7 && ratio < 2.5) {
+	if ratio := estimated / actual; !(ratio > 0.7 && ratio < 2.5) {
 		t.Errorf("the estimate is %.2f times the error", ratio)
 	}
 }

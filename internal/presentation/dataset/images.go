@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -93,10 +94,16 @@ func readImageFile(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
-	if info, err := file.Stat(); err == nil && info.Size() > bags.MaxMessage {
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if info.Size() > bags.MaxMessage {
 		return nil, fmt.Errorf("%s is beyond the limit of 128 MiB", path)
 	}
-	return io.ReadAll(io.LimitReader(file, bags.MaxMessage))
+	data := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
+	_, err = data.ReadFrom(io.LimitReader(file, bags.MaxMessage))
+	return data.Bytes(), err
 }
 
 // orient gives a photo the way up that its camera was calibrated. OpenCV's imread turns photos upright and most other

@@ -48,7 +48,7 @@ func (j *Job) survey(ctx context.Context) (*survey, error) {
 		view, err := j.locate(f, search)
 		if err != nil {
 			reasons[err.Error()]++
-			return nil
+			return ctx.Err()
 		}
 		if o.Status == uncertainty.OK {
 			middle := geom.Pose{R: o.Fit.Centre.R, T: geom.Transform(o.Fit.Centre, j.Object.BoxCentre)}

@@ -1,6 +1,8 @@
 package relax
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"slue/internal/ground/geom"
@@ -147,7 +149,8 @@ func (m *model) whitening(parts [][]form, sizes []float64) ([]float64, bool) {
 // combined is matrix·part, in the memory of spare if that is large enough.
 func (m *model) combined(spare []form, matrix []float64, part []form) []form {
 	n := len(part)
-	result := append(spare[:0], make([]form, n)...)
+	result := slices.Grow(spare[:0], n)[:n]
+	clear(result)
 	for i, x := range matrix {
 		m.add(&result[i/n], exact(x), &part[i%n])
 	}
