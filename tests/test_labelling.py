@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pypdfium2
@@ -50,7 +51,8 @@ def label(home, film, out, *flags, code=0):
 
 @pytest.fixture(scope="module")
 def scene(home, room, camera):
-    room.film(home / "walk.mp4", WALK, post=True)
+    # For some frames the car cannot be seen at all.
+    room.film(home / "walk.mp4", (replace(shot, car=None) if 50 <= i < 56 else shot for i, shot in enumerate(WALK)))
     label(home, home / "walk.mp4", home / "scene")
     return home / "scene"
 
@@ -103,7 +105,7 @@ def test_labels_are_near_the_exact_poses_even_where_the_detector_fails(home, sce
     lines = replay(scene)
     assert [line["id"] for line in lines] == list(map(str, labels))
     assert [line["stamp"] for line in lines] == pytest.approx([i / 30 for i in labels], abs=1e-3)
-    assert any(line["status"] == "too_few_keypoints" for line in lines)
+    assert {line["id"] for line in lines if line["status"] == "too_few_keypoints"} >= set(map(str, range(50, 56)))
     assert (scene / "contact.png").stat().st_size > 10**5
 
     written = (scene / "scene_gt.json").read_bytes()

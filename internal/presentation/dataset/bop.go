@@ -34,7 +34,7 @@ func openBOP(path string, scenes []string, o Options, override *camera.Camera) (
 			if s.object, err = s.labelling.idOf(o.Object); err != nil {
 				return nil, fmt.Errorf("%s: %w", path, err)
 			}
-			if i == 0 {
+			if i == 0 && !o.afterScene {
 				slog.Info(fmt.Sprintf("true poses come from %s, for object %d", bopTruths.file(s.sensor), s.object))
 			}
 		}

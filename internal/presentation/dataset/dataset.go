@@ -58,6 +58,9 @@ type Options struct {
 	Sensor string
 	// These choose among a bag's topics and TF frames.
 	Topic, InfoTopic, TruthTopic, TruthFrame string
+
+	// afterScene says that an earlier recording was a BOP scene, and logged where its poses are.
+	afterScene bool
 }
 
 // Open tells each kind of data by its contents. Several recordings are read one after another.

@@ -27,6 +27,7 @@ func openAll(paths []string, o Options) (Source, error) {
 		if err != nil {
 			return nil, errors.Join(err, all.Close())
 		}
+		o.afterScene = o.afterScene || len(bopScenes(path)) > 0
 		name := filepath.Base(path)
 		if slices.Contains(all.names, name) {
 			name = fmt.Sprintf("%s (%d)", name, i+1)

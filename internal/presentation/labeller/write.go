@@ -114,10 +114,12 @@ func recordsOf(stretches []still.Stretch) (records []dataset.Stretch) {
 	return records
 }
 
+// method rounds its figures up, so that scenes which are alike say the same.
 func (j *Job) method(stretches []still.Stretch) string {
 	var worst still.Size
 	for _, s := range stretches {
 		worst = still.Size{Distance: max(worst.Distance, s.Error.Distance), Angle: max(worst.Angle, s.Error.Angle)}
 	}
-	return fmt.Sprintf("model-labelled by slue label, from many views and %s, to about %s; an error that all views share cannot be seen", j.Basis, worst)
+	return fmt.Sprintf("model-labelled by slue label, from many views and %s, to within about %g mm and %g°; an error that all views share cannot be seen",
+		j.Basis, math.Ceil(1000*worst.Distance), math.Ceil(2*degrees(worst.Angle))/2)
 }
