@@ -10,6 +10,7 @@ import trimesh
 
 from rig import DEMO_BAG, ROOT
 from train import InputError, clutter, mesh, racecar, real, render, samples, sprites
+from train.__main__ import default_images
 
 from .support import slue
 
@@ -63,6 +64,11 @@ def test_labels_lie_on_what_they_label(role):
         errors = [at - s.points[0] for s in drawn if (at := spot(s.image)) and (s.surface.min() < 0) == is_real]
         assert np.abs(np.median(errors, axis=0)).max() < 0.15
         assert np.median(np.abs(errors)) < 0.6
+
+
+def test_fewer_views_get_fewer_images():
+    every, half, few = (default_images(*views)[1] for views in (((-90, 90), 180), ((0, 90), 180), ((30, 40), 0)))
+    assert (every, half, few) == (400_000, 283_000, 150_000)
 
 
 def test_a_preview_needs_no_pytorch(tmp_path):

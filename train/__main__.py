@@ -20,7 +20,8 @@ UP_AXES = {
 KEYPOINTS = 24
 # Raised whenever renders or checkpoints change their meaning, so that an older run's are never resumed.
 RECIPE = 2
-IMAGES = (300_000, 150_000)
+# The refiner needs the most for every view, and fewer for fewer views.
+FINDER_IMAGES, REFINER_IMAGES = 300_000, (150_000, 400_000)
 START = Path(__file__).parent.parent / "models/racecar"
 # One render in so many is kept out of training, for the final score.
 HOLD_OUT = 20
@@ -41,7 +42,12 @@ def parse() -> argparse.Namespace:
     add("--backgrounds", type=Path, metavar="DIR", help="photos without the object, besides the built-in ones")
     add("--distractors", type=Path, nargs="+", default=[], metavar="MESH", help="other things that it may be among")
     both: dict[str, Any] = {"nargs": 2, "metavar": ("FINDER", "REFINER")}
-    add("--images", type=int, default=IMAGES, help="to train each network on (default: {} {})".format(*IMAGES), **both)
+    add(
+        "--images",
+        type=int,
+        help="to train each network on (default: 300000, and 150000 to 400000 by the views)",
+        **both,
+    )
     add("--minutes", type=float, help="train by the clock, in place of --images", **both)
     add("--start", default=START, metavar="DIR", help="an object folder to start from, or none (default: the car's)")
     add("--real", type=Path, metavar="SCENE", help="fine-tune on a BOP scene, which must then stay out of calibration")
@@ -53,12 +59,19 @@ def parse() -> argparse.Namespace:
     args = parser.parse_args()
     if not -90 <= args.elevation[0] <= args.elevation[1] <= 90:
         parser.error("--elevation wants LOW <= HIGH, both within 90 degrees of the horizon")
-    amounts = [args.renders, *args.images, args.real_images, *(args.minutes or []), args.real_minutes]
+    amounts = [args.renders, *(args.images or []), args.real_images, *(args.minutes or []), args.real_minutes]
     if not (all(amount is None or 0 < amount < np.inf for amount in amounts) and 0 <= args.roll <= 180):
         parser.error("--renders, images and minutes must be positive, and --roll from 0 to 180")
     if args.real and args.bop_id is None:
         parser.error("--real needs --bop-id, to find the object among the scene's labels")
+    args.images = args.images or default_images(args.elevation, args.roll)
     return args
+
+
+def default_images(elevation: tuple[float, float], roll: float) -> tuple[int, int]:
+    share_of_views = np.ptp(np.sin(np.radians(elevation))) / 2 * roll / 180
+    fewest, most = REFINER_IMAGES
+    return FINDER_IMAGES, max(fewest, int(round(most * np.sqrt(share_of_views), -3)))
 
 
 def work_folder(args: argparse.Namespace, shape: mesh.Mesh, keypoints: np.ndarray) -> Path:
