@@ -173,7 +173,7 @@ if __name__ == "__main__":
     parser.add_argument("kind", choices=("demo", "calibration", "videos"))
     parser.add_argument("out", type=Path)
     parser.add_argument("--frames", type=int, default=300, help="for calibration (default: 300)")
-    parser.add_argument("--flights", type=int, nargs=2, default=(1, 48), metavar=("FIRST", "LAST"), help="for videos")
+    parser.add_argument("--flights", type=int, nargs=2, default=(1, 60), metavar=("FIRST", "LAST"), help="for videos")
     args = parser.parse_args()
     if args.kind == "demo":
         record(args.out, (Shot(0, frame / RATE) for frame in range(RATE * SECONDS)))
