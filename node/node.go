@@ -28,7 +28,6 @@ type node struct {
 	store    *params.Store
 	settings atomic.Pointer[settings]
 	pipeline *pipeline.Pipeline
-	tracks   bool
 	monitor  *health.Monitor
 	messages msgs.Outputs
 	outputs  map[string]*rclgo.Publisher
@@ -113,8 +112,7 @@ func (n *node) configure(arguments []params.Argument) (err error) {
 	if err := n.store.Apply(n.store.Values()); err != nil {
 		return err
 	}
-	n.tracks = calibration.Tracks()
-	if n.tracks {
+	if calibration.Tracks() {
 		n.info("tracking %s from frame to frame, as its calibration did", object.Name)
 	}
 	n.pipeline, err = pipeline.New(object, detector.Options{Threads: int(values["threads"].(int64)), Provider: values["provider"].(string)})

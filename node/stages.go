@@ -46,7 +46,7 @@ func (n *node) decode(ctx context.Context) {
 
 func (n *node) detect(ctx context.Context) {
 	observe := n.pipeline.Observe
-	if n.tracks {
+	if n.settings.Load().level.Tracks {
 		observe = n.pipeline.Track
 	}
 	for f := range n.decoded.until(ctx) {

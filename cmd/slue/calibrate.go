@@ -8,7 +8,6 @@ import (
 	"log/slog"
 	"math/rand/v2"
 
-	"slue/detector"
 	"slue/pipeline"
 	"slue/uncertainty/conformal"
 )
@@ -53,11 +52,7 @@ func (c *calibrateCommand) mode() conformal.Mode {
 }
 
 func (c *calibrateCommand) Run(ctx context.Context) error {
-	object, err := detector.LoadObject(c.Object)
-	if err != nil {
-		return err
-	}
-	frames, _, err := c.labelled(ctx, object)
+	object, frames, _, err := c.labelled(ctx)
 	if err != nil {
 		return err
 	}

@@ -111,11 +111,14 @@ func (l *labelledFlags) reading(ctx context.Context, object *detector.Object, so
 	return r
 }
 
-// labelled observes the frames that have a true pose.
-func (l *labelledFlags) labelled(ctx context.Context, object *detector.Object) (frames []pipeline.Labelled, ids []string, err error) {
+// labelled loads the object, and observes the frames that have a true pose.
+func (l *labelledFlags) labelled(ctx context.Context) (object *detector.Object, frames []pipeline.Labelled, ids []string, err error) {
+	if object, err = detector.LoadObject(l.Object); err != nil {
+		return nil, nil, nil, err
+	}
 	err = l.withLabels(object, func(observer dataset.Observer, source dataset.Source) (err error) {
 		frames, ids, err = observer.Labelled(ctx, source, l.reading(ctx, object, source, nil))
 		return err
 	})
-	return frames, ids, err
+	return object, frames, ids, err
 }

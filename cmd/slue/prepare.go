@@ -78,11 +78,7 @@ func (c *prepareCommand) Run(ctx context.Context) error {
 
 // tuneOnPart divides the frames, and gives the object's description once it is tuned on their first part.
 func (c *prepareCommand) tuneOnPart(ctx context.Context) (description []byte, parts []dataset.Part, err error) {
-	object, err := detector.LoadObject(c.Object)
-	if err != nil {
-		return nil, nil, err
-	}
-	frames, ids, err := c.labelled(ctx, object)
+	object, frames, ids, err := c.labelled(ctx)
 	if err != nil {
 		return nil, nil, err
 	}

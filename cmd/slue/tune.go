@@ -31,11 +31,7 @@ Examples:
 func (c *tuneCommand) Validate() error { return c.check() }
 
 func (c *tuneCommand) Run(ctx context.Context, out io.Writer) error {
-	object, err := detector.LoadObject(c.Object)
-	if err != nil {
-		return err
-	}
-	frames, _, err := c.labelled(ctx, object)
+	object, frames, _, err := c.labelled(ctx)
 	if err != nil {
 		return err
 	}
