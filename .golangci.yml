@@ -46,7 +46,6 @@ linters:
             - "!${base-path}/internal/{ground/picture,parts/board}/**"
           list-mode: lax
           deny:
-            - {pkg: gocv.io/, desc: it needs OpenCV}
             - {pkg: slue/internal/ground/picture, desc: it needs OpenCV}
             - {pkg: slue/internal/parts/board, desc: it needs OpenCV}
             - {pkg: github.com/yalue/onnxruntime_go, desc: it needs ONNX Runtime}

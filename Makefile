@@ -43,7 +43,7 @@ demo: build
 test: build/env.sh
 	@$(MAKE) --no-print-directory --jobs --output-sync=target lint test-go test-ros
 
-# It waits for build, or both would compile OpenCV's bindings.
+# It waits for build, or both would compile the C and C++.
 lint: build build/test.done build/tools/golangci-lint-$(LINT_VERSION)
 	$(ENV) go vet ./... && GOARCH=arm64 CGO_ENABLED=0 go vet ./solver/internal/kernel
 	$(ENV) build/tools/golangci-lint-$(LINT_VERSION) run

@@ -74,7 +74,7 @@ func (d *Detector) Close() error {
 
 // Detect finds the keypoints. Without the object, they come with low confidences.
 func (d *Detector) Detect(frame Image) (Detection, error) {
-	if err := picture.CheckSize(frame.Width, frame.Height); err != nil {
+	if err := picture.Check(frame); err != nil {
 		return Detection{}, err
 	}
 	if d.finder.Input.Resize == "pyramid" {

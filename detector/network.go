@@ -23,7 +23,7 @@ type tensor struct {
 }
 
 func loadNetwork(spec *networkSpec, keypoints int, options *ort.SessionOptions) (*network, error) {
-	inputs, outputs, err := ort.GetInputOutputInfoWithONNXData(spec.weights)
+	inputs, outputs, err := signature(spec.weights)
 	if err != nil {
 		return nil, fmt.Errorf("not a usable ONNX model: %w", err)
 	}
@@ -37,6 +37,9 @@ func loadNetwork(spec *networkSpec, keypoints int, options *ort.SessionOptions) 
 	want, trial := in.shape(in.Width, in.Height), Image{Width: in.Width, Height: in.Height}
 	if in.anySize() {
 		side := roundUp(in.ShortSide, in.Multiple)
+		if in.Resize == "pyramid" {
+			side = roundUp(coarsestSide, in.Multiple)
+		}
 		want, trial = in.shape(-1, -1), Image{Width: side + in.Multiple, Height: side}
 	}
 	if !slices.EqualFunc(inputs[0].Dimensions, want, func(has, wanted int64) bool { return has < 0 || has == wanted }) {
@@ -47,7 +50,7 @@ func loadNetwork(spec *networkSpec, keypoints int, options *ort.SessionOptions) 
 		return nil, err
 	}
 	if n.session, err = ort.NewDynamicAdvancedSessionWithONNXData(model, []string{inputs[0].Name}, names, options); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("not a usable ONNX model: %w", err)
 	}
 	// Only a run shows the output's shape for certain.
 	trial.RGB = make([]byte, 3*trial.Width*trial.Height)

@@ -10,7 +10,7 @@ func (o *Object) Tracks() bool { return o.finder != nil && o.finder.Input.Resize
 //
 // Tracked keypoints have other errors than those of a search, so they need a calibration that was made this way.
 func (d *Detector) Follow(frame Image, last Detection) (found Detection, tracked bool, err error) {
-	if d.finder.Input.Resize != "pyramid" || last.next.side == 0 || picture.CheckSize(frame.Width, frame.Height) != nil {
+	if d.finder.Input.Resize != "pyramid" || last.next.side == 0 || picture.Check(frame) != nil {
 		found, err = d.Detect(frame)
 		return found, false, err
 	}

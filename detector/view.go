@@ -2,12 +2,10 @@ package detector
 
 import (
 	"image"
-	"image/color"
 	"math"
 
-	"gocv.io/x/gocv"
-
 	"slue/internal/ground/picture"
+	"slue/internal/ground/picture/cv"
 )
 
 // A view is a network's input, and where it lies in the frame.
@@ -38,9 +36,9 @@ func wholeView(frame Image, in *inputSpec) (view, error) {
 	case "letterbox":
 		size = scaled(frame, min(float64(in.Width)/float64(frame.Width), float64(in.Height)/float64(frame.Height)))
 	}
-	method := gocv.InterpolationArea
+	method := cv.Area
 	if size.X > frame.Width || size.Y > frame.Height {
-		method = gocv.InterpolationLinear
+		method = cv.Linear
 	}
 	return frameView(frame).resized(size, padded, method)
 }
@@ -51,21 +49,10 @@ func frameView(frame Image) view {
 }
 
 // resized shows the same at another size, padded with black to the right and below.
-func (v view) resized(size, padded image.Point, method gocv.InterpolationFlags) (view, error) {
-	to := view{origin: v.origin}
+func (v view) resized(size, padded image.Point, method cv.Interpolation) (view, error) {
+	to := view{Image: picture.Black(padded.X, padded.Y), origin: v.origin}
 	to.zoom = [2]float64{v.zoom[0] * float64(v.Width) / float64(size.X), v.zoom[1] * float64(v.Height) / float64(size.Y)}
-	var err error
-	to.Image, err = picture.Apply(v.Image, func(src gocv.Mat, dst *gocv.Mat) {
-		if padded == size {
-			gocv.Resize(src, dst, size, 0, 0, method)
-			return
-		}
-		resized := gocv.NewMat()
-		defer resized.Close()
-		gocv.Resize(src, &resized, size, 0, 0, method)
-		gocv.CopyMakeBorder(resized, dst, 0, padded.Y-size.Y, 0, padded.X-size.X, gocv.BorderConstant, color.RGBA{})
-	})
-	return to, err
+	return to, cv.Resize(picture.Mat(v.Image), picture.Mat(to.Image).Part(image.Rectangle{Max: size}), method)
 }
 
 // shortSide is at least a quarter of the long one: a sliver of a frame would otherwise be blown up without limit.
@@ -89,18 +76,12 @@ func windowView(frame Image, in *inputSpec, w window) (view, error) {
 	// Sampling a large window directly would alias, so sample it finely and then average.
 	fine := min(max(1, int(zoom+0.5)), 8)
 	step := zoom / float64(fine)
-	affine := gocv.NewMatWithSize(2, 3, gocv.MatTypeCV64F)
-	defer affine.Close()
-	for i, x := range [6]float64{step, 0, v.origin[0] + step/2, 0, step, v.origin[1] + step/2} {
-		affine.SetDoubleAt(i/3, i%3, x)
+	v.Image = picture.Black(fine*in.Width, fine*in.Height)
+	affine := [6]float64{step, 0, v.origin[0] + step/2, 0, step, v.origin[1] + step/2}
+	if err := cv.Sample(picture.Mat(frame), picture.Mat(v.Image), affine); err != nil || fine == 1 {
+		return v, err
 	}
-	const inverseMap = 16 // cv::WARP_INVERSE_MAP
-	var err error
-	v.Image, err = picture.Apply(frame, func(src gocv.Mat, dst *gocv.Mat) {
-		size, sampled := image.Pt(in.Width, in.Height), gocv.NewMat()
-		defer sampled.Close()
-		gocv.WarpAffineWithParams(src, &sampled, affine, size.Mul(fine), gocv.InterpolationLinear|inverseMap, gocv.BorderConstant, color.RGBA{})
-		gocv.Resize(sampled, dst, size, 0, 0, gocv.InterpolationArea)
-	})
-	return v, err
+	sampled := picture.Mat(v.Image)
+	v.Image = picture.Black(in.Width, in.Height)
+	return v, cv.Resize(sampled, picture.Mat(v.Image), cv.Area)
 }

@@ -1,7 +1,7 @@
 # Source this to let cgo find the ROS 2 that AMENT_PREFIX_PATH names.
 #
 # Search paths go in C_INCLUDE_PATH and LIBRARY_PATH, which may hold spaces, and which Go's build cache ignores:
-# in CGO_CFLAGS, each new checkout would compile OpenCV's bindings and SQLite again.
+# in CGO_CFLAGS, each new checkout would compile SQLite and our own C again.
 slue_cgo() {
   local prefix folder
   while IFS= read -r prefix; do

@@ -11,7 +11,7 @@ import (
 	"iter"
 	"strings"
 
-	"gocv.io/x/gocv"
+	"slue/internal/ground/picture/cv"
 )
 
 // Decompress reads a JPEG, PNG or TIFF as it is stored, whatever its Orientation. format is that of a
@@ -36,26 +36,24 @@ func Decompress(format string, data []byte) (Image, error) {
 		data = withoutOrientation(data)
 	}
 
-	colours, channels, flags := decodedColours(format), 1, gocv.IMReadGrayScale
+	colours, channels, flags := decodedColours(format), 1, cv.ReadGrey
 	if decode := quickDecoders[h.kind]; decode != nil && colours == "bgr" {
 		if image, ok := decode(data, h.width, h.height); ok {
 			return image, nil
 		}
 	}
 	if !strings.HasPrefix(colours, "bayer") {
-		channels, flags = 3, gocv.IMReadColor
+		channels, flags = 3, cv.ReadBGR
 	}
-	m, err := gocv.IMDecode(data, flags|gocv.IMReadAnyDepth|gocv.IMReadIgnoreOrientation)
+	m, err := cv.Decode(data, flags|cv.ReadAnyDepth|cv.ReadAsStored)
 	if err != nil {
 		return Image{}, err
 	}
-	defer m.Close()
-	if m.Empty() || m.Cols() != h.width || m.Rows() != h.height || m.Channels() != channels {
+	if m.Width != h.width || m.Height != h.height || m.Channels != channels {
 		return Image{}, fmt.Errorf("the %s is broken", strings.ToUpper(h.kind))
 	}
-	samples := m.ToBytes()
-	depth := len(samples) / (h.width * h.height * channels)
-	return Raw{Encoding: fmt.Sprint(colours, 8*depth), Width: h.width, Height: h.height, Step: len(samples) / h.height, Data: samples}.Decode()
+	depth := m.Step / (h.width * channels)
+	return Raw{Encoding: fmt.Sprint(colours, 8*depth), Width: h.width, Height: h.height, Step: m.Step, Data: m.Data}.Decode()
 }
 
 var quickDecoders = map[string]func(data []byte, width, height int) (Image, bool){"jpeg": decodeJPEG, "png": decodePNG}

@@ -1,16 +1,11 @@
 // Package picture turns every image encoding into 8-bit RGB.
-//
-// An OpenCV assertion ends the process, so every size is checked in Go first.
 package picture
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
 	"image"
-	"runtime"
 
-	"gocv.io/x/gocv"
+	"slue/internal/ground/picture/cv"
 )
 
 // The limits on an image. 8K video is within them.
@@ -36,39 +31,22 @@ func CheckSize(width, height int) error {
 	return nil
 }
 
-// Apply runs an OpenCV operation that reads the image and writes another.
-func Apply(from Image, operation func(src gocv.Mat, dst *gocv.Mat)) (Image, error) {
-	if err := CheckSize(from.Width, from.Height); err != nil {
-		return Image{}, err
+// Check refuses an image whose size is beyond the limits, or is not that of its bytes.
+func Check(i Image) error {
+	if err := CheckSize(i.Width, i.Height); err != nil {
+		return err
 	}
-	if len(from.RGB) != 3*from.Width*from.Height {
-		return Image{}, fmt.Errorf("a %dx%d image has %d bytes", from.Width, from.Height, len(from.RGB))
+	if len(i.RGB) != 3*i.Width*i.Height {
+		return fmt.Errorf("a %dx%d image has %d bytes", i.Width, i.Height, len(i.RGB))
 	}
-	return apply(from.RGB, from.Height, from.Width, gocv.MatTypeCV8UC3, operation)
+	return nil
 }
 
-func apply(data []byte, rows, columns int, kind gocv.MatType, operation func(src gocv.Mat, dst *gocv.Mat)) (Image, error) {
-	// The Mat only borrows the bytes.
-	var pinner runtime.Pinner
-	pinner.Pin(&data[0])
-	defer pinner.Unpin()
-	src, err := gocv.NewMatFromBytes(rows, columns, kind, data)
-	if err != nil {
-		return Image{}, err
-	}
-	defer src.Close()
-	dst := gocv.NewMat()
-	defer dst.Close()
-	operation(src, &dst)
-	return fromMat(dst)
-}
+// Black is a new image.
+func Black(width, height int) Image { return Image{width, height, make([]byte, 3*width*height)} }
 
-func fromMat(m gocv.Mat) (Image, error) {
-	if m.Empty() || m.Type() != gocv.MatTypeCV8UC3 {
-		return Image{}, errors.New("OpenCV gave no colour image")
-	}
-	return Image{m.Cols(), m.Rows(), m.ToBytes()}, nil
-}
+// Mat shares an image's pixels with OpenCV.
+func Mat(i Image) cv.Mat { return cv.Packed(i.Width, i.Height, 3, i.RGB) }
 
 // Standard copies an image for the standard library's encoders.
 func Standard(from Image) *image.RGBA {
@@ -86,14 +64,9 @@ func Luminance(rgb []byte) byte {
 }
 
 // PNG encodes an image, several times faster than the standard library does.
-func PNG(from Image) (encoded []byte, err error) {
-	_, applyErr := Apply(from, func(src gocv.Mat, bgr *gocv.Mat) {
-		gocv.CvtColor(src, bgr, gocv.ColorBGRToRGB)
-		var buffer *gocv.NativeByteBuffer
-		if buffer, err = gocv.IMEncode(gocv.PNGFileExt, *bgr); err == nil {
-			encoded = bytes.Clone(buffer.GetBytes())
-			buffer.Close()
-		}
-	})
-	return encoded, errors.Join(applyErr, err)
+func PNG(from Image) ([]byte, error) {
+	if err := Check(from); err != nil {
+		return nil, err
+	}
+	return cv.EncodePNG(Mat(from))
 }

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"gocv.io/x/gocv"
+	"slue/internal/ground/picture/cv"
 )
 
 // Raw is the content of a sensor_msgs/Image.
@@ -17,35 +17,27 @@ type Raw struct {
 
 type layout struct {
 	channels, depth int // depth is in bytes
-	toRGB           gocv.ColorConversionCode
+	toRGB           cv.Conversion
 	// even is how many of the width and the height must be even.
 	even int
 	// planar is for a half-size colour plane after the rows.
 	planar bool
 }
 
-// OpenCV's codes, by number where gocv lacks them.
-const (
-	alreadyRGB gocv.ColorConversionCode = -1
-	fromNV12   gocv.ColorConversionCode = 90
-	fromNV21   gocv.ColorConversionCode = 92
-	fromUYVY   gocv.ColorConversionCode = 107
-	fromYUYV   gocv.ColorConversionCode = 115
-)
+const alreadyRGB cv.Conversion = -1
 
 var layouts = func() map[string]layout {
 	all := map[string]layout{
-		"yuv422": {2, 1, fromUYVY, 1, false}, "uyvy": {2, 1, fromUYVY, 1, false},
-		"yuv422_yuy2": {2, 1, fromYUYV, 1, false}, "yuyv": {2, 1, fromYUYV, 1, false},
-		"nv12": {1, 1, fromNV12, 2, true}, "nv21": {1, 1, fromNV21, 2, true},
+		"yuv422": {2, 1, cv.FromUYVY, 1, false}, "uyvy": {2, 1, cv.FromUYVY, 1, false},
+		"yuv422_yuy2": {2, 1, cv.FromYUYV, 1, false}, "yuyv": {2, 1, cv.FromYUYV, 1, false},
+		"nv12": {1, 1, cv.FromNV12, 2, true}, "nv21": {1, 1, cv.FromNV21, 2, true},
 	}
-	// OpenCV calls rggb BayerBG. It gives one code to BayerBG2RGB and BayerRG2BGR, and likewise for the others.
 	for name, l := range map[string]layout{
-		"rgb": {channels: 3, toRGB: alreadyRGB}, "bgr": {channels: 3, toRGB: gocv.ColorBGRToRGB},
-		"rgba": {channels: 4, toRGB: gocv.ColorBGRAToBGR}, "bgra": {channels: 4, toRGB: gocv.ColorRGBAToBGR},
-		"mono":       {channels: 1, toRGB: gocv.ColorGrayToBGR},
-		"bayer_rggb": {channels: 1, toRGB: gocv.ColorBayerRGToBGR}, "bayer_bggr": {channels: 1, toRGB: gocv.ColorBayerBGToBGR},
-		"bayer_gbrg": {channels: 1, toRGB: gocv.ColorBayerGBToBGR}, "bayer_grbg": {channels: 1, toRGB: gocv.ColorBayerGRToBGR},
+		"rgb": {channels: 3, toRGB: alreadyRGB}, "bgr": {channels: 3, toRGB: cv.FromBGR},
+		"rgba": {channels: 4, toRGB: cv.FromRGBA}, "bgra": {channels: 4, toRGB: cv.FromBGRA},
+		"mono":       {channels: 1, toRGB: cv.FromGrey},
+		"bayer_rggb": {channels: 1, toRGB: cv.FromBayerRGGB}, "bayer_bggr": {channels: 1, toRGB: cv.FromBayerBGGR},
+		"bayer_gbrg": {channels: 1, toRGB: cv.FromBayerGBRG}, "bayer_grbg": {channels: 1, toRGB: cv.FromBayerGRBG},
 	} {
 		for l.depth = 1; l.depth <= 2; l.depth++ {
 			all[fmt.Sprint(name, 8*l.depth)] = l
@@ -106,8 +98,11 @@ func (r Raw) Decode() (Image, error) {
 	if l.toRGB == alreadyRGB {
 		return Image{r.Width, r.Height, samples}, nil
 	}
-	kind := []gocv.MatType{gocv.MatTypeCV8UC1, gocv.MatTypeCV8UC2, gocv.MatTypeCV8UC3, gocv.MatTypeCV8UC4}[l.channels-1]
-	return apply(samples, rows, r.Width, kind, func(src gocv.Mat, dst *gocv.Mat) { gocv.CvtColor(src, dst, l.toRGB) })
+	rgb := Black(r.Width, r.Height)
+	if err := cv.Convert(cv.Packed(r.Width, rows, l.channels, samples), Mat(rgb), l.toRGB); err != nil {
+		return Image{}, err
+	}
+	return rgb, nil
 }
 
 func (r Raw) short(needed int) error {

@@ -43,7 +43,7 @@ func CreateScene(path string, object *detector.Object) (*SceneWriter, error) {
 // Add takes the object's pose relative to the pinhole. The image is kept without loss, since it stands for a live one.
 func (w *SceneWriter) Add(id int, image detector.Image, lens *camera.Camera, pose geom.Pose) error {
 	entry := map[string]any{"cam_K": lens.K, "depth_scale": 1}
-	if model, d := lens.Distortion(); len(d) > 0 {
+	if model, d := lens.Distortion(); len(d) > 0 || model != "" {
 		entry["cam_dist"] = d
 		entry["cam_dist_model"] = cmp.Or(model, "plumb_bob")
 	}

@@ -2,7 +2,6 @@ package labeller
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"math"
@@ -67,12 +66,16 @@ func (j *Job) write(ctx context.Context, seen *survey, stretches []still.Stretch
 		record := &records[l.stretch]
 		record.Frames = append(record.Frames, number)
 		record.Times = append(record.Times, item.Header.Stamp.SinceEpoch().Seconds())
+		if err := j.Scene.Add(number, image, item.Camera, l.pose); err != nil {
+			return err
+		}
+		// A tile is drawn on the image, so it comes after that is saved.
 		if len(sheet)*len(labels) < next*tiles {
 			if sheet, err = j.withTile(sheet, image, item.Camera, l); err != nil {
 				return err
 			}
 		}
-		return errors.Join(j.Scene.Add(number, image, item.Camera, l.pose), ctx.Err())
+		return ctx.Err()
 	})
 	bar.Done()
 	if err != nil && !dataset.IsCut(err) {

@@ -4,18 +4,17 @@ import (
 	"image"
 	"math"
 
-	"gocv.io/x/gocv"
-
 	"slue/camera"
 	"slue/detector"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
+	"slue/internal/ground/picture/cv"
 	"slue/uncertainty"
 )
 
 const tileSide, tilesAcross = 320, 6
 
-// Tile shows the part of a frame round a labelled object, with its box.
+// Tile shows the part of a frame round a labelled object, with its box. It draws on the frame too.
 func Tile(frame detector.Image, lens *camera.Camera, object *detector.Object, label uncertainty.Pose, caption string) (detector.Image, error) {
 	s := scene{lens: lens, object: object}
 	low, high := pixel{float64(frame.Width), float64(frame.Height)}, pixel{}
@@ -30,18 +29,14 @@ func Tile(frame detector.Image, lens *camera.Camera, object *detector.Object, la
 	corner = image.Pt(max(0, min(corner.X, frame.Width-side)), max(0, min(corner.Y, frame.Height-side)))
 	part := image.Rectangle{corner, corner.Add(image.Pt(side, side))}.Intersect(image.Rect(0, 0, frame.Width, frame.Height))
 
-	return picture.Apply(frame, func(src gocv.Mat, dst *gocv.Mat) {
-		drawn := src.Clone()
-		defer drawn.Close()
-		s.canvas = canvas{&drawn, math.Ceil(float64(side) / tileSide)}
-		s.box(label, truthColour)
-		region := drawn.Region(part)
-		defer region.Close()
-		gocv.Resize(region, dst, image.Pt(tileSide, tileSide), 0, 0, gocv.InterpolationArea)
-		tile := canvas{dst, 1}
-		tile.tint(rectangle(0, 0, tileSide, 22), black, 0.6)
-		tile.text(caption, pixel{6, 16}, 0.5, white)
-	})
+	s.canvas = canvas{picture.Mat(frame), math.Ceil(float64(side) / tileSide)}
+	s.box(label, truthColour)
+	tile := picture.Black(tileSide, tileSide)
+	small := canvas{picture.Mat(tile), 1}
+	err := cv.Resize(s.mat.Part(part), small.mat, cv.Area)
+	small.tint(rectangle(0, 0, tileSide, 22), black, 0.6)
+	small.text(caption, pixel{6, 16}, 0.5, white)
+	return tile, err
 }
 
 // ContactSheet lays tiles out in rows.

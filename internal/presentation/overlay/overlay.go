@@ -5,8 +5,7 @@ import (
 	"fmt"
 	"image/color"
 	"math"
-
-	"gocv.io/x/gocv"
+	"slices"
 
 	"slue/camera"
 	"slue/detector"
@@ -38,24 +37,26 @@ func Caption(r *pipeline.Result) string {
 // Draw shows the keypoints with any boxes, the pose, where the bound lets the object's box reach, and the
 // translation ellipsoid from above. truth may be nil.
 func Draw(frame detector.Image, object *detector.Object, r *pipeline.Result, truth *uncertainty.Pose) (detector.Image, error) {
-	return picture.Apply(frame, func(src gocv.Mat, dst *gocv.Mat) {
-		src.CopyTo(dst)
-		s := scene{canvas{dst, max(0.6, float64(min(frame.Width, frame.Height))/480)}, r.Observation.Camera, object, r}
-		caption := string(r.Status) + ": " + r.Reason
-		if r.Status == uncertainty.OK {
-			caption = object.Name + ": " + Caption(r)
-			s.reach()
-			s.box(r.Centre, white)
-			s.axes()
-			s.fromAbove(truth)
-		}
-		if truth != nil && s.lens != nil {
-			s.box(*truth, truthColour)
-		}
-		s.keypoints()
-		s.tint(rectangle(0, 0, float64(frame.Width), 24*s.unit), black, 0.6)
-		s.text(caption, pixel{8 * s.unit, 17 * s.unit}, min(0.5, 36/float64(len(caption))), white)
-	})
+	if err := picture.Check(frame); err != nil {
+		return detector.Image{}, err
+	}
+	frame.RGB = slices.Clone(frame.RGB)
+	s := scene{canvas{picture.Mat(frame), max(0.6, float64(min(frame.Width, frame.Height))/480)}, r.Observation.Camera, object, r}
+	caption := string(r.Status) + ": " + r.Reason
+	if r.Status == uncertainty.OK {
+		caption = object.Name + ": " + Caption(r)
+		s.reach()
+		s.box(r.Centre, white)
+		s.axes()
+		s.fromAbove(truth)
+	}
+	if truth != nil && s.lens != nil {
+		s.box(*truth, truthColour)
+	}
+	s.keypoints()
+	s.tint(rectangle(0, 0, float64(frame.Width), 24*s.unit), black, 0.6)
+	s.text(caption, pixel{8 * s.unit, 17 * s.unit}, min(0.5, 36/float64(len(caption))), white)
+	return frame, nil
 }
 
 type scene struct {
@@ -117,7 +118,7 @@ func (s scene) reach() {
 // idealView is a rectangle of ideal pixels round all that the image shows.
 func (s scene) idealView() []pixel {
 	const steps, margin = 8, 20
-	width, height := float64(s.mat.Cols()), float64(s.mat.Rows())
+	width, height := float64(s.mat.Width), float64(s.mat.Height)
 	low, high := pixel{}, pixel{width, height}
 	for i := range (steps + 1) * (steps + 1) {
 		ideal, ok := s.lens.Undistort(pixel{width * float64(i%(steps+1)) / steps, height * float64(i/(steps+1)) / steps})
@@ -197,7 +198,7 @@ func (s scene) keypoints() {
 // fromAbove is an inset, since the bound is longest along the line of sight, which the image cannot show.
 func (s scene) fromAbove(truth *uncertainty.Pose) {
 	side, r := 130*s.unit, s.result
-	left, top := float64(s.mat.Cols())-side, float64(s.mat.Rows())-side
+	left, top := float64(s.mat.Width)-side, float64(s.mat.Height)-side
 	half := math.Sqrt(max(r.Translation[0], r.Translation[8]))
 	scale := 0.32 * side / half
 	place := func(d []float64) pixel { return pixel{left + side/2 + scale*d[0], top + side/2 - scale*d[2]} }

@@ -1,17 +1,29 @@
-// Package film reads and writes video files, with FFmpeg's libraries. OpenCV is built on them too, but its own reader
-// loses the last frames' times, and turns a phone's film differently from one version to the next.
+// Package film reads and writes video files, with FFmpeg's libraries, which give each frame's time and the film's turn.
 package film
 
 // #cgo pkg-config: libavformat libavcodec libavutil libswscale
+// #cgo LDFLAGS: -ldl
 // #include "libav.h"
 import "C"
 
 import (
 	"errors"
+	"fmt"
+	"runtime"
+	"sync"
 	"unsafe"
 )
 
-func init() { C.av_log_set_level(C.AV_LOG_QUIET) }
+var load = sync.OnceValue(func() error {
+	// The loader's message belongs to its thread.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	if fault := C.film_load(); fault != nil {
+		return fmt.Errorf("films need FFmpeg's libraries: %s", C.GoString(fault))
+	}
+	C.av_log_set_level(C.AV_LOG_QUIET)
+	return nil
+})
 
 // check turns a negative result into its error.
 func check(code C.int) error {

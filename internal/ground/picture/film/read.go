@@ -37,6 +37,9 @@ type Film struct {
 
 // Open checks that a file holds video that can be decoded.
 func Open(path string) (*Film, error) {
+	if err := load(); err != nil {
+		return nil, err
+	}
 	r, err := newReader(path)
 	defer r.close()
 	switch {

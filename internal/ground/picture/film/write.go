@@ -32,6 +32,9 @@ type Writer struct {
 
 // Create starts a draft. Defer Discard.
 func Create(path string) (*Writer, error) {
+	if err := load(); err != nil {
+		return nil, err
+	}
 	draft, err := atomicfile.Create(path)
 	if err != nil {
 		return nil, err

@@ -1,4 +1,4 @@
-// The few calls of OpenCV's aruco and calib3d that gocv lacks. Each gives a negative number if OpenCV throws.
+// The few calls of OpenCV's aruco and calib3d that we use. Each gives a negative number if OpenCV throws.
 #ifdef __cplusplus
 extern "C" {
 #endif
