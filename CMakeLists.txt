@@ -9,6 +9,7 @@ find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(slue "${CMAKE_CURRENT_SOURCE_DIR}/msgs:msg/PoseEllipsoid.msg"
+  "${CMAKE_CURRENT_SOURCE_DIR}/msgs:msg/PoseEllipsoidArray.msg"
   DEPENDENCIES geometry_msgs std_msgs)
 
 if(NOT SLUE_MESSAGES_ONLY)

@@ -1,8 +1,8 @@
 // Package detector finds an object's keypoints in an image, with the ONNX networks of an object folder.
 //
 // A finder sees the whole frame, at one size or over a pyramid. If there is a refiner, it then looks closely at
-// the windows that the finder proposes. A detector keeps nothing from one frame to the next: Follow is handed the
-// last detection.
+// the windows that the finder proposes. A detector keeps nothing from one frame to the next: Follow and Find are
+// handed what was last found.
 //
 // Pixel centres lie at whole coordinates.
 package detector
@@ -39,10 +39,28 @@ func (d Detection) MeanConfidence() float64 { return stat.Mean(d.Confidences, ni
 type Detector struct {
 	finder, refiner *network
 	gate            Gate
+	instances       int
 }
 
 // New loads the networks, and refuses any whose shapes do not fit the object's description.
-func New(o *Object, options Options) (*Detector, error) {
+func New(o *Object, options Options) (*Detector, error) { return load(o, options, nil) }
+
+// NewSeveral is New for each object. Those with the same finder share it.
+func NewSeveral(objects []*Object, options Options) (all []*Detector, err error) {
+	for _, o := range objects {
+		d, err := load(o, options, all)
+		if err != nil {
+			for _, loaded := range all {
+				err = errors.Join(err, loaded.Close())
+			}
+			return nil, err
+		}
+		all = append(all, d)
+	}
+	return all, nil
+}
+
+func load(o *Object, options Options, others []*Detector) (*Detector, error) {
 	if err := startRuntime(); err != nil {
 		return nil, err
 	}
@@ -51,8 +69,19 @@ func New(o *Object, options Options) (*Detector, error) {
 		return nil, err
 	}
 	defer session.Destroy()
-	d := &Detector{gate: o.Gate}
-	if d.finder, err = loadNetwork(o.finder, len(o.Keypoints), session); err != nil {
+	d := &Detector{gate: o.Gate, instances: 1}
+	if o.Tracks() {
+		d.instances = max(o.Instances, 1)
+	}
+	finder := *o.finder
+	finder.Output.spareWindows = d.instances - 1
+	for i := 0; i < len(others) && d.finder == nil && err == nil; i++ {
+		d.finder, err = others[i].finder.sharedWith(&finder, len(o.Keypoints))
+	}
+	if d.finder == nil && err == nil {
+		d.finder, err = loadNetwork(&finder, len(o.Keypoints), session)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", o.finder.File, err)
 	}
 	if o.refiner != nil {
@@ -65,21 +94,24 @@ func New(o *Object, options Options) (*Detector, error) {
 
 // Close frees the networks.
 func (d *Detector) Close() error {
-	err := d.finder.session.Destroy()
+	err := d.finder.close()
 	if d.refiner != nil {
-		err = errors.Join(err, d.refiner.session.Destroy())
+		err = errors.Join(err, d.refiner.close())
 	}
 	return err
 }
 
-// Detect finds the keypoints. Without the object, they come with low confidences.
+// Detect finds the keypoints of one instance. Without the object, they come with low confidences.
 func (d *Detector) Detect(frame Image) (Detection, error) {
-	if err := picture.Check(frame); err != nil {
-		return Detection{}, err
-	}
+	found, _, err := d.Follow(frame, Detection{})
+	return found, err
+}
+
+func (d *Detector) detect(s *Sight) (Detection, error) {
 	if d.finder.Input.Resize == "pyramid" {
-		return d.search(frame)
+		return d.search(s)
 	}
+	frame := s.frame
 	whole, err := wholeView(frame, &d.finder.Input)
 	if err != nil {
 		return Detection{}, err

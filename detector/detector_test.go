@@ -134,6 +134,9 @@ func TestFaultsInAnObjectFileAreNamed(t *testing.T) {
 		"columns for coordinates":             {"kind: heatmaps", "kind: heatmaps, columns: [x, y]"},
 		"must name x and y":                   {"kind: heatmaps", "kind: coordinates, columns: [x, score]"},
 		"maps: want 9 numbers":                {"kind: heatmaps", "kind: heatmaps, maps: [0, 1]"},
+		"instances is 0":                      {"unit: m", "unit: m\ninstances: 0"},
+		"need a finder with resize: pyramid":  {"unit: m", "unit: m\ninstances: 2"},
+		"symmetries: turns is 1":              {"unit: m", "unit: m\nsymmetries: [{axis: [0, 0, 1], turns: 1}]"},
 		"keypoints[0]: want a list of 3":      {"[0.115, 0.11,", "[0,115, 0,11,"},
 	} {
 		if _, err := parseObject([]byte(strings.Replace(racecar(t), edit[0], edit[1], 1))); err == nil || !strings.Contains(err.Error(), want) {
@@ -160,6 +163,7 @@ func TestTheFingerprintFollowsWhatShapesScores(t *testing.T) {
 	plain := fingerprint("", "")
 	for edit, same := range map[[2]string]bool{
 		{"name: racecar", "# mine\nname: buggy"}: true, {"inliers: 6", "inliers: 6.0"}: true,
+		{"unit: m", "unit: m\ninstances: 1\nsymmetries: []"}: true, {"unit: m", "unit: m\nsymmetries: [{axis: [0, 0, 1]}]"}: false,
 		{"inliers: 6", "inliers: 5"}: false, {"0.115", "0.116"}: false, {"rgb", "bgr"}: false, {"finder.onnx", "refiner.onnx"}: false,
 	} {
 		if got := fingerprint(edit[0], edit[1]) == plain; got != same {
@@ -173,6 +177,7 @@ func TestEveryLaterKeyEntersTheFingerprint(t *testing.T) {
 	for _, out := range []outputSpec{
 		{}, {Maps: []int{0, 1}}, {Maps: []int{1, 0}}, {Columns: []string{"x", "y"}}, {Columns: []string{"y", "x"}},
 		{Kind: "yolo"}, {Kind: "yolo", Classes: 2}, {Kind: "yolo", Classes: 2, Class: 1}, {Kind: "simcc"}, {Kind: "simcc", NameY: "v"},
+		{Kind: "windows"}, {Kind: "windows", Classes: 2}, {Kind: "windows", Classes: 2, Class: 1},
 	} {
 		text := (&networkSpec{Output: out}).describe()
 		if seen[text] {

@@ -19,7 +19,7 @@ type heatmaps struct {
 func readHeatmaps(t tensor, spec *outputSpec, keypoints int, v view) (reading, error) {
 	maps := keypoints
 	if spec.WindowUnit > 0 {
-		maps += 2
+		maps += 2 * max(spec.Classes, 1)
 	}
 	if spec.Maps != nil {
 		maps = -1
@@ -109,7 +109,7 @@ func (h heatmaps) read(keypoints int) reading {
 		}
 	}
 	if h.spec.WindowUnit > 0 {
-		r.proposals = h.propose(keypoints, r.Zoom)
+		r.proposals = h.propose(keypoints+2*h.spec.Class, r.Zoom)
 	}
 	return r
 }
@@ -117,10 +117,13 @@ func (h heatmaps) read(keypoints int) reading {
 // propose reads windows from a map of their centres, and the map of log sides that follows it.
 func (h heatmaps) propose(centres int, zoom float64) (found []proposal) {
 	apart := func(cell int) bool {
+		if found == nil {
+			return true
+		}
 		at := h.toFrame([2]float64{float64(cell % h.columns), float64(cell / h.columns)})
 		return !slices.ContainsFunc(found, func(p proposal) bool { return distance(at, p.centre) < p.side/4 })
 	}
-	for len(found) < mostWindows {
+	for len(found) < mostWindows+h.spec.spareWindows {
 		cell := h.highest(centres, apart)
 		if cell < 0 {
 			break

@@ -9,6 +9,7 @@ import (
 
 	"slue/internal/ground/geom"
 	"slue/internal/ground/typed"
+	"slue/internal/parts/symmetry"
 	"slue/uncertainty"
 	"slue/uncertainty/pnp"
 )
@@ -17,6 +18,8 @@ import (
 const ObjectFile = "object.yaml"
 
 const objectFormat = 1
+
+const mostInstances = 32
 
 var metresPerUnit = map[string]float64{"m": 1, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 
@@ -38,8 +41,12 @@ type Object struct {
 	// BoxCentre and BoxSize are the object's bounding box, in its own axes.
 	BoxCentre, BoxSize [3]float64
 	Gate               Gate
+	// Instances is the most of the object that are bounded in one frame.
+	Instances int
+	// Symmetries are the turns that leave it looking the same, or nil.
+	Symmetries *symmetry.Group
 	// Fingerprint changes with anything in the folder that shapes calibration scores, but for Noise, which boxes
-	// do not use.
+	// do not use, and Instances, which a calibration records.
 	Fingerprint string
 
 	finder, refiner *networkSpec
@@ -69,9 +76,11 @@ type objectFile struct {
 		Centre [3]float64 `json:"centre"`
 		Size   [3]float64 `json:"size" required:""`
 	} `json:"box"`
-	Finder  *networkSpec `json:"finder" required:""`
-	Refiner *networkSpec `json:"refiner"`
-	Gate    Gate         `json:"gate"`
+	Finder     *networkSpec    `json:"finder" required:""`
+	Refiner    *networkSpec    `json:"refiner"`
+	Gate       Gate            `json:"gate"`
+	Instances  int             `json:"instances"`
+	Symmetries []symmetry.Turn `json:"symmetries"`
 }
 
 // LoadObject reads an object folder, with its networks.
@@ -111,6 +120,9 @@ func (o *Object) withNetworks(dir string) (_ *Object, err error) {
 		}
 		summary = fmt.Appendf(summary, " network %x %s", sha256.Sum256(n.weights), n.describe())
 	}
+	if o.Symmetries != nil {
+		summary = fmt.Appendf(summary, " symmetries %s", o.Symmetries.Describe())
+	}
 	o.Fingerprint = fmt.Sprintf("%x", sha256.Sum256(summary))
 	return o, nil
 }
@@ -120,7 +132,7 @@ func parseObject(text []byte) (*Object, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := objectFile{Gate: Gate{Inliers: pnp.MinPoints}}
+	f := objectFile{Gate: Gate{Inliers: pnp.MinPoints}, Instances: 1}
 	if err := typed.CheckFormat(document, objectFormat); err != nil {
 		return nil, err
 	}
@@ -143,6 +155,10 @@ func parseObject(text []byte) (*Object, error) {
 	o := &Object{Name: f.Name, BOPID: f.BOPID, Scales: f.Scales, Offsets: f.Offsets, Gate: f.Gate, finder: f.Finder, refiner: f.Refiner}
 	o.Noise = f.Noise
 	o.TunedOn = f.TunedOn
+	o.Instances = f.Instances
+	if o.Symmetries, err = symmetry.New(f.Symmetries, metresPerUnit[f.Unit]); err != nil {
+		return nil, fmt.Errorf("symmetries: %w", err)
+	}
 	unit, low, high := metresPerUnit[f.Unit], f.Keypoints[0], f.Keypoints[0]
 	for _, point := range f.Keypoints {
 		o.Keypoints = append(o.Keypoints, geom.Scale(unit, point))
@@ -182,6 +198,10 @@ func (f *objectFile) check() error {
 		return fmt.Errorf("gate.inliers is %d, and must be from %d to %d", g.Inliers, pnp.MinPoints, n)
 	case !(min(g.MeanConfidence, g.KeypointConfidence) >= 0 && max(g.MeanConfidence, g.KeypointConfidence) <= 1):
 		return errors.New("gate: confidences must be from 0 to 1")
+	case f.Instances < 1 || f.Instances > mostInstances:
+		return fmt.Errorf("instances is %d, and must be from 1 to %d", f.Instances, mostInstances)
+	case f.Instances > 1 && f.Finder.Input.Resize != "pyramid":
+		return errors.New("instances above 1 need a finder with resize: pyramid, as train/run makes")
 	case !(g.InlierError >= 0):
 		return errors.New("gate.inlier_error must not be negative")
 	}

@@ -36,23 +36,19 @@ type hunt struct {
 }
 
 // search goes over the pyramid from coarse to fine, and stops as soon as the refiner is sure.
-func (d *Detector) search(frame Image) (Detection, error) {
-	levels, err := newPyramid(frame, &d.finder.Input)
+func (d *Detector) search(s *Sight) (Detection, error) {
+	levels, err := s.scanOf(d.finder)
 	if err != nil {
 		return Detection{}, err
 	}
-	h := hunt{Detector: d, frame: frame}
+	h := hunt{Detector: d, frame: s.frame}
 	h.best = Detection{Pixels: make([][2]float64, d.finder.keypoints), Confidences: make([]float64, d.finder.keypoints), Zoom: 1}
 	for i, side := range levels.sides {
-		level, err := levels.level(side)
+		found, err := levels.proposals(d.finder, side)
 		if err != nil {
 			return Detection{}, err
 		}
-		found, err := d.finder.run(level)
-		if err != nil {
-			return Detection{}, err
-		}
-		h.waiting = append(h.waiting, found.proposals...)
+		h.waiting = append(h.waiting, found[:min(len(found), mostWindows)]...)
 
 		finer, least := len(levels.sides)-1-i, eagerProposal
 		if finer > dearLevels {
@@ -86,11 +82,17 @@ func (h *hunt) confirmed() (Detection, error) {
 	return merge(h.best, again.Detection), nil
 }
 
-func (h *hunt) done() bool { return h.best.MeanConfidence() >= max(certain, h.gate.MeanConfidence) }
+func (h *hunt) done() bool { return h.isSure(h.best) }
+
+func (d *Detector) isSure(found Detection) bool {
+	return found.MeanConfidence() >= max(certain, d.gate.MeanConfidence)
+}
+
+func byConfidence(a, b proposal) int { return cmp.Compare(b.confidence, a.confidence) }
 
 // try follows the best of the waiting proposals.
 func (h *hunt) try(leastConfidence float64) error {
-	slices.SortStableFunc(h.waiting, func(a, b proposal) int { return cmp.Compare(b.confidence, a.confidence) })
+	slices.SortStableFunc(h.waiting, byConfidence)
 	tries := 0
 	for tries < triesEach && len(h.waiting) > 0 && h.waiting[0].confidence >= leastConfidence && !h.done() {
 		next := h.waiting[0].window

@@ -42,10 +42,14 @@ type outputSpec struct {
 	// For coordinates and yolo:
 	Range   string   `json:"range"`
 	Columns []string `json:"columns"`
-	Classes int      `json:"classes"`
-	Class   int      `json:"class"`
+	// For yolo and windows:
+	Classes int `json:"classes"`
+	Class   int `json:"class"`
 	// For simcc:
 	NameY string `json:"name_y"`
+
+	// spareWindows are proposed besides those that a search for one instance needs.
+	spareWindows int
 }
 
 const (
@@ -124,8 +128,8 @@ func (out *outputSpec) check(key string, keypoints int) error {
 	case err != nil:
 		return err
 	case out.Maps != nil && out.Kind != "heatmaps", out.Columns != nil && out.Kind != "coordinates",
-		out.NameY != "" && out.Kind != "simcc", (out.Classes != 0 || out.Class != 0) && out.Kind != "yolo":
-		return fmt.Errorf("%s: maps is for kind: heatmaps, columns for coordinates, name_y for simcc, and class and classes for yolo", key)
+		out.NameY != "" && out.Kind != "simcc", (out.Classes != 0 || out.Class != 0) && out.Kind != "yolo" && out.Kind != "windows":
+		return fmt.Errorf("%s: maps is for kind: heatmaps, columns for coordinates, name_y for simcc, and class and classes for yolo and windows", key)
 	case out.Maps != nil && (len(out.Maps) != keypoints || slices.Min(out.Maps) < 0):
 		return fmt.Errorf("%s.maps: want %d numbers from 0 up, one for each keypoint", key, keypoints)
 	case out.Classes < 0 || out.Classes > mostClasses || out.Class < 0 || out.Class >= max(out.Classes, 1):
@@ -163,7 +167,7 @@ func (n *networkSpec) describe() string {
 	in, out := n.Input, n.Output
 	text := fmt.Sprintln(in.Layout, in.Channels, in.Mean, in.Std, in.Resize, in.Width, in.Height, in.ShortSide, in.Multiple,
 		out.Name, out.Kind, out.Layout, out.Activation, out.Align, out.WindowUnit, out.Range)
-	if out.Maps != nil || out.Columns != nil || out.Kind == "yolo" || out.Kind == "simcc" {
+	if out.Maps != nil || out.Columns != nil || out.Kind == "yolo" || out.Kind == "simcc" || out.Classes > 1 {
 		text += fmt.Sprintln(out.Maps, out.Columns, max(out.Classes, 1), out.Class, out.NameY)
 	}
 	return text

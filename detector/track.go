@@ -10,15 +10,22 @@ func (o *Object) Tracks() bool { return o.finder != nil && o.finder.Input.Resize
 //
 // Tracked keypoints have other errors than those of a search, so they need a calibration that was made this way.
 func (d *Detector) Follow(frame Image, last Detection) (found Detection, tracked bool, err error) {
-	if d.finder.Input.Resize != "pyramid" || last.next.side == 0 || picture.Check(frame) != nil {
-		found, err = d.Detect(frame)
+	if err := picture.Check(frame); err != nil {
+		return Detection{}, false, err
+	}
+	return d.followOne(NewSight(frame), last)
+}
+
+func (d *Detector) followOne(s *Sight, last Detection) (found Detection, tracked bool, err error) {
+	if d.finder.Input.Resize != "pyramid" || last.next.side == 0 {
+		found, err = d.detect(s)
 		return found, false, err
 	}
-	h := hunt{Detector: d, frame: frame}
+	h := hunt{Detector: d, frame: s.frame}
 	if h.best, err = h.follow(last.next); err != nil || h.done() {
 		return h.best, true, err
 	}
-	searched, err := d.search(frame)
+	searched, err := d.search(s)
 	if err != nil || searched.MeanConfidence() >= h.best.MeanConfidence() {
 		return searched, false, err
 	}

@@ -25,10 +25,16 @@ func (t *tally) add(hit bool) {
 	}
 }
 
+func (t tally) plus(other tally) tally { return tally{t.hits + other.hits, t.trials + other.trials} }
+
+func (t tally) value() float64 { return float64(t.hits) / float64(max(t.trials, 1)) }
+
 // share has Wilson's interval. Splitting the same frames again adds no evidence, so its n is the number of independent frames.
-func (t tally) share(frames int) share {
+func (t tally) share(frames int) share { return wilson(t.value(), frames) }
+
+func wilson(p float64, frames int) share {
 	const z = 1.96
-	p, n := float64(t.hits)/float64(max(t.trials, 1)), float64(max(frames, 1))
+	n := float64(max(frames, 1))
 	middle, half := (p+z*z/(2*n))/(1+z*z/n), z*math.Sqrt(p*(1-p)/n+z*z/(4*n*n))/(1+z*z/n)
 	return share{p, max(0, middle-half), min(1, middle+half)}
 }
@@ -45,9 +51,9 @@ type counts struct {
 	keypoints, set, covariance tally
 }
 
-func (e *evaluation) count(mode conformal.Mode, alpha float64) (c counts) {
+func (e *evaluation) count(all []fold, mode conformal.Mode, alpha float64) (c counts) {
 	chi, folds := distuv.ChiSquared{K: 6}.Quantile(1-alpha), 0.0
-	for _, f := range e.folds {
+	for _, f := range all {
 		level, err := f.scores(mode, false).At(alpha)
 		if err != nil {
 			continue
@@ -76,13 +82,13 @@ func (e *evaluation) addCoverage(r *Report) {
 	n := e.worth(len(e.passed))
 	for _, mode := range e.modes() {
 		for _, alpha := range alphas {
-			c := e.count(mode, alpha)
+			c := e.count(e.folds, mode, alpha)
 			r.Coverage = append(r.Coverage, coverageRow{Alpha: alpha, Mode: mode, Stated: c.stated, Keypoints: c.keypoints.share(n), Set: c.set.share(n)})
 		}
 	}
 	for percent := 1; percent < 100; percent++ {
 		alpha := float64(percent) / 100
-		if c := e.count(e.mainMode(), alpha); c.set.trials > 0 {
+		if c := e.count(e.folds, e.mainMode(), alpha); c.set.trials > 0 {
 			r.Curve = append(r.Curve, curvePoint{alpha, c.stated, c.set.share(n), c.covariance.share(n)})
 		}
 	}
@@ -114,6 +120,8 @@ func (e *evaluation) addHeldOut(r *Report) {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("on %s the coverage is %.1f%%, too far below the stated %.1f%% to be chance: they are unlike "+
 				"the calibration's, so the guarantee does not carry over; calibrate on frames from all the conditions of use", row.Tested, 100*row.Set.Value, 100*row.Stated))
 		}
+		r.heldSet = r.heldSet.plus(set)
+		r.heldEllipsoid = r.heldEllipsoid.plus(s.covered())
 		r.HeldOut = append(r.HeldOut, row)
 		all.frames = append(all.frames, s.frames...)
 		all.trials = append(all.trials, s.trials...)

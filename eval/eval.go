@@ -30,10 +30,18 @@ type Options struct {
 	Splits      int
 	// Sample is the most frames that a slow method runs on.
 	Sample int
+	// Paper also measures the paper's own method with its own settings, for Tabulate. To keep many objects quick, the
+	// other methods then run on fewer splits.
+	Paper bool
 }
 
 // mostTrials limits how many splits a fast method is run on, when the data is large.
-const mostTrials = 1000
+func (o Options) mostTrials() int {
+	if o.Paper {
+		return 300
+	}
+	return 1000
+}
 
 type evaluation struct {
 	Options
@@ -59,7 +67,7 @@ func Run(ctx context.Context, object *detector.Object, frames []pipeline.Labelle
 			continue
 		}
 		if f.Status == uncertainty.OK {
-			e.samples[len(e.frames)] = f.Sample(f.Truth)
+			e.samples[len(e.frames)] = f.Scored()
 			e.passed = append(e.passed, len(e.frames))
 		}
 		e.frames = append(e.frames, f)
@@ -99,6 +107,9 @@ func Run(ctx context.Context, object *detector.Object, frames []pipeline.Labelle
 	}
 	e.addHeldOut(r)
 	e.summarise(r)
+	for i := range r.Paper {
+		r.Paper[i].summarise()
+	}
 	r.Examples = e.examples(ctx, r.headline)
 	return r, nil
 }
@@ -126,7 +137,7 @@ type series struct {
 func (e *evaluation) newSeries(folds []fold, m method, mode conformal.Mode, alpha float64, sample int) (s *series, jobs []func(context.Context)) {
 	s = &series{}
 	for i, f := range folds {
-		if i%2 == 0 && i > 0 && (m.slow || len(s.trials) >= mostTrials) {
+		if i%2 == 0 && i > 0 && (m.slow || len(s.trials) >= e.mostTrials()) {
 			break
 		}
 		level, err := f.scores(mode, m.discs).At(alpha)
@@ -188,6 +199,9 @@ func (e *evaluation) plan(r *Report) (all []func(context.Context)) {
 	}
 	averaging := method{name: "averaging", discs: true, slow: true, run: e.averagedPose}
 	r.averaged = start(e.folds, averaging, e.modeFor(averaging), alphas[0], 0)
+	if e.Paper {
+		e.planPaper(r, start)
+	}
 	return all
 }
 

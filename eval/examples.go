@@ -14,6 +14,7 @@ func (e *evaluation) examples(ctx context.Context, s *series) (picked []example)
 	if len(order) == 0 {
 		return nil
 	}
+	order = slices.DeleteFunc(order, func(i int) bool { return s.trials[i].frame.Unmatched })
 	miss := func(i int) float64 { return e.projectionError(s.trials[i].frame, *s.trials[i].problem.Centre) }
 	pick := func(kind string, chosen []int) {
 		for _, i := range chosen {
@@ -21,7 +22,7 @@ func (e *evaluation) examples(ctx context.Context, s *series) (picked []example)
 			picked = append(picked, example{
 				ID: e.ids[s.frames[i]], Kind: kind, Covered: o.covered, Pixels: miss(i),
 				Centimetres: finite(centimetres(o)), Degrees: finite(degrees(o)), Litres: finite(litres(o)),
-				result: t.frame.Bound(ctx, t.level, uncertainty.Options{}), truth: t.frame.Truth,
+				result: t.frame.Bound(ctx, t.level, uncertainty.Options{}), truth: t.frame.Equivalent(t.frame.Truth),
 			})
 		}
 	}

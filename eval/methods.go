@@ -27,7 +27,7 @@ type trial struct {
 }
 
 func newTrial(f *pipeline.Labelled, level *conformal.Level) trial {
-	return trial{f, level, f.Problem(level), f.FromPinhole(f.Truth)}
+	return trial{f, level, f.Problem(level), f.FromPinhole(f.Equivalent(f.Truth))}
 }
 
 // outcome has infinite sizes unless its status is OK.
@@ -98,6 +98,7 @@ func (m method) measure(ctx context.Context, t trial) outcome {
 		infinite := math.Inf(1)
 		o = outcome{status: o.status, translation: infinite, rotation: infinite, reach: infinite, angle: infinite}
 	}
+	o.covered = o.covered && !t.frame.Unmatched
 	o.spent = time.Since(start)
 	return o
 }
@@ -115,9 +116,14 @@ func ellipsoid(options uncertainty.Options) func(context.Context, trial) outcome
 			covered = covered && geom.Level(b.Translation[:], e[:3]) <= 1 && geom.Level(b.Rotation[:], e[3:]) <= 1
 		}
 		result := pipeline.Result{Bound: b, Observation: &t.frame.Observation}
+		angle := b.MaxAngle
+		// The paper's form has its rotation in other coordinates.
+		if _, tilt, ok := result.Axis(); ok && !options.Paper {
+			angle = tilt
+		}
 		return outcome{
 			status: b.Status, covered: covered, vague: result.Vague(),
-			translation: geom.Volume(b.Translation), rotation: geom.Volume(b.Rotation), reach: geom.LongestAxis(b.Translation), angle: b.MaxAngle,
+			translation: geom.Volume(b.Translation), rotation: geom.Volume(b.Rotation), reach: geom.LongestAxis(b.Translation), angle: angle,
 		}
 	}
 }

@@ -2,17 +2,13 @@ package eval
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"slue/internal/ground/geom"
-	"slue/pipeline"
 	"slue/uncertainty"
-	"slue/uncertainty/baseline"
-	"slue/uncertainty/conformal"
 )
 
 const (
@@ -20,7 +16,6 @@ const (
 	degreesPerRadian    = 180 / math.Pi
 	// The rotation marginal is over ρ, which is about radians.
 	cubicDegreesPerUnit = degreesPerRadian * degreesPerRadian * degreesPerRadian
-	projectionLimit     = 5.0
 	// With fewer independent frames than this, an interval about 90% is over 20 points wide.
 	fewIndependent = 30
 )
@@ -49,7 +44,11 @@ func (e *evaluation) describe() *Report {
 		}
 	}
 	r.Independent = e.worth(len(e.passed))
+	r.Symmetric = e.object.Symmetries != nil
 	for _, f := range e.frames {
+		if f.Unmatched {
+			r.Unmatched++
+		}
 		if method := f.Labelling.Method; method != "" && !slices.Contains(r.Labels, method) {
 			r.Labels = append(r.Labels, method)
 		}
@@ -122,23 +121,6 @@ func litres(o outcome) float64       { return litresPerCubicMetre * o.translatio
 func cubicDegrees(o outcome) float64 { return cubicDegreesPerUnit * o.rotation }
 func milliseconds(o outcome) float64 { return 1e3 * o.spent.Seconds() }
 
-// projectionError is the mean distance between the object's surface points under a pose and the true one.
-func (e *evaluation) projectionError(f *pipeline.Labelled, pose uncertainty.Pose) (mean float64) {
-	truth := f.FromPinhole(f.Truth)
-	for _, point := range e.object.Surface {
-		a, b := geom.Project(f.Camera.K, geom.Transform(pose, point)), geom.Project(f.Camera.K, geom.Transform(truth, point))
-		mean += math.Hypot(a[0]-b[0], a[1]-b[1]) / float64(len(e.object.Surface))
-	}
-	if !geom.Finite(mean) {
-		return math.MaxFloat64
-	}
-	return mean
-}
-
-func (e *evaluation) averagedPose(_ context.Context, t trial) outcome {
-	return outcome{status: uncertainty.OK, covered: e.projectionError(t.frame, baseline.Average(t.problem, t.level.Discs)) < projectionLimit}
-}
-
 func (e *evaluation) summarise(r *Report) {
 	for i := range r.Coverage {
 		s := r.Coverage[i].series
@@ -163,7 +145,7 @@ func (e *evaluation) summarise(r *Report) {
 	}
 	r.Statuses = e.statuses(r.headline)
 	r.Errors = e.errors()
-	r.Projection = e.projection(r.averaged)
+	e.addAccuracy(r)
 	r.Stages = e.stages(r.headline)
 }
 
@@ -183,33 +165,6 @@ func (e *evaluation) statuses(s *series) map[uncertainty.Status]float64 {
 		shares[status] = float64(count) / float64(len(e.frames)*len(s.outcomes))
 	}
 	return shares
-}
-
-// errors are those of the published pose.
-func (e *evaluation) errors() errorRow {
-	var along, turned []float64
-	for _, i := range e.passed {
-		f := &e.frames[i]
-		centre := f.Centre
-		if e.mainMode() == conformal.Fit {
-			centre = f.Fit.Centre
-		}
-		offset, sight := geom.Offset(centre, f.FromPinhole(f.Truth)), geom.Unit(geom.Transform(centre, e.object.BoxCentre))
-		along = append(along, 100*math.Abs(geom.Dot(geom.Vec(offset[:3]), sight)))
-		turned = append(turned, degreesPerRadian*geom.AngleOfChord(geom.Norm(geom.Vec(offset[3:]))))
-	}
-	return errorRow{quantile(0.9, along), quantile(0.9, turned)}
-}
-
-func (e *evaluation) projection(averaged *series) map[string]share {
-	var pnp, fit tally
-	for i := range e.frames {
-		f := &e.frames[i]
-		pnp.add(f.Status == uncertainty.OK && e.projectionError(f, f.Centre) < projectionLimit)
-		fit.add(f.Fit != nil && e.projectionError(f, f.Fit.Centre) < projectionLimit)
-	}
-	n := e.worth(len(e.frames))
-	return map[string]share{"pnp": pnp.share(n), "fit": fit.share(n), "ransag": tally{averaged.covered().hits, len(e.frames)}.share(n)}
 }
 
 func (e *evaluation) stages(headline *series) (rows []stageRow) {

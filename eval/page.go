@@ -2,7 +2,7 @@ package eval
 
 import (
 	"bytes"
-	_ "embed"
+	"embed"
 	"encoding/base64"
 	"encoding/json"
 	"errors"
@@ -20,10 +20,10 @@ import (
 	"slue/uncertainty/conformal"
 )
 
-//go:embed report.html
-var pageText string
+//go:embed *.html
+var pageFiles embed.FS
 
-var page = template.Must(template.New("report").Funcs(template.FuncMap{
+var pages = template.Must(template.New("report").Funcs(template.FuncMap{
 	"percent": func(x float64) string { return fmt.Sprintf("%.1f%%", 100*x) },
 	"number": func(x *float64) string {
 		if x == nil {
@@ -32,7 +32,7 @@ var page = template.Must(template.New("report").Funcs(template.FuncMap{
 		rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.3g", *x), 64)
 		return strconv.FormatFloat(rounded, 'f', -1, 64)
 	},
-}).Parse(pageText))
+}).ParseFS(pageFiles, "*.html"))
 
 // Illustrate draws the bound over a frame, if the report shows that one. It calls decode only then.
 func (r *Report) Illustrate(id string, decode func() (detector.Image, error)) error {
@@ -95,9 +95,13 @@ func (r *Report) Write(folder string) error {
 	for _, e := range r.Examples {
 		view.Photos = append(view.Photos, dataURL("jpeg", e.jpeg))
 	}
+	return writePage(folder, "report.html", view, r)
+}
+
+func writePage(folder, page string, view, content any) error {
 	var html bytes.Buffer
-	text, err := json.MarshalIndent(r, "", "  ")
-	if err := errors.Join(err, page.Execute(&html, view)); err != nil {
+	text, err := json.MarshalIndent(content, "", "  ")
+	if err := errors.Join(err, pages.ExecuteTemplate(&html, page, view)); err != nil {
 		return err
 	}
 	return errors.Join(atomicfile.Write(filepath.Join(folder, "report.html"), html.Bytes()),

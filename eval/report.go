@@ -16,6 +16,10 @@ type Report struct {
 	Splits      int    `json:"splits"`
 	Frames      int    `json:"frames"`
 	Passed      int    `json:"frames_passed"`
+	// Unmatched is how many of those were detections that no label accounts for. Each counts as a miss.
+	Unmatched int `json:"unmatched"`
+	// Symmetric says that every figure is up to the object's symmetries.
+	Symmetric bool `json:"symmetric"`
 	// Tuned frames are left out of all else.
 	Tuned int `json:"frames_tuned"`
 	// Tracked is how many of the frames that passed were found from the frame before.
@@ -38,13 +42,18 @@ type Report struct {
 	Curve      []curvePoint                   `json:"coverage_curve"`
 	Methods    []methodRow                    `json:"methods"`
 	Projection map[string]share               `json:"within_5px"`
-	Stages     []stageRow                     `json:"stages"`
-	Examples   []example                      `json:"examples"`
-	Warnings   []string                       `json:"warnings"`
+	// Distance is ADD, or ADD-S for a symmetric object: the share of the labels met within a tenth of its diameter.
+	Distance share      `json:"add_s"`
+	Paper    []paperRow `json:"paper,omitempty"`
+	Stages   []stageRow `json:"stages"`
+	Examples []example  `json:"examples"`
+	Warnings []string   `json:"warnings"`
 
 	object             *detector.Object
 	headline, averaged *series
 	apart              []*series
+	// These are what a Table pools. The first three are over the labels.
+	bounded, projected, placed, heldSet, heldEllipsoid tally
 }
 
 // share has a 95% interval.

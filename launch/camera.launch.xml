@@ -11,6 +11,7 @@
 
     <!-- Each of these sets its parameter only if it is given, and then wins over the file. -->
     <arg name="object" default="" description="The object folder"/>
+    <arg name="objects" default="" description="Several object folders, as [first,second]"/>
     <arg name="calibration" default="" description="The calibration file"/>
     <arg name="rectified" default="" description="Whether the images are rectified"/>
     <arg name="target_frame" default="" description="The TF frame of the outputs"/>
@@ -18,6 +19,7 @@
 
     <node pkg="slue" exec="slue_node" name="slue" output="screen"
           args="--override object:=$(var object)
+                --override objects:=$(var objects)
                 --override calibration:=$(var calibration)
                 --override rectified:=$(var rectified)
                 --override target_frame:=$(var target_frame)

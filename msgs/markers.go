@@ -34,7 +34,7 @@ var (
 func (o Outputs) markers(header Header, r *pipeline.Result) MarkerArray {
 	marker := func(ns string, id int, kind int32) Marker {
 		return Marker{
-			Header: header, Ns: ns, ID: int32(id), Type: kind, Pose: Pose{Orientation: Quaternion{W: 1}},
+			Header: header, Ns: numbered(ns, r), ID: int32(id), Type: kind, Pose: Pose{Orientation: Quaternion{W: 1}},
 			Scale: Vector3{X: 1, Y: 1, Z: 1}, Color: ColorRGBA{R: 1, G: 1, B: 1, A: 1}, Lifetime: Duration(TimeOf(markerLifetime)),
 		}
 	}
@@ -51,9 +51,17 @@ func (o Outputs) markers(header Header, r *pipeline.Result) MarkerArray {
 
 	length := geom.Norm(o.Object.BoxSize) / 2
 	drawEllipsoid(&all[0], r)
-	drawLabel(&all[1], r, o.Object.Name, length)
+	drawLabel(&all[1], r, numbered(o.Object.Name, r), length)
+	if direction, point, ok := o.Object.Symmetries.Axis(); ok {
+		// How the object is turned about its axis means nothing, so only that axis is drawn.
+		drawAxis(&all[2], &all[3], r, geom.Compose(r.Centre, geom.Pose{R: withZ(direction), T: point}), 2, boundColour, length)
+		for i := 4; i < len(all); i++ {
+			all[i].Action = markerDelete
+		}
+		return MarkerArray{Markers: all}
+	}
 	for axis := range 3 {
-		drawAxis(&all[2+2*axis], &all[3+2*axis], r, axis, length)
+		drawAxis(&all[2+2*axis], &all[3+2*axis], r, r.Centre, axis, axisColours[axis], length)
 	}
 	return MarkerArray{Markers: all}
 }
@@ -74,29 +82,31 @@ func drawLabel(label *Marker, r *pipeline.Result, name string, length float64) {
 	label.Scale = Vector3{X: height / 3, Y: height, Z: height}
 }
 
-func drawAxis(arrow, cone *Marker, r *pipeline.Result, axis int, length float64) {
+func drawAxis(arrow, cone *Marker, r *pipeline.Result, pose geom.Pose, axis int, colour ColorRGBA, length float64) {
 	var tip geom.Vec
 	tip[axis] = 1
-	arrow.Pose = wire.PoseOf(r.Centre)
+	arrow.Pose = wire.PoseOf(pose)
 	arrow.Points = []Point{{}, wire.PointOf(geom.Scale(length, tip))}
 	// A thicker arrow would hide a cone of a degree or two.
 	arrow.Scale = Vector3{X: length / 100, Y: length / 45, Z: length / 10}
-	arrow.Color = axisColours[axis]
+	arrow.Color = colour
 
 	cone.Pose = arrow.Pose
-	cone.Points = coneAbout(axis, sweep(r, axis), length)
+	cone.Points = coneAbout(axis, min(r.MaxAngle, geom.Sweep(r.Rotation, geom.Column(pose.R, axis))), length)
 	cone.Color = arrow.Color
 	cone.Color.A = 0.5
 	// RViz would light a cone of one colour from outside only, and show it black from within.
 	cone.Colors = slices.Repeat([]ColorRGBA{cone.Color}, len(cone.Points))
 }
 
-// sweep is the most that one of the object's axes a can be turned: sin(sweep/2) = |ρ × a|/2.
-func sweep(r *pipeline.Result, axis int) float64 {
-	inObject := geom.Mul(geom.Transpose(r.Centre.R), geom.Mul(r.Rotation, r.Centre.R))
-	i, j := (axis+1)%3, (axis+2)%3
-	longest := (inObject[4*i]+inObject[4*j])/2 + math.Hypot((inObject[4*i]-inObject[4*j])/2, inObject[3*i+j])
-	return min(r.MaxAngle, geom.AngleOfChord(math.Sqrt(longest)))
+// withZ is a rotation that takes the z axis to a direction.
+func withZ(z geom.Vec) geom.Mat {
+	x := geom.Cross(geom.Vec{0, 1, 0}, z)
+	if geom.Norm(x) < 0.5 {
+		x = geom.Cross(geom.Vec{0, 0, 1}, z)
+	}
+	x = geom.Unit(x)
+	return geom.FromColumns(x, geom.Cross(z, x), z)
 }
 
 func coneAbout(axis int, halfAngle, length float64) (triangles []Point) {

@@ -17,6 +17,7 @@ import (
 // The node's output topics.
 const (
 	TopicEllipsoid   = "~/ellipsoid"
+	TopicEllipsoids  = "~/ellipsoids"
 	TopicRefined     = "~/ellipsoid_refined"
 	TopicPose        = "~/pose"
 	TopicMarkers     = "~/markers"
@@ -26,7 +27,7 @@ const (
 	TopicDiagnostics = "/diagnostics"
 )
 
-// Topics gives each output topic with a message of its type.
+// Topics gives the diagnostics and each topic of one result, with a message of its type.
 func Topics() map[string]any {
 	return map[string]any{
 		TopicEllipsoid: PoseEllipsoid{}, TopicRefined: PoseEllipsoid{}, TopicPose: PoseWithCovarianceStamped{},
@@ -74,12 +75,12 @@ func (o Outputs) Frame(header Header, r *pipeline.Result, image detector.Image) 
 		if r.Status == uncertainty.OK {
 			pose := PoseWithCovariance{Pose: wire.PoseOf(r.Centre), Covariance: r.Covariance}
 			send(TopicPose, PoseWithCovarianceStamped{Header: header, Pose: pose})
-			if child, ok := o.Child(header.FrameID); ok {
+			if child, ok := o.ofInstance(r).Child(header.FrameID); ok {
 				send(TopicTF, TFMessage{Transforms: []TransformStamped{{Header: header, ChildFrameID: child, Transform: wire.TransformOf(r.Centre)}}})
 			}
 			box := uncertainty.Pose{R: r.Centre.R, T: geom.Transform(r.Centre, o.Object.BoxCentre)}
 			detections.Detections = []Detection3D{{
-				Header: header, ID: o.Object.Name, Bbox: BoundingBox3D{Center: wire.PoseOf(box), Size: Vector3(wire.PointOf(o.Object.BoxSize))},
+				Header: header, ID: numbered(o.Object.Name, r), Bbox: BoundingBox3D{Center: wire.PoseOf(box), Size: Vector3(wire.PointOf(o.Object.BoxSize))},
 				Results: []ObjectHypothesisWithPose{{Hypothesis: ObjectHypothesis{ClassID: o.Object.Name, Score: r.Observation.Confidence}, Pose: pose}},
 			}}
 		}
@@ -89,11 +90,22 @@ func (o Outputs) Frame(header Header, r *pipeline.Result, image detector.Image) 
 			return
 		}
 		if drawn, err := overlay.Draw(image, o.Object, r, nil); err == nil {
-			send(TopicOverlay, Image{
-				Header: header, Height: uint32(drawn.Height), Width: uint32(drawn.Width), Encoding: "rgb8", Step: uint32(3 * drawn.Width), Data: drawn.RGB,
-			})
+			send(TopicOverlay, overlay.Message(header, drawn))
 		}
 	}
+}
+
+// numbered leaves the first instance its plain name.
+func numbered(name string, r *pipeline.Result) string {
+	if r.Observation == nil {
+		return name
+	}
+	return tf.Numbered(name, r.Observation.Instance)
+}
+
+func (o Outputs) ofInstance(r *pipeline.Result) Outputs {
+	o.ChildFrame = numbered(cmp.Or(o.ChildFrame, o.Object.Name), r)
+	return o
 }
 
 // Child is the object's TF frame, and whether tf2 would accept it under this parent.

@@ -66,6 +66,9 @@ type (
 // PoseEllipsoid is slue/msg/PoseEllipsoid, whose definition explains the fields.
 type PoseEllipsoid = wire.PoseEllipsoid
 
+// PoseEllipsoidArray is slue/msg/PoseEllipsoidArray.
+type PoseEllipsoidArray = wire.PoseEllipsoidArray
+
 // ErrShort is given for a message that ends before its last field.
 var ErrShort = wire.ErrShort
 

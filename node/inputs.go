@@ -148,7 +148,7 @@ func (in *inputs) receiveImage(from *subscription, data []byte) {
 	header, frame := msgs.ReadImage(data, from == in.compressed)
 	frame.Camera = in.camera
 	frame.Fault = errors.Join(frame.Fault, in.cameraFault)
-	in.node.monitor.Received()
+	in.node.watched.Received()
 	pass(in.node, in.node.frames, arrival{frame, header, now})
 }
 

@@ -2,19 +2,18 @@
 package node
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/tiiuae/rclgo/pkg/rclgo"
 
 	"slue/detector"
-	"slue/internal/presentation/health"
-	"slue/msgs"
+	"slue/internal/presentation/watch"
 	"slue/node/internal/params"
 	"slue/node/internal/rcl"
 	"slue/pipeline"
@@ -27,9 +26,8 @@ type node struct {
 	ros      *rclgo.Node
 	store    *params.Store
 	settings atomic.Pointer[settings]
-	pipeline *pipeline.Pipeline
-	monitor  *health.Monitor
-	messages msgs.Outputs
+	watched  watch.List
+	group    pipeline.Group
 	outputs  map[string]*rclgo.Publisher
 	inputs   *inputs
 	target   *target // nil without a target_frame
@@ -68,7 +66,7 @@ func Run(ctx context.Context, args []string) error {
 	if err := n.configure(arguments); err != nil {
 		return err
 	}
-	defer n.pipeline.Close()
+	defer n.group.Close()
 	if err := errors.Join(n.advertise(), n.serveParameters()); err != nil {
 		return err
 	}
@@ -96,27 +94,36 @@ func (n *node) configure(arguments []params.Argument) (err error) {
 		return err
 	}
 	values := n.store.Values()
-	object, calibration, err := pipeline.Load(values["object"].(string), values["calibration"].(string))
-	if err != nil {
+	folders, calibrations := oneOrSeveral(values, "object"), oneOrSeveral(values, "calibration")
+	if n.watched, err = watch.Load(n.ros.FullyQualifiedName()[1:], folders, calibrations, values["child_frame"].(string)); err != nil {
 		return err
 	}
-	n.messages = msgs.Outputs{Object: object, ChildFrame: values["child_frame"].(string)}
-	n.monitor = health.New(n.ros.FullyQualifiedName()[1:], object.Name, calibration)
-	if n.target, err = newTarget(values["target_frame"].(string), seconds(values["transform_timeout"]), n.messages); err != nil {
+	if n.target, err = newTarget(values["target_frame"].(string), seconds(values["transform_timeout"]), n.watched); err != nil {
 		return err
 	}
 	if values["alpha"] == 0.0 {
-		n.store.Resolve("alpha", calibration.Alpha)
+		n.store.Resolve("alpha", n.commonAlpha())
 	}
-	n.store.Apply = func(values params.Values) error { return n.apply(values, calibration) }
+	n.store.Apply = n.apply
 	if err := n.store.Apply(n.store.Values()); err != nil {
 		return err
 	}
-	if calibration.Tracks() {
-		n.info("tracking %s from frame to frame, as its calibration did", object.Name)
+	for _, t := range n.watched {
+		if t.Calibration.Tracks() {
+			n.info("tracking %s from frame to frame, as its calibration did", t.Object.Name)
+		}
 	}
-	n.pipeline, err = pipeline.New(object, detector.Options{Threads: int(values["threads"].(int64)), Provider: values["provider"].(string)})
+	n.group, err = pipeline.NewGroup(n.watched.Objects(), detector.Options{Threads: int(values["threads"].(int64)), Provider: values["provider"].(string)})
 	return err
+}
+
+// commonAlpha is that of the calibrations, or 0 if they differ.
+func (n *node) commonAlpha() float64 {
+	alpha := n.watched[0].Calibration.Alpha
+	if slices.ContainsFunc(n.watched, func(t *watch.Target) bool { return t.Calibration.Alpha != alpha }) {
+		return 0
+	}
+	return alpha
 }
 
 func (n *node) readParameters(arguments []params.Argument) (*params.Store, error) {
@@ -131,7 +138,15 @@ func (n *node) readParameters(arguments []params.Argument) (*params.Store, error
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrUsage, err)
 	}
-	object := cmp.Or(store.Values()["object"].(string), os.Getenv("SLUE_OBJECT"))
+	for _, name := range []string{"object", "calibration"} {
+		if store.Values()[name] != "" && len(store.Values()[name+"s"].([]string)) > 0 {
+			return nil, fmt.Errorf("%w: give either %s or %[2]ss", ErrUsage, name)
+		}
+	}
+	if oneOrSeveral(store.Values(), "object") != nil {
+		return store, nil
+	}
+	object := os.Getenv("SLUE_OBJECT")
 	if object == "" {
 		return nil, fmt.Errorf("%w: name an object folder, as in --ros-args -p object:=models/racecar", ErrUsage)
 	}
@@ -140,20 +155,25 @@ func (n *node) readParameters(arguments []params.Argument) (*params.Store, error
 }
 
 // apply puts the parameters that may change into effect, and says what is promised whenever alpha is new.
-func (n *node) apply(values params.Values, calibration *pipeline.Calibration) error {
-	s, err := newSettings(values, calibration)
+func (n *node) apply(values params.Values) error {
+	s, err := newSettings(values, n.watched, n.commonAlpha() == 0)
 	if err != nil {
 		return err
 	}
 	old := n.settings.Swap(s)
 	n.changed.put(struct{}{})
-	if old != nil && old.level.Alpha == s.level.Alpha {
-		return nil
+	for i, t := range n.watched {
+		if old != nil && old.levels[i].Alpha == s.levels[i].Alpha {
+			continue
+		}
+		n.info("bounding %s with probability %g, from %d calibration frames of %s",
+			t.Object.Name, s.levels[i].Probability, len(t.Calibration.Scores.Frames), t.Calibration.Source)
+		for _, warning := range t.Calibration.Warnings(s.levels[i]) {
+			n.warn("%s%s", t.Prefix, warning)
+		}
 	}
-	n.info("bounding %s with probability %g, from %d calibration frames of %s",
-		n.messages.Object.Name, s.level.Probability, len(calibration.Scores.Frames), calibration.Source)
-	for _, warning := range calibration.Warnings(s.level) {
-		n.warn("%s", warning)
+	if old == nil && len(n.watched) > 1 {
+		n.info("%s", watch.EachAlone)
 	}
 	return nil
 }

@@ -27,9 +27,15 @@ func (n *node) addPublisher(topic, typeName string, depth int) error {
 func (n *node) advertise() error {
 	n.outputs = map[string]*rclgo.Publisher{}
 	depths := map[string]int{msgs.TopicTF: 100, msgs.TopicOverlay: 2}
-	for topic, message := range msgs.Topics() {
+	for _, t := range n.watched {
+		// A frame may bring a message for each instance of each object.
+		depths[msgs.TopicEllipsoid] += 10 * t.Object.Instances
+		depths[msgs.TopicRefined] += 10 * t.Object.Instances
+	}
+	for topic, message := range n.watched.Topics() {
 		err := n.addPublisher(topic, msgs.TypeName(message), cmp.Or(depths[topic], 10))
-		if optional := topic == msgs.TopicDetections || topic == msgs.TopicTF; optional && errors.Is(err, rcl.ErrNotInstalled) {
+		optional := topic == msgs.TopicDetections || topic == msgs.TopicTF || topic == msgs.TopicEllipsoids
+		if optional && errors.Is(err, rcl.ErrNotInstalled) {
 			n.info("%s is not installed, so %s is not published", msgs.TypeName(message), topic)
 		} else if err != nil {
 			return err

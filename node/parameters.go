@@ -2,16 +2,19 @@ package node
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
+	"slue/internal/presentation/watch"
 	"slue/node/internal/params"
-	"slue/pipeline"
 	"slue/uncertainty/conformal"
 )
 
 var declared = []params.Declaration{
 	{Name: "object", Default: "", Description: "The object folder, with its object.yaml. Empty means the environment's SLUE_OBJECT."},
+	{Name: "objects", Default: []string{}, Description: "Several object folders, in place of object. Each probability is for that object alone."},
 	{Name: "calibration", Default: "", Description: "The calibration file. Empty means the object folder's own."},
+	{Name: "calibrations", Default: []string{}, Description: "A calibration file for each of objects. Empty means their own."},
 	{Name: "alpha", Default: 0.0, Live: true, Range: []float64{0, 1}, Description: "The share of frames that the bound may miss. At start, 0 means the calibration's."},
 	{Name: "refine_period", Default: 1.0, Live: true, Range: []float64{0, 3600}, Description: "Seconds between order-2 bounds on ~/ellipsoid_refined. 0 is off."},
 	{Name: "split", Default: false, Live: true, Description: "Also bound translation and rotation alone: smaller marginals, for three solves in place of one."},
@@ -30,17 +33,30 @@ var declared = []params.Declaration{
 
 // settings are the parameters that change while running. A change replaces them whole.
 type settings struct {
-	level        *conformal.Level
+	levels       []*conformal.Level
 	refinePeriod time.Duration
 	split        bool
 }
 
-func newSettings(values params.Values, calibration *pipeline.Calibration) (*settings, error) {
-	level, err := calibration.Scores.At(values["alpha"].(float64))
+// newSettings takes an alpha of 0 for each calibration's own, but only where those differ.
+func newSettings(values params.Values, watched watch.List, alphasDiffer bool) (*settings, error) {
+	alpha := new(values["alpha"].(float64))
+	if *alpha == 0 && alphasDiffer {
+		alpha = nil
+	}
+	levels, err := watched.Levels(alpha)
 	if err != nil {
 		return nil, err
 	}
-	return &settings{level: level, refinePeriod: seconds(values["refine_period"]), split: values["split"].(bool)}, nil
+	return &settings{levels: levels, refinePeriod: seconds(values["refine_period"]), split: values["split"].(bool)}, nil
+}
+
+// oneOrSeveral reads a parameter, or else the list that is named as its plural. It is nil if both are empty.
+func oneOrSeveral(values params.Values, name string) []string {
+	if one := values[name].(string); one != "" {
+		return []string{one}
+	}
+	return append([]string(nil), values[name+"s"].([]string)...)
 }
 
 func seconds(value any) time.Duration { return time.Duration(value.(float64) * float64(time.Second)) }
@@ -48,7 +64,7 @@ func seconds(value any) time.Duration { return time.Duration(value.(float64) * f
 // Parameters lists each parameter with its default and description, for --help.
 func Parameters() (text string) {
 	for _, d := range declared {
-		text += fmt.Sprintf("  %-18s %s (default %#v)\n", d.Name, d.Description, d.Default)
+		text += fmt.Sprintf("  %-18s %s (default %s)\n", d.Name, d.Description, strings.Replace(fmt.Sprintf("%#v", d.Default), "[]string{}", "[]", 1))
 	}
 	return text
 }

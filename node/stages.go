@@ -1,13 +1,17 @@
 package node
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"time"
 
 	"slue/detector"
+	"slue/internal/presentation/overlay"
 	"slue/internal/presentation/reframe"
+	"slue/internal/presentation/watch"
 	"slue/msgs"
 	"slue/pipeline"
 	"slue/uncertainty"
@@ -23,14 +27,14 @@ type arrival struct {
 
 type observedFrame struct {
 	arrival
-	observation pipeline.Observation
-	image       detector.Image
+	seen  [][]pipeline.Observation
+	image detector.Image
 }
 
 // pass hands a frame to the next stage, and counts the one that was still waiting there.
 func pass[T any](n *node, to latest[T], frame T) {
 	if displaced := to.put(frame); displaced {
-		n.monitor.Dropped()
+		n.watched.Dropped()
 	}
 }
 
@@ -45,13 +49,10 @@ func (n *node) decode(ctx context.Context) {
 }
 
 func (n *node) detect(ctx context.Context) {
-	observe := n.pipeline.Observe
-	if n.settings.Load().level.Tracks {
-		observe = n.pipeline.Track
-	}
+	tracks := n.watched.Tracks()
 	for f := range n.decoded.until(ctx) {
-		observation, image := observe(f.Frame)
-		pass(n, n.observed, observedFrame{f, observation, image})
+		seen, image := n.group.Observe(f.Frame, tracks)
+		pass(n, n.observed, observedFrame{f, seen, image})
 	}
 }
 
@@ -68,38 +69,52 @@ func (n *node) answer(ctx context.Context) {
 // answerFrame publishes all the outputs for one frame, and returns what is wrong with it, if anything.
 func (n *node) answerFrame(ctx context.Context, f *observedFrame) (complaint string) {
 	s := n.settings.Load()
-	result := f.observation.Bound(ctx, s.level, uncertainty.Options{Split: s.split})
-	move := n.target.locate(ctx, &f.arrival, &result)
+	answers := n.watched.Bound(ctx, f.seen, s.levels, uncertainty.Options{Split: s.split})
+	move := n.target.locate(ctx, &f.arrival, answers)
 	if ctx.Err() != nil {
 		return ""
 	}
-	n.publishResult(&f.arrival, &result, f.image, move)
+	n.publishAnswers(f, answers, move)
 
-	switch result.Status {
+	for _, a := range answers {
+		complaint = cmp.Or(complaint, complaintOf(&a, f.header.FrameID))
+	}
+	bounded := slices.DeleteFunc(answers, func(a watch.Answer) bool { return a.Status != uncertainty.OK })
+	if len(bounded) > 0 {
+		n.bounded.put(boundedFrame{f.header, move, bounded})
+	}
+	return complaint
+}
+
+func complaintOf(a *watch.Answer, frame string) string {
+	switch a.Status {
 	case uncertainty.OK:
-		n.bounded.put(boundedFrame{f.header, move, f.observation})
-		if child, ok := n.messages.Child(f.header.FrameID); !ok {
-			return fmt.Sprintf("no TF is sent from the image's frame %q to %q: they must differ, and not be empty", f.header.FrameID, child)
+		if child, ok := a.Target.Child(frame); !ok {
+			return fmt.Sprintf("no TF is sent from the image's frame %q to %q: they must differ, and not be empty", frame, child)
 		}
-	case uncertainty.Invalid, uncertainty.Failed:
-		return result.Reason
+	case uncertainty.Invalid:
+		return a.Reason
+	case uncertainty.Failed:
+		return a.Target.Prefix + a.Reason
 	default:
 	}
 	return ""
 }
 
-func (n *node) publishResult(f *arrival, result *pipeline.Result, image detector.Image, move reframe.Move) {
-	if !n.subscribed(msgs.TopicOverlay) {
-		image = detector.Image{}
-	}
-	for topic, message := range n.messages.Frame(f.header, result, image) {
+func (n *node) publishAnswers(f *observedFrame, answers []watch.Answer, move reframe.Move) {
+	for topic, message := range n.watched.Messages(f.header, answers) {
 		n.publish(topic, move.Message(message))
-		if topic != msgs.TopicEllipsoid {
-			continue
+		for i := 0; topic == msgs.TopicEllipsoids && i < len(answers); i++ {
+			warning := answers[i].Processed(time.Since(f.at))
+			if warning != "" {
+				n.warn("%s", warning)
+			}
 		}
-		warning := n.monitor.Processed(result, time.Since(f.at))
-		if warning != "" {
-			n.warn("%s", warning)
-		}
+	}
+	if !n.subscribed(msgs.TopicOverlay) {
+		return
+	}
+	if drawn, err := watch.Overlay(f.image, answers); err == nil {
+		n.publish(msgs.TopicOverlay, overlay.Message(f.header, drawn))
 	}
 }

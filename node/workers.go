@@ -5,15 +5,15 @@ import (
 	"time"
 
 	"slue/internal/presentation/reframe"
+	"slue/internal/presentation/watch"
 	"slue/msgs"
-	"slue/pipeline"
 	"slue/uncertainty"
 )
 
 type boundedFrame struct {
-	header      msgs.Header
-	move        reframe.Move
-	observation pipeline.Observation
+	header  msgs.Header
+	move    reframe.Move
+	answers []watch.Answer
 }
 
 // refine solves the latest bounded frame again at order 2, once a period. No frame is refined twice.
@@ -35,9 +35,11 @@ func (n *node) refine(ctx context.Context) {
 		case <-due:
 		case f := <-frames:
 			last = time.Now()
-			result := f.observation.Bound(ctx, s.level, uncertainty.Options{Order: 2, Split: s.split})
-			if ctx.Err() == nil {
-				n.publish(msgs.TopicRefined, f.move.Message(n.messages.Ellipsoid(f.header, &result)))
+			for _, a := range f.answers {
+				result := a.Observation.Bound(ctx, s.levels[a.Index], uncertainty.Options{Order: 2, Split: s.split})
+				if ctx.Err() == nil {
+					n.publish(msgs.TopicRefined, f.move.Message(a.Target.Ellipsoid(f.header, &result)))
+				}
 			}
 		}
 	}
@@ -58,7 +60,7 @@ func (n *node) diagnose(ctx context.Context) {
 				loggedAt = now
 				n.warn("%s", fault)
 			}
-			n.publish(msgs.TopicDiagnostics, msgs.DiagnosticArray{Header: msgs.Header{Stamp: n.inputs.now()}, Status: n.monitor.Report(now.Sub(last), fault)})
+			n.publish(msgs.TopicDiagnostics, msgs.DiagnosticArray{Header: msgs.Header{Stamp: n.inputs.now()}, Status: n.watched.Report(now.Sub(last), fault)})
 			last = now
 		}
 	}

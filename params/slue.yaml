@@ -5,6 +5,9 @@
     object: ""
     # The calibration file. Empty means the object folder's own.
     calibration: ""
+    # Several object folders, in place of object, and a calibration for each if not their own. [""] is none.
+    objects: [""]
+    calibrations: [""]
 
     # These three may change while the node runs.
     # The share of frames that the bound may miss. 0 means the calibration's.

@@ -37,6 +37,9 @@ type Calibration struct {
 	Cameras [][9]float64
 	// Misfits are those of the frames that passed, in rising order. Format 1 has none.
 	Misfits []float64
+
+	// It was made while seeking so many instances, and the object's folder now asks for so many. Both may be 0.
+	instances, wanted int
 }
 
 type calibrationFile struct {
@@ -59,6 +62,7 @@ type calibrationFile struct {
 	// Format 2 added these.
 	Confidence    float64   `json:"confidence,omitempty"`
 	Tracked       int       `json:"frames_tracked,omitempty"`
+	Instances     int       `json:"instances,omitempty"`
 	Worth         int       `json:"frames_worth,omitempty"`
 	Rendered      bool      `json:"rendered,omitempty"`
 	Labels        []string  `json:"labels,omitempty"`
@@ -78,6 +82,9 @@ func (f *calibrationFile) fingerprint(object *detector.Object) string {
 	if f.Tracked > 0 {
 		summary = append(summary, " tracked"...)
 	}
+	if f.Instances != 0 {
+		summary = fmt.Appendf(summary, " instances %d", f.Instances)
+	}
 	if f.Rendered {
 		summary = append(summary, " rendered"...)
 	}
@@ -96,6 +103,9 @@ func (c *Calibration) Save(path string, object *detector.Object) error {
 		Confidence: s.Confidence, Tracked: s.Tracked, Worth: s.Worth, Rendered: s.Rendered, Labels: c.Labels,
 		Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
 	}
+	if object.Instances > 1 {
+		f.Instances = object.Instances
+	}
 	if s.Discs {
 		f.Norm = "2"
 	}
@@ -109,6 +119,8 @@ func (c *Calibration) Save(path string, object *detector.Object) error {
 }
 
 // Load reads an object folder and a calibration of it. An empty path means the folder's own.
+//
+// The object's Instances become those that the calibration sought, since its scores hold for no other search.
 func Load(folder, path string) (*detector.Object, *Calibration, error) {
 	object, err := detector.LoadObject(folder)
 	if err != nil {
@@ -120,6 +132,10 @@ func Load(folder, path string) (*detector.Object, *Calibration, error) {
 	c, err := typed.Load(path, typed.MaxJSON, func(text []byte) (*Calibration, error) { return parseCalibration(text, object) })
 	if errors.Is(err, fs.ErrNotExist) {
 		err = fmt.Errorf("%w; make it with slue calibrate", err)
+	}
+	if err == nil {
+		c.wanted = object.Instances
+		object.Instances = c.instances
 	}
 	return object, c, err
 }
@@ -147,7 +163,10 @@ func parseCalibration(text []byte, object *detector.Object) (*Calibration, error
 	if _, err := scores.At(f.Alpha); err != nil {
 		return nil, err
 	}
-	return &Calibration{Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels, Cameras: f.Cameras, Misfits: f.Misfits}, nil
+	return &Calibration{
+		Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels, Cameras: f.Cameras, Misfits: f.Misfits,
+		instances: max(f.Instances, 1),
+	}, nil
 }
 
 func (f *calibrationFile) check(object *detector.Object) error {

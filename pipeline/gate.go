@@ -16,7 +16,7 @@ import (
 // gate decides which keypoints count and whether the frame does. It sees only the detection, so it costs the
 // guarantee nothing.
 func gate(object *detector.Object, lens *camera.Camera, d detector.Detection) Observation {
-	o := Observation{Camera: lens, Points: object.Keypoints, Confidence: d.MeanConfidence(), detection: d}
+	o := Observation{Camera: lens, Points: object.Keypoints, Confidence: d.MeanConfidence(), detection: d, symmetry: object.Symmetries}
 	refuse := func(format string, args ...any) Observation {
 		o.Status, o.Reason = uncertainty.TooFewKeypoints, fmt.Sprintf(format, args...)
 		return o

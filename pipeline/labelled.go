@@ -3,6 +3,7 @@ package pipeline
 import (
 	"crypto/sha256"
 	"fmt"
+	"math"
 	"slices"
 
 	"slue/detector"
@@ -18,6 +19,10 @@ type Labelled struct {
 	Image string
 	// Labelling is zero unless the data says how it was labelled.
 	Labelling Labelling
+	// Unmatched marks a detection that no label accounts for. It counts as a miss, and its Truth means nothing.
+	Unmatched bool
+	// Further marks another instance in the image of the one before.
+	Further bool
 }
 
 // Labelling says how a true pose was found.
@@ -30,9 +35,19 @@ type Labelling struct {
 	Rendered bool
 }
 
+// Scored is Sample against the frame's own label. All the scores of an Unmatched detection are infinite.
+func (f *Labelled) Scored() conformal.Sample {
+	s := f.Sample(f.Truth)
+	if infinite := math.Inf(1); f.Unmatched {
+		s.Errors = slices.Repeat([][2]float64{{infinite, infinite}}, len(s.Errors))
+		s.Pose, s.Mahalanobis, s.FitMahalanobis = infinite, infinite, infinite
+	}
+	return s
+}
+
 // cautiousSample takes the label's own error to add to the detector's, as it does at worst.
 func (f *Labelled) cautiousSample() conformal.Sample {
-	s, factor := f.Sample(f.Truth), 1+f.Labelling.Error
+	s, factor := f.Scored(), 1+f.Labelling.Error
 	for i, e := range s.Errors {
 		s.Errors[i] = [2]float64{factor * e[0], factor * e[1]}
 	}
@@ -62,7 +77,7 @@ func passing(frames []Labelled) []Labelled {
 // Samples scores the frames that passed the gate.
 func Samples(frames []Labelled) (samples []conformal.Sample) {
 	for _, f := range passing(frames) {
-		samples = append(samples, f.Sample(f.Truth))
+		samples = append(samples, f.Scored())
 	}
 	return samples
 }

@@ -8,6 +8,7 @@ import (
 	"slue/internal/ground/geom"
 	"slue/internal/parts/mirror"
 	"slue/internal/parts/noise"
+	"slue/internal/parts/symmetry"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
@@ -33,6 +34,8 @@ type Observation struct {
 	// Misfit is the weighted squared error that the best pose leaves, for each equation beyond six.
 	Misfit float64
 
+	// Instance tells several of one object apart. It counts from 0, and holds for as long as each is tracked.
+	Instance int
 	// Tracked says that the keypoints were found from the last frame's window.
 	Tracked bool
 	// Mirror is what a look at the mirrored image showed. Most frames get none.
@@ -41,6 +44,7 @@ type Observation struct {
 
 	detection detector.Detection
 	errors    *noise.Frame
+	symmetry  *symmetry.Group
 }
 
 // FromPinhole takes a pose in the image's frame to the pinhole's, in which Centre is.
@@ -59,9 +63,10 @@ func (o *Observation) Problem(level *conformal.Level) uncertainty.Problem {
 	return p
 }
 
-// Sample compares an observation that passed the gate with the true pose, which is in the image's frame.
+// Sample compares an observation that passed the gate with the true pose, which is in the image's frame. Of a
+// symmetric object, it takes the Equivalent.
 func (o *Observation) Sample(truth uncertainty.Pose) conformal.Sample {
-	truth = o.FromPinhole(truth)
+	truth = o.FromPinhole(o.Equivalent(truth))
 	mahalanobis := func(centre uncertainty.Pose, covariance [36]float64) float64 {
 		e := geom.Offset(centre, truth)
 		return geom.Level(covariance[:], e[:])

@@ -8,8 +8,6 @@
 package pipeline
 
 import (
-	"fmt"
-	"strings"
 	"time"
 
 	"slue/detector"
@@ -22,7 +20,7 @@ type Pipeline struct {
 	object   *detector.Object
 	detector *detector.Detector
 	mirror   mirror.Schedule
-	last     *track // nil unless Track holds the object
+	last     memory
 }
 
 // New loads the object's networks.
@@ -41,46 +39,55 @@ func (p *Pipeline) Close() error { return p.detector.Close() }
 type Times struct{ Decode, Detect, Fit, Solve time.Duration }
 
 // Observe never fails: a bad frame gives a status and a reason. It also returns the image, if that could be decoded.
-// Its answer does not depend on earlier frames.
+// Its answer does not depend on earlier frames. Of several instances it gives the first; a Group gives them all.
 func (p *Pipeline) Observe(f Frame) (o Observation, image detector.Image) {
-	return p.observe(f, p.search)
+	seen, image := Group{p}.Observe(f, nil)
+	return seen[0][0], image
 }
 
-func (p *Pipeline) search(image detector.Image) (found detector.Detection, tracked bool, err error) {
-	found, err = p.detector.Detect(image)
-	return found, false, err
-}
-
-func (p *Pipeline) observe(f Frame, detect func(detector.Image) (detector.Detection, bool, error)) (o Observation, image detector.Image) {
-	times, mark := Times{Decode: f.decodedIn}, time.Now()
+// observe gives the instances that pass the gate, or else the likeliest that does not.
+func (p *Pipeline) observe(f Frame, image detector.Image, sight *detector.Sight, last *memory) (seen []Observation) {
+	var times Times
+	mark := time.Now()
 	lap := func(stage *time.Duration) {
 		*stage += time.Since(mark)
 		mark = time.Now()
 	}
 	defer func() {
 		if fault := recover(); fault != nil {
-			o = Observation{Status: uncertainty.Failed, Reason: fmt.Sprint("internal error: ", fault)}
+			seen = []Observation{internalError(fault)}
 		}
-		o.Times = times
+		for i := range seen {
+			seen[i].Times = times
+		}
 	}()
 
-	image, err := f.usableImage()
-	lap(&times.Decode)
-	if err != nil {
-		return Observation{Status: uncertainty.Invalid, Reason: strings.ReplaceAll(err.Error(), "\n", "; ")}, image
-	}
-	detection, tracked, err := detect(image)
+	held, effort := last.plan()
+	instances, err := p.detector.Find(sight, held, effort)
 	lap(&times.Detect)
 	if err != nil {
-		return Observation{Status: uncertainty.Failed, Reason: err.Error()}, image
+		return []Observation{{Status: uncertainty.Failed, Reason: err.Error()}}
 	}
-	o = gate(p.object, f.Camera, detection)
-	o.Tracked = tracked
+	var refusal Observation
+	for _, instance := range instances {
+		o := gate(p.object, f.Camera, instance.Detection)
+		o.Tracked = instance.Tracked
+		if o.Status == uncertainty.OK {
+			o.Instance = instance.ID
+			seen = append(seen, o)
+		} else if o.Confidence >= refusal.Confidence {
+			refusal = o
+		}
+	}
 	lap(&times.Fit)
-	if o.Status == uncertainty.OK && p.mirror.Due() {
-		o.Mirror = p.lookInMirror(image, &o)
-		p.mirror.Saw(o.Mirror)
+	if seen == nil {
+		return []Observation{refusal}
+	}
+	// Of several, the search of the flipped image might find another.
+	if len(seen) == 1 && p.mirror.Due() {
+		seen[0].Mirror = p.lookInMirror(image, &seen[0])
+		p.mirror.Saw(seen[0].Mirror)
 		lap(&times.Detect)
 	}
-	return o, image
+	return seen
 }

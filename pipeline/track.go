@@ -7,14 +7,20 @@ import (
 	"slue/uncertainty"
 )
 
-// longestGap is the most time between two frames of one video.
-const longestGap = 500 * time.Millisecond
+const (
+	// longestGap is the most time between two frames of one video.
+	longestGap = 500 * time.Millisecond
+	// While instances are held, more are sought this often, and in every frame for a while after one is lost.
+	glancePeriod, sweepPeriod, searchAfterLoss = 330 * time.Millisecond, 2 * time.Second, time.Second
+)
 
-// track is all that passes from one frame to the next.
-type track struct {
-	detection     detector.Detection
+// memory is all that passes from one frame to the next.
+type memory struct {
+	held          []detector.Instance
 	stamp         time.Duration
 	width, height int
+	// The next glance and sweep are due at these stamps, and every frame is swept until the third.
+	glanceAt, sweepAt, sweepUntil time.Duration
 }
 
 // Track is Observe for the frames of a video, in their order. While the object is held, it looks where the object was
@@ -22,22 +28,50 @@ type track struct {
 //
 // Use it only with a calibration whose Tracks is true. Any other refuses its tracked frames.
 func (p *Pipeline) Track(f Frame) (Observation, detector.Image) {
-	last := p.last
-	p.last = nil
-	o, image := p.observe(f, func(image detector.Image) (detector.Detection, bool, error) {
-		if !last.leadsTo(f.Stamp, image) {
-			return p.search(image)
-		}
-		return p.detector.Follow(image, last.detection)
-	})
-	if o.Status == uncertainty.OK {
-		p.last = &track{o.detection, f.Stamp, image.Width, image.Height}
-	}
-	return o, image
+	seen, image := Group{p}.Observe(f, []bool{true})
+	return seen[0][0], image
 }
 
-func (t *track) leadsTo(stamp time.Duration, image detector.Image) bool {
-	return t != nil && stamp > t.stamp && stamp-t.stamp <= longestGap && image.Width == t.width && image.Height == t.height
+// recall brings the memory up to a frame. It is blank unless that follows the last one.
+func (p *Pipeline) recall(stamp time.Duration, image detector.Image) *memory {
+	m := &p.last
+	follows := m.held != nil && stamp > m.stamp && stamp-m.stamp <= longestGap && image.Width == m.width && image.Height == m.height
+	if !follows {
+		*m = memory{width: image.Width, height: image.Height, glanceAt: stamp, sweepAt: stamp, sweepUntil: stamp}
+	}
+	m.stamp = stamp
+	return m
+}
+
+// plan says where to look in this frame. A still has no memory.
+func (m *memory) plan() (held []detector.Instance, effort detector.Effort) {
+	switch {
+	case m == nil:
+		return nil, detector.Sweep
+	case m.stamp >= m.sweepAt || m.stamp < m.sweepUntil:
+		m.glanceAt, m.sweepAt = m.stamp+glancePeriod, m.stamp+sweepPeriod
+		return m.held, detector.Sweep
+	case m.stamp >= m.glanceAt:
+		m.glanceAt = m.stamp + glancePeriod
+		return m.held, detector.Glance
+	}
+	return m.held, detector.Hold
+}
+
+func (m *memory) keep(seen []Observation) {
+	if m == nil {
+		return
+	}
+	before := len(m.held)
+	m.held = nil
+	for _, o := range seen {
+		if o.Status == uncertainty.OK {
+			m.held = append(m.held, detector.Instance{Detection: o.detection, ID: o.Instance})
+		}
+	}
+	if before > max(1, len(m.held)) {
+		m.sweepUntil = m.stamp + searchAfterLoss
+	}
 }
 
 // Tracks reports whether the calibration was made on tracked video. Live frames must then go through Track, and

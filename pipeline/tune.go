@@ -3,6 +3,7 @@ package pipeline
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
@@ -87,7 +88,7 @@ func Tune(object *detector.Object, frames []Labelled) (scales []float64, offsets
 func TuneNoise(object *detector.Object, frames []Labelled) (*detector.Noise, error) {
 	var again []Labelled
 	for _, f := range frames {
-		if f.detection.Pixels != nil {
+		if f.detection.Pixels != nil && !f.Unmatched {
 			again = append(again, Labelled{Observation: gate(object, f.Camera, f.detection), Truth: f.Truth})
 		}
 	}
@@ -99,7 +100,7 @@ func TuneNoise(object *detector.Object, frames []Labelled) (*detector.Noise, err
 	var truths []uncertainty.Pose
 	for _, f := range passed {
 		seen = append(seen, f.errors)
-		truths = append(truths, f.FromPinhole(f.Truth))
+		truths = append(truths, f.FromPinhole(f.Equivalent(f.Truth)))
 	}
 	model, err := noise.Tune(seen, truths)
 	if err != nil {
@@ -109,7 +110,7 @@ func TuneNoise(object *detector.Object, frames []Labelled) (*detector.Noise, err
 }
 
 func enoughToTune(frames []Labelled) ([]Labelled, error) {
-	passed := passing(frames)
+	passed := slices.DeleteFunc(passing(frames), func(f Labelled) bool { return f.Unmatched })
 	if len(passed) < leastTuningFrames {
 		return nil, fmt.Errorf("%d frames passed the gate, and tuning needs at least %d", len(passed), leastTuningFrames)
 	}

@@ -12,11 +12,15 @@ import (
 	"slue/uncertainty/conformal"
 )
 
-// Warnings say why a level of this calibration promises less than 1 - α, if it does.
+// Warnings say why a level of this calibration promises less than 1 - α, or less than its object asks for.
 func (c *Calibration) Warnings(level *conformal.Level) (warnings []string) {
 	if level.Rendered {
 		return []string{"this is only a first look: the calibration was made on renders, so it promises nothing about real frames, and the probability is 0; " +
 			"for a guarantee, label some with slue label, and then run slue prepare"}
+	}
+	if c.instances < c.wanted {
+		warnings = append(warnings, fmt.Sprintf("the object asks for up to %d instances, but gets at most %d, since the calibration sought no more; calibrate again",
+			c.wanted, c.instances))
 	}
 	if worth := c.Scores.Worth; worth > 0 {
 		warnings = append(warnings, fmt.Sprintf("the calibration's video is worth only %d independent frames, so the probability is %.3g; record longer, and from more sides",
@@ -89,6 +93,7 @@ func tailWarning(passed []Labelled, samples []conformal.Sample, alpha float64) s
 
 // NeighbourWarning is empty unless most frames show nearly the pose of the one before.
 func NeighbourWarning(frames []Labelled) string {
+	frames = slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return f.Further })
 	near := 0
 	for i, f := range frames[min(1, len(frames)):] {
 		if geom.Near(frames[i].Truth, f.Truth) {

@@ -23,13 +23,18 @@ class Frame:
     truth: Any = None
 
 
-def demo_frames() -> list[Frame]:
-    kinds = {"/image/compressed": CompressedImage, "/camera_info": CameraInfo, "/racecar/true_pose": PoseStamped}
+def read_topics(path: Path, kinds: dict[str, Any]) -> list[tuple[Any, ...]]:
+    """For each frame, a message from each of these topics."""
     messages: dict[str, list[Any]] = {topic: [] for topic in kinds}
-    with Reader(DEMO_BAG) as bag:
+    with Reader(path) as bag:
         for connection, _, data in bag.messages():
             messages[connection.topic].append(deserialize_message(bytes(data), kinds[connection.topic]))
-    return [Frame(image, info, truth.pose) for image, info, truth in zip(*messages.values(), strict=True)]
+    return list(zip(*messages.values(), strict=True))
+
+
+def demo_frames() -> list[Frame]:
+    kinds = {"/image/compressed": CompressedImage, "/camera_info": CameraInfo, "/racecar/true_pose": PoseStamped}
+    return [Frame(image, info, truth.pose) for image, info, truth in read_topics(DEMO_BAG, kinds)]
 
 
 def raw_image(picture: PIL.Image.Image) -> Any:

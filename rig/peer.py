@@ -12,7 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
-from slue.msg import PoseEllipsoid
+from slue.msg import PoseEllipsoid, PoseEllipsoidArray
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
@@ -24,6 +24,7 @@ IMAGE_TOPICS = {Image: "image", CompressedImage: "image/compressed"}
 ANSWERS = "slue/ellipsoid"
 OUTPUTS: dict[str, Any] = {
     ANSWERS: PoseEllipsoid,
+    "slue/ellipsoids": PoseEllipsoidArray,
     "slue/ellipsoid_refined": PoseEllipsoid,
     "slue/pose": PoseWithCovarianceStamped,
     "slue/markers": MarkerArray,

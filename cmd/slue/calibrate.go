@@ -13,6 +13,7 @@ import (
 )
 
 type calibrateCommand struct {
+	oneObject
 	labelledFlags
 	promiseFlags
 	Out       string   `required:"" placeholder:"FILE" help:"The calibration to write."`
@@ -52,7 +53,7 @@ func (c *calibrateCommand) mode() conformal.Mode {
 }
 
 func (c *calibrateCommand) Run(ctx context.Context) error {
-	object, frames, _, err := c.labelled(ctx)
+	object, frames, _, err := c.labelled(ctx, c.Object)
 	if err != nil {
 		return err
 	}

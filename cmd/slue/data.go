@@ -21,9 +21,21 @@ type imageFlags struct {
 	Orientation string `enum:"auto,stored,upright" default:"auto" help:"Which way up the camera was calibrated, for photos and films that are stored turned: stored, upright, or auto for the one that fits."`
 }
 
+// oneObject is for the commands that work on one.
+type oneObject struct {
+	Object string `required:"" placeholder:"DIR" help:"The object folder."`
+}
+
+// objectFolder allows for --object naming the description itself.
+func (o *oneObject) objectFolder() string { return strings.TrimSuffix(o.Object, detector.ObjectFile) }
+
+// severalObjects is for those that take any number.
+type severalObjects struct {
+	Objects []string `name:"object" required:"" sep:"none" placeholder:"DIR" help:"The object folder. Repeat it for several, or name the folder that holds them."`
+}
+
 // dataFlags are shared by the commands that run the detector over recorded frames.
 type dataFlags struct {
-	Object string `required:"" placeholder:"DIR" help:"The object folder."`
 	imageFlags
 	InfoTopic string `placeholder:"T" help:"The bag's CameraInfo topic, if it is not beside the images."`
 	Camera    string `placeholder:"FILE" help:"A camera calibration, in place of the data's own. FILE:NAME chooses among several in one file."`
@@ -40,15 +52,12 @@ func (d *dataFlags) options(object *detector.Object) dataset.Options {
 	}
 }
 
-// objectFolder allows for --object naming the description itself.
-func (d *dataFlags) objectFolder() string { return strings.TrimSuffix(d.Object, detector.ObjectFile) }
-
 // mostWorkers keeps memory small on a large machine.
 const mostWorkers = 4
 
 // with opens the data and the networks for the length of a job.
-func (d *dataFlags) with(o dataset.Options, paths []string, job func(dataset.Observer, dataset.Source) error) error {
-	observer, err := dataset.NewObserver(o.Object, min(runtime.GOMAXPROCS(0), mostWorkers), detector.Options{Provider: d.Provider})
+func (d *dataFlags) with(objects []*detector.Object, o dataset.Options, paths []string, job func(dataset.Observer, dataset.Source) error) error {
+	observer, err := dataset.NewObserver(objects, min(runtime.GOMAXPROCS(0), mostWorkers), detector.Options{Provider: d.Provider})
 	if err != nil {
 		return err
 	}
@@ -65,8 +74,8 @@ func (d *dataFlags) with(o dataset.Options, paths []string, job func(dataset.Obs
 type labelledFlags struct {
 	dataFlags
 	Data       []string `arg:"" help:"Bags with true poses, or BOP scenes or splits."`
-	TruthTopic string   `placeholder:"T" xor:"truth" help:"The bag's topic with the object's true pose, if it has several."`
-	TruthFrame string   `placeholder:"F" xor:"truth" help:"The object's true TF frame (default: its name, if that is the only source)."`
+	TruthTopic []string `placeholder:"T" sep:"none" xor:"truth" help:"The bag's topic with the object's true pose, if it has several. Repeat it for each instance."`
+	TruthFrame []string `placeholder:"F" sep:"none" xor:"truth" help:"The object's true TF frame (default: its name, if that is the only source). Repeat it for each instance."`
 	Every      *int     `placeholder:"N" help:"Use every Nth labelled frame (default: all, but a calibration thins a video to what it is worth)."`
 	NoTrack    bool     `help:"Search each frame of a video afresh, as if they were stills."`
 }
@@ -90,13 +99,14 @@ func (l *labelledFlags) dataName() string {
 
 func (l *labelledFlags) withLabels(object *detector.Object, job func(dataset.Observer, dataset.Source) error) error {
 	o := l.options(object)
-	o.Labelled, o.TruthTopic, o.TruthFrame = true, l.TruthTopic, l.TruthFrame
-	return l.with(o, l.Data, job)
+	o.Labelled, o.TruthTopics, o.TruthFrames = true, l.TruthTopic, l.TruthFrame
+	return l.with([]*detector.Object{object}, o, l.Data, job)
 }
 
 // reading tracks a video if the object can be. With a calibration, it does as replay would.
 func (l *labelledFlags) reading(ctx context.Context, object *detector.Object, source dataset.Source, calibration *pipeline.Calibration) dataset.Reading {
-	r, video := dataset.Reading{Every: 1}, dataset.IsVideo(ctx, source)
+	r := dataset.Reading{Every: 1}
+	video := (l.Every == nil || calibration == nil) && dataset.IsVideo(ctx, source)
 	if l.Every != nil {
 		r.Every = *l.Every
 	}
@@ -112,8 +122,8 @@ func (l *labelledFlags) reading(ctx context.Context, object *detector.Object, so
 }
 
 // labelled loads the object, and observes the frames that have a true pose.
-func (l *labelledFlags) labelled(ctx context.Context) (object *detector.Object, frames []pipeline.Labelled, ids []string, err error) {
-	if object, err = detector.LoadObject(l.Object); err != nil {
+func (l *labelledFlags) labelled(ctx context.Context, folder string) (object *detector.Object, frames []pipeline.Labelled, ids []string, err error) {
+	if object, err = detector.LoadObject(folder); err != nil {
 		return nil, nil, nil, err
 	}
 	err = l.withLabels(object, func(observer dataset.Observer, source dataset.Source) (err error) {

@@ -6,19 +6,23 @@ import (
 	"fmt"
 	"log/slog"
 	"path/filepath"
+	"slices"
 
 	"slue/detector"
 	"slue/eval"
 	"slue/internal/ground/typed"
 	"slue/internal/presentation/dataset"
+	"slue/internal/presentation/watch"
 	"slue/pipeline"
+	"slue/uncertainty/conformal"
 )
 
 type evalCommand struct {
+	severalObjects
 	labelledFlags
 	Out         string   `required:"" placeholder:"DIR" help:"Where to write report.html and report.json."`
-	Calibration string   `placeholder:"FILE" help:"Test this calibration on every frame (default: halve the frames, in their order and at random)."`
-	Methods     []string `placeholder:"NAME" help:"Any of ${methods} (default: all)."`
+	Calibration []string `placeholder:"FILE" sep:"none" help:"Test this calibration on every frame (default: halve the frames, in their order and at random). Repeat it for each object."`
+	Methods     []string `placeholder:"NAME" help:"Any of ${methods} (default: all; of several objects, only the published one)."`
 	Splits      int      `default:"40" help:"How many random splits."`
 	Sample      int      `default:"100" help:"The most frames that the slow methods run on; 0 is all."`
 }
@@ -27,6 +31,7 @@ func (*evalCommand) Help() string {
 	return `Examples:
 
   slue eval --object models/lmo-can --out report lmo/test/000002
+  slue eval --object models/lmo --out table lmo/test/000002
   slue eval --object models/racecar --calibration models/racecar/calibration.json --methods fit-1,tight-1 --out report bags/demo`
 }
 
@@ -41,29 +46,86 @@ func (c *evalCommand) Validate() error {
 	return err
 }
 
-func (c *evalCommand) Run(ctx context.Context) (err error) {
-	options := eval.Options{Methods: c.Methods, Splits: c.Splits, Sample: c.Sample}
-	var object *detector.Object
-	if c.Calibration == "" {
-		object, err = detector.LoadObject(c.Object)
-	} else {
-		object, options.Calibration, err = pipeline.Load(c.Object, c.Calibration)
-	}
+func (c *evalCommand) Run(ctx context.Context) error {
+	folders := watch.Folders(c.Objects)
+	paths, err := watch.Paired(folders, c.Calibration)
 	if err != nil {
 		return err
 	}
-	return c.withLabels(object, func(observer dataset.Observer, source dataset.Source) error {
+	objects, calibrations := make([]*detector.Object, len(folders)), make([]*pipeline.Calibration, len(folders))
+	for i, folder := range folders {
+		if paths[i] == "" {
+			objects[i], err = detector.LoadObject(folder)
+		} else {
+			objects[i], calibrations[i], err = pipeline.Load(folder, paths[i])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if len(objects) > 1 {
+		return c.tabulate(ctx, objects, calibrations)
+	}
+	_, err = c.evaluate(ctx, objects[0], eval.Options{Methods: c.Methods, Calibration: calibrations[0]}, c.Out)
+	return err
+}
+
+func (c *evalCommand) evaluate(ctx context.Context, object *detector.Object, options eval.Options, folder string) (report *eval.Report, err error) {
+	options.Splits, options.Sample = c.Splits, c.Sample
+	err = c.withLabels(object, func(observer dataset.Observer, source dataset.Source) error {
 		frames, ids, err := observer.Labelled(ctx, source, c.reading(ctx, object, source, options.Calibration))
 		if err != nil {
 			return err
 		}
-		report, err := eval.Run(ctx, object, frames, ids, options)
-		if err != nil {
+		if report, err = eval.Run(ctx, object, frames, ids, options); err != nil {
 			return err
 		}
 		report.Data = c.dataName()
-		return writeReport(report, source, c.Out)
+		return writeReport(report, source, folder)
 	})
+	return report, err
+}
+
+// tabulate goes on after an object that cannot be evaluated, and fails once the table is written.
+func (c *evalCommand) tabulate(ctx context.Context, objects []*detector.Object, calibrations []*pipeline.Calibration) (faults error) {
+	if c.TruthTopic != nil || c.TruthFrame != nil {
+		return errors.New("--truth-topic and --truth-frame are for one object; each of several needs its name as its TF frame")
+	}
+	var entries []eval.Entry
+	for _, object := range objects {
+		entry := eval.Entry{Object: object.Name, Folder: watch.Token(object.Name)}
+		if slices.ContainsFunc(entries, func(other eval.Entry) bool { return other.Folder == entry.Folder }) {
+			return fmt.Errorf("two objects are named like %q; give each a name of its own", object.Name)
+		}
+		entries = append(entries, entry)
+	}
+	for i, object := range objects {
+		slog.Info("evaluating " + object.Name)
+		options := eval.Options{Methods: c.Methods, Calibration: calibrations[i], Paper: true}
+		if options.Methods == nil {
+			options.Methods = []string{publishedMethod(calibrations[i])}
+		}
+		entry := &entries[i]
+		entry.Report, entry.Fault = c.evaluate(ctx, object, options, filepath.Join(c.Out, entry.Folder))
+		if entry.Fault != nil {
+			faults = errors.Join(faults, fmt.Errorf("%s: %w", object.Name, entry.Fault))
+		}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+	if err := eval.Tabulate(c.dataName(), entries).Write(c.Out); err != nil {
+		return errors.Join(faults, err)
+	}
+	slog.Info(fmt.Sprintf("wrote the table of %d objects, %s", len(objects), filepath.Join(c.Out, "report.html")))
+	return faults
+}
+
+func publishedMethod(c *pipeline.Calibration) string {
+	if c == nil || c.Scores.Mode == conformal.Fit {
+		return "fit-1"
+	}
+	return "tight-1"
 }
 
 func writeReport(report *eval.Report, source dataset.Source, folder string) error {

@@ -14,6 +14,7 @@ import (
 )
 
 type labelCommand struct {
+	oneObject
 	dataFlags
 	Board      string `required:"" xor:"basis" placeholder:"FILE" help:"Take the camera's poses from this board."`
 	FixedFrame string `required:"" xor:"basis" placeholder:"F" help:"Take them from the bag's TF. The object stands still in this frame."`
@@ -57,7 +58,7 @@ func (c *labelCommand) Run(ctx context.Context) (err error) {
 	defer job.Scene.Discard()
 	options := c.options(job.Object)
 	options.FixedFrame = c.FixedFrame
-	return c.with(options, []string{c.Data}, func(observer dataset.Observer, source dataset.Source) error {
+	return c.with([]*detector.Object{job.Object}, options, []string{c.Data}, func(observer dataset.Observer, source dataset.Source) error {
 		job.Observer, job.Source = observer, source
 		labelled, frames, err := job.Run(ctx)
 		if err == nil {

@@ -19,6 +19,7 @@ import (
 )
 
 type prepareCommand struct {
+	oneObject
 	labelledFlags
 	promiseFlags
 	Out string `placeholder:"DIR" help:"Where to write report.html and report.json (default: the object folder's report/)."`
@@ -37,7 +38,7 @@ func (c *prepareCommand) Validate() error {
 }
 
 func (c *prepareCommand) Run(ctx context.Context) error {
-	description, parts, err := c.tuneOnPart(ctx)
+	description, partOf, err := c.tuneOnPart(ctx)
 	if err != nil {
 		return err
 	}
@@ -51,8 +52,9 @@ func (c *prepareCommand) Run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if len(frames) != len(parts) {
-			return errors.New("the data changed while it was read")
+		var parts []dataset.Part
+		for _, id := range ids {
+			parts = append(parts, partOf[id])
 		}
 		calibrating, err := withoutTuning(object, dataset.Of(frames, parts, dataset.Calibrating))
 		if err != nil {
@@ -77,19 +79,23 @@ func (c *prepareCommand) Run(ctx context.Context) error {
 }
 
 // tuneOnPart divides the frames, and gives the object's description once it is tuned on their first part.
-func (c *prepareCommand) tuneOnPart(ctx context.Context) (description []byte, parts []dataset.Part, err error) {
-	object, frames, ids, err := c.labelled(ctx)
+func (c *prepareCommand) tuneOnPart(ctx context.Context) (description []byte, partOf map[string]dataset.Part, err error) {
+	object, frames, ids, err := c.labelled(ctx, c.Object)
 	if err != nil {
 		return nil, nil, err
 	}
 	parts, unit := dataset.Divide(ids, dataset.DependenceOf(frames).Apart-1)
+	partOf = map[string]dataset.Part{}
+	for i, id := range ids {
+		partOf[id] = parts[i]
+	}
 	count := func(part dataset.Part) int { return len(dataset.Of(ids, parts, part)) }
 	slog.Info(fmt.Sprintf("in whole %s, %d frames tune, %d calibrate and %d test", unit, count(dataset.Tuning), count(dataset.Calibrating), count(dataset.Testing)))
 	if err := tune(object, dataset.Of(frames, parts, dataset.Tuning)); err != nil {
 		return nil, nil, err
 	}
 	description, err = withTunedKeys(filepath.Join(c.objectFolder(), detector.ObjectFile), object)
-	return description, parts, err
+	return description, partOf, err
 }
 
 func (c *prepareCommand) save(description []byte, object *detector.Object, calibration *pipeline.Calibration, warnings []string) error {

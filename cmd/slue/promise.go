@@ -44,7 +44,7 @@ func (p *promiseFlags) calibrate(ctx context.Context, frames []pipeline.Labelled
 	if step == 1 {
 		return pipeline.Calibrate(ctx, frames, settings, p.Alpha)
 	}
-	passing := func(step int) int { return len(pipeline.Samples(dataset.Thin(frames, step))) }
+	passing := func(step int) int { return len(pipeline.Samples(dataset.ThinImages(frames, step))) }
 	worth := passing(step)
 	slog.Info(fmt.Sprintf("neighbouring frames are alike: these %d are worth about %d independent ones that pass the gate, so they are thinned", len(frames), worth))
 	// A short video still gives a calibration, with the lower probability that it earns.
@@ -52,7 +52,7 @@ func (p *promiseFlags) calibrate(ctx context.Context, frames []pipeline.Labelled
 		settings.Worth = max(worth, 1)
 		step--
 	}
-	return pipeline.Calibrate(ctx, dataset.Thin(frames, step), settings, p.Alpha)
+	return pipeline.Calibrate(ctx, dataset.ThinImages(frames, step), settings, p.Alpha)
 }
 
 func saveCalibration(path string, object *detector.Object, c *pipeline.Calibration, warnings []string) error {

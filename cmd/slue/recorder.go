@@ -7,11 +7,9 @@ import (
 	"time"
 
 	"slue/bags"
-	"slue/detector"
-	"slue/internal/presentation/dataset"
-	"slue/internal/presentation/health"
+	"slue/internal/presentation/overlay"
+	"slue/internal/presentation/watch"
 	"slue/msgs"
-	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
@@ -19,9 +17,8 @@ import (
 // recorder writes what the node would publish, on the clock of the frames' stamps.
 type recorder struct {
 	bag     *bags.Writer
-	outputs msgs.Outputs
-	monitor *health.Monitor
-	level   *conformal.Level
+	watched watch.List
+	levels  []*conformal.Level
 	options uncertainty.Options
 	overlay bool
 
@@ -31,32 +28,36 @@ type recorder struct {
 	refined               bool
 }
 
-func newRecorder(path string, object *detector.Object, monitor *health.Monitor, level *conformal.Level, options uncertainty.Options, overlay bool) (*recorder, error) {
+func newRecorder(path string, watched watch.List, levels []*conformal.Level, options uncertainty.Options, overlay bool) (*recorder, error) {
 	bag, err := bags.Create(path)
 	options.Order = 2
-	return &recorder{bag: bag, outputs: msgs.Outputs{Object: object}, monitor: monitor, level: level, options: options, overlay: overlay}, err
+	return &recorder{bag: bag, watched: watched, levels: levels, options: options, overlay: overlay}, err
 }
 
 func (r *recorder) write(topic string, message any) error {
 	return r.bag.Write(strings.Replace(topic, "~", "/slue", 1), r.clock.now, message)
 }
 
-func (r *recorder) add(ctx context.Context, f *dataset.Observed, result *pipeline.Result) (err error) {
+func (r *recorder) add(ctx context.Context, f *answered) (err error) {
 	r.clock.tick(f.Header.Stamp.SinceEpoch())
-	now, image := r.clock.elapsed(), f.Image
-	if !r.overlay {
-		image = detector.Image{}
-	}
-	for topic, message := range r.outputs.Frame(f.Header, result, image) {
+	now := r.clock.elapsed()
+	for topic, message := range r.watched.Messages(f.Header, f.answers) {
 		err = errors.Join(err, r.write(topic, message))
 	}
-	if result.Status == uncertainty.OK && (!r.refined || now-r.refinedAt >= time.Second) {
-		r.refined, r.refinedAt = true, now
-		err = errors.Join(err, r.write(msgs.TopicRefined, r.outputs.Ellipsoid(f.Header, new(f.Observation.Bound(ctx, r.level, r.options)))))
+	if r.overlay && f.overlay.Width > 0 {
+		err = errors.Join(err, r.write(msgs.TopicOverlay, overlay.Message(f.Header, f.overlay)))
+	}
+	due := !r.refined || now-r.refinedAt >= time.Second
+	for _, a := range f.answers {
+		if due && a.Status == uncertainty.OK {
+			r.refined, r.refinedAt = true, now
+			refined := a.Observation.Bound(ctx, r.levels[a.Index], r.options)
+			err = errors.Join(err, r.write(msgs.TopicRefined, a.Target.Ellipsoid(f.Header, &refined)))
+		}
 	}
 	if elapsed := now - r.reportedAt; elapsed >= time.Second {
 		r.reportedAt = now
-		report := msgs.DiagnosticArray{Header: msgs.Header{Stamp: f.Header.Stamp}, Status: r.monitor.Report(elapsed, "")}
+		report := msgs.DiagnosticArray{Header: msgs.Header{Stamp: f.Header.Stamp}, Status: r.watched.Report(elapsed, "")}
 		err = errors.Join(err, r.write(msgs.TopicDiagnostics, report))
 	}
 	return err

@@ -17,6 +17,7 @@ import (
 )
 
 type tuneCommand struct {
+	oneObject
 	labelledFlags
 }
 
@@ -31,7 +32,7 @@ Examples:
 func (c *tuneCommand) Validate() error { return c.check() }
 
 func (c *tuneCommand) Run(ctx context.Context, out io.Writer) error {
-	object, frames, _, err := c.labelled(ctx)
+	object, frames, _, err := c.labelled(ctx, c.Object)
 	if err != nil {
 		return err
 	}

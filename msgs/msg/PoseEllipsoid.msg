@@ -47,6 +47,9 @@ float64 max_angle
 # counts as a miss, so at least this share of OK messages hold it too. It is an average over frames like those of the
 # calibration, not a promise about this frame.
 #
+# It is for this object alone. If object.yaml has symmetries, it is the chance that the bound holds some equivalent of
+# the true pose.
+#
 # It is 0, and nothing is promised, while the object is calibrated only on renders.
 #
 # A calibration of format 1 did not count its UNBOUNDED frames. If you see any, calibrate again.

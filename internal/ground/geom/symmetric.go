@@ -104,3 +104,30 @@ func Turned(s []float64, r Mat) []float64 {
 	}
 	return turned
 }
+
+// Sweep is the most that a direction a is turned by a ρ within this shape: sin(sweep/2) = |ρ × a|/2.
+func Sweep(rotation Mat, a Vec) float64 {
+	const roundUp = 1 + 1e-12
+	cross := crossMatrix(a)
+	return AngleOfChord(roundUp * LongestAxis(Mul(cross, Mul(rotation, Transpose(cross)))))
+}
+
+// Levered is a covariance over (d, ρ) of the point at the end of an arm, which moves by d + ρ × arm.
+func Levered(covariance [36]float64, arm Vec) (levered [36]float64) {
+	var slope [36]float64
+	for i, x := range crossMatrix(arm) {
+		slope[6*(i/3)+3+i%3] = -x
+	}
+	for i := range 6 {
+		slope[7*i] = 1
+	}
+	for i := range levered {
+		for k, x := range covariance {
+			levered[i] += slope[6*(i/6)+k/6] * x * slope[6*(i%6)+k%6]
+		}
+	}
+	return levered
+}
+
+// crossMatrix takes b to a × b.
+func crossMatrix(a Vec) Mat { return Mat{0, -a[2], a[1], a[2], 0, -a[0], -a[1], a[0], 0} }

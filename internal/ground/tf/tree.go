@@ -145,3 +145,11 @@ func describe(chain []sample) string {
 	}
 	return fmt.Sprintf("%q (below %q)", chain[0].parent, chain[len(chain)-1].parent)
 }
+
+// Numbered is the name of one of several instances. The first keeps the plain name.
+func Numbered(name string, instance int) string {
+	if instance == 0 {
+		return name
+	}
+	return fmt.Sprintf("%s_%d", name, instance)
+}

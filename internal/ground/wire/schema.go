@@ -23,7 +23,7 @@ var packages = map[string][]string{
 	"visualization_msgs": {"UVCoordinate", "MeshFile", "Marker", "MarkerArray"},
 	"vision_msgs":        {"ObjectHypothesis", "ObjectHypothesisWithPose", "BoundingBox3D", "Detection3D", "Detection3DArray"},
 	"diagnostic_msgs":    {"KeyValue", "DiagnosticStatus", "DiagnosticArray"},
-	"slue":               {"PoseEllipsoid"},
+	"slue":               {"PoseEllipsoid", "PoseEllipsoidArray"},
 }
 
 func shortName(t reflect.Type) string {

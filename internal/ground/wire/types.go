@@ -201,5 +201,12 @@ type PoseEllipsoid struct {
 	Order                 uint8
 }
 
+// PoseEllipsoidArray is slue/PoseEllipsoidArray.
+type PoseEllipsoidArray struct {
+	Header     Header
+	Ellipsoids []PoseEllipsoid
+	Instances  []uint32
+}
+
 // StatusOK is the status of a PoseEllipsoid that has a bound.
 const StatusOK = 0

@@ -53,6 +53,18 @@ func Moved(rows []float64, origin geom.Vec) []float64 {
 	return moved
 }
 
+// Composed gives the rows over the pose Compose(pose, move).
+func Composed(rows []float64, move geom.Pose) []float64 {
+	composed, back := slices.Clone(rows), geom.Invert(move)
+	for row := range slices.Chunk(composed, Width) {
+		for i := range 3 {
+			weights := geom.Add(geom.Apply(back.R, geom.Vec(row[3*i:])), geom.Scale(row[ShiftAt+i], back.T))
+			copy(row[3*i:], weights[:])
+		}
+	}
+	return composed
+}
+
 // Slopes is a row's derivative in a shift, and in a turn about the object's point pivot. Both are in camera axes.
 func Slopes(row []float64, r geom.Mat, pivot geom.Vec) (shift, turn geom.Vec) {
 	shift = geom.Vec(row[ShiftAt:])

@@ -29,9 +29,10 @@ type bagSource struct {
 	topics  []bags.Topic // the images, then their info if there is any
 	options camera.Options
 	// first is the camera until an info arrives: the bag's first one, since drivers may send it after an image.
-	first        *camera.Camera
-	firstFault   error
-	truth, fixed *truth
+	first      *camera.Camera
+	firstFault error
+	truths     []*truth
+	fixed      *truth
 }
 
 func openBag(at string, o Options, override *camera.Camera) (Source, error) {
@@ -61,7 +62,7 @@ func (s *bagSource) choose(o Options) error {
 		slog.Warn(images.Name + " is taken as raw, but is named as if rectified; if it is, give --rectified")
 	}
 	if o.Labelled {
-		s.truth, err = readTruth(s.Bag, images, o)
+		s.truths, err = readTruths(s.Bag, images, o)
 	} else if o.FixedFrame != "" {
 		s.fixed, err = readFixed(s.Bag, images, o.FixedFrame)
 	}
@@ -162,8 +163,8 @@ func (s *bagSource) Each(visit func(Item) error) error {
 		item.Header, item.Frame = msgs.ReadImage(bytes.Clone(m.Data), m.Topic.Type == compressedType)
 		item.Camera, item.Fault = lens, errors.Join(item.Fault, fault)
 		var err error
-		if s.truth != nil {
-			item.Truth, err = s.truth.at(item.Header)
+		if s.truths != nil {
+			item.Truths, err = allAt(s.truths, item.Header)
 		} else if s.fixed != nil {
 			item.Fixed, err = s.fixed.at(item.Header)
 		}

@@ -98,12 +98,23 @@ func (s scene) read(o Options, override *camera.Camera) (items list, err error) 
 		item.Fault = fault
 		s.labelling.describe(id, &item)
 		if o.Labelled {
-			if item.Truth, err = bopTruth(truths[id], s.object); err != nil {
+			item.Truths, err = bopTruthsOf(truths[id], s.object)
+			if err == nil && item.Truths == nil {
+				item.Absent = truths[id] != nil && o.Object.Instances > 1
+				err = fmt.Errorf("object %d is not in the frame", s.object)
+			}
+			if err != nil {
 				item.Unlabelled = fmt.Sprintf("%s: %v", truthFile, err)
 			}
 		}
 		items = append(items, item)
 		delete(images, id)
+	}
+	if !slices.ContainsFunc(items, func(item Item) bool { return item.Truths != nil }) {
+		// A scene that never labels the object may still show it.
+		for i := range items {
+			items[i].Absent = false
+		}
 	}
 	if len(images) > 0 {
 		slog.Warn(fmt.Sprintf("%s: %d images are not part of the scene, since %s does not list them", s.folder, len(images), cameraFile))
@@ -128,7 +139,7 @@ func bopCamera(entry any, options camera.Options) (*camera.Camera, error) {
 	return camera.NewWith(info, options)
 }
 
-func bopTruth(entry any, object int) (truth *uncertainty.Pose, err error) {
+func bopTruthsOf(entry any, object int) (truths []uncertainty.Pose, err error) {
 	var labels []struct {
 		Object int        `json:"obj_id" required:""`
 		R      [9]float64 `json:"cam_R_m2c" required:""`
@@ -141,17 +152,11 @@ func bopTruth(entry any, object int) (truth *uncertainty.Pose, err error) {
 		if label.Object != object {
 			continue
 		}
-		if truth != nil {
-			return nil, fmt.Errorf("object %d is in the frame more than once", object)
-		}
 		r, ok := geom.NearestRotation(label.R)
 		if !ok || !geom.Finite(label.T[:]...) {
 			return nil, errors.New("cam_R_m2c is not a rotation, or cam_t_m2c is not finite")
 		}
-		truth = &uncertainty.Pose{R: r, T: geom.Scale(metresPerBOP, label.T)}
+		truths = append(truths, uncertainty.Pose{R: r, T: geom.Scale(metresPerBOP, label.T)})
 	}
-	if truth == nil {
-		return nil, fmt.Errorf("object %d is not in the frame", object)
-	}
-	return truth, nil
+	return truths, nil
 }

@@ -26,8 +26,8 @@ func (c *commented) Each(visit func(Item) error) error {
 			c.readings[item.Camera.Reading()] = true
 			slog.Info("taking images as " + item.Camera.Reading())
 		}
-		if item.Truth != nil {
-			c.count(*item.Truth)
+		for _, truth := range item.Truths {
+			c.count(truth)
 		}
 		return visit(item)
 	})

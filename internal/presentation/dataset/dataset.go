@@ -23,10 +23,13 @@ type Item struct {
 	pipeline.Frame
 	ID     string
 	Header msgs.Header
-	// Truth is the object's pose in the image's frame. Without one, Unlabelled says why, if labels were asked for.
-	Truth      *uncertainty.Pose
+	// Truths are the poses of the object's instances, in the image's frame. Without one, Unlabelled says why, if labels
+	// were asked for.
+	Truths     []uncertainty.Pose
 	Unlabelled string
-	Labelling  pipeline.Labelling
+	// Absent says that the labels are of every instance in the frame, and that there is none.
+	Absent    bool
+	Labelling pipeline.Labelling
 	// Fixed is the pose of Options.FixedFrame in the image's frame. Without one, Unlabelled says why.
 	Fixed *uncertainty.Pose
 }
@@ -57,7 +60,9 @@ type Options struct {
 	// Sensor chooses among a BOP scene's cameras.
 	Sensor string
 	// These choose among a bag's topics and TF frames.
-	Topic, InfoTopic, TruthTopic, TruthFrame string
+	Topic, InfoTopic string
+	// These have an entry for each instance.
+	TruthTopics, TruthFrames []string
 
 	// afterScene says that an earlier recording was a BOP scene, and logged where its poses are.
 	afterScene bool

@@ -110,7 +110,7 @@ func TestEachSensorOfASceneHasItsOwnImagesCameraAndTruth(t *testing.T) {
 		source, err := Open(o, split)
 		must(t, err)
 		item := itemsOf(t, source)[0]
-		if _, err := item.Decode(); err != nil || item.Camera.K[0] != float64(30+i) || item.Truth.T[2] != float64(1+i) {
+		if _, err := item.Decode(); err != nil || item.Camera.K[0] != float64(30+i) || item.Truths[0].T[2] != float64(1+i) {
 			t.Errorf("%s: %+v, %v", sensor, item, err)
 		}
 	}

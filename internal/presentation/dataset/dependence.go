@@ -25,8 +25,9 @@ type Dependence struct {
 }
 
 // DependenceOf takes frames in the order of their recording. It looks at their scores, and at their poses too: in a
-// hover the scores are noise about one value, and would pass for independent.
+// hover the scores are noise about one value, and would pass for independent. Of several instances it follows one.
 func DependenceOf(frames []pipeline.Labelled) Dependence {
+	frames = slices.DeleteFunc(slices.Clone(frames), func(f pipeline.Labelled) bool { return f.Further || f.Unmatched })
 	if !mostly(frames, 1, follows) {
 		return Dependence{1, 1}
 	}

@@ -16,17 +16,17 @@ import (
 // IsVideo reports whether most labelled frames show nearly the pose of the one before. Stamps cannot tell: stills get
 // made-up ones. It decodes nothing.
 func IsVideo(ctx context.Context, source Source) bool {
-	var last *uncertainty.Pose
+	var last []uncertainty.Pose
 	labelled, near := 0, 0
 	// The pass that observes the frames reports any fault.
 	_ = source.Each(func(item Item) error {
-		if item.Truth != nil {
+		if item.Truths != nil {
 			labelled++
-			if last != nil && follows(*last, *item.Truth) {
+			if slices.ContainsFunc(last, func(p uncertainty.Pose) bool { return follows(p, item.Truths[0]) }) {
 				near++
 			}
 		}
-		last = item.Truth
+		last = item.Truths
 		return ctx.Err()
 	})
 	return 2*near > labelled
@@ -44,14 +44,14 @@ type Reading struct {
 	Track bool
 }
 
-// Labelled gives every so many of the frames that have a true pose, and logs why any others were left out. If it
-// tracks, it observes all the others too, as the node would.
+// Labelled gives every so many of the frames that have a true pose, with an entry for each label and each detection
+// that matches none. It logs why any others were left out. If it tracks, it observes all the others too, as the node would.
 func (o Observer) Labelled(ctx context.Context, source Source, r Reading) (frames []pipeline.Labelled, ids []string, err error) {
 	unlabelled, unusable, labelled := map[string]int{}, map[string]int{}, 0
 	bar := progress.New("detecting", source.Len())
 	wanted := func(item Item) bool {
 		bar.Step()
-		if item.Truth == nil {
+		if item.Truths == nil && !item.Absent {
 			unlabelled[item.Unlabelled]++
 			return false
 		}
@@ -59,17 +59,27 @@ func (o Observer) Labelled(ctx context.Context, source Source, r Reading) (frame
 		return (labelled-1)%r.Every == 0
 	}
 	seen, step := 0, 1
-	err = o.Each(ctx, source, r.Track, wanted, func(f *Observed) error {
-		if status := f.Observation.Status; status == uncertainty.Invalid || status == uncertainty.Failed {
-			unusable[f.Observation.Reason]++
+	var last *uncertainty.Pose
+	err = o.Each(ctx, source, []bool{r.Track}, wanted, func(f *Observed) error {
+		if first := f.Seen[0][0]; first.Status == uncertainty.Invalid || first.Status == uncertainty.Failed {
+			unusable[first.Reason]++
 		}
 		if seen%step == 0 {
-			frames = append(frames, pipeline.Labelled{Observation: f.Observation, Truth: *f.Truth, Image: pipeline.Digest(f.Image), Labelling: f.Labelling})
-			ids = append(ids, f.ID)
+			matched := match(f.Seen[0], inOrderOf(last, f.Truths))
+			for _, m := range matched {
+				m.Image, m.Labelling = pipeline.Digest(f.Image), f.Labelling
+				frames = append(frames, m)
+				ids = append(ids, f.ID)
+			}
+			if f.Truths != nil {
+				last = &matched[0].Truth
+			}
 		}
 		seen++
-		if r.Video && len(frames) == mostHeld {
-			frames, ids, step = Thin(frames, 2), Thin(ids, 2), 2*step
+		if r.Video && len(frames) >= mostHeld {
+			ids = thinByImage(ids, frames, 2)
+			frames = ThinImages(frames, 2)
+			step *= 2
 		}
 		return nil
 	})

@@ -3,6 +3,7 @@ package dataset
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 
 	"slue/detector"
@@ -12,22 +13,23 @@ import (
 // Observed is a frame after the first half of the pipeline.
 type Observed struct {
 	Item
-	Observation pipeline.Observation
-	Image       detector.Image
+	// Seen has each object's observations.
+	Seen  [][]pipeline.Observation
+	Image detector.Image
 }
 
-// Observer runs a pipeline on each of several cores.
-type Observer []*pipeline.Pipeline
+// Observer runs pipelines on each of several cores.
+type Observer []pipeline.Group
 
-// NewObserver loads the object's networks once for each worker.
-func NewObserver(object *detector.Object, workers int, options detector.Options) (Observer, error) {
+// NewObserver loads the objects' networks once for each worker.
+func NewObserver(objects []*detector.Object, workers int, options detector.Options) (Observer, error) {
 	var o Observer
 	for range workers {
-		p, err := pipeline.New(object, options)
+		g, err := pipeline.NewGroup(objects, options)
 		if err != nil {
 			return nil, errors.Join(err, o.Close())
 		}
-		o = append(o, p)
+		o = append(o, g)
 	}
 	return o, nil
 }
@@ -42,15 +44,15 @@ func (o Observer) Close() (err error) {
 
 // Each observes the frames that are wanted, and visits them in order. Only a few are in memory at once.
 //
-// To track, one pipeline must see every frame, wanted or not. The other cores then decode ahead of it.
-func (o Observer) Each(ctx context.Context, source Source, track bool, wanted func(Item) bool, visit func(*Observed) error) error {
+// To track any object, one worker must see every frame, wanted or not. The other cores then decode ahead of it.
+func (o Observer) Each(ctx context.Context, source Source, tracks []bool, wanted func(Item) bool, visit func(*Observed) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer cancel()
-	observe := o.inParallel()
+	observe, track := o.inParallel(), slices.Contains(tracks, true)
 	if track {
-		observe = o.inTurn()
+		observe = o.inTurn(tracks)
 	}
 
 	// Each frame's channel gives its observation, or nil if it is not wanted.
@@ -73,9 +75,9 @@ func (o Observer) Each(ctx context.Context, source Source, track bool, wanted fu
 			job := observe(item.Frame)
 			running.Go(func() {
 				defer close(done)
-				observation, image := job()
+				seen, image := job()
 				if keep {
-					done <- &Observed{item, observation, image}
+					done <- &Observed{item, seen, image}
 				}
 			})
 			return ctx.Err()
@@ -94,33 +96,33 @@ func (o Observer) Each(ctx context.Context, source Source, track bool, wanted fu
 }
 
 // A job observes one frame. Jobs are made in the frames' order, and may all be started at once.
-type job func() (pipeline.Observation, detector.Image)
+type job func() ([][]pipeline.Observation, detector.Image)
 
 func (o Observer) inParallel() func(pipeline.Frame) job {
-	idle := make(chan *pipeline.Pipeline, len(o))
+	idle := make(chan pipeline.Group, len(o))
 	for _, p := range o {
 		idle <- p
 	}
 	return func(f pipeline.Frame) job {
 		p := <-idle
-		return func() (pipeline.Observation, detector.Image) {
+		return func() ([][]pipeline.Observation, detector.Image) {
 			defer func() { idle <- p }()
-			return p.Observe(f)
+			return p.Observe(f, nil)
 		}
 	}
 }
 
-func (o Observer) inTurn() func(pipeline.Frame) job {
+func (o Observer) inTurn(tracks []bool) func(pipeline.Frame) job {
 	last := make(chan struct{})
 	close(last)
 	return func(f pipeline.Frame) job {
 		before, finished := last, make(chan struct{})
 		last = finished
-		return func() (pipeline.Observation, detector.Image) {
+		return func() ([][]pipeline.Observation, detector.Image) {
 			defer close(finished)
 			decoded := f.Decoded()
 			<-before
-			return o[0].Track(decoded)
+			return o[0].Observe(decoded, tracks)
 		}
 	}
 }

@@ -20,7 +20,7 @@ func openAll(paths []string, o Options) (Source, error) {
 	}
 	all := &several{}
 	for i, path := range paths {
-		if slices.ContainsFunc(paths[:i], func(earlier string) bool { return sameFile(earlier, path) }) {
+		if slices.ContainsFunc(paths[:i], func(earlier string) bool { return SameFile(earlier, path) }) {
 			return nil, errors.Join(fmt.Errorf("%s is given twice", path), all.Close())
 		}
 		source, err := open(path, o)
@@ -38,7 +38,8 @@ func openAll(paths []string, o Options) (Source, error) {
 	return all, nil
 }
 
-func sameFile(a, b string) bool {
+// SameFile reports whether two paths lead to one file.
+func SameFile(a, b string) bool {
 	first, errA := os.Stat(a)
 	second, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(first, second)

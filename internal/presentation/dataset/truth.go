@@ -24,17 +24,59 @@ type truth struct {
 	source string // for the log
 }
 
-// readTruth takes the source that the options name, or else the only one that may be the object's.
-func readTruth(bag *bags.Bag, images bags.Topic, o Options) (*truth, error) {
+// readTruths gives a source for each instance.
+func readTruths(bag *bags.Bag, images bags.Topic, o Options) (all []*truth, err error) {
+	count := max(1, len(o.TruthTopics), len(o.TruthFrames))
+	for i := range count {
+		var topic, frame string
+		if i < len(o.TruthTopics) {
+			topic = o.TruthTopics[i]
+		} else if i < len(o.TruthFrames) {
+			frame = o.TruthFrames[i]
+		}
+		t, err := readTruth(bag, images, o.Object.Name, topic, frame)
+		if errors.As(err, new(absentError)) && (all != nil || i < count-1) {
+			// Recordings that are read together need not all have every instance.
+			slog.Warn(fmt.Sprintf("this bag has no %s, so any detection of that instance counts as a miss", topic+frame))
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(all, func(other *truth) bool { return other.object == t.object }) {
+			return nil, fmt.Errorf("%s is given twice", t.source)
+		}
+		all = append(all, t)
+	}
+	return all, nil
+}
+
+// absentError is for a source that was named, and is not in the bag.
+type absentError struct{ error }
+
+// allAt fails unless every instance has a pose, since a detection of one that has none would count as a miss.
+func allAt(truths []*truth, image msgs.Header) (poses []uncertainty.Pose, err error) {
+	for _, t := range truths {
+		pose, err := t.at(image)
+		if err != nil {
+			return nil, err
+		}
+		poses = append(poses, *pose)
+	}
+	return poses, nil
+}
+
+// readTruth takes the topic or the frame that is named, or else the only source that may be the object's.
+func readTruth(bag *bags.Bag, images bags.Topic, object, topicName, frame string) (*truth, error) {
 	others, unread := withoutOwnOutputs(bag.Topics), unreadPoses(bag.Topics)
 	var topics []bags.Topic
-	if o.TruthTopic != "" {
-		topic, err := pick(bag.Topics, "true pose", "--truth-topic", o.TruthTopic, poseTypes...)
+	if topicName != "" {
+		topic, err := pick(bag.Topics, "true pose", "--truth-topic", topicName, poseTypes...)
 		if err != nil {
-			return nil, errors.Join(err, unread)
+			return nil, errors.Join(absentError{err}, unread)
 		}
 		topics = []bags.Topic{topic}
-	} else if o.TruthFrame == "" {
+	} else if frame == "" {
 		topics = ofType(others, poseTypes...)
 	}
 	r, err := readRecording(bag, images, topics)
@@ -44,12 +86,12 @@ func readTruth(bag *bags.Bag, images bags.Topic, o Options) (*truth, error) {
 
 	t, hasOwnOutputs := &truth{recording: r}, len(others) < len(bag.Topics)
 	switch {
-	case o.TruthTopic != "":
-		err = t.useTopic(topics[0].Name, o.Object.Name)
-	case o.TruthFrame != "":
-		err = t.useFrame(tf.Name(o.TruthFrame), hasOwnOutputs)
+	case topicName != "":
+		err = t.useTopic(topics[0].Name, object)
+	case frame != "":
+		err = t.useFrame(tf.Name(frame), hasOwnOutputs)
 	default:
-		err = t.useTheOnlySource(tf.Name(o.Object.Name), hasOwnOutputs)
+		err = t.useTheOnlySource(tf.Name(object), hasOwnOutputs)
 		if err == nil && unread != nil {
 			slog.Warn(unread.Error())
 		}
@@ -80,7 +122,10 @@ func withoutOwnOutputs(topics []bags.Topic) []bags.Topic {
 	ellipsoids := ofType(topics, ellipsoidType)
 	return slices.DeleteFunc(slices.Clone(topics), func(t bags.Topic) bool {
 		return slices.ContainsFunc(ellipsoids, func(e bags.Topic) bool {
-			return t == e || t.Name == path.Join(path.Dir(e.Name), "pose") || t.Name == path.Join(path.Dir(e.Name), "detections")
+			node := path.Dir(e.Name)
+			// Of several objects, each has its pose one level further down.
+			ofSeveral := node != "/" && path.Dir(path.Dir(t.Name)) == node && path.Base(t.Name) == "pose"
+			return t == e || ofSeveral || path.Dir(t.Name) == node && slices.Contains([]string{"pose", "detections", "ellipsoids"}, path.Base(t.Name))
 		})
 	})
 }
@@ -111,7 +156,7 @@ func (t *truth) useTheOnlySource(object string, hasOwnOutputs bool) error {
 	}
 	switch {
 	case len(choices) > 1:
-		return fmt.Errorf("there are several sources of a true pose; choose the object's with one of:\n  %s", strings.Join(choices, "\n  "))
+		return fmt.Errorf("there are several sources of a true pose; choose the object's with one of these, or repeat the flag for each instance:\n  %s", strings.Join(choices, "\n  "))
 	case len(topics) == 0 && hasOwnOutputs:
 		return errors.New("the bag holds this node's own outputs, so its TF may be no truth; name the true pose with --truth-frame or --truth-topic")
 	case len(topics) == 0:
@@ -128,7 +173,7 @@ func (t *truth) useTheOnlySource(object string, hasOwnOutputs bool) error {
 
 func (t *truth) useFrame(frame string, hasOwnOutputs bool) error {
 	if frames := t.tree.Frames(); !slices.Contains(frames, frame) {
-		return fmt.Errorf("there is no true pose for %q; choose a pose topic with --truth-topic, or one of the TF frames %q with --truth-frame", frame, frames)
+		return absentError{fmt.Errorf("there is no true pose for %q; choose a pose topic with --truth-topic, or one of the TF frames %q with --truth-frame", frame, frames)}
 	}
 	if parents := t.tree.Parents(frame); hasOwnOutputs && len(parents) > 1 {
 		return fmt.Errorf("the TF frame %q has the parents %q, so this node's own outputs are mixed with the truth; "+

@@ -110,8 +110,8 @@ func TestTruthIsInterpolatedToTheImagesStampAndNotAcrossGaps(t *testing.T) {
 		{Options{}, []take{carOnTopic}, "the topic /mocap/car"},
 		{Options{}, []take{carOnTopic, carInTF, ownOutputs}, "the topic /mocap/car"},
 		{Options{}, []take{bothOnOneTopic}, `the topic /bodies, as the pose of "car"`},
-		{Options{TruthFrame: "car"}, []take{carInTF, odometry}, `the TF frame "car"`},
-		{Options{TruthTopic: "mocap/car"}, []take{carInTF, carOnTopic, odometry}, "the topic /mocap/car"},
+		{Options{TruthFrames: []string{"car"}}, []take{carInTF, odometry}, `the TF frame "car"`},
+		{Options{TruthTopics: []string{"mocap/car"}}, []take{carInTF, carOnTopic, odometry}, "the topic /mocap/car"},
 	} {
 		log := logged(t)
 		source, err := openFlight(t, c.options, c.topics...)
@@ -122,14 +122,14 @@ func TestTruthIsInterpolatedToTheImagesStampAndNotAcrossGaps(t *testing.T) {
 		labelled := 0
 		err = source.Each(func(item Item) error {
 			s := (item.Header.Stamp.SinceEpoch() - time.Hour).Seconds()
-			if item.Truth == nil {
+			if item.Truths == nil {
 				if s < 0.3 || !strings.Contains(item.Unlabelled, map[float64]string{0.5: "250ms", 2: "outside"}[s]) {
 					t.Errorf("at %g s: %s", s, item.Unlabelled)
 				}
 				return nil
 			}
 			labelled++
-			if e := geom.Offset(geom.Compose(geom.Invert(geom.Compose(drone(s), mount)), car(s)), *item.Truth); floats.Norm(e[:], 2) > 1e-8 {
+			if e := geom.Offset(geom.Compose(geom.Invert(geom.Compose(drone(s), mount)), car(s)), item.Truths[0]); floats.Norm(e[:], 2) > 1e-8 {
 				t.Errorf("at %g s the truth is off by %v", s, e)
 			}
 			return nil
@@ -157,7 +157,7 @@ func TestADoubtfulTruthIsRefused(t *testing.T) {
 			t.Errorf("%v, want %q", err, want)
 		}
 	}
-	if _, err := openFlight(t, Options{TruthFrame: "car"}, carInTF, ownOutputs, estimates); err == nil || !strings.Contains(err.Error(), "mixed with the truth") {
+	if _, err := openFlight(t, Options{TruthFrames: []string{"car"}}, carInTF, ownOutputs, estimates); err == nil || !strings.Contains(err.Error(), "mixed with the truth") {
 		t.Error(err)
 	}
 }

@@ -36,9 +36,11 @@ func (s *survey) sightings() (count int) {
 func (j *Job) survey(ctx context.Context) (*survey, error) {
 	s, search, reasons := &survey{}, board.NewSearch(j.Board), map[string]int{}
 	bar, usable := progress.New("finding the camera and the object", j.Source.Len()), 0
-	err := j.Observer.Each(ctx, j.Source, j.Object.Tracks(), nil, func(f *dataset.Observed) error {
+	crowded := 0
+	var standing *geom.Mat // the object's last rotation in the fixed frame
+	err := j.Observer.Each(ctx, j.Source, []bool{j.Object.Tracks()}, nil, func(f *dataset.Observed) error {
 		bar.Step()
-		number, o := s.frames, &f.Observation
+		number, o := s.frames, f.Seen[0][0]
 		s.frames++
 		if o.Status == uncertainty.Invalid {
 			reasons[o.Reason]++
@@ -50,7 +52,13 @@ func (j *Job) survey(ctx context.Context) (*survey, error) {
 			reasons[err.Error()]++
 			return ctx.Err()
 		}
+		crowded += min(1, len(f.Seen[0])-1)
 		if o.Status == uncertainty.OK {
+			// A symmetric object must be taken for the same equivalent in every view.
+			if standing != nil {
+				o = o.Nearest(geom.Mul(view.Camera.R, *standing))
+			}
+			standing = new(geom.Mul(geom.Transpose(view.Camera.R), o.Fit.Centre.R))
 			middle := geom.Pose{R: o.Fit.Centre.R, T: geom.Transform(o.Fit.Centre, j.Object.BoxCentre)}
 			view.Seen = &still.Sighting{Pose: middle, Information: fitset.Information(o.Fit.Rows, middle.R, j.Object.BoxCentre)}
 		}
@@ -61,6 +69,9 @@ func (j *Job) survey(ctx context.Context) (*survey, error) {
 	bar.Done()
 	if err := dataset.ExcuseCut(err); err != nil {
 		return nil, err
+	}
+	if 10*crowded > usable {
+		return nil, fmt.Errorf("%d of %d frames show more than one %s, and only one can be labelled; take the others away", crowded, usable, j.Object.Name)
 	}
 	if j.Board != nil && usable > 0 {
 		if err := search.Fault(); err != nil {

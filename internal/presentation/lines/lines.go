@@ -15,6 +15,8 @@ import (
 // Output is one answer. docs/commands.md describes the fields.
 type Output struct {
 	ID          any                `json:"id"`
+	Object      string             `json:"object,omitempty"`
+	Instance    *int               `json:"instance,omitempty"`
 	Status      uncertainty.Status `json:"status"`
 	Reason      string             `json:"reason"`
 	R           []float64          `json:"R,omitempty"`
@@ -25,6 +27,8 @@ type Output struct {
 	Translation []float64          `json:"translation,omitempty"`
 	Rotation    []float64          `json:"rotation,omitempty"`
 	MaxAngle    float64            `json:"max_angle,omitempty"`
+	Axis        []float64          `json:"axis,omitempty"`
+	AxisAngle   float64            `json:"axis_angle,omitempty"`
 	Order       int                `json:"order,omitempty"`
 	Iterations  int                `json:"iterations"`
 	Ms          float64            `json:"ms"`
@@ -65,10 +69,14 @@ func fromBound(b *uncertainty.Bound) Output {
 }
 
 // FromResult is a replay line: an answer, with the problem that it answers.
-func FromResult(id string, stamp time.Duration, r *pipeline.Result) Output {
+func FromResult(id, object string, stamp time.Duration, r *pipeline.Result) Output {
 	out, o := fromBound(&r.Bound), r.Observation
 	out.ID, out.Ms = id, milliseconds(r.Times.Solve)
+	out.Object, out.Instance = object, &o.Instance
 	out.Tracked = o.Tracked
+	if direction, angle, ok := r.Axis(); ok {
+		out.Axis, out.AxisAngle = direction[:], angle
+	}
 	// Written out, since a float64 cannot hold a stamp's nanoseconds.
 	sign := ""
 	if stamp < 0 {

@@ -11,6 +11,7 @@ import (
 	"slue/detector"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
+	"slue/internal/ground/wire"
 	"slue/pipeline"
 	"slue/uncertainty"
 )
@@ -25,38 +26,65 @@ var (
 
 // Caption sums up a bound, in the ASCII that OpenCV and RViz can draw. Each figure is rounded to the safe side.
 func Caption(r *pipeline.Result) string {
-	percent := math.Floor(1e4*r.Probability+1e-6) / 100
-	centimetres := math.Ceil(1e3*geom.LongestAxis(r.Translation)) / 10
-	degrees := math.Ceil(r.MaxAngle * 180 / math.Pi)
+	centimetres, degrees := size(r)
 	if r.Rendered {
 		return fmt.Sprintf("no guarantee, calibrated on renders: %.1f cm, %.0f deg", centimetres, degrees)
 	}
-	return fmt.Sprintf("%g%% within %.1f cm and %.0f deg", percent, centimetres, degrees)
+	caption := fmt.Sprintf("%g%% within %.1f cm and %.0f deg", percent(r), centimetres, degrees)
+	if _, _, ok := r.Axis(); ok {
+		caption += " of its axis"
+	}
+	return caption
+}
+
+func percent(r *pipeline.Result) float64 { return math.Floor(1e4*r.Probability+1e-6) / 100 }
+
+func size(r *pipeline.Result) (centimetres, degrees float64) {
+	angle := r.MaxAngle
+	if _, tilt, ok := r.Axis(); ok {
+		angle = tilt
+	}
+	return math.Ceil(1e3*geom.LongestAxis(r.Translation)) / 10, math.Ceil(angle * 180 / math.Pi)
 }
 
 // Draw shows the keypoints with any boxes, the pose, where the bound lets the object's box reach, and the
 // translation ellipsoid from above. truth may be nil.
 func Draw(frame detector.Image, object *detector.Object, r *pipeline.Result, truth *uncertainty.Pose) (detector.Image, error) {
-	if err := picture.Check(frame); err != nil {
-		return detector.Image{}, err
+	drawn, c, err := copyOf(frame)
+	if err != nil {
+		return drawn, err
 	}
-	frame.RGB = slices.Clone(frame.RGB)
-	s := scene{canvas{picture.Mat(frame), max(0.6, float64(min(frame.Width, frame.Height))/480)}, r.Observation.Camera, object, r}
+	s := scene{c, r.Observation.Camera, object, r}
 	caption := string(r.Status) + ": " + r.Reason
 	if r.Status == uncertainty.OK {
 		caption = object.Name + ": " + Caption(r)
-		s.reach()
-		s.box(r.Centre, white)
-		s.axes()
+		s.bound()
 		s.fromAbove(truth)
 	}
 	if truth != nil && s.lens != nil {
 		s.box(*truth, truthColour)
 	}
 	s.keypoints()
-	s.tint(rectangle(0, 0, float64(frame.Width), 24*s.unit), black, 0.6)
-	s.text(caption, pixel{8 * s.unit, 17 * s.unit}, min(0.5, 36/float64(len(caption))), white)
-	return frame, nil
+	c.banner(caption)
+	return drawn, nil
+}
+
+func copyOf(frame detector.Image) (detector.Image, canvas, error) {
+	if err := picture.Check(frame); err != nil {
+		return detector.Image{}, canvas{}, err
+	}
+	frame.RGB = slices.Clone(frame.RGB)
+	return frame, canvas{picture.Mat(frame), max(0.6, float64(min(frame.Width, frame.Height))/480)}, nil
+}
+
+func (c canvas) banner(caption string) {
+	c.tint(rectangle(0, 0, float64(c.mat.Width), 24*c.unit), black, 0.6)
+	c.text(caption, pixel{8 * c.unit, 17 * c.unit}, min(0.5, 36/float64(len(caption))), white)
+}
+
+// Message is an overlay as a sensor_msgs/Image.
+func Message(header wire.Header, drawn detector.Image) wire.Image {
+	return wire.Image{Header: header, Height: uint32(drawn.Height), Width: uint32(drawn.Width), Encoding: "rgb8", Step: uint32(3 * drawn.Width), Data: drawn.RGB}
 }
 
 type scene struct {
@@ -94,10 +122,21 @@ func (s scene) box(pose uncertainty.Pose, colour color.RGBA) {
 	}
 }
 
+func (s scene) bound() {
+	s.reach()
+	s.box(s.result.Centre, white)
+	s.axes()
+}
+
 func (s scene) axes() {
-	centre := s.result.Centre
+	centre, length := s.result.Centre, geom.Norm(s.object.BoxSize)/4
+	if direction, point, ok := s.object.Symmetries.Axis(); ok {
+		half := geom.Scale(2*length, direction)
+		s.segment(geom.Transform(centre, geom.Sub(point, half)), geom.Transform(centre, geom.Add(point, half)), axisColours[2], 2)
+		return
+	}
 	for axis, colour := range axisColours {
-		s.segment(centre.T, geom.Add(centre.T, geom.Scale(geom.Norm(s.object.BoxSize)/4, geom.Column(centre.R, axis))), colour, 2)
+		s.segment(centre.T, geom.Add(centre.T, geom.Scale(length, geom.Column(centre.R, axis))), colour, 2)
 	}
 }
 

@@ -26,6 +26,10 @@ func (m Move) Message(message any) any {
 	switch message := message.(type) {
 	case wire.PoseEllipsoid:
 		return m.ellipsoid(message)
+	case wire.PoseEllipsoidArray:
+		message.Header.FrameID = m.Frame
+		message.Ellipsoids = each(message.Ellipsoids, m.ellipsoid)
+		return message
 	case wire.PoseWithCovarianceStamped:
 		message.Header.FrameID = m.Frame
 		message.Pose = m.estimate(message.Pose)

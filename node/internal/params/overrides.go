@@ -20,6 +20,9 @@ type Override struct {
 
 // as reads the value for a parameter of the same type as like, so that a folder may be called 2024 or no.
 func (o Override) as(like any) any {
+	if typeOf(like) == typeStrings {
+		return texts(o.value)
+	}
 	if o.value.Kind != yaml.ScalarNode {
 		return nil
 	}
@@ -40,6 +43,30 @@ func (o Override) as(like any) any {
 		return number
 	}
 	return text
+}
+
+// texts reads a list, which from the command line is still one text. It is nil for anything else.
+func texts(n *yaml.Node) any {
+	if n.Kind == yaml.ScalarNode && strings.HasPrefix(strings.TrimSpace(n.Value), "[") {
+		if parsed, err := typed.ParseYAML([]byte(n.Value)); err == nil {
+			n = parsed
+		}
+	}
+	if n.Kind != yaml.SequenceNode {
+		return nil
+	}
+	list := []string{}
+	for _, entry := range n.Content {
+		if entry.Kind != yaml.ScalarNode {
+			return nil
+		}
+		list = append(list, entry.Value)
+	}
+	// ROS's own tools cannot write an empty list, and write one empty text for it.
+	if len(list) == 1 && list[0] == "" {
+		return list[:0]
+	}
+	return list
 }
 
 // Argument is one -p or --params-file.

@@ -83,3 +83,23 @@ func TestEveryDocumentCountsAndYAndNAreBooleans(t *testing.T) {
 		t.Errorf("%v, %v", values, err)
 	}
 }
+
+func TestAListIsReadFromAFlagAsFromAFile(t *testing.T) {
+	read := func(text string) (any, error) {
+		store, _, err := NewStore([]Declaration{{Name: "objects", Default: []string{}}}, fromFlag("objects:="+text, "/slue"))
+		if err != nil {
+			return nil, err
+		}
+		return strings.Join(store.Values()["objects"].([]string), ","), nil
+	}
+	for text, want := range map[string]string{"[b, 'c d',no, 2024]": "b,c d,no,2024", `[""]`: "", "[]": ""} {
+		if got, err := read(text); err != nil || got != want {
+			t.Errorf("%q gives %q, %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"a", "[a, [b]]", "[a"} {
+		if _, err := read(text); err == nil || !strings.Contains(err.Error(), "must be a list") {
+			t.Errorf("%q: %v", text, err)
+		}
+	}
+}

@@ -14,6 +14,7 @@ const (
 	typeInteger
 	typeDouble
 	typeString
+	typeStrings uint8 = 9
 )
 
 // rcl_interfaces' messages.
@@ -68,6 +69,8 @@ func valueOf(x any) Value {
 		return Value{Type: typeDouble, Double: v}
 	case string:
 		return Value{Type: typeString, String: v}
+	case []string:
+		return Value{Type: typeStrings, Strings: v}
 	}
 	return Value{Type: typeNotSet}
 }
@@ -75,7 +78,7 @@ func valueOf(x any) Value {
 func typeOf(x any) uint8 { return valueOf(x).Type }
 
 func (v Value) native() any {
-	return map[uint8]any{typeBool: v.Bool, typeInteger: v.Integer, typeDouble: v.Double, typeString: v.String}[v.Type]
+	return map[uint8]any{typeBool: v.Bool, typeInteger: v.Integer, typeDouble: v.Double, typeString: v.String, typeStrings: v.Strings}[v.Type]
 }
 
 func resultOf(err error) result {

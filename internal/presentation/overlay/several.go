@@ -1,0 +1,69 @@
+package overlay
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"slue/detector"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/tf"
+	"slue/pipeline"
+	"slue/uncertainty"
+)
+
+// Shown is one result to draw.
+type Shown struct {
+	Object *detector.Object
+	Result *pipeline.Result
+}
+
+// DrawAll is Draw for one result. Of several, it tags each with its name and size, in place of the inset.
+func DrawAll(frame detector.Image, all []Shown) (detector.Image, error) {
+	bounded := slices.DeleteFunc(slices.Clone(all), func(s Shown) bool { return s.Result.Status != uncertainty.OK })
+	if len(all) == 1 || len(bounded) == 0 {
+		return Draw(frame, all[0].Object, all[0].Result, nil)
+	}
+	drawn, c, err := copyOf(frame)
+	if err != nil {
+		return drawn, err
+	}
+	var scenes []scene
+	least := 100.0
+	for _, shown := range bounded {
+		s := scene{c, shown.Result.Observation.Camera, shown.Object, shown.Result}
+		s.bound()
+		s.keypoints()
+		scenes = append(scenes, s)
+		least = min(least, percent(s.result))
+	}
+	for _, s := range scenes {
+		s.tag()
+	}
+	promise := fmt.Sprintf("each alone with %g%%", least)
+	if least == 0 {
+		promise = "not all with a guarantee"
+	}
+	c.banner(fmt.Sprintf("%d of %d bounded, %s", len(bounded), len(all), promise))
+	return drawn, nil
+}
+
+// tag writes above the object's box, and within the image.
+func (s scene) tag() {
+	const textSize, letterWidth = 0.38, 6.6
+	at, ok := s.project(geom.Transform(s.result.Centre, s.object.BoxCentre))
+	if !ok {
+		return
+	}
+	for bits := range 8 {
+		if corner, ok := s.project(geom.Transform(s.result.Centre, s.corner(bits))); ok {
+			at[1] = math.Min(at[1], corner[1])
+		}
+	}
+	centimetres, degrees := size(s.result)
+	words := fmt.Sprintf("%s %.1f cm %.0f deg", tf.Numbered(s.object.Name, s.result.Observation.Instance), centimetres, degrees)
+	width := letterWidth * s.unit * float64(len(words))
+	left, bottom := max(0, min(at[0]-width/2, float64(s.mat.Width)-width)), max(38*s.unit, at[1])
+	s.tint(rectangle(left, bottom-14*s.unit, left+width, bottom), black, 0.6)
+	s.text(words, pixel{left + 2*s.unit, bottom - 3*s.unit}, textSize, white)
+}
