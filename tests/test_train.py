@@ -9,8 +9,8 @@ import pytest
 import trimesh
 
 from rig import DEMO_BAG, ROOT
-from train import InputError, clutter, mesh, racecar, real, render, samples, sprites
-from train.__main__ import default_images
+from train import InputError, arguments, clutter, likeness, mesh, racecar, real, render, samples, sprites, symmetry
+from train.arguments import default_images
 
 from .support import slue
 
@@ -22,11 +22,71 @@ def car():
     return mesh.from_parts(racecar.parts())
 
 
-def test_symmetry_is_found_only_where_it_is(car):
-    turn = trimesh.transformations.rotation_matrix(1, (1, 2, 3))
-    for solid in (trimesh.creation.box((1, 2, 3), turn), trimesh.creation.cone(1, 3, transform=turn)):
-        assert "degrees" in mesh.symmetry(mesh.from_parts([solid]))
-    assert mesh.symmetry(car) is None
+def bottle(**options):
+    return trimesh.creation.revolve([(0, 0), (1, 0), (1, 3), (0.3, 4), (0.3, 5), (0, 5)], sections=64, **options)
+
+
+TURN = trimesh.transformations.rotation_matrix(1, (1, 2, 3))
+
+
+@pytest.mark.parametrize(
+    ("solid", "rotations", "spins"),
+    [
+        (trimesh.creation.box((1, 2, 3), TURN), 4, False),
+        (trimesh.creation.box((1, 1, 1), TURN), 24, False),
+        (trimesh.creation.cylinder(1, 3, sections=6), 12, False),
+        (trimesh.creation.cylinder(1, 3, sections=64), 2, True),
+        (bottle(transform=TURN), 1, True),
+    ],
+    ids=["box", "cube", "nut", "tin", "bottle"],
+)
+def test_symmetries_are_found_whole(solid, rotations, spins):
+    shape = mesh.from_parts([solid])
+    found, remark = likeness.find(shape)
+    assert (len(found.rotations), bool(found.spin)) == (rotations, spins)
+    # What it prints may be given back.
+    assert f"--symmetry {found} " in remark
+    assert len(symmetry.parse(str(found), shape.centroid).rotations) == rotations
+
+
+def test_paint_breaks_a_symmetry(car):
+    labelled = bottle().subdivide_to_size(0.3)
+    x, _, z = labelled.vertices.T
+    labelled.visual.vertex_colors = np.where(((x > 0.7) & (z > 1) & (z < 2.5))[:, None], (255, 0, 0), 200)
+    found, remark = likeness.find(mesh.from_parts([labelled]))
+    assert (found, "nearly symmetric" in remark) == (symmetry.NONE, True)
+    assert likeness.find(car) == (symmetry.NONE, "")
+
+
+@pytest.mark.parametrize("text", ["w", "z:1", "z:two", "0,0,0", "z+x", "z+x:3", "z:5+x:4"])
+def test_a_symmetry_that_is_none_is_refused(text):
+    with pytest.raises(InputError, match="--symmetry"):
+        symmetry.parse(text, np.zeros(3))
+
+
+@pytest.mark.parametrize("text", ["z:2", "z:3+x:2", "z"])
+def test_equivalent_views_get_the_same_labels(text):
+    turns, rng = symmetry.parse(text, np.array([0.1, 0.2, 0.3])), np.random.default_rng(0)
+    keypoints, camera = rng.normal(size=(5, 3)), 5 * rng.normal(size=3)
+    turn = turns.spin.matrix(1.0) if turns.spin else turns.rotations[-1]
+
+    def moved(points):
+        return (points - turns.through) @ turn.T + turns.through
+
+    (places, costs), (others, other_costs) = turns.labels(keypoints, camera), turns.labels(keypoints, moved(camera))
+    assert others[0] == pytest.approx(moved(places[0]))
+    assert other_costs == pytest.approx(costs)
+    assert costs[0] == 0 < costs[1]
+
+
+def test_flags_are_given_once_or_for_each_mesh(capsys):
+    words = ["a.ply", "b.ply", "--unit=m", "--out=o", "--roll=20", "--symmetry=z", "--symmetry=none"]
+    args = arguments.parse(words)
+    assert (args.name, args.roll, args.symmetry) == (["a", "b"], [20, 20], ["z", "none"])
+    for more, fault in (("--symmetry=z", "3 times"), ("--name=x", "--name of its own"), ("--bop-id=1", "--bop-id of")):
+        with pytest.raises(SystemExit):
+            arguments.parse([*words, more])
+        assert fault in capsys.readouterr().err
 
 
 def test_bad_input_is_named(tmp_path, car):
@@ -57,11 +117,12 @@ def test_labels_lie_on_what_they_label(role):
     nothing.backdrops = nothing.far_backdrops = [np.zeros((320, 320, 3), np.uint8)]
     photo = np.zeros((480, 480, 3), np.uint8)
     photo[250:261, 200:211, 1] = 255
-    mixed = real.Mixer(samples.Composer(role, rendered, nothing, 180), [(photo, np.array([[205, 255], [239.5] * 2]))])
+    composer = samples.Cast([rendered], [180], nothing).composers(role)[0]
+    mixed = real.Mixer(composer, [real.Photo(photo, np.array([[[205, 255]]]), np.zeros(1))])
     rng = np.random.default_rng(0)
-    drawn = [mixed.sample(rng) for _ in range(200)]
+    alone = [s for s in (mixed.sample(rng) for _ in range(200)) if not s.objects[1:].any()]
     for is_real in (False, True):
-        errors = [at - s.points[0] for s in drawn if (at := spot(s.image)) and (s.surface.min() < 0) == is_real]
+        errors = [at - s.points[0, 0] for s in alone if (at := spot(s.image)) and (s.surface.min() < 0) == is_real]
         assert np.abs(np.median(errors, axis=0)).max() < 0.15
         assert np.median(np.abs(errors)) < 0.6
 
@@ -105,3 +166,17 @@ def test_a_short_run_resumes_fine_tunes_and_gives_a_folder_that_slue_loads(tmp_p
         "calibrate", "--object", tmp_path / "car", "--every=20", "--out", tmp_path / "c.json", DEMO_BAG, code=1
     )
     assert "mean confidence" in refusal.stderr
+
+
+@pytest.mark.train
+def test_several_meshes_share_a_finder_and_give_folders_that_slue_loads(tmp_path):
+    racecar.export(tmp_path / "car.glb")
+    bottle().apply_scale(0.05).export(tmp_path / "bottle.ply")
+    command = [ROOT / "train/run", "car.glb", "bottle.ply", "--unit=m", "--out=both", "--renders=40"]
+    said = subprocess.check_output([*command, "--images", "128", "48"], cwd=tmp_path, text=True)
+    assert "bottle is symmetric, as --symmetry z would say" in said
+    networks = sorted(str(path.relative_to(tmp_path / "both")) for path in tmp_path.glob("both/**/*.onnx"))
+    assert networks == ["bottle/refiner.onnx", "car/refiner.onnx", "finder.onnx"]
+    for name in ("car", "bottle"):
+        flags = ["--object", tmp_path / "both" / name, "--every=20", "--out", tmp_path / "c.json"]
+        assert "mean confidence" in slue("calibrate", *flags, DEMO_BAG, code=1).stderr

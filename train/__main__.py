@@ -1,151 +1,126 @@
-"""Train an object folder from a mesh. Run it again to go on from where it stopped."""
+"""From meshes to object folders."""
 
 import argparse
 import hashlib
 import sys
 from pathlib import Path
-from typing import Any
 
 import cv2
 import numpy as np
 
-from . import InputError, clutter, first_look, mesh, real, sprites
+from . import InputError, arguments, clutter, first_look, likeness, mesh, real, sprites, symmetry
 from .files import replacing
 from .render import Renderer
-from .samples import FINDER, REFINER, Composer, preview
+from .samples import FINDER, REFINER, Cast, Source, preview
+from .subject import Subject
+from .workers import cores, in_parallel
 
-UP_AXES = {
-    sign + name: axis * float(sign + "1") for name, axis in zip("xyz", np.eye(3), strict=True) for sign in ("", "-")
-}
 KEYPOINTS = 24
 # Raised whenever renders or checkpoints change their meaning, so that an older run's are never resumed.
-RECIPE = 2
-# The refiner needs the most for every view, and fewer for fewer views.
-FINDER_IMAGES, REFINER_IMAGES = 300_000, (150_000, 400_000)
-START = Path(__file__).parent.parent / "models/racecar"
+RECIPE = 3
 # One render in so many is kept out of training, for the final score.
 HOLD_OUT = 20
 
 
-def parse() -> argparse.Namespace:
-    parser = argparse.ArgumentParser("train/run", description=__doc__)
-    add = parser.add_argument
-    add("mesh", type=Path, help="PLY, STL, OBJ or GLB")
-    add("--unit", required=True, choices=mesh.METRES_PER_UNIT, help="of the mesh and the keypoints")
-    add("--out", required=True, type=Path, help="the object folder to write")
-    add("--name", help="the object's name (default: the folder's)")
-    add("--bop-id", type=int, help="the object's id in BOP scenes")
-    add("--keypoints", metavar="FILE[#KEY/KEY]", help="a JSON list of [x, y, z] (default: 24 spread over the mesh)")
-    add("--up", default="z", choices=UP_AXES, help="the mesh's axis that points up; write --up=-y (default: z)")
-    add("--elevation", nargs=2, type=float, default=(-90, 90), metavar=("LOW", "HIGH"), help="of the camera, degrees")
-    add("--roll", type=float, default=180, help="the most that the camera rolls, degrees (default: 180)")
-    add("--backgrounds", type=Path, metavar="DIR", help="photos without the object, besides the built-in ones")
-    add("--distractors", type=Path, nargs="+", default=[], metavar="MESH", help="other things that it may be among")
-    both: dict[str, Any] = {"nargs": 2, "metavar": ("FINDER", "REFINER")}
-    add(
-        "--images",
-        type=int,
-        help="to train each network on (default: 300000, and 150000 to 400000 by the views)",
-        **both,
-    )
-    add("--minutes", type=float, help="train by the clock, in place of --images", **both)
-    add("--start", default=START, metavar="DIR", help="an object folder to start from, or none (default: the car's)")
-    add("--real", type=Path, metavar="SCENE", help="fine-tune on a BOP scene, which must then stay out of calibration")
-    add("--real-images", type=int, default=20_000, help="to fine-tune each network on (default: 20000)")
-    add("--real-minutes", type=float, help="for each network, in place of --real-images")
-    add("--renders", type=int, default=8000, help="views of the object (default: 8000)")
-    add("--only", choices=("preview", "finder", "refiner"), help="stop at the preview sheet, or train one network")
-    add("--work", type=Path, metavar="DIR", help="for renders and checkpoints (default: OUT.work)")
-    args = parser.parse_args()
-    if not -90 <= args.elevation[0] <= args.elevation[1] <= 90:
-        parser.error("--elevation wants LOW <= HIGH, both within 90 degrees of the horizon")
-    amounts = [args.renders, *(args.images or []), args.real_images, *(args.minutes or []), args.real_minutes]
-    if not (all(amount is None or 0 < amount < np.inf for amount in amounts) and 0 <= args.roll <= 180):
-        parser.error("--renders, images and minutes must be positive, and --roll from 0 to 180")
-    if args.real and args.bop_id is None:
-        parser.error("--real needs --bop-id, to find the object among the scene's labels")
-    args.images = args.images or default_images(args.elevation, args.roll)
-    return args
+def load_subject(args: argparse.Namespace, i: int) -> Subject:
+    shape = mesh.load(args.meshes[i], args.unit)
+    who = args.name[i] if len(args.meshes) > 1 else "The object"
+    print("{} measures {:.3f} x {:.3f} x {:.3f} m. If it does not, correct --unit.".format(who, *shape.size))
+    if args.symmetry[i] == "auto":
+        turns, remark = likeness.find(shape)
+        if remark:
+            print(f"{who} {remark}")
+    else:
+        turns = symmetry.parse(args.symmetry[i], shape.centroid)
+    if turns.origin_moves() > 0.02 * shape.radius:
+        print(f"Warning: the origin of {args.meshes[i]} is off its axis, so each equivalent pose has another position.")
+    if spec := args.keypoints[i]:
+        keypoints = mesh.load_keypoints(spec, args.unit, shape)
+    else:
+        keypoints = mesh.pick_keypoints(shape, KEYPOINTS)
+    views = sprites.Views(arguments.UP_AXES[args.up[i]], args.elevation[i], args.roll[i])
+    return Subject(args.name[i], args.bop_id[i], shape, keypoints, views, turns)
 
 
-def default_images(elevation: tuple[float, float], roll: float) -> tuple[int, int]:
-    share_of_views = np.ptp(np.sin(np.radians(elevation))) / 2 * roll / 180
-    fewest, most = REFINER_IMAGES
-    return FINDER_IMAGES, max(fewest, int(round(most * np.sqrt(share_of_views), -3)))
-
-
-def work_folder(args: argparse.Namespace, shape: mesh.Mesh, keypoints: np.ndarray) -> Path:
+def work_folder(args: argparse.Namespace, subjects: list[Subject]) -> Path:
     """A folder named after what the renders show, so that changed input never resumes from stale work."""
-    digest = hashlib.sha256(shape.vertices.tobytes() + shape.colours.tobytes() + keypoints.tobytes())
-    for texture in shape.textures:
-        digest.update(texture.tobytes())
-    digest.update(
-        repr((RECIPE, args.up, list(args.elevation), args.renders, [p.name for p in args.distractors])).encode()
-    )
+    digest = hashlib.sha256(repr((RECIPE, args.renders, [path.name for path in args.distractors])).encode())
+    for subject in subjects:
+        for array in (subject.mesh.vertices, subject.mesh.colours, subject.keypoints, *subject.mesh.textures):
+            digest.update(array.tobytes())
+        views = subject.views
+        digest.update(repr((views.up.tolist(), list(map(float, views.elevation)), str(subject.symmetry))).encode())
     base: Path = args.work or args.out.resolve().with_name(args.out.resolve().name + ".work")
     return base / digest.hexdigest()[:12]
 
 
-def views_of(args: argparse.Namespace) -> sprites.Views:
-    return sprites.Views(UP_AXES[args.up], args.elevation, args.roll)
-
-
-def prepare(args: argparse.Namespace, shape: mesh.Mesh, keypoints: np.ndarray, work: Path) -> list[list[Composer]]:
-    """Composers of the finder's and the refiner's images: a pair to train on, and a pair for the score."""
+def prepare(args: argparse.Namespace, subjects: list[Subject], work: Path) -> tuple[Cast, Cast]:
+    """What to compose images from: a cast to train on, and one for the score."""
     photos = clutter.load_photos(args.backgrounds)
-    if not (work / "sprites.npz").exists():
+    if not (work / "distractors.npy").exists():
         others = [mesh.load(path, args.unit) for path in args.distractors]
-        distractors = clutter.render_distractors(others, shape.colours.mean(0), args.renders // 5, seed=1)
+        colours = np.array([subject.mesh.colours.mean(0) for subject in subjects])
         with replacing(work / "distractors.npy") as draft:
-            np.save(draft, distractors)
-        count = max(2, args.renders)
-        sprites.save(sprites.render(Renderer(shape), keypoints, views_of(args), count, seed=0), work / "sprites.npz")
-    rendered, distractors = sprites.load(work / "sprites.npz"), np.load(work / "distractors.npy")
+            np.save(draft, clutter.render_distractors(others, colours, args.renders // 5, seed=1))
+    folders = [work / f"sprites-{i}" for i in range(len(subjects))]
+
+    def render(i: int) -> None:
+        if not sprites.saved(folders[i]):
+            it, count = subjects[i], max(2, args.renders)
+            sprites.save(sprites.render(Renderer(it.mesh), it.keypoints, it.views, count, i, it.symmetry), folders[i])
+
+    in_parallel(render, len(subjects), cores())
+    rendered = list(map(sprites.load, folders))
+
+    def cast(part: slice, seed: int) -> Cast:
+        parts = [views.part(part) for views in rendered]
+        scenery = clutter.Clutter(photos, np.load(work / "distractors.npy"), len(parts[0].colour) // 6 + 1, seed)
+        return Cast(parts, [subject.views.roll for subject in subjects], scenery)
+
     held = max(1, args.renders // HOLD_OUT)
-    pairs = []
-    for seed, part in enumerate((rendered.part(slice(held, None)), rendered.part(slice(held)))):
-        scenery = clutter.Clutter(photos, distractors, len(part.colour) // 6 + 1, seed=2 + seed)
-        pairs.append([Composer(role, part, scenery, args.roll) for role in (FINDER, REFINER)])
-    return pairs
+    return cast(slice(held, None), seed=2), cast(slice(held), seed=3)
+
+
+def write_preview(path: Path, cast: Cast, photos: list[real.Photo]) -> None:
+    several = len(cast.views) > 1
+    sheets = []
+    for role in (FINDER, REFINER):
+        for composer in cast.composers(role):
+            source: Source = real.Mixer(composer, photos) if photos else composer
+            sheets.append(preview(source, rows=1 if several else 4))
+    with replacing(path) as draft:
+        cv2.imwrite(str(draft), np.vstack(sheets)[..., ::-1])
+    print(f"Training images: {path}", flush=True)
 
 
 def run(args: argparse.Namespace) -> None:
     cv2.setNumThreads(1)
-    shape = mesh.load(args.mesh, args.unit)
-    print("The object measures {:.3f} x {:.3f} x {:.3f} m. If it does not, correct --unit.".format(*shape.size))
-    if turn := mesh.symmetry(shape):
-        print(f"Warning: the mesh looks the same turned {turn}. The bound does not cover symmetric objects.")
-    if args.keypoints:
-        keypoints = mesh.load_keypoints(args.keypoints, args.unit, shape)
-    else:
-        keypoints = mesh.pick_keypoints(shape, KEYPOINTS)
-
-    photos = real.load(args.real, args.bop_id, shape, keypoints) if args.real else []
-
-    work = work_folder(args, shape, keypoints)
-    composers, held_out = prepare(args, shape, keypoints, work)
-    with replacing(work / "preview.png") as draft:
-        sheets = [preview(real.Mixer(composer, photos) if photos else composer) for composer in composers]
-        cv2.imwrite(str(draft), np.vstack(sheets)[..., ::-1])
-    print(f"Training images: {work / 'preview.png'}", flush=True)
+    subjects = [load_subject(args, i) for i in range(len(args.meshes))]
+    photos = real.load(args.real, subjects[0]) if args.real else []
+    work = work_folder(args, subjects)
+    cast, held_out = prepare(args, subjects, work)
+    write_preview(work / "preview.png", cast, photos)
     if args.only == "preview":
         return
 
     # Imported late, so that bad input and previews need no torch.
-    from .export import write_object
+    from .export import Layout, write_object
     from .schedule import train
 
-    train(args, composers, held_out, photos, work)
-    name = args.name or args.out.resolve().name
-    write_object(args.out, name, args.bop_id, shape, keypoints)
-    print(f"Wrote {args.out}.", flush=True)
-    if all((args.out / f"{role.name}.onnx").exists() for role in (FINDER, REFINER)):
-        first_look.write_scene(work / "first-look", name, Renderer(shape), views_of(args), held_out[0].clutter)
-        print(first_look.calibrate(args.out, work / "first-look"))
+    layout = Layout(args.out, [subject.name for subject in subjects])
+    train(args, layout, cast, held_out, photos, work)
+    for i, subject in enumerate(subjects):
+        write_object(layout, i, subject)
+        print(f"Wrote {layout.folder(i)}.", flush=True)
+        if layout.finder.exists() and layout.refiner(i).exists():
+            first_look.write_scene(
+                work / "first-look", subject.name, Renderer(subject.mesh), subject.views, held_out.clutter
+            )
+            print(first_look.calibrate(layout.folder(i), work / "first-look"))
 
 
 if __name__ == "__main__":
     try:
-        run(parse())
+        run(arguments.parse())
     except InputError as error:
         sys.exit(f"train: {error}")

@@ -72,7 +72,7 @@ def patch(photo: np.ndarray, side: int, zoom: float, rng: np.random.Generator) -
 
 
 def _random_solid(rng: np.random.Generator, colour: np.ndarray) -> Mesh:
-    """A few boxes, rods, rings and balls stuck together. Some take the object's colour, as hard negatives."""
+    """A few boxes, rods, rings and balls stuck together. Some take this colour, as hard negatives."""
     parts = []
     base = colour * 255 if rng.random() < 0.35 else rng.uniform(0, 1, 3) ** 1.5 * 255
     for _ in range(rng.integers(1, 5)):
@@ -91,12 +91,14 @@ def _random_solid(rng: np.random.Generator, colour: np.ndarray) -> Mesh:
     return from_parts(parts)
 
 
-def render_distractors(others: list[Mesh], colour: np.ndarray, count: int, seed: int) -> np.ndarray:
+def render_distractors(others: list[Mesh], colours: np.ndarray, count: int, seed: int) -> np.ndarray:
     """About count sprites of things that are not the object: half are the given meshes, if there are any."""
     rng = np.random.default_rng(seed)
     views = sprites.Views(np.array([0.0, 0, 1]), (-20, 90), 180)
     jobs = [(mesh, max(1, count // (2 * len(others)))) for mesh in others]
-    jobs += [(_random_solid(rng, colour), 12) for _ in range(max(1, (count - sum(n for _, n in jobs)) // 12))]
+    jobs += [
+        (_random_solid(rng, rng.choice(colours)), 12) for _ in range(max(1, (count - sum(n for _, n in jobs)) // 12))
+    ]
     return np.vstack([sprites.render(Renderer(mesh), np.zeros((1, 3)), views, n, seed).colour for mesh, n in jobs])
 
 

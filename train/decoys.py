@@ -48,11 +48,11 @@ def _crop(scene: np.ndarray, window: Window, context: float = 1) -> np.ndarray:
     return warp(scene, np.column_stack([scale * np.eye(2), (size - 1) / 2 - scale * centre]), size)
 
 
-def _proposals(finder: Finder, scenes: list[np.ndarray], shrink: int) -> list[Window]:
+def _proposals(finder: Finder, which: int, scenes: list[np.ndarray], shrink: int) -> list[Window]:
     side = SCENE // shrink
     maps = finder(_tensor([cv2.resize(scene, (side, side), interpolation=cv2.INTER_AREA) for scene in scenes])).numpy()
     windows = []
-    for logits, log_sides in maps:
+    for logits, log_sides in maps[:, 2 * which : 2 * which + 2]:
         cell = np.unravel_index(logits.argmax(), logits.shape)
         centre = shrink * FINDER.stride * (np.array(cell[::-1]) + 0.5) - 0.5
         windows.append((centre, shrink * WINDOW_UNIT[FINDER] * float(np.exp(log_sides[cell]))))
@@ -71,13 +71,13 @@ def _look(refiner: Refiner, scenes: list[np.ndarray], windows: list[Window]) -> 
 
 
 @torch.no_grad()
-def find(finder: Finder, refiner: Refiner, clutter: Clutter, scenes: int, seed: int) -> list[np.ndarray]:
+def find(finder: Finder, refiner: Refiner, composer: Composer, scenes: int, seed: int) -> list[np.ndarray]:
     """Search scenes as the detector does, and give the most convincing windows."""
     rng, found = np.random.default_rng([4, seed]), []
     finder, refiner = folded(finder), folded(refiner)
     for batch in tqdm(range(scenes // BATCH + 1), "finding decoys", mininterval=10, leave=False, delay=5):
-        shown = [_scene(clutter, rng) for _ in range(BATCH)]
-        first = _proposals(finder, shown, shrink=(1, 2, 2, 4)[batch % 4])
+        shown = [_scene(composer.clutter, rng) for _ in range(BATCH)]
+        first = _proposals(finder, composer.index, shown, shrink=(1, 2, 2, 4)[batch % 4])
         confidences, second = _look(refiner, shown, first)
         for scene, confidence, window in zip(shown, confidences, second, strict=True):
             found.append((confidence, _crop(scene, window, CONTEXT)))
@@ -85,16 +85,15 @@ def find(finder: Finder, refiner: Refiner, clutter: Clutter, scenes: int, seed: 
     return [crop for _, crop in found[: round(KEPT_SHARE * len(found))]]
 
 
-class Mixer(Composer):
+class Mixer:
     def __init__(self, rendered: Composer, decoys: list[np.ndarray]) -> None:
-        super().__init__(rendered.role, rendered.views, rendered.clutter, np.degrees(rendered.roll))
-        self.decoys = decoys
+        self.rendered, self.role, self.decoys = rendered, rendered.role, decoys
 
     def sample(self, rng: np.random.Generator) -> Sample:
         if rng.random() > DECOY_SHARE:
-            return super().sample(rng)
+            return self.rendered.sample(rng)
         # The most convincing come first, and are drawn most.
         crop, side = self.decoys[int(len(self.decoys) * rng.random() ** 1.5)], self.role.side
         centre, scale = (side - 1) / 2 + rng.normal(0, 3, 2), CONTEXT * rng.uniform(0.92, 1.1)
         image = warp(crop, placement(len(crop), centre, scale * side, rng.normal(0, 0.15)), side)
-        return self.empty(degrade(image, side, rng))
+        return self.rendered.empty(degrade(image, side, rng))

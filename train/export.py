@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +17,32 @@ from .layers import folded
 from .mesh import Mesh
 from .network import WINDOW_UNIT, Network
 from .samples import FINDER, REFINER, Role
+from .subject import Subject
 
 # The pyramid's finest level. The finder sees windows down to a twentieth of this.
 FINDER_SHORT_SIDE = 384
 # The gate wants this mean confidence, and this share of the keypoints within so many of the refiner's pixels of a pose.
 MEAN_CONFIDENCE, INLIER_SHARE, INLIER_ERROR = 0.5, 0.6, 7.0
+INSTANCES = 4
 SURFACE_POINTS = 100
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One object's folder is out. Those of several lie in out, beside the finder that they share."""
+
+    out: Path
+    names: list[str]
+
+    def folder(self, index: int) -> Path:
+        return self.out / self.names[index] if len(self.names) > 1 else self.out
+
+    @property
+    def finder(self) -> Path:
+        return self.out / "finder.onnx"
+
+    def refiner(self, index: int) -> Path:
+        return self.folder(index) / "refiner.onnx"
 
 
 def write_network(network: Network, role: Role, path: Path) -> None:
@@ -51,9 +72,9 @@ def write_network(network: Network, role: Role, path: Path) -> None:
         draft.write_bytes(model.SerializeToString())
 
 
-def _describe(role: Role, resizing: dict[str, object], output: dict[str, object]) -> dict[str, object]:
+def _describe(role: Role, file: str, resizing: dict[str, object], output: dict[str, object]) -> dict[str, object]:
     return {
-        "file": f"{role.name}.onnx",
+        "file": file,
         "input": {"layout": "nchw", "channels": "rgb", "mean": [0] * 3, "std": [255] * 3, **resizing},
         "output": {**output, "window_unit": WINDOW_UNIT[role]},
     }
@@ -64,24 +85,34 @@ def surface_points(mesh: Mesh) -> np.ndarray:
     return np.asarray(trimesh.sample.sample_surface(solid, SURFACE_POINTS, seed=0)[0])
 
 
-def write_object(folder: Path, name: str, bop_id: int | None, mesh: Mesh, keypoints: np.ndarray) -> None:
+def write_object(layout: Layout, index: int, subject: Subject) -> None:
+    mesh, keypoints, objects = subject.mesh, subject.keypoints, len(layout.names)
+    turns = subject.symmetry.described()
     description = {
         "format": 1,
-        "name": name,
-        **({} if bop_id is None else {"bop_id": bop_id}),
+        "name": subject.name,
+        **({} if subject.bop_id is None else {"bop_id": subject.bop_id}),
         "unit": "m",
         "keypoints": np.round(keypoints, 9).tolist(),
         "box": {"centre": np.round(mesh.centre, 6).tolist(), "size": np.round(mesh.size, 6).tolist()},
+        **({"symmetries": turns} if turns else {}),
         "finder": _describe(
             FINDER,
+            "../finder.onnx" if objects > 1 else "finder.onnx",
             {"resize": "pyramid", "short_side": FINDER_SHORT_SIDE, "multiple": FINDER.stride},
-            {"kind": "windows", "activation": "sigmoid"},
+            {
+                "kind": "windows",
+                "activation": "sigmoid",
+                **({"classes": objects, "class": index} if objects > 1 else {}),
+            },
         ),
         "refiner": _describe(
             REFINER,
+            "refiner.onnx",
             {"resize": "window", "width": REFINER.side, "height": REFINER.side},
             {"kind": "coordinates", "columns": ["x", "y", "score", "deviation"]},
         ),
+        "instances": INSTANCES,
         "gate": {
             "mean_confidence": MEAN_CONFIDENCE,
             "inliers": max(min(6, len(keypoints)), round(INLIER_SHARE * len(keypoints))),
@@ -89,6 +120,6 @@ def write_object(folder: Path, name: str, bop_id: int | None, mesh: Mesh, keypoi
         },
         "surface": np.round(surface_points(mesh), 4).tolist(),
     }
-    with replacing(folder / "object.yaml") as draft:
+    with replacing(layout.folder(index) / "object.yaml") as draft:
         text = yaml.safe_dump(description, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120)
         draft.write_text(text, encoding="utf-8")

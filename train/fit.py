@@ -1,25 +1,44 @@
-"""Train one network, with checkpoints."""
+"""Train a network, with checkpoints."""
 
 import time
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import torch
+from torch import nn
 from tqdm import tqdm
 
 from .files import replacing
-from .loss import Batch, loss, stack
+from .loss import loss, tensors
 from .muon import Muon
-from .network import Network, for_role
-from .samples import Composer
-from .start import borrow
+from .network import Network, Refiner
+from .samples import Source, draw
+from .workers import ahead
 
 WARM_UP_STEPS = 60
 CHECKPOINT_SECONDS = 60
 # Learning rates, for the kernels and for the rest.
 PEAK_RATES = (0.006, 4e-3)
-FINE_TUNING_RATE = 0.15
+DEVICE = torch.device("cuda" if torch.cuda.is_available() else "cpu")
+Columns = list[np.ndarray]
+
+
+@dataclass(frozen=True)
+class Pace:
+    rate: float  # a share of the peak rates
+    cooling: float  # the share of the run, at its end, over which the rate falls
+    seed: int  # so that one run does not show the images of the one before
+    front_images: float = np.inf  # after which the refiner's first layers stay as they are
+
+
+FROM_START = Pace(rate=1, cooling=0.75, seed=0)
+# Refiners that train together go on alone, so they need not settle.
+TOGETHER = Pace(rate=1, cooling=0.02, seed=1, front_images=60_000)
+ALONE = Pace(rate=0.8, cooling=0.95, seed=2, front_images=0)
+FINE_TUNING = Pace(rate=0.15, cooling=0.75, seed=3)
 
 
 @dataclass(frozen=True)
@@ -32,61 +51,69 @@ class Budget:
     def used(self, images: int, seconds: float) -> float:
         return images / self.images if self.minutes is None else seconds / (60 * self.minutes)
 
+    def seconds(self, seconds_an_image: float) -> float:
+        return self.images * seconds_an_image if self.minutes is None else 60 * self.minutes
+
 
 def _has_bfloat16(device: torch.device) -> bool:
     return torch.cuda.is_bf16_supported() if device.type == "cuda" else torch.cpu._is_avx512_bf16_supported()
 
 
 class Trainer:
-    """A network and its optimisers, which go on from the checkpoint if there is one."""
+    """Networks and their optimisers, which go on from the checkpoint if there is one.
 
-    def __init__(self, composer: Composer, checkpoint: Path, start: Path | Network | None) -> None:
-        """The start is a file to borrow weights from, or a trained network to fine-tune gently."""
-        self.composer, self.checkpoint = composer, checkpoint
-        self.device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
-        self.half = _has_bfloat16(self.device)
+    Several networks share their kernels, and take turns, each with its own images.
+    """
+
+    def __init__(self, networks: Sequence[Network], sources: Sequence[Source], checkpoint: Path, pace: Pace) -> None:
+        self.networks, self.sources, self.checkpoint, self.pace = networks, sources, checkpoint, pace
+        self.size = sources[0].role.batch
+        self.half = _has_bfloat16(DEVICE)
         self.images, self.seconds = 0, 0.0
-        torch.manual_seed(0)
         torch.set_flush_denormal(True)
 
-        if start is None or isinstance(start, Path):
-            self.network, self.gentleness = for_role(composer.role, composer.views.keypoints.shape[1]), 1.0
-        else:
-            self.network, self.gentleness = start, FINE_TUNING_RATE
-        self.network.to(self.device).train()
-        if isinstance(start, Path):
-            borrow(self.network, start, self._batch(np.random.default_rng(0), 4 * composer.role.batch).image)
-
-        kernels = [p for name, p in self.network.named_parameters() if name.endswith("matrix")]
-        rest = [p for name, p in self.network.named_parameters() if not name.endswith("matrix")]
+        whole = nn.ModuleList(networks).to(DEVICE).train()
+        kernels = [p for name, p in whole.named_parameters() if name.endswith("matrix")]
+        rest = [p for name, p in whole.named_parameters() if not name.endswith("matrix")]
         self.optimisers: list[torch.optim.Optimizer] = [
             Muon(kernels, 0, torch.bfloat16 if self.half else torch.float32),
             torch.optim.AdamW(rest, 0, betas=(0.9, 0.99), weight_decay=0, fused=True),
         ]
-        self.parts: list[Network | torch.optim.Optimizer] = [self.network, *self.optimisers]
+        self.parts: list[nn.Module | torch.optim.Optimizer] = [whole, *self.optimisers]
         if checkpoint.exists():
-            self.images, self.seconds, states = torch.load(checkpoint, map_location=self.device)
+            self.images, self.seconds, states = torch.load(checkpoint, map_location=DEVICE)
             for part, state in zip(self.parts, states, strict=True):
                 part.load_state_dict(state)
 
-    def _batch(self, rng: np.random.Generator, size: int) -> Batch:
-        return stack([self.composer.sample(rng) for _ in range(size)], self.device)
+    def _turn(self, images: int) -> int:
+        return images // self.size % len(self.networks)
+
+    def _batch(self, images: int) -> Columns:
+        """A batch depends only on how many images came before it."""
+        rng = np.random.default_rng([1, self.pace.seed, images])
+        return draw(self.sources[self._turn(images)], rng, self.size)
+
+    def _batches(self) -> closing[Generator[Columns, None, None]]:
+        return closing(ahead(self._batch, self.images, self.size))
 
     def _save(self) -> None:
         with replacing(self.checkpoint) as draft:
             torch.save((self.images, self.seconds, [part.state_dict() for part in self.parts]), draft)
 
-    def step(self, budget: Budget) -> float:
-        """Learn from one batch, and give its loss. The batch depends only on how many came before it."""
-        started, size = time.monotonic(), self.composer.role.batch
-        rate = min((self.images / size + 1) / WARM_UP_STEPS, 1, 0.01 + (1 - self.used(budget)) / 0.75)
-        total = loss(self.network, self._batch(np.random.default_rng([1, self.images]), size), self.half)
+    def _step(self, budget: Budget, batches: Iterator[Columns]) -> float:
+        """Learn from one batch, and give its loss."""
+        started = time.monotonic()
+        network, batch = self.networks[self._turn(self.images)], tensors(next(batches), DEVICE)
+        if isinstance(network, Refiner):
+            network.learn_front(self.images < self.pace.front_images)
+        rate = min((self.images / self.size + 1) / WARM_UP_STEPS, 1, 0.01 + (1 - self.used(budget)) / self.pace.cooling)
+        total = loss(network, batch, self.half)
         total.backward()
         for optimiser, peak in zip(self.optimisers, PEAK_RATES, strict=True):
-            optimiser.param_groups[0]["lr"] = peak * rate * self.gentleness
+            optimiser.param_groups[0]["lr"] = peak * rate * self.pace.rate
             optimiser.step()
             optimiser.zero_grad()
-        self.images += size
+        self.images += self.size
         self.seconds += time.monotonic() - started
         return total.item()
 
@@ -96,24 +123,27 @@ class Trainer:
     def seconds_left(self, budget: Budget, trials: int = 6) -> float:
         """Take the first few steps, to see how fast they go."""
         paces: list[float] = []
-        while len(paces) < trials and self.used(budget) < 1:
-            used, seconds = self.used(budget), self.seconds
-            self.step(budget)
-            paces.append((self.seconds - seconds) / (self.used(budget) - used))
+        with self._batches() as batches:
+            while len(paces) < trials and self.used(budget) < 1:
+                used, seconds = self.used(budget), self.seconds
+                self._step(budget, batches)
+                paces.append((self.seconds - seconds) / (self.used(budget) - used))
         return float(np.median(paces)) * (1 - self.used(budget)) if paces else 0
 
-    def finish(self, budget: Budget) -> Network:
+    def finish(self, budget: Budget, name: str) -> None:
+        """Leaves the networks ready to run, on the processor."""
         recent: list[float] = []
         saved_at = self.seconds
         layout = "{desc} {percentage:3.0f}% {bar} {remaining} left{postfix}"
-        name = self.composer.role.name
-        with tqdm(desc=name, total=1, initial=self.used(budget), mininterval=10, bar_format=layout) as bar:
+        bar = tqdm(desc=name, total=1, initial=self.used(budget), mininterval=10, bar_format=layout)
+        with bar, self._batches() as batches:
             while self.used(budget) < 1:
-                recent = [*recent[-199:], self.step(budget)]
+                recent = [*recent[-199:], self._step(budget, batches)]
                 bar.set_postfix_str(f"{self.images} images, loss {np.mean(recent):.3f}", refresh=False)
                 bar.update(self.used(budget) - bar.n)
                 if self.seconds - saved_at > CHECKPOINT_SECONDS:
                     self._save()
                     saved_at = self.seconds
         self._save()
-        return self.network.cpu().eval()
+        for network in self.networks:
+            network.cpu().eval()

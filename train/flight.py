@@ -3,10 +3,10 @@
 python -m train.flight demo OUT writes one flight. python -m train.flight calibration OUT writes one moment from each
 of many other flights, so that its frames are independent, and exchangeable with a moment of the demo.
 python -m train.flight videos OUT writes short stretches of many flights, cut together, with occlusions and losses.
+python -m train.flight crossings OUT writes such stretches in which a second car passes the first, the other way.
 """
 
 import argparse
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,6 +33,9 @@ UP = np.array([0.0, 0, 1])
 TEXELS_PER_METRE, GROUND_METRES = 160, 14
 STRETCH_FRAMES = 45
 START_NS = 1_800_000_000 * 10**9
+TRUTH_TOPICS = "/racecar/true_pose", "/racecar_1/true_pose"
+# A thing's rotation and position in the world.
+Placing = tuple[np.ndarray, np.ndarray]
 
 
 def track(phase: np.ndarray | float) -> np.ndarray:
@@ -75,9 +78,9 @@ class World:
         homography = WIDE @ np.column_stack([view[:, :2], -view @ eye]) @ to_metres
         return cv2.warpPerspective(self.ground, homography, WIDE_SIZE, borderMode=cv2.BORDER_REFLECT)
 
-    def photograph(self, phase: float, view: np.ndarray, eye: np.ndarray, seed: int) -> np.ndarray:
+    def photograph(self, cars: list[Placing], view: np.ndarray, eye: np.ndarray, seed: int) -> np.ndarray:
         image = self._floor(view, eye)
-        things = [(self.car, heading(phase), track(phase)), *((self.cone, np.eye(3), at) for at in self.cones)]
+        things = [*((self.car, *car) for car in cars), *((self.cone, np.eye(3), at) for at in self.cones)]
         things = [t for t in things if (x := view @ (t[2] - eye))[2] > 0.5 and np.abs(x[:2]).max() < 0.9 * x[2]]
         shade = np.zeros(image.shape[:2], np.uint8)
         for thing, turn, at in things:
@@ -117,35 +120,57 @@ class Shot(NamedTuple):
     time: float
     # How far through a stretch with hazards it is, if it is in one.
     progress: float | None = None
+    crossing: bool = False
 
 
-def stretch(seed: int) -> list[Shot]:
+def stretch(seed: int, crossing: bool = False) -> list[Shot]:
     start = np.random.default_rng([seed, 2]).uniform(0, SECONDS - STRETCH_FRAMES / RATE)
-    return [Shot(seed, start + frame / RATE, frame / STRETCH_FRAMES) for frame in range(STRETCH_FRAMES)]
+    return [Shot(seed, start + frame / RATE, frame / STRETCH_FRAMES, crossing) for frame in range(STRETCH_FRAMES)]
 
 
-def record(path: Path, shots: Iterable[Shot]) -> None:
+def oncoming(seed: int, phase: float, progress: float) -> Placing:
+    """A second car, which passes the first halfway through the stretch, a hand's breadth or two to its side."""
+    rng = np.random.default_rng([seed, 3])
+    lane, at = rng.choice([-1, 1]) * rng.uniform(0.25, 0.33), phase + rng.uniform(0.5, 0.7) * (0.5 - progress)
+    return heading(at) * (-1, -1, 1), track(at) + lane * heading(at)[:, 1]
+
+
+def shoot(world: World, shot: Shot) -> tuple[np.ndarray, list[Placing]]:
+    """The image, from 0 to 1, and each car's pose in the camera's frame."""
+    phase, view, eye = moment(shot.seed, shot.time)
+    cars = [(heading(phase), track(phase))]
+    if shot.progress is None:
+        image = world.photograph(cars, view, eye, shot.seed)
+    elif shot.crossing:
+        cars.append(oncoming(shot.seed, phase, shot.progress))
+        image = world.photograph(cars, view, eye, shot.seed)
+    else:
+        view = Hazards(shot.seed).view(shot.progress, view)
+        image = Hazards(shot.seed).image(shot.progress, world.photograph(cars, view, eye, shot.seed))
+    return image, [(view @ turn, view @ (at - eye)) for turn, at in cars]
+
+
+def record(path: Path, shots: list[Shot]) -> None:
     world, store, noise = World(), get_typestore(Stores.ROS2_JAZZY), np.random.default_rng(1)
 
     def message(name: str, *fields: Any) -> Any:
         return store.types[name.replace("/", "/msg/")](*fields)
 
+    def pose(turn: np.ndarray, at: np.ndarray) -> Any:
+        orientation = message("geometry_msgs/Quaternion", *Rotation.from_matrix(turn).as_quat())
+        return message("geometry_msgs/Pose", message("geometry_msgs/Point", *at), orientation)
+
     with Writer(path, version=8, storage_plugin=StoragePlugin.MCAP) as bag:
-        info_topic, truth_topic, image_topic = (
+        info_topic, image_topic, *truth_topics = (
             bag.add_connection(topic, kind, typestore=store)
             for topic, kind in (
                 ("/camera_info", "sensor_msgs/msg/CameraInfo"),
-                ("/racecar/true_pose", "geometry_msgs/msg/PoseStamped"),
                 ("/image/compressed", "sensor_msgs/msg/CompressedImage"),
+                *((topic, "geometry_msgs/msg/PoseStamped") for topic in TRUTH_TOPICS[: 1 + shots[0].crossing]),
             )
         )
-        for index, (seed, time, progress) in enumerate(tqdm(list(shots), "rendering", mininterval=5)):
-            phase, view, eye = moment(seed, time)
-            if progress is None:
-                image = world.photograph(phase, view, eye, seed)
-            else:
-                view = Hazards(seed).view(progress, view)
-                image = Hazards(seed).image(progress, world.photograph(phase, view, eye, seed))
+        for index, shot in enumerate(tqdm(shots, "rendering", mininterval=5)):
+            image, cars = shoot(world, shot)
             image = 255 * image[..., ::-1] + noise.normal(0, 1.2, (*SIZE[::-1], 1))
             _, jpeg = cv2.imencode(
                 ".jpg", image.clip(0, 255).astype(np.uint8), [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY]
@@ -155,14 +180,10 @@ def record(path: Path, shots: Iterable[Shot]) -> None:
             header = message("std_msgs/Header", message("builtin_interfaces/Time", *divmod(stamp, 10**9)), "camera")
             matrices = DISTORTION, CAMERA.ravel(), np.eye(3).ravel(), np.column_stack([CAMERA, np.zeros(3)]).ravel()
             whole = message("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)
-            pose = message(
-                "geometry_msgs/Pose",
-                message("geometry_msgs/Point", *view @ (track(phase) - eye)),
-                message("geometry_msgs/Quaternion", *Rotation.from_matrix(view @ heading(phase)).as_quat()),
-            )
+            poses = [(pose(*car),) for car in cars]
             for topic, fields in (
                 (info_topic, (SIZE[1], SIZE[0], "plumb_bob", *matrices, 0, 0, whole)),
-                (truth_topic, (pose,)),
+                *zip(truth_topics, poses, strict=True),
                 (image_topic, ("bgr8; jpeg compressed bgr8", jpeg.ravel())),
             ):
                 bag.write(topic, stamp, store.serialize_cdr(store.types[topic.msgtype](header, *fields), topic.msgtype))
@@ -170,15 +191,16 @@ def record(path: Path, shots: Iterable[Shot]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=("demo", "calibration", "videos"))
+    parser.add_argument("kind", choices=("demo", "calibration", "videos", "crossings"))
     parser.add_argument("out", type=Path)
     parser.add_argument("--frames", type=int, default=300, help="for calibration (default: 300)")
     parser.add_argument("--flights", type=int, nargs=2, default=(1, 60), metavar=("FIRST", "LAST"), help="for videos")
     args = parser.parse_args()
     if args.kind == "demo":
-        record(args.out, (Shot(0, frame / RATE) for frame in range(RATE * SECONDS)))
-    elif args.kind == "videos":
-        record(args.out, (shot for seed in range(args.flights[0], args.flights[1] + 1) for shot in stretch(seed)))
+        record(args.out, [Shot(0, frame / RATE) for frame in range(RATE * SECONDS)])
+    elif args.kind in ("videos", "crossings"):
+        seeds = range(args.flights[0], args.flights[1] + 1)
+        record(args.out, [shot for seed in seeds for shot in stretch(seed, args.kind == "crossings")])
     else:
         times = np.random.default_rng(2).uniform(0, SECONDS, args.frames)
-        record(args.out, (Shot(seed, time) for seed, time in enumerate(times, start=1)))
+        record(args.out, [Shot(seed, time) for seed, time in enumerate(times, start=1)])

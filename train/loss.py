@@ -7,8 +7,8 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from .network import WINDOW_UNIT, Finder, Network, Refiner, cell_centres
-from .samples import FINDER, REFINER, Role, Sample
+from .network import WINDOW_UNIT, Finder, Network, Reading, Refiner, cell_centres
+from .samples import FINDER, REFINER, Role
 
 # A keypoint's confidence is the chance that it is within this many input pixels.
 ABOUT_RIGHT = 7.0
@@ -21,14 +21,15 @@ class Batch(NamedTuple):
 
     image: Tensor
     points: Tensor
+    costs: Tensor
     window: Tensor
     surface: Tensor
+    objects: Tensor
 
 
-def stack(samples: list[Sample], device: torch.device) -> Batch:
-    columns = zip(*samples, strict=True)
-    image, points, window, surface = (torch.from_numpy(np.array(column)).to(device) for column in columns)
-    return Batch(image.permute(0, 3, 1, 2) / 255, points, window.float(), surface.permute(0, 3, 1, 2))
+def tensors(columns: list[np.ndarray], device: torch.device) -> Batch:
+    image, points, costs, window, surface, objects = (torch.from_numpy(column).to(device) for column in columns)
+    return Batch(image.permute(0, 3, 1, 2) / 255, points, costs, window.float(), surface.permute(0, 3, 1, 2), objects)
 
 
 def loss(network: Network, batch: Batch, half: bool) -> Tensor:
@@ -37,41 +38,70 @@ def loss(network: Network, batch: Batch, half: bool) -> Tensor:
         drawn = network.maps(batch.image)
     if isinstance(network, Finder):
         assert isinstance(drawn, Tensor)
-        return _map_loss(FINDER, drawn.contiguous(), batch.points[:, -1:], batch)
+        return _finder_loss(network, drawn.contiguous(), batch)
     maps, summary = drawn
-    return _map_loss(REFINER, maps, batch.points, batch) + _reading_loss(network, maps, summary, batch)
+    return _refiner_loss(network, maps, summary, batch)
 
 
-def _map_loss(role: Role, maps: Tensor, points: Tensor, batch: Batch) -> Tensor:
-    count, present = points.shape[1], batch.window > 0
-    at = cell_centres(role, maps.shape[-1]).to(maps.device)
+def _bells(role: Role, cells: int, points: Tensor, present: Tensor) -> Tensor:
+    """A flattened heatmap for each point."""
+    at = cell_centres(role, cells).to(points.device)
     bell = torch.exp(-((at - points[..., None]) ** 2) / (2 * role.sigma**2))
-    bell = bell * (bell > 1e-4) * present[:, None, None, None]
-    target = (bell[:, :, 1, :, None] * bell[:, :, 0, None, :]).flatten(2)
-    logits = maps[:, :count].flatten(2)
-
-    # The softmax finds the place; the per-cell term makes the peak's height a sign that the object is there.
-    mass = target.sum(2)
-    place = -(target * logits.log_softmax(2)).sum(2) / mass.clamp_min(1e-3) * (mass > 1)
-    height = functional.binary_cross_entropy_with_logits(logits, target, reduction="none").sum(2)
-    total = (place + (0.6 if role is FINDER else 0.12) * height).mean()
-
-    near = target[:, -1]
-    side_error = (maps[:, count].flatten(1) - (batch.window.clamp_min(1) / WINDOW_UNIT[role]).log()[:, None]).abs()
-    total = total + 4 * (side_error * near).sum() / near.sum().clamp_min(1)
-    return total + _surface_loss(maps[:, -4:], batch.surface)
+    bell = bell * (bell > 1e-4) * present[..., None, None]
+    return (bell[:, :, 1, :, None] * bell[:, :, 0, None, :]).flatten(2)
 
 
-def _surface_loss(maps: Tensor, surface: Tensor) -> Tensor:
+def _peak_losses(logits: Tensor, target: Tensor) -> tuple[Tensor, Tensor]:
+    """The softmax finds the place; the per-cell term makes the peak's height a sign that the object is there."""
+    mass, agreement = target.sum(2), (target * logits).sum(2)
+    place = (logits.logsumexp(2) - agreement / mass.clamp_min(1e-3)) * (mass > 1)
+    return place, (1 + logits.clamp_max(30).exp()).log().sum(2) - agreement
+
+
+def _side_loss(role: Role, log_sides: Tensor, windows: Tensor, near: Tensor) -> Tensor:
+    error = (log_sides - (windows.clamp_min(1) / WINDOW_UNIT[role]).log()[..., None]).abs()
+    return 4 * (error * near).sum() / near.sum().clamp_min(1)
+
+
+def _finder_loss(network: Finder, maps: Tensor, batch: Batch) -> Tensor:
+    logits, log_sides = maps[:, : 2 * network.objects].flatten(2).unflatten(1, (-1, 2)).unbind(2)
+    whose = functional.one_hot(batch.objects[..., 0].long(), network.objects).float()
+    windows = batch.objects[..., 3]
+    bells = _bells(FINDER, maps.shape[-1], batch.objects[..., 1:3], windows > 0)
+    place, height = _peak_losses(logits, (whose.mT @ bells).clamp_max(1))
+    total = (place + 0.6 * height).sum(1).mean() + _side_loss(FINDER, whose @ log_sides, windows, bells)
+    return total + _surface_loss(maps[:, -4:], batch.surface, torch.ones_like(batch.window))
+
+
+@torch.no_grad()
+def _likeliest(logits: Tensor, cells: int, batch: Batch) -> Tensor:
+    """The equivalent pose that the heatmaps already favour, given what each costs."""
+    column, row = (batch.points / REFINER.stride).long().clamp(0, cells - 1).unbind(3)
+    return (logits.gather(2, (row * cells + column).mT).mean(1) - batch.costs).argmax(1)
+
+
+def _refiner_loss(network: Refiner, maps: Tensor, summary: Tensor, batch: Batch) -> Tensor:
+    logits, present = maps[:, : network.points].flatten(2), (batch.window > 0)[:, None]
+    chosen = _likeliest(logits, maps.shape[-1], batch)
+    points = batch.points[torch.arange(len(chosen)), chosen]
+    target = _bells(REFINER, maps.shape[-1], points, present)
+    place, height = _peak_losses(logits, target)
+    total = (place + 0.12 * height).mean()
+    total = total + _side_loss(REFINER, maps[:, network.points].flatten(1), batch.window, target[:, -1])
+    total = total + _surface_loss(maps[:, -4:], batch.surface, chosen == 0)
+    return total + _reading_loss(network.read(maps, summary), points, present)
+
+
+def _surface_loss(maps: Tensor, surface: Tensor, placed: Tensor) -> Tensor:
+    """The coordinates count only in the images that are placed: they are those of one equivalent pose."""
     showing, known = surface[:, 3].clamp_min(0), (surface[:, 3] >= 0).float()
-    coordinate_error = (maps[:, :3] / 4 + 0.5 - surface[:, :3]).abs().sum(1)
+    coordinate_error = (maps[:, :3] / 4 + 0.5 - surface[:, :3]).abs().sum(1) * placed[:, None, None]
     outline = functional.binary_cross_entropy_with_logits(maps[:, 3], showing, known)
     return 4 * (coordinate_error * showing).sum() / showing.sum().clamp_min(1) + 2 * outline
 
 
-def _reading_loss(network: Refiner, maps: Tensor, summary: Tensor, batch: Batch) -> Tensor:
-    reading, present = network.read(maps, summary), (batch.window > 0)[:, None]
-    squared = ((reading.pixels - batch.points) ** 2).sum(2)
+def _reading_loss(reading: Reading, points: Tensor, present: Tensor) -> Tensor:
+    squared = ((reading.pixels - points) ** 2).sum(2)
     surprise = (DEGREES_OF_FREEDOM / 2 + 1) * torch.log1p(squared / (DEGREES_OF_FREEDOM * reading.deviations**2))
     likelihood = ((surprise + 2 * reading.deviations.log()) * present).mean()
     right = present & (squared < ABOUT_RIGHT**2)

@@ -8,9 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import trimesh
-from scipy.spatial import ConvexHull, cKDTree
 from scipy.spatial.distance import pdist
-from scipy.spatial.transform import Rotation
 
 from . import InputError, paint
 from .assets import Assets
@@ -46,6 +44,12 @@ class Mesh:
     @cached_property
     def centre(self) -> np.ndarray:
         return np.asarray((self.vertices.min(0) + self.vertices.max(0)) / 2)
+
+    @cached_property
+    def centroid(self) -> np.ndarray:
+        """Of the surface. Every axis of symmetry goes through it."""
+        corners = self.vertices[self.faces]
+        return np.asarray(np.average(corners.mean(1), axis=0, weights=trimesh.triangles.area(corners)))
 
     @cached_property
     def size(self) -> np.ndarray:
@@ -176,21 +180,3 @@ def load_keypoints(spec: str, unit: str, mesh: Mesh) -> np.ndarray:
     if np.linalg.norm(points - mesh.centre, axis=1).max() > 1.2 * mesh.radius or pdist(points).max() < mesh.radius / 20:
         raise InputError(f"{spec}: the keypoints do not lie on the mesh; give both in the same unit and frame")
     return points
-
-
-def symmetry(mesh: Mesh) -> str | None:
-    """Describe a turn about a principal axis that leaves shape and colour nearly unchanged, if there is one."""
-    solid = trimesh.Trimesh(mesh.vertices, mesh.faces, process=False)
-    middle = np.average(solid.triangles_center, axis=0, weights=solid.area_faces)
-    points = mesh.vertices - middle
-    _, principal = np.linalg.eigh(np.cov((solid.triangles_center - middle).T, aweights=solid.area_faces))
-    normals = ConvexHull(points).equations[:, :3]
-    tree = cKDTree(points)
-    sample = np.random.default_rng(0).choice(len(points), min(1000, len(points)), replace=False)
-    for axis in [*np.eye(3), *principal.T, *normals[:: max(1, len(normals) // 12)]]:
-        for degrees in (180, 120, 72):
-            gap, nearest = tree.query(Rotation.from_rotvec(axis * np.radians(degrees)).apply(points[sample]))
-            same_colour = np.abs(mesh.colours[nearest] - mesh.colours[sample]).mean() < 0.1
-            if np.quantile(gap, 0.95) < 0.04 * mesh.radius and same_colour:
-                return f"{degrees} degrees about {np.round(axis, 2).tolist()}"
-    return None

@@ -33,6 +33,8 @@ class Muon(torch.optim.Optimizer):
     def step(self, closure: None = None) -> None:  # type: ignore[override]
         rate = self.param_groups[0]["lr"]
         for matrix in self.param_groups[0]["params"]:
+            if matrix.grad is None:
+                continue
             velocity = self.state[matrix].setdefault("velocity", torch.zeros_like(matrix))
             velocity.lerp_(matrix.grad, 1 - MOMENTUM)
             ahead = matrix.grad.lerp(velocity, MOMENTUM)

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from .layers import Up, down, expose, head
+from .layers import Conv, Up, down, expose, head
 from .samples import FINDER, REFINER, Role
 
 SURFACE_CHANNELS = 4
@@ -27,12 +27,13 @@ def cell_centres(role: Role, cells: int) -> Tensor:
 
 
 class Finder(nn.Module):
-    """Proposes windows at one level of a pyramid: a logit map of their centres, and a map of their log sides."""
+    """Proposes windows at one level of a pyramid: for each object, a logit map of centres and a map of log sides."""
 
-    def __init__(self) -> None:
+    def __init__(self, objects: int) -> None:
         super().__init__()
-        self.down = nn.Sequential(down(3, 16, 0), down(16, 32, 0), down(32, 64, 1))
-        self.head = head(64, [UNLIKELY, 0.0] + [0.0] * SURFACE_CHANNELS)
+        self.objects = objects
+        self.down = nn.Sequential(down(3, 16, 0), down(16, 32, 0), down(32, 64, min(objects, 2)))
+        self.head = head(64, [UNLIKELY, 0.0] * objects + [0.0] * SURFACE_CHANNELS)
 
     def maps(self, image: Tensor) -> Tensor:
         # A frame may be bright here and dark there, so exposure is judged over about one window.
@@ -44,7 +45,7 @@ class Finder(nn.Module):
             return self.head(features.float())
 
     def forward(self, image: Tensor) -> Tensor:
-        return self.maps(image)[:, :2]
+        return self.maps(image)[:, : 2 * self.objects]
 
 
 class Reading(NamedTuple):
@@ -76,6 +77,10 @@ class Refiner(nn.Module):
         self.judge = nn.Sequential(nn.ReLU(), nn.Linear(32, 32), nn.ReLU(), nn.Linear(32, 2))
         at = cell_centres(REFINER, REFINER.side // REFINER.stride) - (REFINER.side - 1) / 2
         self.register_buffer("places", torch.cartesian_prod(at, at).flip(1), persistent=False)
+
+    def learn_front(self, learning: bool) -> None:
+        """The two finest stages see only edges and colours, and are a quarter of a step's work."""
+        self.down[:2].requires_grad_(learning).train(learning)
 
     def maps(self, image: Tensor) -> tuple[Tensor, Tensor]:
         """The heatmaps' logits, the log side and the surface; and a summary of the whole image."""
@@ -125,5 +130,9 @@ class Refiner(nn.Module):
 Network = Finder | Refiner
 
 
-def for_role(role: Role, keypoints: int) -> Network:
-    return Finder() if role is FINDER else Refiner(keypoints)
+def share_kernels(refiners: list[Refiner]) -> None:
+    """Give all the first one's kernels. Each keeps its own norms and heads, which are enough to tell it its object."""
+    for first, *others in zip(*(refiner.modules() for refiner in refiners), strict=True):
+        if isinstance(first, Conv):
+            for other in others:
+                other.matrix = first.matrix

@@ -1,7 +1,8 @@
-"""Compose one labelled training image from a sprite and clutter."""
+"""Compose one labelled training image from sprites and clutter."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import cv2
 import numpy as np
@@ -9,9 +10,17 @@ import numpy as np
 from . import sprites
 from .clutter import Clutter, paste, placement, warp
 from .degrade import degrade
+from .lighting import painted, relight, shadow
 
 # The shares of images in which the object is badly framed, and in which the frame's edge shows.
 LOOSE, CUT = 0.14, 0.08
+# The shares of an object's neighbours that are of the cast, and of the rest that have the object's colour.
+PEERS, LOOKALIKES = 0.45, 0.1
+# In windows of the object: its neighbours' sizes, and the least distance of a second one like it.
+NEIGHBOUR_SIZES, TWIN_DISTANCE = (0.45, 1.7), 0.42
+LEAST_SHOWING = 0.25
+# The object, two neighbours behind it and three in front.
+MOST_OBJECTS = 6
 
 
 @dataclass(frozen=True)
@@ -35,14 +44,90 @@ REFINER = Role("refiner", 112, (92, 136), wander=14, slack=2.2, empty=0.08, stri
 
 class Sample(NamedTuple):
     image: np.ndarray
-    points: np.ndarray  # the keypoints, then the window's centre
+    points: np.ndarray  # under each equivalent pose: the keypoints, then the window's centre
+    costs: np.ndarray  # of each equivalent
     window: float  # the window's side; 0 without the object
     surface: np.ndarray  # per heatmap cell: object coordinates in [0, 1], and how much of the object shows; or -1
+    objects: np.ndarray  # rows from known(), of which the first is the object's own
+
+
+class Source(Protocol):
+    role: Role
+
+    def sample(self, rng: np.random.Generator) -> Sample: ...
+
+
+def draw(source: Source, rng: np.random.Generator, count: int) -> list[np.ndarray]:
+    """Each field of so many samples, stacked."""
+    return [np.array(column) for column in zip(*(source.sample(rng) for _ in range(count)), strict=True)]
+
+
+def known(*objects: tuple[float, float, float, float]) -> np.ndarray:
+    """A row for each object in an image: its index in the cast, and its window's centre and side. The rest are 0."""
+    rows = np.zeros((MOST_OBJECTS, 4), np.float32)
+    rows[: len(objects)] = np.reshape(objects, (-1, 4))
+    return rows
+
+
+@dataclass(frozen=True)
+class Cast:
+    """The objects that are trained together, and their surroundings."""
+
+    views: list[sprites.Sprites]
+    rolls: list[float]  # in degrees
+    clutter: Clutter
+
+    def composers(self, role: Role) -> list["Composer"]:
+        return [Composer(role, self, index) for index in range(len(self.views))]
+
+
+class Crowd:
+    """A finder's images, of any of the objects. It has no use for their keypoints, which need not be as many."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self.sources, self.role = sources, FINDER
+
+    def sample(self, rng: np.random.Generator) -> Sample:
+        sample = self.sources[int(rng.integers(len(self.sources)))].sample(rng)
+        return sample._replace(points=sample.points[:1, -1:], costs=sample.costs[:1])
+
+
+class _Stage:
+    """An image in the making. It keeps count of how much still shows of each of the cast on it."""
+
+    def __init__(self, canvas: np.ndarray) -> None:
+        self.canvas = canvas
+        self.rows: list[tuple[float, float, float, float]] = []
+        self.areas: list[float] = []
+        self.showing: list[np.ndarray] = []
+
+    def lay(self, layer: np.ndarray, row: tuple[float, float, float, float] | None) -> None:
+        self.canvas = paste(self.canvas, layer)
+        alpha = cv2.extractChannel(layer, 3)
+        self.showing = [_behind(mask, alpha) for mask in self.showing]
+        if row is not None:
+            self.rows.append(row)
+            self.areas.append(cv2.sumElems(alpha)[0])
+            self.showing.append(alpha)
+
+    def objects(self, first: int | None) -> np.ndarray:
+        seen = [i for i, mask in enumerate(self.showing) if cv2.sumElems(mask)[0] > LEAST_SHOWING / 2 * self.areas[i]]
+        own = (0, 0, 0, 0) if first is None else self.rows[first]
+        return known(own, *(self.rows[i] for i in seen if i != first))
+
+
+def _behind(mask: np.ndarray, alpha: np.ndarray) -> np.ndarray:
+    return cv2.multiply(mask, 255 - alpha, scale=1 / 255)
 
 
 class Composer:
-    def __init__(self, role: Role, views: sprites.Sprites, clutter: Clutter, roll: float) -> None:
-        self.role, self.views, self.clutter, self.roll = role, views, clutter, np.radians(roll)
+    """Images of one of the cast."""
+
+    def __init__(self, role: Role, cast: Cast, index: int) -> None:
+        self.role, self.cast, self.index = role, cast, index
+        self.views, self.clutter, self.roll = cast.views[index], cast.clutter, np.radians(cast.rolls[index])
+        totals = self.views.colour[:20].sum((0, 1, 2))
+        self.colour = totals[:3] / max(totals[3], 1)
 
     def frame(self, rng: np.random.Generator) -> tuple[np.ndarray, float]:
         """Where to put the object: its window's centre and side."""
@@ -54,87 +139,83 @@ class Composer:
 
     def sample(self, rng: np.random.Generator) -> Sample:
         centre, window = self.frame(rng)
-        canvas = self.clutter.background(rng, self.role.side, window / 128 * rng.uniform(0.7, 1.5))
+        stage = _Stage(self.clutter.background(rng, self.role.side, window / 128 * rng.uniform(0.6, 1.8)))
         for _ in range(rng.integers(0, 3)):
-            canvas = paste(canvas, self._neighbour(rng, centre, window, rng.uniform(0, 0.5)))
+            stage.lay(*self._neighbour(rng, centre, window, rng.uniform(0, 0.7)))
         add = self._add_decoy if rng.random() < self.role.empty else self._add_object
-        sample = add(rng, canvas, centre, window)
+        sample = add(rng, stage, centre, window)
         image = degrade(sample.image, window, rng)
         if rng.random() < CUT:
             inside = _frame_edge(centre, window, self.role.side, rng)
             image = image * inside[..., None]
             sample.surface[..., 3] *= inside[:: self.role.stride, :: self.role.stride]
+            x, y = sample.objects[1:, 1:3].clip(0, self.role.side - 1).astype(int).T
+            sample.objects[1:, 3] *= inside[y, x]
         return sample._replace(image=image)
 
-    def _add_decoy(self, rng: np.random.Generator, canvas: np.ndarray, centre: np.ndarray, window: float) -> Sample:
+    def _add_decoy(self, rng: np.random.Generator, stage: _Stage, centre: np.ndarray, window: float) -> Sample:
         if rng.random() < 0.6:
-            canvas = paste(canvas, self._neighbour(rng, centre, window, 0))
-        return self.empty(canvas)
+            stage.lay(*self._neighbour(rng, centre, window, 0))
+        return self.empty(stage.canvas)._replace(objects=stage.objects(None))
 
     def empty(self, canvas: np.ndarray) -> Sample:
         cells = self.role.side // self.role.stride
-        nothing = np.zeros((self.views.keypoints.shape[1] + 1, 2), np.float32)
-        return Sample(canvas, nothing, 0.0, np.zeros((cells, cells, 4), np.float32))
+        _, equivalents, keypoints, _ = self.views.keypoints.shape
+        nothing = np.zeros((equivalents, keypoints + 1, 2), np.float32)
+        return Sample(canvas, nothing, self.views.costs[0], 0.0, np.zeros((cells, cells, 4), np.float32), known())
 
-    def _add_object(self, rng: np.random.Generator, canvas: np.ndarray, centre: np.ndarray, window: float) -> Sample:
+    def _add_object(self, rng: np.random.Generator, stage: _Stage, centre: np.ndarray, window: float) -> Sample:
         side, cells = self.role.side, self.role.side // self.role.stride
         index = rng.integers(len(self.views.colour))
         affine = placement(sprites.SIDE, np.zeros(2), window, rng.uniform(-self.roll, self.roll))
         # An object off the optical axis looks slightly stretched.
         affine = (np.eye(2) + rng.normal(0, 0.02, (2, 2))) @ affine
         affine[:, 2] += centre
-        layer = warp(self.views.colour[index], affine, side)
-        canvas = paste(_shadow(canvas, layer, window, rng), _relight(layer, rng))
-        canvas, showing = self._occlude(rng, canvas, layer[..., 3], centre, window)
+        layer, own = warp(self.views.colour[index], affine, side), len(stage.rows)
+        stage.canvas = shadow(stage.canvas, layer, window, rng)
+        stage.lay(relight(layer, rng), (self.index, centre[0], centre[1], window))
+        self._occlude(rng, stage, own, centre, window)
 
         surface = cv2.warpAffine(self.views.surface[index], affine, (side, side))
         small = cv2.resize(surface, (cells, cells), interpolation=cv2.INTER_AREA).astype(np.float32)
         small[..., :3] /= np.maximum(small[..., 3:], 1)
-        small[..., 3] = cv2.resize(showing, (cells, cells), interpolation=cv2.INTER_AREA) / 255
-        points = np.vstack([self.views.keypoints[index] @ affine[:, :2].T + affine[:, 2], centre])
-        return Sample(canvas, points.astype(np.float32), window, small)
+        small[..., 3] = cv2.resize(stage.showing[own], (cells, cells), interpolation=cv2.INTER_AREA) / 255
+        points = with_centre(self.views.keypoints[index] @ affine[:, :2].T + affine[:, 2], centre)
+        return Sample(stage.canvas, points, self.views.costs[index], window, small, stage.objects(own))
 
-    def _neighbour(self, rng: np.random.Generator, centre: np.ndarray, window: float, away: float) -> np.ndarray:
+    def _neighbour(
+        self, rng: np.random.Generator, centre: np.ndarray, window: float, away: float
+    ) -> tuple[np.ndarray, tuple[float, float, float, float] | None]:
+        """A layer, and its row if it is one of the cast."""
         # Things on the same table hide the object's foot more often than its top.
         bearing = rng.normal(np.pi / 2, 0.9) if rng.random() < 0.5 else rng.uniform(0, 2 * np.pi)
-        at = centre + away * window * np.array([np.cos(bearing), np.sin(bearing)])
-        return self.clutter.thing(rng, at, window * rng.uniform(0.4, 1.25), self.role.side, 0.2)
+        size = window * np.exp(rng.uniform(*np.log(NEIGHBOUR_SIZES)))
+        # A large thing stands further off.
+        at = centre + away * max(window, size) * np.array([np.cos(bearing), np.sin(bearing)])
+        who = int(rng.integers(len(self.cast.views)))
+        if who == self.index:
+            # Of two of the object, the refiner must read the one in the middle.
+            of_cast = away > TWIN_DISTANCE and 0.7 < size / window < 1.4 and rng.random() < PEERS
+        else:
+            of_cast = rng.random() < PEERS
+        if not of_cast:
+            layer = self.clutter.thing(rng, at, size, self.role.side, 0.2)
+            return painted(layer, self.colour) if rng.random() < LOOKALIKES else layer, None
+        views, roll = self.cast.views[who].colour, np.radians(self.cast.rolls[who])
+        layer = warp(
+            views[rng.integers(len(views))], placement(sprites.SIDE, at, size, rng.uniform(-roll, roll)), self.role.side
+        )
+        return relight(layer, rng), (who, at[0], at[1], size)
 
-    def _occlude(
-        self, rng: np.random.Generator, canvas: np.ndarray, alpha: np.ndarray, centre: np.ndarray, window: float
-    ) -> tuple[np.ndarray, np.ndarray]:
-        showing = alpha = np.ascontiguousarray(alpha)
+    def _occlude(self, rng: np.random.Generator, stage: _Stage, own: int, centre: np.ndarray, window: float) -> None:
         for _ in range(rng.choice(4, p=[0.15, 0.35, 0.3, 0.2])):
-            layer = self._neighbour(rng, centre, window, rng.uniform(0.15, 0.55))
-            left = cv2.multiply(showing, 255 - layer[..., 3], scale=1 / 255)
-            if cv2.sumElems(left)[0] > 0.3 * cv2.sumElems(alpha)[0]:
-                canvas, showing = paste(canvas, layer), left
-        return canvas, showing
+            layer, row = self._neighbour(rng, centre, window, rng.uniform(0.15, 0.55))
+            if cv2.sumElems(_behind(stage.showing[own], layer[..., 3]))[0] > LEAST_SHOWING * stage.areas[own]:
+                stage.lay(layer, row)
 
 
-def _shadow(canvas: np.ndarray, layer: np.ndarray, window: float, rng: np.random.Generator) -> np.ndarray:
-    if rng.random() < 0.5:
-        return canvas
-    shift = np.column_stack([np.eye(2), rng.normal((0, 0.04), 0.04) * window])
-    shade = cv2.blur(cv2.warpAffine(layer[..., 3], shift, layer.shape[:2]), (int(window / 10) + 1,) * 2)
-    light = 255 - cv2.convertScaleAbs(shade, alpha=rng.uniform(0.2, 0.7))
-    return cv2.multiply(canvas, cv2.cvtColor(light, cv2.COLOR_GRAY2RGB), scale=1 / 255)
-
-
-def _relight(layer: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Uneven, tinted light, as neighbours cast it, and harder than a smooth scan shows."""
-    *totals, opacity = cv2.sumElems(layer)
-    hardness = 0.9 + 1.3 * rng.random() ** 1.5
-    # Stretch the brightness about its mean, which scales with alpha in a premultiplied layer.
-    stretch = np.eye(4)
-    stretch[:3, :3] += (hardness - 1) / 3
-    stretch[:3, 3] = (1 - hardness) * np.mean(totals) / max(opacity, 1)
-    stretch[:3] *= rng.uniform(0.7, 1.05)
-    layer = cv2.transform(layer, stretch)
-    gain = rng.uniform(0.9, 1.1) * (1 + rng.normal(0, 0.035, 4) + rng.normal(0, 0.08, (4, 4, 1)))
-    gain[..., 3] = 1
-    field = cv2.resize(gain.astype(np.float32), layer.shape[:2], interpolation=cv2.INTER_LINEAR)
-    return cv2.multiply(layer, field, dtype=cv2.CV_8U)
+def with_centre(keypoints: np.ndarray, centre: np.ndarray) -> np.ndarray:
+    return np.concatenate([keypoints, np.broadcast_to(centre, (len(keypoints), 1, 2))], 1, dtype=np.float32)
 
 
 def _frame_edge(centre: np.ndarray, window: float, side: int, rng: np.random.Generator) -> np.ndarray:
@@ -149,14 +230,14 @@ def _frame_edge(centre: np.ndarray, window: float, side: int, rng: np.random.Gen
     return inside
 
 
-def preview(composer: Composer, columns: int = 10, rows: int = 4) -> np.ndarray:
+def preview(composer: Source, columns: int = 10, rows: int = 4) -> np.ndarray:
     """A sheet of training images with their keypoints, to check before an hour is spent on them."""
     rng, tiles = np.random.default_rng(0), []
     for _ in range(columns * rows):
         sample = composer.sample(rng)
         zoom = 128 / composer.role.side
         tile = cv2.resize(sample.image, (128, 128))
-        for u, v in np.round(zoom * (sample.points[:-1] + 0.5) - 0.5).astype(int) if sample.window else ():
+        for u, v in np.round(zoom * (sample.points[0, :-1] + 0.5) - 0.5).astype(int) if sample.window else ():
             cv2.circle(tile, (u, v), 1, (0, 255, 0), -1)
         tiles.append(tile)
     return np.vstack([np.hstack(tiles[row * columns : (row + 1) * columns]) for row in range(rows)])

@@ -8,9 +8,9 @@ import torch
 from torch import Tensor
 
 from .export import MEAN_CONFIDENCE
-from .loss import ABOUT_RIGHT, Batch, stack
+from .loss import ABOUT_RIGHT, Batch, tensors
 from .network import Finder, Network, Refiner, cell_centres
-from .samples import Composer
+from .samples import FINDER, Source, draw
 
 IMAGES, BATCH = 1000, 50
 # The shares found at which each network is good, and of some use. The finder may miss more, since the search gives
@@ -24,12 +24,12 @@ class Score(NamedTuple):
     text: str
 
 
-def measure(network: Network, composer: Composer) -> Score:
+def measure(network: Network, source: Source) -> Score:
     rng = np.random.default_rng(0)
-    batches = (stack([composer.sample(rng) for _ in range(BATCH)], torch.device("cpu")) for _ in range(IMAGES // BATCH))
+    batches = (tensors(draw(source, rng, BATCH), torch.device("cpu")) for _ in range(IMAGES // BATCH))
     with torch.no_grad():
         if isinstance(network, Finder):
-            return _finder_score(network, composer, batches)
+            return _finder_score(network, batches)
         return _refiner_score(network, batches)
 
 
@@ -37,16 +37,17 @@ def _share(flags: Tensor) -> float:
     return flags.float().mean().item()
 
 
-def _finder_score(network: Finder, composer: Composer, batches: Iterator[Batch]) -> Score:
+def _finder_score(network: Finder, batches: Iterator[Batch]) -> Score:
     """The object is found if the best cell is near it, and beats the best of nine in ten images without it."""
     parts = []
     for batch in batches:
-        logits = network(batch.image)[:, 0]
-        at, (top, cell) = cell_centres(composer.role, logits.shape[-1]), logits.flatten(1).max(1)
-        miss = (torch.cartesian_prod(at, at).flip(1)[cell] - batch.points[:, -1]).norm(dim=1)
+        which = batch.objects[:, 0, 0].long()
+        logits = network(batch.image)[torch.arange(len(which)), 2 * which]
+        at, (top, cell) = cell_centres(FINDER, logits.shape[-1]), logits.flatten(1).max(1)
+        miss = (torch.cartesian_prod(at, at).flip(1)[cell] - batch.points[:, 0, -1]).norm(dim=1)
         parts.append((top, miss, batch.window))
     top, miss, window = map(torch.cat, zip(*parts, strict=True))
-    near = miss < (window / 4).clamp_min(composer.role.stride)
+    near = miss < (window / 4).clamp_min(FINDER.stride)
     found = _share((near & (top > top[window == 0].quantile(0.9)))[window > 0])
     return Score("finder", found, f"finds {found:.0%} of the objects")
 
@@ -56,8 +57,8 @@ def _refiner_score(network: Refiner, batches: Iterator[Batch]) -> Score:
     parts = []
     for batch in batches:
         rows = network(batch.image)[:, :-1]
-        errors = (rows[..., :2] - batch.points[:, :-1]).norm(dim=2)
-        parts.append((rows[..., 2].mean(1) >= MEAN_CONFIDENCE, errors.median(1).values, batch.window))
+        errors = (rows[:, None, :, :2] - batch.points[:, :, :-1]).norm(dim=3).median(2).values
+        parts.append((rows[..., 2].mean(1) >= MEAN_CONFIDENCE, errors.min(1).values, batch.window))
     believed, error, window = map(torch.cat, zip(*parts, strict=True))
     present = window > 0
     found = _share((believed & (error < ABOUT_RIGHT))[present])
@@ -75,4 +76,4 @@ def verdict(scores: list[Score]) -> str:
     advice = "Run it again with more --images, or with narrower --elevation and --roll."
     if all(score.found >= USABLE[score.role] for score in scores):
         return f"Verdict: usable, but it will miss hard frames. {advice}"
-    return f"Verdict: not good enough to use. {advice} A symmetric object cannot do better."
+    return f"Verdict: not good enough to use. {advice} If it is symmetric, say so with --symmetry."

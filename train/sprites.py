@@ -1,13 +1,15 @@
 """Render an object once from many views, for pasting into training images."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
 from .files import replacing
+from .mesh import Mesh
 from .render import Renderer, look_along, project
+from .symmetry import NONE, Symmetry
 
 SIDE = 160
 # The window is the square that a network is asked to frame, in diameters of the bounding sphere. A sprite shows it.
@@ -35,10 +37,11 @@ class Views:
 class Sprites:
     colour: np.ndarray  # premultiplied RGBA
     surface: np.ndarray  # premultiplied object coordinates in [0, 255], and alpha
-    keypoints: np.ndarray
+    keypoints: np.ndarray  # under each of a few equivalent poses, of which the surface is the first's
+    costs: np.ndarray  # of each of those
 
     def part(self, which: slice) -> "Sprites":
-        return Sprites(self.colour[which], self.surface[which], self.keypoints[which])
+        return Sprites(self.colour[which], self.surface[which], self.keypoints[which], self.costs[which])
 
 
 def window_side(radius: float, distance: float) -> float:
@@ -46,12 +49,13 @@ def window_side(radius: float, distance: float) -> float:
     return float(2 * WINDOW * np.tan(np.arcsin(min(radius / distance, 0.9))))
 
 
-def render(renderer: Renderer, keypoints: np.ndarray, views: Views, count: int, seed: int) -> Sprites:
+def render(
+    renderer: Renderer, keypoints: np.ndarray, views: Views, count: int, seed: int, symmetry: Symmetry = NONE
+) -> Sprites:
     rng, mesh = np.random.default_rng(seed), renderer.mesh
-    coordinates = ((mesh.vertices - mesh.centre) / np.maximum(mesh.size, 1e-9) + 0.5).astype(np.float32)
     paint = 0.9 * mesh.colours.mean()
     colour, surface = np.zeros((2, count, SIDE, SIDE, 4), np.uint8)
-    pixels = np.zeros((count, len(keypoints), 2), np.float32)
+    pixels, costs = [], []
     for i in tqdm(range(count), "rendering", mininterval=2, leave=False, delay=5):
         rotation = views.sample(rng)
         distance = mesh.radius / rng.uniform(*(CLOSE_NEARNESS if rng.random() < CLOSE_SHARE else USUAL_NEARNESS))
@@ -66,18 +70,35 @@ def render(renderer: Renderer, keypoints: np.ndarray, views: Views, count: int, 
             near = np.abs(mesh.vertices - spot) @ rng.uniform(0.3, 1, 3) < mesh.radius * rng.uniform(0.02, 0.15)
             shaded[near] *= rng.uniform(0.3, 1.3)
         shaded *= rng.uniform(0.75, 1.1) * (paint / shaded[::16].mean()) ** 0.8
-        values = np.hstack([np.minimum(shaded, 1), coordinates]).astype(np.float32)
+        places, cost = symmetry.labels(np.vstack([keypoints, np.eye(3), np.zeros(3)]), -shift @ rotation)
+        values = np.hstack([np.minimum(shaded, 1), _coordinates(mesh, places[0, -4:])]).astype(np.float32)
         image = renderer.draw(values, camera, rotation, shift, (SIDE, SIDE), 0.8 * contrast) * 255 + 0.5
         colour[i], surface[i] = image[..., [0, 1, 2, 6]], image[..., 3:]
-        pixels[i] = project(camera, keypoints @ rotation.T + shift)
-    return Sprites(colour, surface, pixels)
+        pixels.append([project(camera, points[:-4] @ rotation.T + shift) for points in places])
+        costs.append(cost)
+    return Sprites(colour, surface, np.array(pixels, np.float32), np.array(costs, np.float32))
 
 
-def save(sprites: Sprites, path: Path) -> None:
-    with replacing(path) as draft, draft.open("wb") as file:
-        np.savez(file, **vars(sprites))
+def _coordinates(mesh: Mesh, frame: np.ndarray) -> np.ndarray:
+    """The vertices in the mesh's box, from 0 to 1, in a frame that is given as its axes' tips and its origin."""
+    local = (mesh.vertices - frame[3]) @ (frame[:3] - frame[3]).T
+    return np.asarray(((local - mesh.centre) / np.maximum(mesh.size, 1e-9) + 0.5).clip(0, 1))
 
 
-def load(path: Path) -> Sprites:
-    with np.load(path) as stored:
-        return Sprites(**stored)
+def _files(folder: Path) -> list[Path]:
+    return [folder / f"{field.name}.npy" for field in fields(Sprites)]
+
+
+def saved(folder: Path) -> bool:
+    return all(path.exists() for path in _files(folder))
+
+
+def save(sprites: Sprites, folder: Path) -> None:
+    for path in _files(folder):
+        with replacing(path) as draft:
+            np.save(draft, getattr(sprites, path.stem))
+
+
+def load(folder: Path) -> Sprites:
+    """The files are mapped, so that several processes share them."""
+    return Sprites(*(np.asarray(np.load(path, mmap_mode="r")) for path in _files(folder)))

@@ -10,9 +10,16 @@ from torch import Tensor
 from . import InputError
 from .layers import Conv
 from .network import Network
+from .samples import Role
 
 # About the length that a kernel settles at under Muon. It sets how fast a borrowed kernel turns.
 KERNEL_LENGTH = 2.0
+
+
+def network_file(folder: Path, role: Role) -> Path:
+    """Objects that were trained together keep their finder in the folder above."""
+    own, shared = folder / f"{role.name}.onnx", folder / ".." / f"{role.name}.onnx"
+    return shared if shared.exists() and not own.exists() else own
 
 
 def borrow(network: Network, path: Path, images: Tensor) -> None:

@@ -1,0 +1,112 @@
+"""The command line."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import mesh
+
+UP_AXES = {
+    sign + name: axis * float(sign + "1") for name, axis in zip("xyz", np.eye(3), strict=True) for sign in ("", "-")
+}
+# The refiner needs the most for every view, and fewer for fewer views.
+FINDER_IMAGES, REFINER_IMAGES = 300_000, (150_000, 400_000)
+# Refiners of several objects learn this share of their images together.
+TOGETHER = 0.45
+START = Path(__file__).parent.parent / "models/racecar"
+# These are given once for all meshes, or once for each.
+DEFAULTS = {
+    "name": None,
+    "bop_id": None,
+    "keypoints": None,
+    "symmetry": "auto",
+    "up": "z",
+    "elevation": (-90, 90),
+    "roll": 180,
+}
+ABOUT = (
+    "Train an object folder from a mesh, or several that share a finder. Run it again to go on from where it stopped."
+)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("train/run", description=ABOUT)
+    add = parser.add_argument
+    add("meshes", metavar="mesh", type=Path, nargs="+", help="PLY, STL, OBJ or GLB")
+    add("--unit", required=True, choices=mesh.METRES_PER_UNIT, help="of the mesh and the keypoints")
+    add("--out", required=True, type=Path, help="the object folder to write; of several meshes, OUT/NAME")
+    add("--backgrounds", type=Path, metavar="DIR", help="photos without the object, besides the built-in ones")
+    add("--distractors", type=Path, nargs="+", default=[], metavar="MESH", help="other things that it may be among")
+    both: dict[str, Any] = {"nargs": 2, "metavar": ("FINDER", "REFINER")}
+    add("--images", type=int, help="for each object (default: 300000, and 150000 to 400000 by the views)", **both)
+    add("--minutes", type=float, help="train by the clock, in place of --images", **both)
+    add("--start", default=START, metavar="DIR", help="an object folder to start from, or none (default: the car's)")
+    add("--real", type=Path, metavar="SCENE", help="fine-tune on a BOP scene, which must then stay out of calibration")
+    add("--real-images", type=int, default=20_000, help="to fine-tune each network on (default: 20000)")
+    add("--real-minutes", type=float, help="for each network, in place of --real-images")
+    add("--renders", type=int, default=8000, help="views of each object (default: 8000)")
+    add("--only", choices=("preview", "finder", "refiner"), help="stop at the preview sheet, or train one network")
+    add("--work", type=Path, metavar="DIR", help="for renders and checkpoints (default: OUT.work)")
+
+    group = parser.add_argument_group("of an object", "With several meshes, give these once, or once for each mesh.")
+
+    def each(flag: str, **options: Any) -> None:
+        group.add_argument(flag, action="append", **options)
+
+    each("--name", help="the object's name (default: the folder's, or of several, the mesh's)")
+    each("--bop-id", type=int, help="the object's id in BOP scenes")
+    each("--keypoints", metavar="FILE[#KEY/KEY]", help="a JSON list of [x, y, z] (default: 24 spread over the mesh)")
+    each("--symmetry", help="auto (default), none, z for any turn about z, z:2 for a half turn, or z+x:2 for both")
+    each("--up", choices=UP_AXES, help="the mesh's axis that points up; write --up=-y (default: z)")
+    each("--elevation", nargs=2, type=float, metavar=("LOW", "HIGH"), help="of the camera, degrees")
+    each("--roll", type=float, help="the most that the camera rolls, degrees (default: 180)")
+    return parser
+
+
+def parse(words: list[str] | None = None) -> argparse.Namespace:
+    """Each of DEFAULTS comes back as a list, with an entry for each mesh."""
+    parser = _parser()
+    args = parser.parse_args(words)
+    count = len(args.meshes)
+    for key, default in DEFAULTS.items():
+        given = getattr(args, key) or [default]
+        if count > 1 and len(given) not in (1, count):
+            parser.error(
+                f"--{key.replace('_', '-')} is given {len(given)} times; give it once, or for each of {count} meshes"
+            )
+        setattr(args, key, given if len(given) == count else given[-1:] * count)
+    fallbacks = [path.stem for path in args.meshes] if count > 1 else [args.out.resolve().name]
+    args.name = [name or fallback for name, fallback in zip(args.name, fallbacks, strict=True)]
+    if fault := _fault(args):
+        parser.error(fault)
+    if not args.images:
+        finder, refiner = np.mean(list(map(default_images, args.elevation, args.roll)), axis=0)
+        # A shared finder learns from every object in an image.
+        args.images = int(finder / np.sqrt(count)), int(refiner)
+    return args
+
+
+def _fault(args: argparse.Namespace) -> str | None:
+    if not all(-90 <= low <= high <= 90 for low, high in args.elevation):
+        return "--elevation wants LOW <= HIGH, both within 90 degrees of the horizon"
+    amounts = [args.renders, *(args.images or []), args.real_images, *(args.minutes or []), args.real_minutes]
+    if not (all(n is None or 0 < n < np.inf for n in amounts) and all(0 <= roll <= 180 for roll in args.roll)):
+        return "--renders, images and minutes must be positive, and --roll from 0 to 180"
+    if args.real and args.bop_id[0] is None:
+        return "--real needs --bop-id, to find the object among the scene's labels"
+    if len(args.meshes) == 1:
+        return None
+    if args.real:
+        return "--real takes one mesh; fine-tune each object afterwards, with --start OUT/NAME"
+    if len(set(args.name)) < len(args.name) or any(Path(name).name != name or name == ".." for name in args.name):
+        return f"each mesh needs a --name of its own, which a folder can have; they are {args.name}"
+    ids = [number for number in args.bop_id if number is not None]
+    return "each mesh needs a --bop-id of its own" if len(set(ids)) < len(ids) else None
+
+
+def default_images(elevation: tuple[float, float], roll: float) -> tuple[int, int]:
+    share_of_views = np.ptp(np.sin(np.radians(elevation))) / 2 * roll / 180
+    fewest, most = REFINER_IMAGES
+    return FINDER_IMAGES, max(fewest, int(round(most * np.sqrt(share_of_views), -3)))
