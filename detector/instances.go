@@ -68,7 +68,7 @@ func (d *Detector) Find(s *Sight, held []Instance, effort Effort) ([]Instance, e
 }
 
 // followAll looks where each instance was. Where two are drawn to one, as when one hides the other, it is the one
-// that moved less.
+// that is sure and moved less.
 func (d *Detector) followAll(s *Sight, held []Instance) (all []Instance, err error) {
 	moved := map[int]float64{}
 	for _, last := range held {
@@ -77,7 +77,10 @@ func (d *Detector) followAll(s *Sight, held []Instance) (all []Instance, err err
 		if err != nil {
 			return nil, err
 		}
-		moved[last.ID] = keypointGap(found, last.Detection) + distance(found.next.centre, last.next.centre)
+		moved[last.ID] = math.Inf(1)
+		if d.isSure(found) {
+			moved[last.ID] = keypointGap(found, last.Detection)
+		}
 		all = append(all, Instance{Detection: found, ID: last.ID, Tracked: true})
 	}
 	slices.SortStableFunc(all, func(a, b Instance) int { return cmp.Compare(moved[a.ID], moved[b.ID]) })

@@ -57,7 +57,7 @@ func Calibrate(ctx context.Context, frames []Labelled, settings conformal.Settin
 		c.Cameras = nil
 		return c, c.Warnings(level), ctx.Err()
 	}
-	warnings = append(c.Warnings(level), tailWarning(passed, samples, alpha), NeighbourWarning(passed), mirrorWarning(frames))
+	warnings = append(c.Warnings(level), unmatchedWarning(passed), tailWarning(passed, samples, alpha), NeighbourWarning(passed), mirrorWarning(frames))
 	if 2*vague > len(passed) {
 		warnings = append(warnings, fmt.Sprintf("at alpha %g the bounds are true but of no use: on %d of %d frames they allow a right angle, or half the distance; "+
 			"raise alpha, tighten the gate, or check the labels", alpha, vague, len(passed)))

@@ -91,6 +91,14 @@ func tailWarning(passed []Labelled, samples []conformal.Sample, alpha float64) s
 		len(wrong), len(passed), alpha, tolerated, effect, advice)
 }
 
+func unmatchedWarning(passed []Labelled) string {
+	matched := len(slices.DeleteFunc(slices.Clone(passed), func(f Labelled) bool { return f.Unmatched }))
+	if matched == len(passed) {
+		return ""
+	}
+	return fmt.Sprintf("%d of %d detections match no label, and count as misses; label every instance that is in view", len(passed)-matched, len(passed))
+}
+
 // NeighbourWarning is empty unless most frames show nearly the pose of the one before.
 func NeighbourWarning(frames []Labelled) string {
 	frames = slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return f.Further })

@@ -54,6 +54,7 @@ refiner:
     kind: coordinates
     columns: [x, y, score, deviation]
     window_unit: 100.0
+instances: 4
 gate: {mean_confidence: 0.8, inliers: 14, inlier_error: 7.0}
 surface:
 - [-0.181, 0.0554, 0.0472]

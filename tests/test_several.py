@@ -1,0 +1,148 @@
+"""Several objects, several of one, and symmetric ones, through the commands."""
+
+import json
+
+import numpy as np
+import pytest
+from rosbags.rosbag2 import Reader
+from scipy.spatial.transform import Rotation
+
+from rig import DEMO_BAG, RACECAR
+from rig.frames import picture_of
+from rig.geometry import line_level, position, rotation
+from train import flight
+
+from . import several
+from .nodes import RELEASED
+from .support import CAN, parse, replay, slue
+
+
+def numbers(lines):
+    return [{key: value for key, value in line.items() if key != "ms"} for line in lines]
+
+
+@pytest.fixture(scope="module")
+def scene(tmp_path_factory, frames):
+    """Every fifth frame of the demo."""
+    pictures = [np.array(picture_of(f.image)) for f in frames[::5]]
+    labels = [[(rotation(f.truth), position(f.truth))] for f in frames[::5]]
+    return several.write_scene(tmp_path_factory.mktemp("demo") / "scene", pictures, labels)
+
+
+def test_each_object_gets_the_answers_that_it_gets_alone(tmp_path, scene):
+    old = several.variant(tmp_path / "old", RELEASED, name="old car")
+    folders = {"racecar": RACECAR, "lmo-can": CAN, "old car": old}
+    done = slue("replay", *(f"--object={f}" for f in folders.values()), "--out", tmp_path / "bag", scene)
+    lines = parse(done)
+    assert "for that object alone" in done.stderr
+    assert [line["object"] for line in lines] == 36 * list(folders)
+    for i, folder in enumerate(folders.values()):
+        assert numbers(lines[i::3]) == numbers(replay(scene, folder=folder))
+    assert [{line["status"] for line in lines[i::3]} for i in (0, 1)] == [{"ok"}, {"too_few_keypoints"}]
+    with Reader(tmp_path / "bag") as bag:
+        counts = {topic: info.msgcount for topic, info in bag.topics.items()}
+    assert (counts["/slue/ellipsoid"], counts["/slue/ellipsoids"], counts["/slue/racecar/pose"]) == (108, 36, 36)
+    assert "/slue/pose" not in counts
+
+
+def test_a_shared_finder_gives_each_object_its_own_maps(tmp_path, scene):
+    ghost, car = several.sharing_a_finder(tmp_path / "both")
+    several.calibrated(car, "--no-track")
+    alone = several.calibrated(several.variant(tmp_path / "alone"), "--no-track")
+    twin = several.variant(tmp_path / "both/twin", car, name="twin")
+    lines = replay(scene, "--object", twin, folder=car)
+    assert numbers(lines[::2]) == numbers(replay(scene, folder=alone))
+    assert [line["t"] for line in lines[1::2]] == [line["t"] for line in lines[::2]]
+    assert (
+        "another model"
+        in slue("replay", "--object", ghost, "--calibration", car / "calibration.json", scene, code=1).stderr
+    )
+
+
+def test_objects_that_would_be_confused_are_refused(tmp_path):
+    second = several.variant(tmp_path / "second", name="racecar_1")
+    for flags, fault in (
+        (["--object", RACECAR], "set instances"),
+        (["--object", second], "share a TF frame"),
+        (["--object", CAN, "--calibration", CAN / "calibration.json"], "one for each"),
+    ):
+        assert fault in slue("replay", "--object", RACECAR, *flags, DEMO_BAG, code=1).stderr
+
+
+def test_one_table_has_every_object_and_outlives_one_that_fails(tmp_path, scene):
+    several.variant(tmp_path / "all/a", bop_id=1)
+    several.variant(tmp_path / "all/b", CAN, bop_id=1)
+    flags = ["--sample", 2, "--splits", 2, "--out", tmp_path / "out"]
+    assert "lmo-can: " in slue("eval", "--object", tmp_path / "all", *flags, scene, code=1).stderr
+    table = json.loads((tmp_path / "out/report.json").read_text())
+    car, can = table["objects"]
+    assert (car["labels"], car["bounded"], car["within_5px"], car["add_s"]) == (36, 1, 1, pytest.approx(1, abs=0.1))
+    assert [[order["order"] for order in row["orders"]] for row in car["paper"]] == [[1, 2], [1]]
+    assert car["paper"][1]["set"] < car["paper"][1]["keypoints"] == pytest.approx(0.6, abs=0.15)
+    assert "passed the gate" in can["fault"]
+    assert (tmp_path / "out" / car["folder"] / "report.html").exists()
+
+
+def test_two_cars_are_matched_to_their_labels_and_one_without_a_label_is_a_miss(tmp_path):
+    pictures, cars = zip(*several.crossing(), strict=True)
+    folder = several.variant(tmp_path / "car", bop_id=1)
+    # The labels' order must not matter.
+    mixed = [pair[:: (-1) ** i] for i, pair in enumerate(cars)]
+    reports = []
+    for name, labels in (("both", mixed), ("one", [pair[:1] for pair in cars])):
+        scene = several.write_scene(tmp_path / name, pictures, labels)
+        flags = ["--calibration", folder / "calibration.json", "--methods", "fit-1", "--out", scene / "report"]
+        slue("eval", "--object", folder, *flags, scene)
+        reports.append(json.loads((scene / "report/report.json").read_text()))
+    both, one = reports
+    assert (both["frames"], both["unmatched"]) == (24, 0)
+    assert both["frames_passed"] == one["frames_passed"] >= 22
+    assert both["held_out"][0]["set"]["value"] > 0.7
+    assert one["unmatched"] >= 10
+    assert one["held_out"][0]["ellipsoid"]["value"] <= 12 / one["frames_passed"]
+
+
+def test_a_still_shows_both_cars_unless_the_calibration_sought_one(tmp_path):
+    picture, cars = several.crossing()[3]
+    scene = several.write_scene(tmp_path / "scene", [picture], [cars])
+    lines = replay(scene)
+    assert [line["instance"] for line in lines] == [0, 1]
+    assert all(min(np.linalg.norm(at - line["t"]) for line in lines) < 0.05 for _, at in cars)
+    one = several.calibrated(several.variant(tmp_path / "one", instances=1))
+    assert len(replay(scene, folder=one)) == 1
+    # A calibration that sought one still opens, and lends its probability to no second.
+    done = slue("replay", "--object", RACECAR, "--calibration", one / "calibration.json", scene)
+    assert len(parse(done)) == 1
+    assert "sought no more" in done.stderr
+
+
+@pytest.mark.parametrize("turns", [{"turns": 2}, {}], ids=["half turn", "axis"])
+def test_any_equivalent_will_do_as_a_label(tmp_path, frames, turns):
+    """The car is only said to be symmetric, so its labels may be spoilt by those turns at no cost."""
+    folder = several.variant(tmp_path / "car", bop_id=1, symmetries=[{"axis": [0, 0, 1], **turns}])
+    chosen = frames[::9]
+    spins = Rotation.from_rotvec(np.outer(np.arange(len(chosen)), (0, 0, np.pi if turns else 1))).as_matrix()
+    labels = [[(rotation(f.truth) @ spin, position(f.truth))] for f, spin in zip(chosen, spins, strict=True)]
+    scene = several.write_scene(tmp_path / "scene", [np.array(picture_of(f.image)) for f in chosen], labels)
+    slue("calibrate", "--object", folder, "--out", folder / "calibration.json", scene)
+    lines = replay(scene, folder=folder)
+    assert np.median([line["max_angle"] for line in lines]) < np.radians(5)
+    if turns:
+        inside = [line_level(line, rotation(f.truth), position(f.truth)) for line, f in zip(lines, chosen, strict=True)]
+        assert np.mean(np.array(inside) <= 1) >= 0.9
+        assert "axis" not in lines[0]
+    else:
+        tilts = np.arccos([rotation(f.truth)[:, 2] @ line["axis"] for line, f in zip(lines, chosen, strict=True)])
+        assert np.mean(tilts <= [line["axis_angle"] for line in lines]) >= 0.9
+
+
+def test_the_equivalent_does_not_jump_where_the_networks_does(tmp_path):
+    """A network changes its equivalent at some views. A cut to the car that faces the other way stands in for that."""
+    world, (phase, view, eye) = several.world(), flight.moment(1, 0)
+    ways = [flight.heading(phase) * turn for turn in ((1, 1, 1), (-1, -1, 1), (1, 1, 1))]
+    pictures = [several.to_bytes(world.photograph([(way, flight.track(phase))], view, eye, 1)) for way in ways]
+    scene = several.write_scene(tmp_path / "scene", pictures, [[]] * 3)
+    symmetric = several.calibrated(several.variant(tmp_path / "car", symmetries=[{"axis": [0, 0, 1], "turns": 2}]))
+    for folder, step in ((RACECAR, 180), (symmetric, 0)):
+        turns = Rotation.from_matrix([np.reshape(line["R"], (3, 3)) for line in replay(scene, folder=folder)])
+        assert np.degrees((turns[1:] * turns[:-1].inv()).magnitude()) == pytest.approx([step, step], abs=4)
