@@ -9,10 +9,26 @@ import (
 	"slue/solver"
 )
 
+type attempt struct{ width, gap float64 }
+
 // attempts are tried in turn until one ends in a proof. The width multiplies the frame's scale. The gap is in
 // log det: 1e-3 is 0.05% in volume. The later gaps give up volume for multipliers further inside their cones, which
 // sets that are nearly unbounded need.
-var attempts = [...]struct{ width, gap float64 }{{1, 1e-3}, {4, 1e-3}, {1, 0.3}, {4, 3}, {1, 20}, {16, 100}}
+var attempts = []attempt{{1, 1e-3}, {4, 1e-3}, {1, 0.3}, {4, 3}, {1, 20}, {16, 100}}
+
+// At order 1, a fit set starts with one of these, which take a seventh fewer steps for 0.1% more volume. Before its
+// cap is proved, the relaxation's set is wider than the linearised one, and afterwards it is narrower.
+var uncapped, capped = attempt{1.5, 1e-2}, attempt{0.6, 1e-2}
+
+func (t *Task) attempts() []attempt {
+	switch {
+	case t.Set.Fit == nil || t.Order > 1:
+		return attempts
+	case t.capSquared == 0:
+		return append([]attempt{uncapped}, attempts...)
+	}
+	return append([]attempt{capped}, attempts...)
+}
 
 const (
 	// A certificate from this many times the gap is kept, in case rounding spoils the last one.
@@ -73,7 +89,7 @@ func (t *Task) Raise(ctx context.Context) error {
 func (w *workspace) prove(ctx context.Context, t *Task) (proof *Proof, iterations int, err error) {
 	m := newModel(t)
 	parts := m.parts(t)
-	for _, attempt := range attempts {
+	for _, attempt := range t.attempts() {
 		problem := m.problem(t.frame.sizes(m.ring, attempt.width))
 		whitening, ok := m.whitening(parts, problem.Scale)
 		if !ok {
