@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -46,6 +47,9 @@ func (o Observer) Close() (err error) {
 //
 // To track any object, one worker must see every frame, wanted or not. The other cores then decode ahead of it.
 func (o Observer) Each(ctx context.Context, source Source, tracks []bool, wanted func(Item) bool, visit func(*Observed) error) error {
+	if len(o) == 1 {
+		return o.eachAlone(ctx, source, tracks, wanted, visit)
+	}
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
 	defer running.Wait()
@@ -93,6 +97,22 @@ func (o Observer) Each(ctx context.Context, source Source, tracks []bool, wanted
 		}
 	}
 	return readErr
+}
+
+// eachAlone is Each for one core, on which stages that overlap would only push each other out of its caches.
+func (o Observer) eachAlone(ctx context.Context, source Source, tracks []bool, wanted func(Item) bool, visit func(*Observed) error) error {
+	return source.Each(func(item Item) error {
+		keep := wanted == nil || wanted(item)
+		if !keep && !slices.Contains(tracks, true) {
+			return ctx.Err()
+		}
+		item.Stamp = item.Header.Stamp.SinceEpoch()
+		seen, image := o[0].Observe(item.Frame, tracks)
+		if !keep {
+			return ctx.Err()
+		}
+		return cmp.Or(visit(&Observed{item, seen, image}), ctx.Err())
+	})
 }
 
 // A job observes one frame. Jobs are made in the frames' order, and may all be started at once.
