@@ -77,7 +77,8 @@ def replay(program: str, folder: Path, data: Path) -> tuple[list[Line], float]:
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     done = subprocess.run([program, "replay", "--object", folder, *crops, data], capture_output=True, check=True)
     lines = [json.loads(line) for line in done.stdout.splitlines()]
-    return lines, 1000 * (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before) / len(lines)
+    frames = len({line["id"] for line in lines})
+    return lines, 1000 * (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before) / frames
 
 
 def judge(line: Line, label: Line, surface: np.ndarray) -> list[float]:

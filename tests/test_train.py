@@ -9,6 +9,7 @@ import pytest
 import trimesh
 
 from rig import DEMO_BAG, ROOT
+from rig.bottle import bottle
 from train import InputError, arguments, clutter, likeness, mesh, racecar, real, render, samples, sprites, symmetry
 from train.arguments import default_images
 
@@ -22,10 +23,6 @@ def car():
     return mesh.from_parts(racecar.parts())
 
 
-def bottle(**options):
-    return trimesh.creation.revolve([(0, 0), (1, 0), (1, 3), (0.3, 4), (0.3, 5), (0, 5)], sections=64, **options)
-
-
 TURN = trimesh.transformations.rotation_matrix(1, (1, 2, 3))
 
 
@@ -36,7 +33,7 @@ TURN = trimesh.transformations.rotation_matrix(1, (1, 2, 3))
         (trimesh.creation.box((1, 1, 1), TURN), 24, False),
         (trimesh.creation.cylinder(1, 3, sections=6), 12, False),
         (trimesh.creation.cylinder(1, 3, sections=64), 2, True),
-        (bottle(transform=TURN), 1, True),
+        (bottle().apply_transform(TURN), 1, True),
     ],
     ids=["box", "cube", "nut", "tin", "bottle"],
 )
@@ -50,9 +47,9 @@ def test_symmetries_are_found_whole(solid, rotations, spins):
 
 
 def test_paint_breaks_a_symmetry(car):
-    labelled = bottle().subdivide_to_size(0.3)
+    labelled = bottle()
     x, _, z = labelled.vertices.T
-    labelled.visual.vertex_colors = np.where(((x > 0.7) & (z > 1) & (z < 2.5))[:, None], (255, 0, 0), 200)
+    labelled.visual.vertex_colors = np.where(((x > 0.026) & (z > 0.04) & (z < 0.12))[:, None], (255, 0, 0), 200)
     found, remark = likeness.find(mesh.from_parts([labelled]))
     assert (found, "nearly symmetric" in remark) == (symmetry.NONE, True)
     assert likeness.find(car) == (symmetry.NONE, "")
@@ -171,7 +168,7 @@ def test_a_short_run_resumes_fine_tunes_and_gives_a_folder_that_slue_loads(tmp_p
 @pytest.mark.train
 def test_several_meshes_share_a_finder_and_give_folders_that_slue_loads(tmp_path):
     racecar.export(tmp_path / "car.glb")
-    bottle().apply_scale(0.05).export(tmp_path / "bottle.ply")
+    bottle().export(tmp_path / "bottle.ply")
     command = [ROOT / "train/run", "car.glb", "bottle.ply", "--unit=m", "--out=both", "--renders=40"]
     said = subprocess.check_output([*command, "--images", "128", "48"], cwd=tmp_path, text=True)
     assert "bottle is symmetric, as --symmetry z would say" in said

@@ -11,7 +11,7 @@ import numpy as np
 from . import InputError, arguments, clutter, first_look, likeness, mesh, real, sprites, symmetry
 from .files import replacing
 from .render import Renderer
-from .samples import FINDER, REFINER, Cast, Source, preview
+from .samples import REFINER, Cast, Source, preview
 from .subject import Subject
 from .workers import cores, in_parallel
 
@@ -84,7 +84,7 @@ def prepare(args: argparse.Namespace, subjects: list[Subject], work: Path) -> tu
 def write_preview(path: Path, cast: Cast, photos: list[real.Photo]) -> None:
     several = len(cast.views) > 1
     sheets = []
-    for role in (FINDER, REFINER):
+    for role in (cast.finder_role, REFINER):
         for composer in cast.composers(role):
             source: Source = real.Mixer(composer, photos) if photos else composer
             sheets.append(preview(source, rows=1 if several else 4))
@@ -112,6 +112,7 @@ def run(args: argparse.Namespace) -> None:
     for i, subject in enumerate(subjects):
         write_object(layout, i, subject)
         print(f"Wrote {layout.folder(i)}.", flush=True)
+    for i, subject in enumerate(subjects):
         if layout.finder.exists() and layout.refiner(i).exists():
             first_look.write_scene(
                 work / "first-look", subject.name, Renderer(subject.mesh), subject.views, held_out.clutter

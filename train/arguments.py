@@ -14,7 +14,7 @@ UP_AXES = {
 # The refiner needs the most for every view, and fewer for fewer views.
 FINDER_IMAGES, REFINER_IMAGES = 300_000, (150_000, 400_000)
 # Refiners of several objects learn this share of their images together.
-TOGETHER = 0.45
+TOGETHER = 0.7
 START = Path(__file__).parent.parent / "models/racecar"
 # These are given once for all meshes, or once for each.
 DEFAULTS = {
@@ -83,8 +83,8 @@ def parse(words: list[str] | None = None) -> argparse.Namespace:
         parser.error(fault)
     if not args.images:
         finder, refiner = np.mean(list(map(default_images, args.elevation, args.roll)), axis=0)
-        # A shared finder learns from every object in an image.
-        args.images = int(finder / np.sqrt(count)), int(refiner)
+        # A shared finder starts from the refiners, and learns from every object in an image.
+        args.images = int(finder if count == 1 else finder / 4), int(refiner)
     return args
 
 

@@ -14,7 +14,7 @@ from .clutter import Clutter, paste, patch, placement, warp
 from .degrade import degrade
 from .layers import folded
 from .network import WINDOW_UNIT, Finder, Refiner
-from .samples import FINDER, REFINER, Composer, Sample
+from .samples import REFINER, Composer, Sample
 
 SCENE, BATCH = 384, 25
 # The share of the searched scenes whose window is kept, and of training images that show one.
@@ -54,8 +54,8 @@ def _proposals(finder: Finder, which: int, scenes: list[np.ndarray], shrink: int
     windows = []
     for logits, log_sides in maps[:, 2 * which : 2 * which + 2]:
         cell = np.unravel_index(logits.argmax(), logits.shape)
-        centre = shrink * FINDER.stride * (np.array(cell[::-1]) + 0.5) - 0.5
-        windows.append((centre, shrink * WINDOW_UNIT[FINDER] * float(np.exp(log_sides[cell]))))
+        centre = shrink * finder.role.stride * (np.array(cell[::-1]) + 0.5) - 0.5
+        windows.append((centre, shrink * WINDOW_UNIT[finder.role] * float(np.exp(log_sides[cell]))))
     return windows
 
 

@@ -16,11 +16,11 @@ from .files import replacing
 from .layers import folded
 from .mesh import Mesh
 from .network import WINDOW_UNIT, Network
-from .samples import FINDER, REFINER, Role
+from .samples import FINDER, REFINER, SHARED_FINDER, Role
 from .subject import Subject
 
-# The pyramid's finest level. The finder sees windows down to a twentieth of this.
-FINDER_SHORT_SIDE = 384
+# The pyramid's finest level, and the multiple that the finder's coarsest stage needs.
+PYRAMIDS = {FINDER: {"short_side": 384, "multiple": 8}, SHARED_FINDER: {"short_side": 288, "multiple": 16}}
 # The gate wants this mean confidence, and this share of the keypoints within so many of the refiner's pixels of a pose.
 MEAN_CONFIDENCE, INLIER_SHARE, INLIER_ERROR = 0.5, 0.6, 7.0
 INSTANCES = 4
@@ -47,7 +47,7 @@ class Layout:
 
 def write_network(network: Network, role: Role, path: Path) -> None:
     """Export, with weights stored as float16 to halve the file. The finder takes any image size."""
-    free = {"image": {2: "height", 3: "width"}, "output": {2: "rows", 3: "columns"}} if role is FINDER else None
+    free = {"image": {2: "height", 3: "width"}, "output": {2: "rows", 3: "columns"}} if role in PYRAMIDS else None
     exported = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -87,7 +87,7 @@ def surface_points(mesh: Mesh) -> np.ndarray:
 
 def write_object(layout: Layout, index: int, subject: Subject) -> None:
     mesh, keypoints, objects = subject.mesh, subject.keypoints, len(layout.names)
-    turns = subject.symmetry.described()
+    turns, finder = subject.symmetry.described(), SHARED_FINDER if objects > 1 else FINDER
     description = {
         "format": 1,
         "name": subject.name,
@@ -97,9 +97,9 @@ def write_object(layout: Layout, index: int, subject: Subject) -> None:
         "box": {"centre": np.round(mesh.centre, 6).tolist(), "size": np.round(mesh.size, 6).tolist()},
         **({"symmetries": turns} if turns else {}),
         "finder": _describe(
-            FINDER,
+            finder,
             "../finder.onnx" if objects > 1 else "finder.onnx",
-            {"resize": "pyramid", "short_side": FINDER_SHORT_SIDE, "multiple": FINDER.stride},
+            {"resize": "pyramid", **PYRAMIDS[finder]},
             {
                 "kind": "windows",
                 "activation": "sigmoid",

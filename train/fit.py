@@ -14,7 +14,7 @@ from tqdm import tqdm
 from .files import replacing
 from .loss import loss, tensors
 from .muon import Muon
-from .network import Network, Refiner
+from .network import Network, learn_front
 from .samples import Source, draw
 from .workers import ahead
 
@@ -31,13 +31,14 @@ class Pace:
     rate: float  # a share of the peak rates
     cooling: float  # the share of the run, at its end, over which the rate falls
     seed: int  # so that one run does not show the images of the one before
-    front_images: float = np.inf  # after which the refiner's first layers stay as they are
+    front_images: float = np.inf  # after which the first layers stay as they are
 
 
 FROM_START = Pace(rate=1, cooling=0.75, seed=0)
 # Refiners that train together go on alone, so they need not settle.
 TOGETHER = Pace(rate=1, cooling=0.02, seed=1, front_images=60_000)
 ALONE = Pace(rate=0.8, cooling=0.95, seed=2, front_images=0)
+FROM_REFINERS = Pace(rate=0.8, cooling=0.9, seed=4, front_images=40_000)
 FINE_TUNING = Pace(rate=0.15, cooling=0.75, seed=3)
 
 
@@ -104,8 +105,7 @@ class Trainer:
         """Learn from one batch, and give its loss."""
         started = time.monotonic()
         network, batch = self.networks[self._turn(self.images)], tensors(next(batches), DEVICE)
-        if isinstance(network, Refiner):
-            network.learn_front(self.images < self.pace.front_images)
+        learn_front(network, self.images < self.pace.front_images)
         rate = min((self.images / self.size + 1) / WARM_UP_STEPS, 1, 0.01 + (1 - self.used(budget)) / self.pace.cooling)
         total = loss(network, batch, self.half)
         total.backward()

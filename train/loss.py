@@ -8,12 +8,13 @@ from torch import Tensor
 from torch.nn import functional
 
 from .network import WINDOW_UNIT, Finder, Network, Reading, Refiner, cell_centres
-from .samples import FINDER, REFINER, Role
+from .samples import REFINER, Role
 
 # A keypoint's confidence is the chance that it is within this many input pixels.
 ABOUT_RIGHT = 7.0
 # Errors are taken to follow a Student t, so that a few wild ones do not set the deviation.
 DEGREES_OF_FREEDOM = 5
+TILES = 4
 
 
 class Batch(NamedTuple):
@@ -35,12 +36,21 @@ def tensors(columns: list[np.ndarray], device: torch.device) -> Batch:
 def loss(network: Network, batch: Batch, half: bool) -> Tensor:
     """With half, the convolutions work in bfloat16."""
     with torch.autocast(batch.image.device.type, torch.bfloat16, enabled=half):
-        drawn = network.maps(batch.image)
+        drawn = _as_frames(network, batch.image) if isinstance(network, Finder) else network.maps(batch.image)
     if isinstance(network, Finder):
         assert isinstance(drawn, Tensor)
         return _finder_loss(network, drawn.contiguous(), batch)
     maps, summary = drawn
     return _refiner_loss(network, maps, summary, batch)
+
+
+def _as_frames(finder: Finder, images: Tensor) -> Tensor:
+    """A shared finder sees further than one image is wide, and would learn to lean on its edges. So they are tiled."""
+    if finder.objects == 1:
+        return finder.maps(images)
+    frames = images.unflatten(0, (-1, TILES, TILES)).permute(0, 1, 4, 2, 5, 3).flatten(3, 4).flatten(1, 2)
+    maps = finder.maps(frames.permute(0, 3, 1, 2))
+    return maps.unflatten(3, (TILES, -1)).unflatten(2, (TILES, -1)).permute(0, 2, 4, 1, 3, 5).flatten(0, 2)
 
 
 def _bells(role: Role, cells: int, points: Tensor, present: Tensor) -> Tensor:
@@ -67,9 +77,9 @@ def _finder_loss(network: Finder, maps: Tensor, batch: Batch) -> Tensor:
     logits, log_sides = maps[:, : 2 * network.objects].flatten(2).unflatten(1, (-1, 2)).unbind(2)
     whose = functional.one_hot(batch.objects[..., 0].long(), network.objects).float()
     windows = batch.objects[..., 3]
-    bells = _bells(FINDER, maps.shape[-1], batch.objects[..., 1:3], windows > 0)
+    bells = _bells(network.role, maps.shape[-1], batch.objects[..., 1:3], windows > 0)
     place, height = _peak_losses(logits, (whose.mT @ bells).clamp_max(1))
-    total = (place + 0.6 * height).sum(1).mean() + _side_loss(FINDER, whose @ log_sides, windows, bells)
+    total = (place + 0.6 * height).sum(1).mean() + _side_loss(network.role, whose @ log_sides, windows, bells)
     return total + _surface_loss(maps[:, -4:], batch.surface, torch.ones_like(batch.window))
 
 

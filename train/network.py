@@ -11,11 +11,11 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from .layers import Conv, Up, down, expose, head
-from .samples import FINDER, REFINER, Role
+from .samples import FINDER, REFINER, SHARED_FINDER, Role
 
 SURFACE_CHANNELS = 4
 # A window's side is predicted as its logarithm over this many input pixels.
-WINDOW_UNIT = {FINDER: 32.0, REFINER: 100.0}
+WINDOW_UNIT = {FINDER: 32.0, SHARED_FINDER: 48.0, REFINER: 100.0}
 UNLIKELY = -5.0
 # A keypoint is the mean of its heatmap within this many input pixels of the peak.
 PEAK_REACH = 12.0
@@ -26,13 +26,21 @@ def cell_centres(role: Role, cells: int) -> Tensor:
     return torch.arange(cells) * role.stride + (role.stride - 1) / 2
 
 
+def _encoder() -> list[nn.Sequential]:
+    return [down(3, 16, 0), down(16, 32, 1), down(32, 64, 1), down(64, 128, 3)]
+
+
 class Finder(nn.Module):
     """Proposes windows at one level of a pyramid: for each object, a logit map of centres and a map of log sides."""
 
     def __init__(self, objects: int) -> None:
+        """One that several objects share has a refiner's layers, down to its coarsest level and one back up."""
         super().__init__()
-        self.objects = objects
-        self.down = nn.Sequential(down(3, 16, 0), down(16, 32, 0), down(32, 64, min(objects, 2)))
+        self.objects, self.role = objects, SHARED_FINDER if objects > 1 else FINDER
+        if objects > 1:
+            self.down, self.up = nn.Sequential(*_encoder()), nn.ModuleList([Up(128, 64)])
+        else:
+            self.down = nn.Sequential(down(3, 16, 0), down(16, 32, 0), down(32, 64, 1))
         self.head = head(64, [UNLIKELY, 0.0] * objects + [0.0] * SURFACE_CHANNELS)
 
     def maps(self, image: Tensor) -> Tensor:
@@ -40,7 +48,9 @@ class Finder(nn.Module):
         power = functional.avg_pool2d(image * image, FINDER.stride).mean(1, keepdim=True)
         power = functional.avg_pool2d(power, 9, 1, 4, count_include_pad=False)
         gain = functional.interpolate(expose(torch.ones(()), power) + 1, scale_factor=8.0, mode="bilinear")
-        features = self.down(image * gain - 1)
+        features = self.down[:3](image * gain - 1)
+        if self.objects > 1:
+            features = self.up[0](self.down[3](features), features)
         with torch.autocast(image.device.type, enabled=False):
             return self.head(features.float())
 
@@ -65,7 +75,7 @@ class Refiner(nn.Module):
     def __init__(self, keypoints: int) -> None:
         super().__init__()
         self.points = keypoints + 1
-        self.down = nn.ModuleList([down(3, 16, 0), down(16, 32, 1), down(32, 64, 1), down(64, 128, 3)])
+        self.down = nn.ModuleList(_encoder())
         self.up = nn.ModuleList([Up(128, 64), Up(64, 32)])
         biases = [UNLIKELY] * self.points + [0.0] * (1 + SURFACE_CHANNELS)
         self.head = head(32, biases)
@@ -77,10 +87,6 @@ class Refiner(nn.Module):
         self.judge = nn.Sequential(nn.ReLU(), nn.Linear(32, 32), nn.ReLU(), nn.Linear(32, 2))
         at = cell_centres(REFINER, REFINER.side // REFINER.stride) - (REFINER.side - 1) / 2
         self.register_buffer("places", torch.cartesian_prod(at, at).flip(1), persistent=False)
-
-    def learn_front(self, learning: bool) -> None:
-        """The two finest stages see only edges and colours, and are a quarter of a step's work."""
-        self.down[:2].requires_grad_(learning).train(learning)
 
     def maps(self, image: Tensor) -> tuple[Tensor, Tensor]:
         """The heatmaps' logits, the log side and the surface; and a summary of the whole image."""
@@ -136,3 +142,15 @@ def share_kernels(refiners: list[Refiner]) -> None:
         if isinstance(first, Conv):
             for other in others:
                 other.matrix = first.matrix
+
+
+def learn_front(network: Network, learning: bool) -> None:
+    """The two finest stages see only edges and colours, and are a quarter of a step's work."""
+    network.down[:2].requires_grad_(learning).train(learning)
+
+
+def start_from(refiners: list[Refiner], finder: Finder) -> None:
+    """Give a shared finder the refiners' kernels, and the mean of their norms."""
+    states = [refiner.state_dict() for refiner in refiners]
+    names = [name for name in finder.state_dict() if not name.startswith("head")]
+    finder.load_state_dict({name: sum(state[name] for state in states) / len(states) for name in names}, strict=False)

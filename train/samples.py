@@ -39,6 +39,8 @@ class Role:
 
 
 FINDER = Role("finder", 64, (17, 62), wander=24, slack=1, empty=0.3, stride=8, sigma=5.0, batch=64)
+# Telling several objects apart takes more of their pixels.
+SHARED_FINDER = Role("finder", 96, (27, 90), wander=36, slack=1, empty=0.15, stride=8, sigma=7.0, batch=32)
 REFINER = Role("refiner", 112, (92, 136), wander=14, slack=2.2, empty=0.08, stride=4, sigma=3.2, batch=24)
 
 
@@ -77,6 +79,10 @@ class Cast:
     rolls: list[float]  # in degrees
     clutter: Clutter
 
+    @property
+    def finder_role(self) -> Role:
+        return SHARED_FINDER if len(self.views) > 1 else FINDER
+
     def composers(self, role: Role) -> list["Composer"]:
         return [Composer(role, self, index) for index in range(len(self.views))]
 
@@ -85,7 +91,7 @@ class Crowd:
     """A finder's images, of any of the objects. It has no use for their keypoints, which need not be as many."""
 
     def __init__(self, sources: Sequence[Source]) -> None:
-        self.sources, self.role = sources, FINDER
+        self.sources, self.role = sources, sources[0].role
 
     def sample(self, rng: np.random.Generator) -> Sample:
         sample = self.sources[int(rng.integers(len(self.sources)))].sample(rng)

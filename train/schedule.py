@@ -1,7 +1,7 @@
 """Train the networks one after the other: say how long it will take, and then how well it went.
 
-Several objects share a finder. Their refiners first train as one, since most of what they must learn is the same, and
-then each goes on alone.
+The refiners of several objects first train as one, since most of what they must learn is the same. The finder that
+they share starts from that, and each refiner goes on alone.
 """
 
 import argparse
@@ -16,10 +16,10 @@ import torch
 from . import decoys, real, score
 from .arguments import TOGETHER as SHARE_TOGETHER
 from .export import Layout, write_network
-from .fit import ALONE, FINE_TUNING, FROM_START, TOGETHER, Budget, Trainer
+from .fit import ALONE, FINE_TUNING, FROM_REFINERS, FROM_START, TOGETHER, Budget, Trainer
 from .loss import tensors
-from .network import Finder, Network, Refiner, share_kernels
-from .samples import FINDER, REFINER, Cast, Composer, Crowd, Source, draw
+from .network import Finder, Network, Refiner, share_kernels, start_from
+from .samples import REFINER, Cast, Composer, Crowd, Source, draw
 from .start import borrow, network_file
 from .workers import cores, in_parallel
 
@@ -29,6 +29,8 @@ DECOY_ROUNDS, DECOY_ROUND_SHARE = 2, 0.08
 IMAGES_PER_SCENE = 4
 # All that adds about this much to the time.
 DECOY_ALLOWANCE = 1.15
+# A shared finder takes about this share of a refiner's time over an image.
+SHARED_FINDER_COST = 0.6
 
 
 def _digest(data: bytes) -> str:
@@ -52,6 +54,9 @@ class _Run:
     held_out: Cast
     photos: list[real.Photo]
     work: Path
+
+    def wants(self, network: str) -> bool:
+        return self.args.only in (None, network)
 
     def budget(self, network: int, objects: float) -> Budget:
         """The finder's (0) or the refiner's (1), for so many objects."""
@@ -77,9 +82,9 @@ class _Run:
     def finish_finder(self, finder: Finder, trainer: Trainer) -> score.Score:
         trainer.finish(self.budget(0, finder.objects), "finder")
         if self.photos:
-            self.fine_tune(finder, Crowd([real.Mixer(self.cast.composers(FINDER)[0], self.photos)]), trainer)
-        write_network(finder, FINDER, self.layout.finder)
-        result = score.measure(finder, Crowd(self.held_out.composers(FINDER)))
+            self.fine_tune(finder, Crowd([real.Mixer(self.cast.composers(finder.role)[0], self.photos)]), trainer)
+        write_network(finder, finder.role, self.layout.finder)
+        result = score.measure(finder, Crowd(self.held_out.composers(finder.role)))
         print(f"After {trainer.images} images, on held-out renders, the finder {result.text}.", flush=True)
         return result
 
@@ -111,41 +116,56 @@ def _refuse_decoys(finder: Finder, refiner: Refiner, composer: Composer, trainer
         Trainer([refiner], [mixer], _after(trainer, f"decoys-{round_}"), FINE_TUNING).finish(Budget(images), "decoys")
 
 
-def train(
-    args: argparse.Namespace, layout: Layout, cast: Cast, held_out: Cast, photos: list[real.Photo], work: Path
-) -> None:
-    run, count = _Run(args, layout, cast, held_out, photos, work), len(cast.views)
-    workers = 1 if torch.cuda.is_available() else min(count, cores())
-    if workers > 1:
-        # Threads would not survive the fork, and small networks gain more from processes.
-        torch.set_num_threads(1)
-    torch.manual_seed(0)
-    finder, crowd = Finder(count), Crowd(cast.composers(FINDER))
-    finding = Trainer([finder], [crowd], run.start([finder], [crowd]), FROM_START)
-    refiners, composers = [Refiner(views.keypoints.shape[2]) for views in cast.views], cast.composers(REFINER)
-    checkpoint = run.start([*refiners], [*composers])
-    share_kernels(refiners)
-    refining = Trainer(refiners, composers, checkpoint, TOGETHER if count > 1 else FROM_START)
-    together = run.budget(1, count * SHARE_TOGETHER if count > 1 else 1)
-
-    seconds = 0.0
-    if args.only != "refiner":
-        seconds += finding.seconds_left(run.budget(0, count))
-    if args.only != "finder":
-        seconds += refining.seconds_left(together)
-        if count > 1:
-            pace = refining.seconds / refining.images
-            seconds += np.ceil(count / workers) * run.budget(1, 1 - SHARE_TOGETHER).seconds(pace)
+def _announce(seconds: float) -> None:
     print(
         f"Training on renders will take about {_duration(DECOY_ALLOWANCE * seconds)} more on this machine.", flush=True
     )
 
-    scores = []
-    if args.only != "refiner":
-        scores.append(run.finish_finder(finder, finding))
-    if args.only != "finder":
-        if count > 1:
-            refining.finish(together, "refiners together")
-        trained = finder.cpu().eval() if finding.images else None
-        scores += in_parallel(lambda i: run.finish_refiner(refiners[i], i, refining, trained), count, workers)
-    print(score.verdict(scores))
+
+def _train_one(run: _Run) -> list[score.Score]:
+    finder, refiner = Finder(1), Refiner(run.cast.views[0].keypoints.shape[2])
+    crowd, composer = Crowd(run.cast.composers(finder.role)), run.cast.composers(REFINER)[0]
+    finding = Trainer([finder], [crowd], run.start([finder], [crowd]), FROM_START)
+    refining = Trainer([refiner], [composer], run.start([refiner], [composer]), FROM_START)
+    jobs = {"finder": (finding, run.budget(0, 1)), "refiner": (refining, run.budget(1, 1))}
+    _announce(sum(trainer.seconds_left(budget) for name, (trainer, budget) in jobs.items() if run.wants(name)))
+
+    scores = [run.finish_finder(finder, finding)] if run.wants("finder") else []
+    if run.wants("refiner"):
+        scores.append(run.finish_refiner(refiner, 0, refining, finder.cpu().eval() if finding.images else None))
+    return scores
+
+
+def _train_several(run: _Run) -> list[score.Score]:
+    count = len(run.cast.views)
+    workers = 1 if torch.cuda.is_available() else min(count, cores())
+    if workers > 1:
+        # Threads would not survive the fork, and small networks gain more from processes.
+        torch.set_num_threads(1)
+    refiners, composers = [Refiner(views.keypoints.shape[2]) for views in run.cast.views], run.cast.composers(REFINER)
+    checkpoint = run.start([*refiners], [*composers])
+    share_kernels(refiners)
+    together, budget = Trainer(refiners, composers, checkpoint, TOGETHER), run.budget(1, count * SHARE_TOGETHER)
+    seconds = together.seconds_left(budget)
+    pace = together.seconds / together.images
+    seconds += run.wants("finder") * run.budget(0, count).seconds(SHARED_FINDER_COST * pace)
+    seconds += run.wants("refiner") * np.ceil(count / workers) * run.budget(1, 1 - SHARE_TOGETHER).seconds(pace)
+    _announce(seconds)
+    together.finish(budget, "refiners together")
+
+    finder = Finder(count)
+    start_from(refiners, finder)
+    finding = Trainer([finder], [Crowd(run.cast.composers(finder.role))], _after(together, "finder"), FROM_REFINERS)
+    scores = [run.finish_finder(finder, finding)] if run.wants("finder") else []
+    if run.wants("refiner"):
+        trained = finder.cpu().eval() if finding.used(run.budget(0, count)) == 1 else None
+        scores += in_parallel(lambda i: run.finish_refiner(refiners[i], i, together, trained), count, workers)
+    return scores
+
+
+def train(
+    args: argparse.Namespace, layout: Layout, cast: Cast, held_out: Cast, photos: list[real.Photo], work: Path
+) -> None:
+    torch.manual_seed(0)
+    run = _Run(args, layout, cast, held_out, photos, work)
+    print(score.verdict(_train_several(run) if len(cast.views) > 1 else _train_one(run)))

@@ -10,7 +10,7 @@ from torch import Tensor
 from .export import MEAN_CONFIDENCE
 from .loss import ABOUT_RIGHT, Batch, tensors
 from .network import Finder, Network, Refiner, cell_centres
-from .samples import FINDER, Source, draw
+from .samples import Source, draw
 
 IMAGES, BATCH = 1000, 50
 # The shares found at which each network is good, and of some use. The finder may miss more, since the search gives
@@ -43,11 +43,11 @@ def _finder_score(network: Finder, batches: Iterator[Batch]) -> Score:
     for batch in batches:
         which = batch.objects[:, 0, 0].long()
         logits = network(batch.image)[torch.arange(len(which)), 2 * which]
-        at, (top, cell) = cell_centres(FINDER, logits.shape[-1]), logits.flatten(1).max(1)
+        at, (top, cell) = cell_centres(network.role, logits.shape[-1]), logits.flatten(1).max(1)
         miss = (torch.cartesian_prod(at, at).flip(1)[cell] - batch.points[:, 0, -1]).norm(dim=1)
         parts.append((top, miss, batch.window))
     top, miss, window = map(torch.cat, zip(*parts, strict=True))
-    near = miss < (window / 4).clamp_min(FINDER.stride)
+    near = miss < (window / 4).clamp_min(network.role.stride)
     found = _share((near & (top > top[window == 0].quantile(0.9)))[window > 0])
     return Score("finder", found, f"finds {found:.0%} of the objects")
 

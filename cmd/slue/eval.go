@@ -31,7 +31,7 @@ func (*evalCommand) Help() string {
 	return `Examples:
 
   slue eval --object models/lmo-can --out report lmo/test/000002
-  slue eval --object models/lmo --out table lmo/test/000002
+  slue eval --object cup --object jug --out table kitchen-scene
   slue eval --object models/racecar --calibration models/racecar/calibration.json --methods fit-1,tight-1 --out report bags/demo`
 }
 
