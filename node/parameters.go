@@ -64,7 +64,7 @@ func seconds(value any) time.Duration { return time.Duration(value.(float64) * f
 // Parameters lists each parameter with its default and description, for --help.
 func Parameters() (text string) {
 	for _, d := range declared {
-		text += fmt.Sprintf("  %-18s %s (default %s)\n", d.Name, d.Description, strings.Replace(fmt.Sprintf("%#v", d.Default), "[]string{}", "[]", 1))
+		text += fmt.Sprintf("  %-18s %s (default %s)\n", d.Name, d.Description, strings.Replace(fmt.Sprintf("%#v", d.Default), "[]string{}", `[""]`, 1))
 	}
 	return text
 }

@@ -5,8 +5,9 @@
     object: ""
     # The calibration file. Empty means the object folder's own.
     calibration: ""
-    # Several object folders, in place of object, and a calibration for each if not their own. [""] is none.
+    # Several object folders, in place of object. [""] is none, since ROS cannot write an empty list.
     objects: [""]
+    # A calibration file for each of objects. None means their own.
     calibrations: [""]
 
     # These three may change while the node runs.

@@ -44,6 +44,9 @@ func Calibrate(ctx context.Context, frames []Labelled, settings conformal.Settin
 	slices.Sort(c.Misfits)
 	c.Scores = conformal.Calibrate(samples, len(passed[0].Points), settings)
 	level, err := c.Scores.At(alpha)
+	if unmatched := unmatchedWarning(passed); err != nil && unmatched != "" {
+		return nil, nil, fmt.Errorf("%s; or else %w", unmatched, err)
+	}
 	if err != nil {
 		return nil, nil, err
 	}

@@ -38,7 +38,7 @@ type Calibration struct {
 	// Misfits are those of the frames that passed, in rising order. Format 1 has none.
 	Misfits []float64
 
-	// It was made while seeking so many instances, and the object's folder now asks for so many. Both may be 0.
+	// It was made while seeking so many instances, and the object's folder now asks for so many. 0 stands for 1.
 	instances, wanted int
 }
 
@@ -135,7 +135,7 @@ func Load(folder, path string) (*detector.Object, *Calibration, error) {
 	}
 	if err == nil {
 		c.wanted = object.Instances
-		object.Instances = c.instances
+		object.Instances = max(c.instances, 1)
 	}
 	return object, c, err
 }
@@ -165,7 +165,7 @@ func parseCalibration(text []byte, object *detector.Object) (*Calibration, error
 	}
 	return &Calibration{
 		Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels, Cameras: f.Cameras, Misfits: f.Misfits,
-		instances: max(f.Instances, 1),
+		instances: f.Instances,
 	}, nil
 }
 

@@ -20,7 +20,7 @@ type Pipeline struct {
 	object   *detector.Object
 	detector *detector.Detector
 	mirror   mirror.Schedule
-	last     memory
+	last     *memory
 }
 
 // New loads the object's networks.

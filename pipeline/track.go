@@ -34,12 +34,13 @@ func (p *Pipeline) Track(f Frame) (Observation, detector.Image) {
 
 // recall brings the memory up to a frame. It is blank unless that follows the last one.
 func (p *Pipeline) recall(stamp time.Duration, image detector.Image) *memory {
-	m := &p.last
-	follows := m.held != nil && stamp > m.stamp && stamp-m.stamp <= longestGap && image.Width == m.width && image.Height == m.height
+	m := p.last
+	follows := m != nil && m.held != nil && stamp > m.stamp && stamp-m.stamp <= longestGap && image.Width == m.width && image.Height == m.height
 	if !follows {
-		*m = memory{width: image.Width, height: image.Height, glanceAt: stamp, sweepAt: stamp, sweepUntil: stamp}
+		m = &memory{width: image.Width, height: image.Height, glanceAt: stamp, sweepAt: stamp, sweepUntil: stamp}
 	}
 	m.stamp = stamp
+	p.last = m
 	return m
 }
 

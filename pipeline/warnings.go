@@ -18,9 +18,9 @@ func (c *Calibration) Warnings(level *conformal.Level) (warnings []string) {
 		return []string{"this is only a first look: the calibration was made on renders, so it promises nothing about real frames, and the probability is 0; " +
 			"for a guarantee, label some with slue label, and then run slue prepare"}
 	}
-	if c.instances < c.wanted {
+	if sought := max(c.instances, 1); sought < c.wanted {
 		warnings = append(warnings, fmt.Sprintf("the object asks for up to %d instances, but gets at most %d, since the calibration sought no more; calibrate again",
-			c.wanted, c.instances))
+			c.wanted, sought))
 	}
 	if worth := c.Scores.Worth; worth > 0 {
 		warnings = append(warnings, fmt.Sprintf("the calibration's video is worth only %d independent frames, so the probability is %.3g; record longer, and from more sides",

@@ -78,7 +78,7 @@ def test_a_recorded_bag_opens_in_rosbags_and_agrees_with_the_lines(tmp_path, dem
         for connection, _, data in bag.messages():
             decoded = bag.deserialize(data, connection.msgtype)
             heard.setdefault(connection.topic, []).append(None if "overlay" in connection.topic else decoded)
-    topics = ["ellipsoid", "ellipsoid_refined", "pose", "markers", "overlay", "detections"]
+    topics = ["ellipsoid", "ellipsoids", "ellipsoid_refined", "pose", "markers", "overlay", "detections"]
     assert heard.keys() == {"/tf", "/diagnostics", *(f"/slue/{topic}" for topic in topics)}
     for line, m in zip(demo_lines, heard["/slue/ellipsoid"], strict=True):
         assert (m.status == m.OK) == (line["status"] == "ok")

@@ -23,7 +23,7 @@ def stored(name):
 def test_format_1_gives_the_numbers_that_it_gave(calibration, answers):
     lines = replay(RELEASED / "frames.mcap", "--calibration", RELEASED / calibration, folder=RELEASED / "racecar")
     for line, then in zip(lines, stored(f"{answers}.jsonl"), strict=True):
-        assert line.keys() == then.keys()
+        assert line.keys() == then.keys() | {"object", "instance"}
         assert (line["status"], line["probability"]) == ("ok", then["probability"])
         for key in ("R", "t", "pixels", "radii", "shape", "translation", "rotation", "max_angle", "covariance"):
             # Networks round differently on other processors.

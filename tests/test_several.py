@@ -132,6 +132,7 @@ def test_any_equivalent_will_do_as_a_label(tmp_path, frames, turns):
         assert np.mean(np.array(inside) <= 1) >= 0.9
         assert "axis" not in lines[0]
     else:
+        assert {line["status"] for line in parse(slue("bound", input=json.dumps(lines[0])))} == {"ok"}
         tilts = np.arccos([rotation(f.truth)[:, 2] @ line["axis"] for line, f in zip(lines, chosen, strict=True)])
         assert np.mean(tilts <= [line["axis_angle"] for line in lines]) >= 0.9
 

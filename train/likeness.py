@@ -22,7 +22,9 @@ class _Surface:
     def __init__(self, mesh: Mesh) -> None:
         solid = trimesh.Trimesh(mesh.vertices, mesh.faces, process=False)
         points, faces = trimesh.sample.sample_surface(solid, SAMPLES, seed=0)[:2]
-        self.points, self.colours = (points - mesh.centroid) / mesh.radius, mesh.colours[mesh.faces[faces]].mean(1)
+        shares = trimesh.triangles.points_to_barycentric(solid.triangles[faces], points)
+        self.colours = (shares[..., None] * mesh.colours[mesh.faces[faces]]).sum(1)
+        self.points = (points - mesh.centroid) / mesh.radius
         self.tree = cKDTree(self.points)
         _, principal = np.linalg.eigh(np.cov((solid.triangles_center - mesh.centroid).T, aweights=solid.area_faces))
         self.axes = [*np.eye(3), *principal.T, *_flat_sides(mesh.vertices)]

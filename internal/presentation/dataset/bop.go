@@ -98,23 +98,12 @@ func (s scene) read(o Options, override *camera.Camera) (items list, err error) 
 		item.Fault = fault
 		s.labelling.describe(id, &item)
 		if o.Labelled {
-			item.Truths, err = bopTruthsOf(truths[id], s.object)
-			if err == nil && item.Truths == nil {
-				item.Absent = truths[id] != nil && o.Object.Instances > 1
-				err = fmt.Errorf("object %d is not in the frame", s.object)
-			}
-			if err != nil {
+			if item.Truths, err = bopTruthsOf(truths[id], s.object); err != nil {
 				item.Unlabelled = fmt.Sprintf("%s: %v", truthFile, err)
 			}
 		}
 		items = append(items, item)
 		delete(images, id)
-	}
-	if !slices.ContainsFunc(items, func(item Item) bool { return item.Truths != nil }) {
-		// A scene that never labels the object may still show it.
-		for i := range items {
-			items[i].Absent = false
-		}
 	}
 	if len(images) > 0 {
 		slog.Warn(fmt.Sprintf("%s: %d images are not part of the scene, since %s does not list them", s.folder, len(images), cameraFile))
@@ -157,6 +146,9 @@ func bopTruthsOf(entry any, object int) (truths []uncertainty.Pose, err error) {
 			return nil, errors.New("cam_R_m2c is not a rotation, or cam_t_m2c is not finite")
 		}
 		truths = append(truths, uncertainty.Pose{R: r, T: geom.Scale(metresPerBOP, label.T)})
+	}
+	if truths == nil {
+		return nil, fmt.Errorf("object %d is not in the frame", object)
 	}
 	return truths, nil
 }

@@ -27,9 +27,7 @@ type Item struct {
 	// were asked for.
 	Truths     []uncertainty.Pose
 	Unlabelled string
-	// Absent says that the labels are of every instance in the frame, and that there is none.
-	Absent    bool
-	Labelling pipeline.Labelling
+	Labelling  pipeline.Labelling
 	// Fixed is the pose of Options.FixedFrame in the image's frame. Without one, Unlabelled says why.
 	Fixed *uncertainty.Pose
 }

@@ -51,7 +51,7 @@ func (o Observer) Labelled(ctx context.Context, source Source, r Reading) (frame
 	bar := progress.New("detecting", source.Len())
 	wanted := func(item Item) bool {
 		bar.Step()
-		if item.Truths == nil && !item.Absent {
+		if item.Truths == nil {
 			unlabelled[item.Unlabelled]++
 			return false
 		}
@@ -71,9 +71,7 @@ func (o Observer) Labelled(ctx context.Context, source Source, r Reading) (frame
 				frames = append(frames, m)
 				ids = append(ids, f.ID)
 			}
-			if f.Truths != nil {
-				last = &matched[0].Truth
-			}
+			last = &matched[0].Truth
 		}
 		seen++
 		if r.Video && len(frames) >= mostHeld {

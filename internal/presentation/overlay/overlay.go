@@ -131,6 +131,7 @@ func (s scene) bound() {
 func (s scene) axes() {
 	centre, length := s.result.Centre, geom.Norm(s.object.BoxSize)/4
 	if direction, point, ok := s.object.Symmetries.Axis(); ok {
+		point = geom.Add(point, geom.Scale(geom.Dot(s.object.BoxCentre, direction), direction))
 		half := geom.Scale(2*length, direction)
 		s.segment(geom.Transform(centre, geom.Sub(point, half)), geom.Transform(centre, geom.Add(point, half)), axisColours[2], 2)
 		return

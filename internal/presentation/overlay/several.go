@@ -2,6 +2,7 @@ package overlay
 
 import (
 	"fmt"
+	"image"
 	"math"
 	"slices"
 
@@ -37,8 +38,9 @@ func DrawAll(frame detector.Image, all []Shown) (detector.Image, error) {
 		scenes = append(scenes, s)
 		least = min(least, percent(s.result))
 	}
+	var tags []image.Rectangle
 	for _, s := range scenes {
-		s.tag()
+		tags = append(tags, s.tag(tags))
 	}
 	promise := fmt.Sprintf("each alone with %g%%", least)
 	if least == 0 {
@@ -48,12 +50,12 @@ func DrawAll(frame detector.Image, all []Shown) (detector.Image, error) {
 	return drawn, nil
 }
 
-// tag writes above the object's box, and within the image.
-func (s scene) tag() {
+// tag writes above the object's box, within the image and clear of the other tags. It gives its place.
+func (s scene) tag(others []image.Rectangle) (place image.Rectangle) {
 	const textSize, letterWidth = 0.38, 6.6
 	at, ok := s.project(geom.Transform(s.result.Centre, s.object.BoxCentre))
 	if !ok {
-		return
+		return place
 	}
 	for bits := range 8 {
 		if corner, ok := s.project(geom.Transform(s.result.Centre, s.corner(bits))); ok {
@@ -64,6 +66,14 @@ func (s scene) tag() {
 	words := fmt.Sprintf("%s %.1f cm %.0f deg", tf.Numbered(s.object.Name, s.result.Observation.Instance), centimetres, degrees)
 	width := letterWidth * s.unit * float64(len(words))
 	left, bottom := max(0, min(at[0]-width/2, float64(s.mat.Width)-width)), max(38*s.unit, at[1])
+	for {
+		place = image.Rectangle{whole(pixel{left, bottom - 14*s.unit}), whole(pixel{left + width, bottom})}
+		if !slices.ContainsFunc(others, place.Overlaps) {
+			break
+		}
+		bottom += 4 * s.unit
+	}
 	s.tint(rectangle(left, bottom-14*s.unit, left+width, bottom), black, 0.6)
 	s.text(words, pixel{left + 2*s.unit, bottom - 3*s.unit}, textSize, white)
+	return place
 }
