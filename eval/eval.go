@@ -31,7 +31,7 @@ type Options struct {
 	// Sample is the most frames that a slow method runs on.
 	Sample int
 	// Paper also measures the paper's own method with its own settings, for Tabulate. To keep many objects quick, the
-	// other methods then run on fewer splits.
+	// other methods then run on fewer splits, and only the published one runs unless Methods are named.
 	Paper bool
 }
 
@@ -59,6 +59,9 @@ type evaluation struct {
 // Run evaluates frames, which have these ids. It leaves out those that tuned the object.
 func Run(ctx context.Context, object *detector.Object, frames []pipeline.Labelled, ids []string, o Options) (*Report, error) {
 	e := &evaluation{Options: o, object: object, samples: map[int]conformal.Sample{}}
+	if o.Paper && o.Methods == nil {
+		e.Methods = []string{published(e.mainMode()).name}
+	}
 	if err := e.checkMethods(); err != nil {
 		return nil, err
 	}

@@ -24,13 +24,8 @@ func (e *evaluation) split() error {
 		return errors.New("no labelled frame passed the gate, so there is nothing to evaluate")
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
-	shuffled := func() []int {
-		order := slices.Clone(e.passed)
-		rng.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
-		return order
-	}
 	if e.Calibration != nil {
-		e.folds = []fold{{e.givenScores, shuffled(), "these frames"}}
+		e.folds = []fold{{e.givenScores, e.shuffled(rng), "these frames"}}
 		e.apart = e.folds
 		_, err := e.Calibration.Scores.At(alphas[0])
 		return err
@@ -39,11 +34,18 @@ func (e *evaluation) split() error {
 		return fmt.Errorf("%d frames passed the gate, and splitting them needs %d; label more, or give --calibration", len(e.passed), least)
 	}
 	for len(e.folds) < max(e.Splits, 2) {
-		e.folds = append(e.folds, e.swapped(shuffled(), len(e.passed)/2, "", "")...)
+		e.folds = append(e.folds, e.swapped(e.shuffled(rng), len(e.passed)/2, "", "")...)
 	}
 	cut, unit := e.cutInOrder()
 	e.apart = e.swapped(e.passed, cut, "later "+unit, "earlier "+unit)
 	return nil
+}
+
+// shuffled is the frames that passed, in a random order.
+func (e *evaluation) shuffled(rng *rand.Rand) []int {
+	order := slices.Clone(e.passed)
+	rng.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
+	return order
 }
 
 func (e *evaluation) swapped(order []int, cut int, secondName, firstName string) []fold {

@@ -35,9 +35,7 @@ func (e *evaluation) planPaper(r *Report, start func([]fold, method, conformal.M
 	if len(e.passed) < 2*conformal.Needed(alphas[0]) {
 		return
 	}
-	order := slices.Clone(e.passed)
-	rand.New(rand.NewPCG(1, 2)).Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
-	halves := e.swapped(order, len(order)/2, "", "")
+	halves := e.swapped(e.shuffled(rand.New(rand.NewPCG(1, 2))), len(e.passed)/2, "", "")
 	for _, alpha := range alphas {
 		row := paperRow{Alpha: alpha, counts: e.count(halves, conformal.PerKeypoint, alpha)}
 		row.series = append(row.series, start(halves, named("paper-1"), conformal.PerKeypoint, alpha, e.Sample))

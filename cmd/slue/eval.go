@@ -14,7 +14,6 @@ import (
 	"slue/internal/presentation/dataset"
 	"slue/internal/presentation/watch"
 	"slue/pipeline"
-	"slue/uncertainty/conformal"
 )
 
 type evalCommand struct {
@@ -102,9 +101,6 @@ func (c *evalCommand) tabulate(ctx context.Context, objects []*detector.Object, 
 	for i, object := range objects {
 		slog.Info("evaluating " + object.Name)
 		options := eval.Options{Methods: c.Methods, Calibration: calibrations[i], Paper: true}
-		if options.Methods == nil {
-			options.Methods = []string{publishedMethod(calibrations[i])}
-		}
 		entry := &entries[i]
 		entry.Report, entry.Fault = c.evaluate(ctx, object, options, filepath.Join(c.Out, entry.Folder))
 		if entry.Fault != nil {
@@ -119,13 +115,6 @@ func (c *evalCommand) tabulate(ctx context.Context, objects []*detector.Object, 
 	}
 	slog.Info(fmt.Sprintf("wrote the table of %d objects, %s", len(objects), filepath.Join(c.Out, "report.html")))
 	return faults
-}
-
-func publishedMethod(c *pipeline.Calibration) string {
-	if c == nil || c.Scores.Mode == conformal.Fit {
-		return "fit-1"
-	}
-	return "tight-1"
 }
 
 func writeReport(report *eval.Report, source dataset.Source, folder string) error {

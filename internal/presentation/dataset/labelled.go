@@ -66,8 +66,9 @@ func (o Observer) Labelled(ctx context.Context, source Source, r Reading) (frame
 		}
 		if seen%step == 0 {
 			matched := match(f.Seen[0], inOrderOf(last, f.Truths))
+			digest := pipeline.Digest(f.Image)
 			for _, m := range matched {
-				m.Image, m.Labelling = pipeline.Digest(f.Image), f.Labelling
+				m.Image, m.Labelling = digest, f.Labelling
 				frames = append(frames, m)
 				ids = append(ids, f.ID)
 			}

@@ -49,10 +49,14 @@ func Folders(given []string) (folders []string) {
 		return err == nil
 	}
 	for _, folder := range given {
+		if describes(folder) {
+			folders = append(folders, folder)
+			continue
+		}
 		before := len(folders)
 		entries, _ := os.ReadDir(folder)
 		for _, entry := range entries {
-			if inner := filepath.Join(folder, entry.Name()); !describes(folder) && describes(inner) {
+			if inner := filepath.Join(folder, entry.Name()); describes(inner) {
 				folders = append(folders, inner)
 			}
 		}
