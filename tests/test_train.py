@@ -10,7 +10,20 @@ import trimesh
 
 from rig import DEMO_BAG, ROOT
 from rig.bottle import bottle
-from train import InputError, arguments, clutter, likeness, mesh, racecar, real, render, samples, sprites, symmetry
+from train import (
+    InputError,
+    arguments,
+    clutter,
+    cutouts,
+    likeness,
+    mesh,
+    racecar,
+    real,
+    render,
+    samples,
+    sprites,
+    symmetry,
+)
 from train.arguments import default_images
 
 from .support import slue
@@ -95,6 +108,23 @@ def test_bad_input_is_named(tmp_path, car):
         mesh.load(tmp_path / "k.json", "m")
     with pytest.raises(InputError, match="no readable"):
         clutter.load_photos(tmp_path)
+
+
+@pytest.mark.parametrize("depth", [np.uint8, np.uint16])
+def test_a_cutout_keeps_its_colour_and_shape_and_a_plain_picture_is_none(tmp_path, depth):
+    full = np.iinfo(depth).max
+    picture = np.full((300, 300, 4), full, depth)
+    cv2.imwrite(str(tmp_path / "opaque.png"), picture)
+    cv2.imwrite(str(tmp_path / "empty.png"), 0 * picture)
+    (tmp_path / "broken.png").write_text("not a picture")
+    with pytest.raises(InputError, match="transparent surround"):
+        cutouts.load(tmp_path)
+    picture[..., 3] = 0
+    picture[10:60, 20:220] = (0, 0, full, full)
+    cv2.imwrite(str(tmp_path / "red.PNG"), picture)
+    (sprite,) = cutouts.load(tmp_path)
+    assert cv2.boundingRect(sprite[..., 3].copy()) == (12, 63, 136, 34)
+    assert {tuple(pixel) for pixel in sprite.reshape(-1, 4)} == {(0, 0, 0, 0), (255, 0, 0, 255)}
 
 
 def spot(image):

@@ -8,7 +8,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from . import InputError, arguments, clutter, first_look, likeness, mesh, real, sprites, symmetry
+from . import InputError, arguments, clutter, cutouts, first_look, likeness, mesh, real, sprites, symmetry
 from .files import replacing
 from .render import Renderer
 from .samples import REFINER, Cast, Source, preview
@@ -57,6 +57,7 @@ def work_folder(args: argparse.Namespace, subjects: list[Subject]) -> Path:
 def prepare(args: argparse.Namespace, subjects: list[Subject], work: Path) -> tuple[Cast, Cast]:
     """What to compose images from: a cast to train on, and one for the score."""
     photos = clutter.load_photos(args.backgrounds)
+    things = cutouts.load(args.cutouts) if args.cutouts else None
     if not (work / "distractors.npy").exists():
         others = [mesh.load(path, args.unit) for path in args.distractors]
         colours = np.array([subject.mesh.colours.mean(0) for subject in subjects])
@@ -74,7 +75,8 @@ def prepare(args: argparse.Namespace, subjects: list[Subject], work: Path) -> tu
 
     def cast(part: slice, seed: int) -> Cast:
         parts = [views.part(part) for views in rendered]
-        scenery = clutter.Clutter(photos, np.load(work / "distractors.npy"), len(parts[0].colour) // 6 + 1, seed)
+        backdrops = len(parts[0].colour) // 6 + 1
+        scenery = clutter.Clutter(photos, np.load(work / "distractors.npy"), backdrops, seed, things)
         return Cast(parts, [subject.views.roll for subject in subjects], scenery)
 
     held = max(1, args.renders // HOLD_OUT)

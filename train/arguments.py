@@ -14,7 +14,7 @@ UP_AXES = {
 # The refiner needs the most for every view, and fewer for fewer views.
 FINDER_IMAGES, REFINER_IMAGES = 300_000, (150_000, 400_000)
 # Refiners of several objects learn this share of their images together.
-TOGETHER = 0.7
+TOGETHER = 0.5
 START = Path(__file__).parent.parent / "models/racecar"
 # These are given once for all meshes, or once for each.
 DEFAULTS = {
@@ -38,6 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--unit", required=True, choices=mesh.METRES_PER_UNIT, help="of the mesh and the keypoints")
     add("--out", required=True, type=Path, help="the object folder to write; of several meshes, OUT/NAME")
     add("--backgrounds", type=Path, metavar="DIR", help="photos without the object, besides the built-in ones")
+    add("--cutouts", type=Path, metavar="DIR", help="PNGs of other things, each with a transparent surround")
     add("--distractors", type=Path, nargs="+", default=[], metavar="MESH", help="other things that it may be among")
     both: dict[str, Any] = {"nargs": 2, "metavar": ("FINDER", "REFINER")}
     add("--images", type=int, help="for each object (default: 300000, and 150000 to 400000 by the views)", **both)

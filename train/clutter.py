@@ -16,6 +16,9 @@ CANVAS = 320
 FAR = 0.3
 PHOTO_SUFFIXES = {".jpg", ".jpeg", ".png", ".bmp", ".webp"}
 MOST_PHOTOS = 500
+# The share of solid things that are cut-outs, if there are any.
+CUTOUTS = 0.5
+VIEWS_OF_A_SOLID = 4
 
 
 def load_photos(folder: Path | None) -> list[np.ndarray]:
@@ -71,11 +74,16 @@ def patch(photo: np.ndarray, side: int, zoom: float, rng: np.random.Generator) -
     return cv2.warpAffine(photo, affine, (side, side), flags=flags, borderMode=cv2.BORDER_REFLECT)
 
 
+def recoloured(image: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    saturation = rng.uniform(0.6, 1.8)
+    return cv2.transform(image, (saturation * np.eye(3) + (1 - saturation) / 3)[rng.permutation(3)])
+
+
 def _random_solid(rng: np.random.Generator, colour: np.ndarray) -> Mesh:
     """A few boxes, rods, rings and balls stuck together. Some take this colour, as hard negatives."""
     parts = []
     base = colour * 255 if rng.random() < 0.35 else rng.uniform(0, 1, 3) ** 1.5 * 255
-    for _ in range(rng.integers(1, 5)):
+    for _ in range(rng.choice([1, 1, 2, 3, 4])):
         part = [
             trimesh.creation.box(),
             trimesh.creation.cylinder(0.5, 1, sections=20),
@@ -96,10 +104,12 @@ def render_distractors(others: list[Mesh], colours: np.ndarray, count: int, seed
     rng = np.random.default_rng(seed)
     views = sprites.Views(np.array([0.0, 0, 1]), (-20, 90), 180)
     jobs = [(mesh, max(1, count // (2 * len(others)))) for mesh in others]
-    jobs += [
-        (_random_solid(rng, rng.choice(colours)), 12) for _ in range(max(1, (count - sum(n for _, n in jobs)) // 12))
-    ]
-    return np.vstack([sprites.render(Renderer(mesh), np.zeros((1, 3)), views, n, seed).colour for mesh, n in jobs])
+    solids = max(1, (count - sum(n for _, n in jobs)) // VIEWS_OF_A_SOLID)
+    jobs += [(_random_solid(rng, rng.choice(colours)), VIEWS_OF_A_SOLID) for _ in range(solids)]
+    nowhere = np.zeros((1, 3))
+    return np.vstack(
+        [sprites.render(Renderer(mesh), nowhere, views, n, seed + i).colour for i, (mesh, n) in enumerate(jobs)]
+    )
 
 
 def _pattern(rng: np.random.Generator, photos: list[np.ndarray]) -> np.ndarray:
@@ -123,9 +133,16 @@ def _pattern(rng: np.random.Generator, photos: list[np.ndarray]) -> np.ndarray:
 class Clutter:
     """Prepared backdrops and loose things, so that one training image costs a few warps."""
 
-    def __init__(self, photos: list[np.ndarray], distractors: np.ndarray, count: int, seed: int) -> None:
+    def __init__(
+        self,
+        photos: list[np.ndarray],
+        distractors: np.ndarray,
+        count: int,
+        seed: int,
+        cutouts: np.ndarray | None = None,
+    ) -> None:
         rng = np.random.default_rng(seed)
-        self.photos, self.solids = photos, distractors
+        self.photos, self.solids, self.cutouts = photos, distractors, cutouts
         self.flats = [_pattern(rng, photos) for _ in range(count)]
         self.backdrops = [self._backdrop(rng, photos) for _ in range(count)]
         self.far_backdrops = [_shrunk(backdrop, FAR) for backdrop in self.backdrops]
@@ -140,12 +157,16 @@ class Clutter:
     def background(self, rng: np.random.Generator, side: int, zoom: float) -> np.ndarray:
         index = rng.integers(len(self.backdrops))
         if zoom < 0.55:
-            return patch(self.far_backdrops[index], side, zoom / FAR, rng)
-        return patch(self.backdrops[index], side, zoom, rng)
+            canvas = patch(self.far_backdrops[index], side, zoom / FAR, rng)
+        else:
+            canvas = patch(self.backdrops[index], side, zoom, rng)
+        # A long run sees each backdrop a thousand times, and would learn them.
+        return recoloured(canvas, rng) if rng.random() < 0.4 else canvas
 
     def thing(self, rng: np.random.Generator, centre: np.ndarray, size: float, side: int, flat: float) -> np.ndarray:
         """One loose thing as a layer; flat is the chance that it is a pattern rather than a solid."""
-        pool = self.flats if rng.random() < flat else self.solids
+        solids = self.cutouts if self.cutouts is not None and rng.random() < CUTOUTS else self.solids
+        pool = self.flats if rng.random() < flat else solids
         layer = warp(pool[rng.integers(len(pool))], placement(sprites.SIDE, centre, size, rng.normal(0, 0.8)), side)
         if rng.random() < 0.4:
             layer = np.ascontiguousarray(layer[..., [*rng.permutation(3), 3]])

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 from tqdm import tqdm
 
-from .clutter import Clutter, paste, patch, placement, warp
+from .clutter import Clutter, paste, patch, placement, recoloured, warp
 from .degrade import degrade
 from .layers import folded
 from .network import WINDOW_UNIT, Finder, Refiner
@@ -24,7 +24,7 @@ CONTEXT = 1.5
 Window = tuple[np.ndarray, float]
 
 
-def _scene(clutter: Clutter, rng: np.random.Generator) -> np.ndarray:
+def _surroundings(clutter: Clutter, rng: np.random.Generator) -> np.ndarray:
     """Photos in other colours too, since few of them have anything in the object's."""
     if rng.random() < 0.3:
         scene = clutter.background(rng, SCENE, rng.uniform(0.35, 1.1))
@@ -32,10 +32,20 @@ def _scene(clutter: Clutter, rng: np.random.Generator) -> np.ndarray:
         scene = patch(clutter.photos[rng.integers(len(clutter.photos))], SCENE, rng.uniform(0.6, 1.6), rng)
         for _ in range(rng.integers(0, 6)):
             scene = paste(scene, clutter.thing(rng, rng.uniform(0, SCENE, 2), rng.uniform(30, 150), SCENE, 0.6))
-    if rng.random() < 0.3:
-        return scene
-    saturation = rng.uniform(0.6, 1.8)
-    return cv2.transform(scene, (saturation * np.eye(3) + (1 - saturation) / 3)[rng.permutation(3)])
+    return scene if rng.random() < 0.3 else recoloured(scene, rng)
+
+
+def _scene(composer: Composer, rng: np.random.Generator) -> np.ndarray:
+    """Surroundings, with things in the object's colour and others of the cast."""
+    scene = _surroundings(composer.clutter, rng)
+    for _ in range(rng.integers(0, 5)):
+        at, size = rng.uniform(0, SCENE, 2), rng.uniform(60, 160)
+        who = int(rng.integers(len(composer.cast.views)))
+        if who == composer.index or rng.random() < 0.5:
+            scene = paste(scene, composer.lookalike(rng, at, size, SCENE))
+        else:
+            scene = paste(scene, composer.cast.layer(who, rng, at, size, SCENE))
+    return scene
 
 
 def _tensor(images: list[np.ndarray]) -> Tensor:
@@ -76,7 +86,7 @@ def find(finder: Finder, refiner: Refiner, composer: Composer, scenes: int, seed
     rng, found = np.random.default_rng([4, seed]), []
     finder, refiner = folded(finder), folded(refiner)
     for batch in tqdm(range(scenes // BATCH + 1), "finding decoys", mininterval=10, leave=False, delay=5):
-        shown = [_scene(composer.clutter, rng) for _ in range(BATCH)]
+        shown = [_scene(composer, rng) for _ in range(BATCH)]
         first = _proposals(finder, composer.index, shown, shrink=(1, 2, 2, 4)[batch % 4])
         confidences, second = _look(refiner, shown, first)
         for scene, confidence, window in zip(shown, confidences, second, strict=True):

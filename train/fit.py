@@ -31,14 +31,14 @@ class Pace:
     rate: float  # a share of the peak rates
     cooling: float  # the share of the run, at its end, over which the rate falls
     seed: int  # so that one run does not show the images of the one before
-    front_images: float = np.inf  # after which the first layers stay as they are
+    front: float = 1  # the share of the run after which the first layers stay as they are
 
 
 FROM_START = Pace(rate=1, cooling=0.75, seed=0)
 # Refiners that train together go on alone, so they need not settle.
-TOGETHER = Pace(rate=1, cooling=0.02, seed=1, front_images=60_000)
-ALONE = Pace(rate=0.8, cooling=0.95, seed=2, front_images=0)
-FROM_REFINERS = Pace(rate=0.8, cooling=0.9, seed=4, front_images=40_000)
+TOGETHER = Pace(rate=1, cooling=0.02, seed=1, front=0.2)
+ALONE = Pace(rate=0.8, cooling=0.95, seed=2, front=0.2)
+FROM_REFINERS = Pace(rate=0.8, cooling=0.9, seed=4, front=0.15)
 FINE_TUNING = Pace(rate=0.15, cooling=0.75, seed=3)
 
 
@@ -81,8 +81,12 @@ class Trainer:
             torch.optim.AdamW(rest, 0, betas=(0.9, 0.99), weight_decay=0, fused=True),
         ]
         self.parts: list[nn.Module | torch.optim.Optimizer] = [whole, *self.optimisers]
-        if checkpoint.exists():
-            self.images, self.seconds, states = torch.load(checkpoint, map_location=DEVICE)
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        """Take the checkpoint, which another process may have written."""
+        if self.checkpoint.exists():
+            self.images, self.seconds, states = torch.load(self.checkpoint, map_location=DEVICE)
             for part, state in zip(self.parts, states, strict=True):
                 part.load_state_dict(state)
 
@@ -105,7 +109,7 @@ class Trainer:
         """Learn from one batch, and give its loss."""
         started = time.monotonic()
         network, batch = self.networks[self._turn(self.images)], tensors(next(batches), DEVICE)
-        learn_front(network, self.images < self.pace.front_images)
+        learn_front(network, self.used(budget) < self.pace.front)
         rate = min((self.images / self.size + 1) / WARM_UP_STEPS, 1, 0.01 + (1 - self.used(budget)) / self.pace.cooling)
         total = loss(network, batch, self.half)
         total.backward()
@@ -130,14 +134,14 @@ class Trainer:
                 paces.append((self.seconds - seconds) / (self.used(budget) - used))
         return float(np.median(paces)) * (1 - self.used(budget)) if paces else 0
 
-    def finish(self, budget: Budget, name: str) -> None:
-        """Leaves the networks ready to run, on the processor."""
+    def train(self, budget: Budget, name: str, until: float = 1) -> None:
+        """Train until this share of the budget is used."""
         recent: list[float] = []
         saved_at = self.seconds
         layout = "{desc} {percentage:3.0f}% {bar} {remaining} left{postfix}"
         bar = tqdm(desc=name, total=1, initial=self.used(budget), mininterval=10, bar_format=layout)
         with bar, self._batches() as batches:
-            while self.used(budget) < 1:
+            while self.used(budget) < until:
                 recent = [*recent[-199:], self._step(budget, batches)]
                 bar.set_postfix_str(f"{self.images} images, loss {np.mean(recent):.3f}", refresh=False)
                 bar.update(self.used(budget) - bar.n)
@@ -145,5 +149,9 @@ class Trainer:
                     self._save()
                     saved_at = self.seconds
         self._save()
+
+    def finish(self, budget: Budget, name: str) -> None:
+        """Leaves the networks ready to run, on the processor."""
+        self.train(budget, name)
         for network in self.networks:
             network.cpu().eval()

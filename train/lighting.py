@@ -26,7 +26,7 @@ def relight(layer: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     stretch[:3, :3] = hue + (hardness - 1) / 3
     stretch[:3, 3] = (1 - hardness) * brightness
     # A camera's exposure keeps a bright object from burning out.
-    stretch[:3] *= rng.uniform(0.7, 1.25) * (1 - 0.25 * brightness)
+    stretch[:3] *= rng.uniform(0.8, 1.4) * (1 - 0.25 * brightness)
     layer = cv2.transform(layer, stretch)
     gain = rng.uniform(0.9, 1.1) * (1 + rng.normal(0, 0.04, 4) + rng.normal(0, 0.09, (4, 4, 1)))
     gain[..., 3] = 1

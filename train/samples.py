@@ -19,6 +19,8 @@ PEERS, LOOKALIKES = 0.45, 0.1
 # In windows of the object: its neighbours' sizes, and the least distance of a second one like it.
 NEIGHBOUR_SIZES, TWIN_DISTANCE = (0.45, 1.7), 0.42
 LEAST_SHOWING = 0.25
+# The furthest that the object is from the optical axis, in radians.
+OFF_AXIS = 0.6
 # The object, two neighbours behind it and three in front.
 MOST_OBJECTS = 6
 
@@ -82,6 +84,11 @@ class Cast:
     @property
     def finder_role(self) -> Role:
         return SHARED_FINDER if len(self.views) > 1 else FINDER
+
+    def layer(self, who: int, rng: np.random.Generator, centre: np.ndarray, window: float, side: int) -> np.ndarray:
+        views, roll = self.views[who].colour, np.radians(self.rolls[who])
+        affine = placement(sprites.SIDE, centre, window, rng.uniform(-roll, roll))
+        return relight(warp(views[rng.integers(len(views))], affine, side), rng)
 
     def composers(self, role: Role) -> list["Composer"]:
         return [Composer(role, self, index) for index in range(len(self.views))]
@@ -160,7 +167,10 @@ class Composer:
         return sample._replace(image=image)
 
     def _add_decoy(self, rng: np.random.Generator, stage: _Stage, centre: np.ndarray, window: float) -> Sample:
-        if rng.random() < 0.6:
+        kind = rng.random()
+        if kind < 0.35:
+            stage.lay(self.lookalike(rng, centre, window * rng.uniform(0.7, 1.2), self.role.side), None)
+        elif kind < 0.75:
             stage.lay(*self._neighbour(rng, centre, window, 0))
         return self.empty(stage.canvas)._replace(objects=stage.objects(None))
 
@@ -174,8 +184,7 @@ class Composer:
         side, cells = self.role.side, self.role.side // self.role.stride
         index = rng.integers(len(self.views.colour))
         affine = placement(sprites.SIDE, np.zeros(2), window, rng.uniform(-self.roll, self.roll))
-        # An object off the optical axis looks slightly stretched.
-        affine = (np.eye(2) + rng.normal(0, 0.02, (2, 2))) @ affine
+        affine = _off_axis(rng) @ affine
         affine[:, 2] += centre
         layer, own = warp(self.views.colour[index], affine, side), len(stage.rows)
         stage.canvas = shadow(stage.canvas, layer, window, rng)
@@ -204,20 +213,28 @@ class Composer:
             of_cast = away > TWIN_DISTANCE and 0.7 < size / window < 1.4 and rng.random() < PEERS
         else:
             of_cast = rng.random() < PEERS
-        if not of_cast:
-            layer = self.clutter.thing(rng, at, size, self.role.side, 0.2)
-            return painted(layer, self.colour) if rng.random() < LOOKALIKES else layer, None
-        views, roll = self.cast.views[who].colour, np.radians(self.cast.rolls[who])
-        layer = warp(
-            views[rng.integers(len(views))], placement(sprites.SIDE, at, size, rng.uniform(-roll, roll)), self.role.side
-        )
-        return relight(layer, rng), (who, at[0], at[1], size)
+        if of_cast:
+            return self.cast.layer(who, rng, at, size, self.role.side), (who, at[0], at[1], size)
+        if rng.random() < LOOKALIKES:
+            return self.lookalike(rng, at, size, self.role.side), None
+        return self.clutter.thing(rng, at, size, self.role.side, 0.2), None
+
+    def lookalike(self, rng: np.random.Generator, centre: np.ndarray, size: float, side: int) -> np.ndarray:
+        """A layer of some other thing, in the object's colour."""
+        return painted(self.clutter.thing(rng, centre, size, side, 0.1), self.colour)
 
     def _occlude(self, rng: np.random.Generator, stage: _Stage, own: int, centre: np.ndarray, window: float) -> None:
         for _ in range(rng.choice(4, p=[0.15, 0.35, 0.3, 0.2])):
             layer, row = self._neighbour(rng, centre, window, rng.uniform(0.15, 0.55))
             if cv2.sumElems(_behind(stage.showing[own], layer[..., 3]))[0] > LEAST_SHOWING * stage.areas[own]:
                 stage.lay(layer, row)
+
+
+def _off_axis(rng: np.random.Generator) -> np.ndarray:
+    """A pinhole stretches what is off its axis, outwards. The map keeps areas, and so the window."""
+    stretch, bearing = np.cos(rng.uniform(0, OFF_AXIS)) ** -0.5, rng.uniform(0, np.pi)
+    outwards = np.outer(*[(np.cos(bearing), np.sin(bearing))] * 2)
+    return np.asarray(stretch * outwards + (np.eye(2) - outwards) / stretch + rng.normal(0, 0.01, (2, 2)))
 
 
 def with_centre(keypoints: np.ndarray, centre: np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
-"""Train the networks one after the other: say how long it will take, and then how well it went.
+"""Train the networks: say how long it will take, and then how well it went.
 
 The refiners of several objects first train as one, since most of what they must learn is the same. The finder that
-they share starts from that, and each refiner goes on alone.
+they share starts from them half way, and trains beside them. Then each refiner goes on alone.
 """
 
 import argparse
@@ -31,6 +31,8 @@ IMAGES_PER_SCENE = 4
 DECOY_ALLOWANCE = 1.15
 # A shared finder takes about this share of a refiner's time over an image.
 SHARED_FINDER_COST = 0.6
+# It starts when the refiners have had this share of their images together.
+FINDER_STARTS = 0.5
 
 
 def _digest(data: bytes) -> str:
@@ -136,6 +138,16 @@ def _train_one(run: _Run) -> list[score.Score]:
     return scores
 
 
+def _side_by_side(jobs: list[tuple[Trainer, Budget, str]], workers: int) -> None:
+    def job(index: int) -> None:
+        trainer, budget, name = jobs[index]
+        trainer.train(budget, name)
+
+    in_parallel(job, len(jobs), workers)
+    for trainer, _, _ in jobs:
+        trainer.catch_up()
+
+
 def _train_several(run: _Run) -> list[score.Score]:
     count = len(run.cast.views)
     workers = 1 if torch.cuda.is_available() else min(count, cores())
@@ -148,14 +160,20 @@ def _train_several(run: _Run) -> list[score.Score]:
     together, budget = Trainer(refiners, composers, checkpoint, TOGETHER), run.budget(1, count * SHARE_TOGETHER)
     seconds = together.seconds_left(budget)
     pace = together.seconds / together.images
-    seconds += run.wants("finder") * run.budget(0, count).seconds(SHARED_FINDER_COST * pace)
+    # Beside the refiners, the finder gets about half of its time for nothing.
+    seconds += run.wants("finder") * run.budget(0, count).seconds(SHARED_FINDER_COST * pace) / min(workers, 2)
     seconds += run.wants("refiner") * np.ceil(count / workers) * run.budget(1, 1 - SHARE_TOGETHER).seconds(pace)
     _announce(seconds)
-    together.finish(budget, "refiners together")
+    together.train(budget, "refiners together", FINDER_STARTS)
 
     finder = Finder(count)
     start_from(refiners, finder)
-    finding = Trainer([finder], [Crowd(run.cast.composers(finder.role))], _after(together, "finder"), FROM_REFINERS)
+    crowd = Crowd(run.cast.composers(finder.role))
+    finding = Trainer([finder], [crowd], checkpoint.with_stem(f"{checkpoint.stem}-finder"), FROM_REFINERS)
+    jobs = [(together, budget, "refiners together")]
+    if run.wants("finder"):
+        jobs.append((finding, run.budget(0, count), "finder"))
+    _side_by_side(jobs, workers)
     scores = [run.finish_finder(finder, finding)] if run.wants("finder") else []
     if run.wants("refiner"):
         trained = finder.cpu().eval() if finding.used(run.budget(0, count)) == 1 else None
