@@ -3,7 +3,7 @@ package detector
 import "slue/internal/parts/noise"
 
 // Noise says how a detector's errors divide between each keypoint's own and those of the whole pose. It is a struct
-// of Keypoint, Across, Along, Tilt, Roll and Misfit float64, which docs/method.md explains.
+// of Keypoint, Across, Along, Tilt, Roll and Misfit float64, and Rigid bool, which docs/method.md explains.
 type Noise noise.Model
 
 func (n *Noise) check() error {

@@ -40,6 +40,8 @@ type Calibration struct {
 
 	// It was made while seeking so many instances, and the object's folder now asks for so many. 0 stands for 1.
 	instances, wanted int
+	// Its scores are of a rigid noise model.
+	rigid bool
 }
 
 type calibrationFile struct {
@@ -63,6 +65,7 @@ type calibrationFile struct {
 	Confidence    float64   `json:"confidence,omitempty"`
 	Tracked       int       `json:"frames_tracked,omitempty"`
 	Instances     int       `json:"instances,omitempty"`
+	Rigid         bool      `json:"rigid,omitempty"`
 	Worth         int       `json:"frames_worth,omitempty"`
 	Rendered      bool      `json:"rendered,omitempty"`
 	Labels        []string  `json:"labels,omitempty"`
@@ -85,6 +88,9 @@ func (f *calibrationFile) fingerprint(object *detector.Object) string {
 	if f.Instances != 0 {
 		summary = fmt.Appendf(summary, " instances %d", f.Instances)
 	}
+	if f.Rigid {
+		summary = append(summary, " rigid"...)
+	}
 	if f.Rendered {
 		summary = append(summary, " rendered"...)
 	}
@@ -102,6 +108,7 @@ func (c *Calibration) Save(path string, object *detector.Object) error {
 		Scores: s.Frames, Keypoints: s.Keypoints, Covariance: s.Covariance,
 		Confidence: s.Confidence, Tracked: s.Tracked, Worth: s.Worth, Rendered: s.Rendered, Labels: c.Labels,
 		Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
+		Rigid: noiseOf(object).Rigid,
 	}
 	if object.Instances > 1 {
 		f.Instances = object.Instances
@@ -120,7 +127,7 @@ func (c *Calibration) Save(path string, object *detector.Object) error {
 
 // Load reads an object folder and a calibration of it. An empty path means the folder's own.
 //
-// The object's Instances become those that the calibration sought, since its scores hold for no other search.
+// The object's Instances and Noise.Rigid become those that the calibration had, since its scores hold for no others.
 func Load(folder, path string) (*detector.Object, *Calibration, error) {
 	object, err := detector.LoadObject(folder)
 	if err != nil {
@@ -136,6 +143,10 @@ func Load(folder, path string) (*detector.Object, *Calibration, error) {
 	if err == nil {
 		c.wanted = object.Instances
 		object.Instances = max(c.instances, 1)
+		if model := noiseOf(object); model.Rigid != c.rigid {
+			model.Rigid = c.rigid
+			object.Noise = new(detector.Noise(model))
+		}
 	}
 	return object, c, err
 }
@@ -165,7 +176,7 @@ func parseCalibration(text []byte, object *detector.Object) (*Calibration, error
 	}
 	return &Calibration{
 		Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels, Cameras: f.Cameras, Misfits: f.Misfits,
-		instances: f.Instances,
+		instances: f.Instances, rigid: f.Rigid,
 	}, nil
 }
 

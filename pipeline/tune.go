@@ -10,8 +10,6 @@ import (
 
 	"slue/detector"
 	"slue/internal/ground/geom"
-	"slue/internal/parts/noise"
-	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
 
@@ -81,32 +79,6 @@ func Tune(object *detector.Object, frames []Labelled) (scales []float64, offsets
 		scales[i] *= object.Scales[i]
 	}
 	return scales, offsets, nil
-}
-
-// TuneNoise fits an object's Noise to labelled frames, which must then stay out of its calibration. It gates their
-// detections again, so the object may have other Scales and Offsets than those that they were observed with.
-func TuneNoise(object *detector.Object, frames []Labelled) (*detector.Noise, error) {
-	var again []Labelled
-	for _, f := range frames {
-		if f.detection.Pixels != nil && !f.Unmatched {
-			again = append(again, Labelled{Observation: gate(object, f.Camera, f.detection), Truth: f.Truth})
-		}
-	}
-	passed, err := enoughToTune(again)
-	if err != nil {
-		return nil, err
-	}
-	var seen []*noise.Frame
-	var truths []uncertainty.Pose
-	for _, f := range passed {
-		seen = append(seen, f.errors)
-		truths = append(truths, f.FromPinhole(f.Equivalent(f.Truth)))
-	}
-	model, err := noise.Tune(seen, truths)
-	if err != nil {
-		return nil, err
-	}
-	return new(detector.Noise(model)), nil
 }
 
 func enoughToTune(frames []Labelled) ([]Labelled, error) {

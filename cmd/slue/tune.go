@@ -86,8 +86,12 @@ func tunedKeys(object *detector.Object) string {
 		text += fmt.Sprintf("- [%.5f, %.5f, %.5f]\n", offset[0], offset[1], offset[2])
 	}
 	n := object.Noise
-	text += fmt.Sprintf("noise: {keypoint: %.4g, across: %.4f, along: %.4f, tilt: %.4f, roll: %.4f, misfit: %.2f}\n",
+	text += fmt.Sprintf("noise: {keypoint: %.4g, across: %.4f, along: %.4f, tilt: %.4f, roll: %.4f, misfit: %.2f",
 		n.Keypoint, n.Across, n.Along, n.Tilt, n.Roll, n.Misfit)
+	if n.Rigid {
+		text += ", rigid: true"
+	}
+	text += "}\n"
 	var lines []string
 	for digests := range slices.Chunk(object.TunedOn, 8) {
 		lines = append(lines, strings.Join(digests, ", "))

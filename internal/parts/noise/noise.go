@@ -30,6 +30,8 @@ type Model struct {
 	Roll float64 `json:"roll" required:""`
 	// Misfit is how far the errors follow the frame's own misfit: not at all at 0, and fully at 1.
 	Misfit float64 `json:"misfit"`
+	// Rigid takes the error of the whole pose for a true turn and shift, and not their first-order image.
+	Rigid bool `json:"rigid"`
 }
 
 // Default serves an object that was not tuned. It lies between the models of real photos and of renders.
@@ -97,7 +99,14 @@ func (f *Frame) Misfit() float64 { return f.cost / f.spare }
 
 // Fit is the frame's cost under a model.
 func (f *Frame) Fit(m Model) (*fitset.Fit, error) {
-	return fitset.New(f.whitened(m), f.points, &f.pose)
+	return fitset.New(f.rowsUnder(m), f.points, &f.pose)
+}
+
+func (f *Frame) rowsUnder(m Model) []float64 {
+	if m.Rigid {
+		return f.rigid(f.whitened(m))
+	}
+	return f.whitened(m)
 }
 
 // whitened never forms Σ. With Λ = L·L', a'·inv(Σ)·a is the least of |(a + J·L·u)/s|² + |u|² over u, and a QR

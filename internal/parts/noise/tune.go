@@ -15,23 +15,23 @@ import (
 const priorSpread = 1.0
 
 // fromDefault moves each size by a factor, and Misfit by its odds.
-func fromDefault(x []float64) Model {
+func fromDefault(x []float64, rigid bool) Model {
 	d := Default
 	odds := d.Misfit / (1 - d.Misfit) * math.Exp(x[5])
 	return Model{
 		Keypoint: d.Keypoint * math.Exp(x[0]),
 		Across:   d.Across * math.Exp(x[0]+x[1]), Along: d.Along * math.Exp(x[0]+x[2]),
 		Tilt: d.Tilt * math.Exp(x[0]+x[3]), Roll: d.Roll * math.Exp(x[0]+x[4]),
-		Misfit: odds / (1 + odds),
+		Misfit: odds / (1 + odds), Rigid: rigid,
 	}
 }
 
-// Tune finds the likeliest model for frames with these true poses.
-func Tune(frames []*Frame, truths []geom.Pose) (Model, error) {
-	// The least cost lies at nearly the same pose under every model.
+// Tune finds the likeliest model of one kind for frames with these true poses.
+func Tune(frames []*Frame, truths []geom.Pose, rigid bool) (Model, error) {
+	// The least cost lies at nearly the same pose under every model of a kind.
 	centres := make([]geom.Pose, len(frames))
 	for i, f := range frames {
-		fit, err := f.Fit(Default)
+		fit, err := f.Fit(fromDefault(make([]float64, 6), rigid))
 		if err != nil {
 			return Model{}, err
 		}
@@ -42,7 +42,7 @@ func Tune(frames []*Frame, truths []geom.Pose) (Model, error) {
 			sum += step * step / (2 * priorSpread * priorSpread)
 		}
 		for i, f := range frames {
-			sum += f.surprise(fromDefault(x), centres[i], truths[i])
+			sum += f.surprise(fromDefault(x, rigid), centres[i], truths[i])
 		}
 		return sum
 	}
@@ -51,7 +51,7 @@ func Tune(frames []*Frame, truths []geom.Pose) (Model, error) {
 	if err != nil {
 		return Model{}, fmt.Errorf("no noise model fits these frames: %w", err)
 	}
-	m := fromDefault(best.X)
+	m := fromDefault(best.X, rigid)
 	return m, Check(m)
 }
 
@@ -63,7 +63,7 @@ func (f *Frame) surprise(m Model, centre, truth geom.Pose) float64 {
 	}
 	residuals := f.spare*math.Log(m.Keypoint) + student(f.cost/(m.Keypoint*m.Keypoint), f.spare)
 
-	rows := f.whitened(m)
+	rows := f.rowsUnder(m)
 	information := fitset.Information(rows, centre.R, f.centroid)
 	score := max(0, fitset.Cost(rows, truth)-fitset.Cost(rows, centre))
 	sum := residuals - geom.LogDet(information[:])/2 + student(score, 6)
