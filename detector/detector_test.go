@@ -134,6 +134,9 @@ func TestFaultsInAnObjectFileAreNamed(t *testing.T) {
 		"columns for coordinates":             {"kind: heatmaps", "kind: heatmaps, columns: [x, y]"},
 		"must name x and y":                   {"kind: heatmaps", "kind: coordinates, columns: [x, score]"},
 		"maps: want 9 numbers":                {"kind: heatmaps", "kind: heatmaps, maps: [0, 1]"},
+		"are for kind: windows":               {"kind: heatmaps", "kind: heatmaps, tries: 3"},
+		"tries must be from 1 to 32":          {"kind: heatmaps", "kind: windows, tries: 33"},
+		"least_confidence from 0 to 1":        {"kind: heatmaps", "kind: windows, least_confidence: 15"},
 		"instances is 0":                      {"unit: m", "unit: m\ninstances: 0"},
 		"need a finder with resize: pyramid":  {"unit: m", "unit: m\ninstances: 2"},
 		"symmetries: turns is 1":              {"unit: m", "unit: m\nsymmetries: [{axis: [0, 0, 1], turns: 1}]"},
@@ -178,6 +181,7 @@ func TestEveryLaterKeyEntersTheFingerprint(t *testing.T) {
 		{}, {Maps: []int{0, 1}}, {Maps: []int{1, 0}}, {Columns: []string{"x", "y"}}, {Columns: []string{"y", "x"}},
 		{Kind: "yolo"}, {Kind: "yolo", Classes: 2}, {Kind: "yolo", Classes: 2, Class: 1}, {Kind: "simcc"}, {Kind: "simcc", NameY: "v"},
 		{Kind: "windows"}, {Kind: "windows", Classes: 2}, {Kind: "windows", Classes: 2, Class: 1},
+		{Kind: "windows", Tries: 3}, {Kind: "windows", LeastConfidence: 0.1},
 	} {
 		text := (&networkSpec{Output: out}).describe()
 		if seen[text] {

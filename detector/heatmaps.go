@@ -123,14 +123,15 @@ func (h heatmaps) propose(centres int, zoom float64) (found []proposal) {
 		at := h.toFrame([2]float64{float64(cell % h.columns), float64(cell / h.columns)})
 		return !slices.ContainsFunc(found, func(p proposal) bool { return distance(at, p.centre) < p.side/4 })
 	}
-	for len(found) < mostWindows+h.spec.spareWindows {
+	least := min(leastWindowConfidence, h.spec.lastRound().leastConfidence)
+	for len(found) < h.spec.windowsEach()+h.spec.spareWindows {
 		cell := h.highest(centres, apart)
 		if cell < 0 {
 			break
 		}
 		centre, confidence := h.peak(centres, cell)
 		side := h.spec.windowSide(h.raw(centres+1, cell), zoom)
-		if len(found) > 0 && confidence < leastWindowConfidence || !geom.Finite(centre[0], centre[1], side) {
+		if len(found) > 0 && confidence < least || !geom.Finite(centre[0], centre[1], side) {
 			break
 		}
 		found = append(found, proposal{window{centre, side}, confidence})

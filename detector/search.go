@@ -12,8 +12,6 @@ const (
 	dearLevels = 2
 	// A proposal this confident is tried before the next level is searched, which costs four times the last.
 	eagerProposal = 0.35
-	// A proposal less confident than this is never tried.
-	leastProposal = 0.15
 	// The proposals that are tried after each search. This caps the cost of a frame without the object.
 	triesEach = 2
 	// A reading with this mean confidence is worth another look, if its window was off.
@@ -25,6 +23,21 @@ const (
 	// A window is right if the object's centre and log side are within these shares of it.
 	rightCentre, rightSide = 0.08, 0.15
 )
+
+// A round tries so many of the waiting proposals, likeliest first, down to a confidence.
+type round struct {
+	tries           int
+	leastConfidence float64
+}
+
+var earlyRound, usualLastRound = round{triesEach, eagerProposal}, round{triesEach, 0.15}
+
+func (out *outputSpec) lastRound() round {
+	return round{cmp.Or(out.Tries, usualLastRound.tries), cmp.Or(out.LeastConfidence, usualLastRound.leastConfidence)}
+}
+
+// windowsEach is how many proposals a level gives to the search for one instance.
+func (out *outputSpec) windowsEach() int { return max(mostWindows, out.Tries) }
 
 // A hunt is one frame's search.
 type hunt struct {
@@ -48,16 +61,16 @@ func (d *Detector) search(s *Sight) (Detection, error) {
 		if err != nil {
 			return Detection{}, err
 		}
-		h.waiting = append(h.waiting, found[:min(len(found), mostWindows)]...)
+		h.waiting = append(h.waiting, found[:min(len(found), d.finder.Output.windowsEach())]...)
 
-		finer, least := len(levels.sides)-1-i, eagerProposal
+		finer, next := len(levels.sides)-1-i, earlyRound
 		if finer > dearLevels {
 			continue
 		}
 		if finer == 0 {
-			least = leastProposal
+			next = d.finder.Output.lastRound()
 		}
-		if err := h.try(least); err != nil {
+		if err := h.try(next); err != nil {
 			return Detection{}, err
 		}
 		if h.done() {
@@ -91,10 +104,10 @@ func (d *Detector) isSure(found Detection) bool {
 func byConfidence(a, b proposal) int { return cmp.Compare(b.confidence, a.confidence) }
 
 // try follows the best of the waiting proposals.
-func (h *hunt) try(leastConfidence float64) error {
+func (h *hunt) try(r round) error {
 	slices.SortStableFunc(h.waiting, byConfidence)
 	tries := 0
-	for tries < triesEach && len(h.waiting) > 0 && h.waiting[0].confidence >= leastConfidence && !h.done() {
+	for tries < r.tries && len(h.waiting) > 0 && h.waiting[0].confidence >= r.leastConfidence && !h.done() {
 		next := h.waiting[0].window
 		h.waiting = h.waiting[1:]
 		if slices.ContainsFunc(h.tried, func(w window) bool { return w.frames(next, 2) }) {

@@ -45,6 +45,9 @@ type outputSpec struct {
 	// For yolo and windows:
 	Classes int `json:"classes"`
 	Class   int `json:"class"`
+	// For windows, after the pyramid's finest level:
+	Tries           int     `json:"tries"`
+	LeastConfidence float64 `json:"least_confidence"`
 	// For simcc:
 	NameY string `json:"name_y"`
 
@@ -55,6 +58,7 @@ type outputSpec struct {
 const (
 	largestInput = 4096
 	mostClasses  = 10000
+	mostTries    = 32
 )
 
 func (in *inputSpec) planes() int {
@@ -136,6 +140,10 @@ func (out *outputSpec) check(key string, keypoints int) error {
 		return fmt.Errorf("%s: class counts from 0 and must be below classes, which is from 1 (the default) to %d", key, mostClasses)
 	case !(out.WindowUnit >= 0 && out.WindowUnit <= largestInput) || out.WindowUnit > 0 && !readsWindow:
 		return fmt.Errorf("%s.window_unit must be positive, and goes only with heatmaps that have no spare maps, windows, or coordinates with a deviation", key)
+	case (out.Tries != 0 || out.LeastConfidence != 0) && out.Kind != "windows":
+		return fmt.Errorf("%s: tries and least_confidence are for kind: windows", key)
+	case out.Tries < 0 || out.Tries > mostTries || !(out.LeastConfidence >= 0 && out.LeastConfidence <= 1):
+		return fmt.Errorf("%s: tries must be from 1 to %d, and least_confidence from 0 to 1", key, mostTries)
 	case out.Kind == "windows" && out.WindowUnit == 0:
 		return fmt.Errorf("%s: kind: windows needs a window_unit", key)
 	case drawsMaps:
@@ -169,6 +177,9 @@ func (n *networkSpec) describe() string {
 		out.Name, out.Kind, out.Layout, out.Activation, out.Align, out.WindowUnit, out.Range)
 	if out.Maps != nil || out.Columns != nil || out.Kind == "yolo" || out.Kind == "simcc" || out.Classes > 1 {
 		text += fmt.Sprintln(out.Maps, out.Columns, max(out.Classes, 1), out.Class, out.NameY)
+	}
+	if last := out.lastRound(); last != usualLastRound {
+		text += fmt.Sprintln("tries", last.tries, last.leastConfidence)
 	}
 	return text
 }

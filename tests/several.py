@@ -43,6 +43,18 @@ def sharing_a_finder(parent):
     return parent / "ghost", parent / "racecar"
 
 
+def doubting_finder(folder, **search):
+    """The car, with a finder that is never sure of it."""
+    finder = yaml.safe_load((RACECAR / "object.yaml").read_text())["finder"]
+    variant(folder, finder=finder | {"output": finder["output"] | search})
+    model = onnx.load(RACECAR / "finder.onnx")
+    model.graph.initializer.append(numpy_helper.from_array(np.float32([[[7]], [[0]]]), "doubt"))
+    model.graph.node.append(helper.make_node("Sub", ["output", "doubt"], ["doubted"]))
+    model.graph.output[0].name = "doubted"
+    onnx.save(model, folder / "finder.onnx")
+    return folder
+
+
 world = functools.cache(flight.World)
 
 

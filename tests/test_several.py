@@ -45,6 +45,14 @@ def test_each_object_gets_the_answers_that_it_gets_alone(tmp_path, scene):
     assert "/slue/pose" not in counts
 
 
+def test_a_doubtful_proposal_is_tried_only_if_the_folder_says_so(tmp_path, scene):
+    usual = several.doubting_finder(tmp_path / "usual")
+    refusal = slue("calibrate", "--object", usual, "--every=9", "--out", tmp_path / "c.json", DEMO_BAG, code=1)
+    assert "none of" in refusal.stderr
+    dogged = several.calibrated(several.doubting_finder(tmp_path / "dogged", least_confidence=1e-4), "--no-track")
+    assert {line["status"] for line in replay(scene, folder=dogged)} == {"ok"}
+
+
 def test_a_shared_finder_gives_each_object_its_own_maps(tmp_path, scene):
     ghost, car = several.sharing_a_finder(tmp_path / "both")
     several.calibrated(car, "--no-track")

@@ -14,7 +14,7 @@ UP_AXES = {
 # The refiner needs the most for every view, and fewer for fewer views.
 FINDER_IMAGES, REFINER_IMAGES = 300_000, (150_000, 400_000)
 # Refiners of several objects learn this share of their images together.
-TOGETHER = 0.5
+TOGETHER = 0.6
 START = Path(__file__).parent.parent / "models/racecar"
 # These are given once for all meshes, or once for each.
 DEFAULTS = {

@@ -56,6 +56,10 @@ class Budget:
         return self.images * seconds_an_image if self.minutes is None else 60 * self.minutes
 
 
+def finished(checkpoint: Path, budget: Budget) -> bool:
+    return checkpoint.exists() and budget.used(*torch.load(checkpoint, map_location="cpu")[:2]) >= 1
+
+
 def _has_bfloat16(device: torch.device) -> bool:
     return torch.cuda.is_bf16_supported() if device.type == "cuda" else torch.cpu._is_avx512_bf16_supported()
 

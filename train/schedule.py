@@ -16,7 +16,7 @@ import torch
 from . import decoys, real, score
 from .arguments import TOGETHER as SHARE_TOGETHER
 from .export import Layout, write_network
-from .fit import ALONE, FINE_TUNING, FROM_REFINERS, FROM_START, TOGETHER, Budget, Trainer
+from .fit import ALONE, FINE_TUNING, FROM_REFINERS, FROM_START, TOGETHER, Budget, Trainer, finished
 from .loss import tensors
 from .network import Finder, Network, Refiner, share_kernels, start_from
 from .samples import REFINER, Cast, Composer, Crowd, Source, draw
@@ -111,11 +111,16 @@ class _Run:
 def _refuse_decoys(finder: Finder, refiner: Refiner, composer: Composer, trainer: Trainer) -> None:
     """Fine-tunes the refiner in place."""
     images, found = int(DECOY_ROUND_SHARE * trainer.images) + 1, []
-    for round_ in range(DECOY_ROUNDS):
+    checkpoints = [_after(trainer, f"decoys-{round_}") for round_ in range(DECOY_ROUNDS)]
+    if finished(checkpoints[-1], Budget(images)):
+        # Its weights need no search for decoys.
+        Trainer([refiner], [composer], checkpoints[-1], FINE_TUNING).finish(Budget(images), "decoys")
+        return
+    for round_, checkpoint in enumerate(checkpoints):
         found.append(decoys.find(finder, refiner, composer, images // IMAGES_PER_SCENE, round_))
         # Interleaving keeps the most convincing of each round at the front.
         mixer = decoys.Mixer(composer, [crop for crops in zip(*found, strict=True) for crop in crops])
-        Trainer([refiner], [mixer], _after(trainer, f"decoys-{round_}"), FINE_TUNING).finish(Budget(images), "decoys")
+        Trainer([refiner], [mixer], checkpoint, FINE_TUNING).finish(Budget(images), "decoys")
 
 
 def _announce(seconds: float) -> None:
