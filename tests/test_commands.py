@@ -140,9 +140,9 @@ def test_the_can_on_real_photos(tmp_path):
 
     bounded = [line for line in replay(SCENE, folder=CAN) if line["status"] == "ok"]
     axes = np.sqrt(np.linalg.eigvalsh(np.reshape([line["translation"] for line in bounded], (-1, 3, 3))))
-    assert np.median(axes[:, 2]) <= 0.1
-    assert np.median([line["max_angle"] for line in bounded]) <= np.radians(13)
-    assert np.median([litres(line["translation"]) for line in bounded]) <= 0.07
+    assert np.median(axes[:, 2]) <= 0.08
+    assert np.median([line["max_angle"] for line in bounded]) <= np.radians(11)
+    assert np.median([litres(line["translation"]) for line in bounded]) <= 0.05
 
 
 def test_what_is_missing_at_start_is_named(tmp_path):
