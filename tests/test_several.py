@@ -7,14 +7,16 @@ import pytest
 from rosbags.rosbag2 import Reader
 from scipy.spatial.transform import Rotation
 
-from rig import DEMO_BAG, RACECAR
+from rig import DEMO_BAG, RACECAR, ROOT
 from rig.frames import picture_of
 from rig.geometry import line_level, position, rotation
 from train import flight
 
 from . import several
 from .nodes import RELEASED
-from .support import CAN, parse, replay, slue
+from .support import CAN, SCENE, needs_shared, parse, replay, slue
+
+LMO = ROOT / "models/lmo"
 
 
 def numbers(lines):
@@ -155,3 +157,26 @@ def test_the_equivalent_does_not_jump_where_the_networks_does(tmp_path):
     for folder, step in ((RACECAR, 180), (symmetric, 0)):
         turns = Rotation.from_matrix([np.reshape(line["R"], (3, 3)) for line in replay(scene, folder=folder)])
         assert np.degrees((turns[1:] * turns[:-1].inv()).magnitude()) == pytest.approx([step, step], abs=4)
+
+
+def test_the_eight_shipped_objects_open_and_fit_in_30_mb(tmp_path):
+    scene = several.write_scene(tmp_path / "scene", [np.full((480, 640, 3), 90, np.uint8)], [[]])
+    lines = replay(scene, "--cropped", folder=LMO)
+    names = ["ape", "can", "cat", "driller", "duck", "eggbox", "glue", "holepuncher"]
+    assert [(line["object"], line["status"]) for line in lines] == [(name, "too_few_keypoints") for name in names]
+    assert sum(path.stat().st_size for path in LMO.rglob("*")) < 30e6
+
+
+@needs_shared
+def test_the_eight_on_real_photos(tmp_path):
+    slue("eval", "--object", LMO, "--methods", "fit-1", "--splits", 4, "--out", tmp_path, SCENE)
+    table = json.loads((tmp_path / "report.json").read_text())
+    rows = {row["name"]: row for row in table["objects"] + table["summaries"]}
+    seven = rows["mean, not symmetric"]
+    assert seven["bounded"] >= 0.78
+    assert seven["within_5px"] >= 0.59
+    assert seven["set"]["low"] <= 0.91 and seven["set"]["high"] >= 0.9
+    assert seven["median_translation_litres"] <= 0.29
+    assert rows["eggbox"]["bounded"] > 0.5
+    # Its labels are often turned by tens of degrees, which must not stretch the position's bound.
+    assert rows["duck"]["median_longest_axis_cm"] < 12

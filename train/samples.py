@@ -233,7 +233,8 @@ class Composer:
 def _off_axis(rng: np.random.Generator) -> np.ndarray:
     """A pinhole stretches what is off its axis, outwards. The map keeps areas, and so the window."""
     stretch, bearing = np.cos(rng.uniform(0, OFF_AXIS)) ** -0.5, rng.uniform(0, np.pi)
-    outwards = np.outer(*[(np.cos(bearing), np.sin(bearing))] * 2)
+    direction = np.array([np.cos(bearing), np.sin(bearing)])
+    outwards = np.outer(direction, direction)
     return np.asarray(stretch * outwards + (np.eye(2) - outwards) / stretch + rng.normal(0, 0.01, (2, 2)))
 
 
