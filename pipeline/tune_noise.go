@@ -50,7 +50,7 @@ func TuneNoise(object *detector.Object, frames []Labelled) (*detector.Noise, err
 	return new(detector.Noise(model)), nil
 }
 
-// typicalVolume is in proportion to the median position bound of the frames, were they calibrated on themselves.
+// typicalVolume is the median volume of the frames' position bounds, were they calibrated on themselves.
 func typicalVolume(frames []Labelled, model noise.Model) float64 {
 	frames = slices.Clone(frames)
 	scores := make([]float64, len(frames))
@@ -69,7 +69,7 @@ func typicalVolume(frames []Labelled, model noise.Model) float64 {
 	for i, f := range frames {
 		problem := uncertainty.Problem{K: f.Camera.K, Points: f.Points, Rows: f.Fit.Rows, Level: f.Fit.Least + margin, Centre: &f.Fit.Centre}
 		if bound := uncertainty.Solve(context.Background(), problem, uncertainty.Options{}); bound.Status == uncertainty.OK {
-			volumes[i] = math.Sqrt(geom.Det(bound.Translation))
+			volumes[i] = geom.Volume(bound.Translation)
 		}
 	}
 	return geom.Median(volumes)

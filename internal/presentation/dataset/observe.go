@@ -54,8 +54,8 @@ func (o Observer) Each(ctx context.Context, source Source, tracks []bool, wanted
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer cancel()
-	observe, track := o.inParallel(), slices.Contains(tracks, true)
-	if track {
+	observe := o.inParallel()
+	if slices.Contains(tracks, true) {
 		observe = o.inTurn(tracks)
 	}
 
@@ -64,18 +64,13 @@ func (o Observer) Each(ctx context.Context, source Source, tracks []bool, wanted
 	var readErr error
 	running.Go(func() {
 		defer close(pending)
-		readErr = source.Each(func(item Item) error {
-			keep := wanted == nil || wanted(item)
-			if !keep && !track {
-				return ctx.Err()
-			}
+		readErr = eachNeeded(ctx, source, tracks, wanted, func(item Item, keep bool) error {
 			done := make(chan *Observed, 1)
 			select {
 			case pending <- done:
 			case <-ctx.Done():
 				return ctx.Err()
 			}
-			item.Stamp = item.Header.Stamp.SinceEpoch()
 			job := observe(item.Frame)
 			running.Go(func() {
 				defer close(done)
@@ -101,17 +96,24 @@ func (o Observer) Each(ctx context.Context, source Source, tracks []bool, wanted
 
 // eachAlone is Each for one core, on which stages that overlap would only push each other out of its caches.
 func (o Observer) eachAlone(ctx context.Context, source Source, tracks []bool, wanted func(Item) bool, visit func(*Observed) error) error {
+	return eachNeeded(ctx, source, tracks, wanted, func(item Item, keep bool) error {
+		seen, image := o[0].Observe(item.Frame, tracks)
+		if !keep {
+			return ctx.Err()
+		}
+		return cmp.Or(visit(&Observed{item, seen, image}), ctx.Err())
+	})
+}
+
+// eachNeeded gives the frames that must be observed: those that are wanted, and for tracking the others too.
+func eachNeeded(ctx context.Context, source Source, tracks []bool, wanted func(Item) bool, observe func(item Item, keep bool) error) error {
 	return source.Each(func(item Item) error {
 		keep := wanted == nil || wanted(item)
 		if !keep && !slices.Contains(tracks, true) {
 			return ctx.Err()
 		}
 		item.Stamp = item.Header.Stamp.SinceEpoch()
-		seen, image := o[0].Observe(item.Frame, tracks)
-		if !keep {
-			return ctx.Err()
-		}
-		return cmp.Or(visit(&Observed{item, seen, image}), ctx.Err())
+		return observe(item, keep)
 	})
 }
 
