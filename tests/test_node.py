@@ -136,5 +136,6 @@ def test_the_example_consumer_keeps_its_distance(peer, frames):
         peer.ask(OUTPUTS["slue/overlay"]())
         peer.wait(lambda: heard[-1] == 0, "no clearance without a bound")
     finally:
-        consumer.terminate()
+        # The wait has no limit, so the signal must be one that cannot be missed.
+        consumer.kill()
         consumer.wait()
