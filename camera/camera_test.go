@@ -3,6 +3,7 @@ package camera
 import (
 	"flag"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -38,6 +39,28 @@ func TestUndistortInvertsDistort(t *testing.T) {
 			t.Fatalf("%v went to %v and came back as %v", ideal, seen, back)
 		}
 	})
+}
+
+func TestALensThatIsTakenForMildHasNoFold(t *testing.T) {
+	rng, mild, folded := rand.New(rand.NewPCG(1, 1)), 0, 0
+	for range 20000 {
+		d := make([]float64, 14)
+		for range 2 {
+			d[rng.IntN(len(d))] = rng.NormFloat64() / 2
+		}
+		l, at := newRational(d), [2]float64{rng.NormFloat64(), rng.NormFloat64()}
+		switch unfolded := outwards(l.distort, at); {
+		case l.mild(at) && !unfolded:
+			t.Fatalf("%v folds before %v", d, at)
+		case l.mild(at):
+			mild++
+		case !unfolded:
+			folded++
+		}
+	}
+	if min(mild, folded) < 200 {
+		t.Errorf("only %d were mild, and %d folded", mild, folded)
+	}
 }
 
 func TestNothingIsMappedBeyondAFold(t *testing.T) {

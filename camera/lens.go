@@ -47,8 +47,20 @@ func (l *rational) distort(at [2]float64) [2]float64 {
 	return geom.Project(geom.Identity, geom.Apply(l.tilt, geom.Vec{across, down, 1}))
 }
 
-func (l *rational) undistort(seen [2]float64) ([2]float64, bool) { return invert(l.distort, seen) }
-func (l *rational) unfolded(at [2]float64) bool                  { return outwards(l.distort, at) }
+func (l *rational) undistort(seen [2]float64) ([2]float64, bool) {
+	return invert(l.distort, l.unfolded, seen)
+}
+
+func (l *rational) unfolded(at [2]float64) bool { return l.mild(at) || outwards(l.distort, at) }
+
+// mild reports whether, out to this radius, the terms of a five-coefficient lens are too small to fold it. They
+// then take less than half from the slope along any ray.
+func (l *rational) mild(at [2]float64) bool {
+	d, r2 := &l.d, at[0]*at[0]+at[1]*at[1]
+	radial := r2 * (3*math.Abs(d[0]) + r2*(5*math.Abs(d[1])+7*r2*math.Abs(d[4])))
+	tangential := 6 * math.Sqrt(r2) * (math.Abs(d[2]) + math.Abs(d[3]))
+	return radial+tangential < 0.5 && zeros(d[5:])
+}
 
 // modified is RealSense's modified Brown-Conrady model, k1 k2 p1 p2 k3, whose tangential part follows the radial one.
 type modified [5]float64
@@ -60,8 +72,10 @@ func (d modified) distort(at [2]float64) [2]float64 {
 	return [2]float64{x + 2*d[2]*x*y + d[3]*(r2+2*x*x), y + 2*d[3]*x*y + d[2]*(r2+2*y*y)}
 }
 
-func (d modified) undistort(seen [2]float64) ([2]float64, bool) { return invert(d.distort, seen) }
-func (d modified) unfolded(at [2]float64) bool                  { return outwards(d.distort, at) }
+func (d modified) undistort(seen [2]float64) ([2]float64, bool) {
+	return invert(d.distort, d.unfolded, seen)
+}
+func (d modified) unfolded(at [2]float64) bool { return outwards(d.distort, at) }
 
 // equidistant is OpenCV's fisheye model, a polynomial in the angle from the axis.
 type equidistant [4]float64
@@ -89,7 +103,7 @@ func (k equidistant) unfolded(at [2]float64) bool {
 }
 
 func (k equidistant) undistort(seen [2]float64) ([2]float64, bool) {
-	angle, ok := invert(k.ofAngle, seen)
+	angle, ok := invert(k.ofAngle, func(angle [2]float64) bool { return outwards(k.ofAngle, angle) }, seen)
 	return radially(math.Tan, angle), ok && math.Hypot(angle[0], angle[1]) < widestAngle
 }
 
@@ -111,8 +125,7 @@ func outwards(f func([2]float64) [2]float64, at [2]float64) bool {
 
 // invert solves f(at) = seen to convergence, on the branch that the camera sees. Testing for a fold costs far more than
 // a step, so it is done at every step only if the end turns out to lie beyond one.
-func invert(f func([2]float64) [2]float64, seen [2]float64) ([2]float64, bool) {
-	unfolded := func(at [2]float64) bool { return outwards(f, at) }
+func invert(f func([2]float64) [2]float64, unfolded func([2]float64) bool, seen [2]float64) ([2]float64, bool) {
 	if at, ok := newton(f, seen, func([2]float64) bool { return true }); ok && unfolded(at) {
 		return at, true
 	}
@@ -122,9 +135,10 @@ func invert(f func([2]float64) [2]float64, seen [2]float64) ([2]float64, bool) {
 // newton starts on the axis, and takes only steps that come closer and end where it is allowed.
 func newton(f func([2]float64) [2]float64, seen [2]float64, allowed func([2]float64) bool) (at [2]float64, ok bool) {
 	const h, tolerance = 1e-7, 1e-11
-	miss := func(at [2]float64) float64 { got := f(at); return math.Hypot(got[0]-seen[0], got[1]-seen[1]) }
+	miss := func(got [2]float64) float64 { return math.Hypot(got[0]-seen[0], got[1]-seen[1]) }
+	here := f(at)
 	for range 60 {
-		here, left := f(at), miss(at)
+		left := miss(here)
 		if left < tolerance {
 			return at, true
 		}
@@ -133,8 +147,8 @@ func newton(f func([2]float64) [2]float64, seen [2]float64, allowed func([2]floa
 		du, dv, det := seen[0]-here[0], seen[1]-here[1], a*d-b*c
 		for share := 1.0; ; share /= 2 {
 			next := [2]float64{at[0] + share*(d*du-b*dv)/det, at[1] + share*(a*dv-c*du)/det}
-			if miss(next) < left && allowed(next) {
-				at = next
+			if there := f(next); miss(there) < left && allowed(next) {
+				at, here = next, there
 				break
 			}
 			if share < 1e-6 {

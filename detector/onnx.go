@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 
 	"google.golang.org/protobuf/encoding/protowire"
@@ -95,28 +96,31 @@ func (g *gatherer) gather(kind string, message []byte, depth int) ([]byte, error
 	if depth > deepestMessage {
 		return nil, errors.New("its graphs are nested too deeply")
 	}
-	before := g.tensors
-	var gathered []byte
-	for _, f := range fields(message) {
-		inner, holds := holders[kind][f.number]
-		if !holds {
-			gathered = append(gathered, f.whole...)
-			continue
+	before, all := g.tensors, fields(message)
+	for i, f := range all {
+		if inner, holds := holders[kind][f.number]; holds {
+			var err error
+			if all[i].content, err = g.gather(inner, f.content, depth+1); err != nil {
+				return nil, err
+			}
 		}
-		content, err := g.gather(inner, f.content, depth+1)
-		if err != nil {
-			return nil, err
-		}
-		gathered = withBytes(gathered, f.number, content)
 	}
 	if g.tensors == before {
 		return message, nil
+	}
+	var gathered []byte
+	for _, f := range all {
+		if _, holds := holders[kind][f.number]; holds {
+			gathered = withBytes(gathered, f.number, f.content)
+		} else {
+			gathered = append(gathered, f.whole...)
+		}
 	}
 	return gathered, nil
 }
 
 func (g *gatherer) gatherTensor(tensor []byte) ([]byte, error) {
-	var kept []byte
+	var kept [][]byte
 	external, where := false, map[string]string{}
 	for _, f := range fields(tensor) {
 		switch f.number {
@@ -129,7 +133,7 @@ func (g *gatherer) gatherTensor(tensor []byte) ([]byte, error) {
 			}
 			where[entry[entryKey]] = entry[entryValue]
 		default:
-			kept = append(kept, f.whole...)
+			kept = append(kept, f.whole)
 		}
 	}
 	if !external {
@@ -140,7 +144,7 @@ func (g *gatherer) gatherTensor(tensor []byte) ([]byte, error) {
 		return nil, fmt.Errorf("its weights are in %q, which must lie beside it: %w", where["location"], err)
 	}
 	g.tensors++
-	return withBytes(kept, tensorRaw, data), nil
+	return withBytes(slices.Concat(kept...), tensorRaw, data), nil
 }
 
 // read gives the stretch of a file that a tensor's location, offset and length name.

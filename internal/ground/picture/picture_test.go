@@ -192,3 +192,35 @@ func TestAPlainPNGIsReadExactlyAndADamagedOneIsNot(t *testing.T) {
 		t.Errorf("only the filters %v were tried", filters)
 	}
 }
+
+func TestRunsOfPaethRowsAreReadAsTheStandardLibraryReadsThem(t *testing.T) {
+	const paeth = 4
+	rng := rand.New(rand.NewPCG(2, 2))
+	for trial := range 200 {
+		width, height := 1+rng.IntN(40), 1+rng.IntN(60)
+		var pixels bytes.Buffer
+		deflater := zlib.NewWriter(&pixels)
+		for range height {
+			row := []byte{paeth}
+			if rng.IntN(12) == 0 {
+				row[0] = byte(rng.IntN(paeth))
+			}
+			for range 3 * width {
+				row = append(row, byte(rng.IntN(2<<(trial%8))))
+			}
+			_, _ = deflater.Write(row)
+		}
+		_ = deflater.Close()
+		big := binary.BigEndian
+		header := append(big.AppendUint32(big.AppendUint32([]byte("IHDR"), uint32(width)), uint32(height)), 8, 2, 0, 0, 0)
+		file := []byte("\x89PNG\r\n\x1a\n")
+		for _, chunk := range [][]byte{header, append([]byte("IDAT"), pixels.Bytes()...), []byte("IEND")} {
+			file = big.AppendUint32(append(big.AppendUint32(file, uint32(len(chunk)-4)), chunk...), crc32.ChecksumIEEE(chunk))
+		}
+		want, err := png.Decode(bytes.NewReader(file))
+		got, ok := decodePNG(file, width, height)
+		if err != nil || !ok || !bytes.Equal(Standard(got).Pix, want.(*image.RGBA).Pix) {
+			t.Fatalf("trial %d, %dx%d: %v, %v", trial, width, height, ok, err)
+		}
+	}
+}
