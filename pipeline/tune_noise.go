@@ -39,11 +39,13 @@ func TuneNoise(object *detector.Object, frames []Labelled) (*detector.Noise, err
 		seen = append(seen, f.errors)
 		truths = append(truths, f.FromPinhole(f.Equivalent(f.Truth)))
 	}
-	model, err := noise.Tune(seen, truths, false)
+	prior := noise.Prior(passed[0].detection.Deviations != nil)
+	model, err := noise.Tune(seen, truths, prior)
 	if err != nil {
 		return nil, err
 	}
-	rigid, err := noise.Tune(seen, truths, true)
+	prior.Rigid = true
+	rigid, err := noise.Tune(seen, truths, prior)
 	if err == nil && typicalVolume(passed, rigid) < rigidShare*typicalVolume(passed, model) {
 		model = rigid
 	}

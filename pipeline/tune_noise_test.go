@@ -91,6 +91,37 @@ func TestAFlatObjectThatFlipsKeepsBothPartsOfItsSet(t *testing.T) {
 	}
 }
 
+// On a poor frame the network expects twice the error, and the whole pose has it, but the keypoints agree as well as ever.
+func TestAfterTuningOnGoodFramesTheDeviationsOfPoorOnesStillWidenTheirSets(t *testing.T) {
+	rng := posetest.Rand(8)
+	frames := func(o *detector.Object, count int, deviation float64) []Labelled {
+		seen := sightings(t, rng, o, count, func() (truth, seen geom.Pose) {
+			truth = posetest.Table.Scene(rng).Truth
+			return truth, geom.Pose{R: geom.Mul(geom.Exp(geom.Scale(0.04*deviation, posetest.Gaussian(rng))), truth.R), T: truth.T}
+		})
+		for i, f := range seen {
+			f.detection.Deviations = slices.Repeat([]float64{deviation}, len(o.Keypoints))
+			seen[i].Observation = gate(o, f.Camera, f.detection)
+		}
+		return seen
+	}
+	tuned := *object
+	var err error
+	if tuned.Noise, err = TuneNoise(object, frames(object, 40, 1)); err != nil {
+		t.Fatal(err)
+	}
+	typicalScore := func(deviation float64) float64 {
+		var scores []float64
+		for _, s := range Samples(frames(&tuned, 400, deviation)) {
+			scores = append(scores, s.Pose)
+		}
+		return geom.Median(scores)
+	}
+	if good, poor := typicalScore(1), typicalScore(2); poor > good {
+		t.Errorf("good frames score %.3g and poor ones %.3g under %+v", good, poor, tuned.Noise)
+	}
+}
+
 func TestACalibrationKeepsTheKindOfModelThatItWasMadeWith(t *testing.T) {
 	const rigidDefault = "noise: {keypoint: 0.5, across: 0.6, along: 0.25, tilt: 0.5, roll: 0.4, misfit: 0.9, rigid: true}\n"
 	for name, edit := range map[string][2]string{"racecar": {"gate:", rigidDefault + "gate:"}, "lmo-can": {"rigid: true", "rigid: false"}} {

@@ -70,7 +70,7 @@ func TestTuningFindsAPlantedModelDespiteWrongLabels(t *testing.T) {
 			truths[i].R = posetest.Rotation(rng)
 		}
 	}
-	got, err := Tune(frames, truths, false)
+	got, err := Tune(frames, truths, Default)
 	for _, ratio := range []float64{got.Keypoint / planted.Keypoint, got.Across / planted.Across, got.Along / planted.Along, got.Tilt / planted.Tilt, got.Roll / planted.Roll} {
 		if err != nil || math.Abs(math.Log(ratio)) > 0.3 || got.Misfit > 0.6 {
 			t.Fatalf("%+v, %v", got, err)

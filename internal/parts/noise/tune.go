@@ -10,28 +10,39 @@ import (
 	"slue/internal/parts/fitset"
 )
 
-// priorSpread is how far the logarithm of each number is expected to lie from the default's. It keeps a few frames
+// priorSpread is how far the logarithm of each number is expected to lie from the prior's. It keeps a few frames
 // from driving one to zero.
 const priorSpread = 1.0
 
-// fromDefault moves each size by a factor, and Misfit by its odds.
-func fromDefault(x []float64, rigid bool) Model {
-	d := Default
-	odds := d.Misfit / (1 - d.Misfit) * math.Exp(x[5])
+// Prior is the model that tuning starts from, and stays near where frames are few.
+//
+// A network that gives its own deviations widens them on a poor frame, and yet draws a coherent pose there. Following
+// the misfit would narrow that frame's bound again, which tuning on good frames cannot show.
+func Prior(givesDeviations bool) Model {
+	m := Default
+	if givesDeviations {
+		m.Misfit = 0.1
+	}
+	return m
+}
+
+// moved changes each size by a factor, and Misfit by its odds.
+func moved(m Model, x []float64) Model {
+	odds := m.Misfit / (1 - m.Misfit) * math.Exp(x[5])
 	return Model{
-		Keypoint: d.Keypoint * math.Exp(x[0]),
-		Across:   d.Across * math.Exp(x[0]+x[1]), Along: d.Along * math.Exp(x[0]+x[2]),
-		Tilt: d.Tilt * math.Exp(x[0]+x[3]), Roll: d.Roll * math.Exp(x[0]+x[4]),
-		Misfit: odds / (1 + odds), Rigid: rigid,
+		Keypoint: m.Keypoint * math.Exp(x[0]),
+		Across:   m.Across * math.Exp(x[0]+x[1]), Along: m.Along * math.Exp(x[0]+x[2]),
+		Tilt: m.Tilt * math.Exp(x[0]+x[3]), Roll: m.Roll * math.Exp(x[0]+x[4]),
+		Misfit: odds / (1 + odds), Rigid: m.Rigid,
 	}
 }
 
-// Tune finds the likeliest model of one kind for frames with these true poses.
-func Tune(frames []*Frame, truths []geom.Pose, rigid bool) (Model, error) {
+// Tune finds the likeliest model of the prior's kind for frames with these true poses.
+func Tune(frames []*Frame, truths []geom.Pose, prior Model) (Model, error) {
 	// The least cost lies at nearly the same pose under every model of a kind.
 	centres := make([]geom.Pose, len(frames))
 	for i, f := range frames {
-		fit, err := f.Fit(fromDefault(make([]float64, 6), rigid))
+		fit, err := f.Fit(prior)
 		if err != nil {
 			return Model{}, err
 		}
@@ -42,7 +53,7 @@ func Tune(frames []*Frame, truths []geom.Pose, rigid bool) (Model, error) {
 			sum += step * step / (2 * priorSpread * priorSpread)
 		}
 		for i, f := range frames {
-			sum += f.surprise(fromDefault(x, rigid), centres[i], truths[i])
+			sum += f.surprise(moved(prior, x), centres[i], truths[i])
 		}
 		return sum
 	}
@@ -51,7 +62,7 @@ func Tune(frames []*Frame, truths []geom.Pose, rigid bool) (Model, error) {
 	if err != nil {
 		return Model{}, fmt.Errorf("no noise model fits these frames: %w", err)
 	}
-	m := fromDefault(best.X, rigid)
+	m := moved(prior, best.X)
 	return m, Check(m)
 }
 
