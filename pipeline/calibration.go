@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -42,6 +40,8 @@ type Calibration struct {
 	instances, wanted int
 	// Its scores are of a rigid noise model.
 	rigid bool
+	// earlier is the folder that it was made with, if that is not the one that was asked for.
+	earlier string
 }
 
 type calibrationFile struct {
@@ -123,32 +123,6 @@ func (c *Calibration) Save(path string, object *detector.Object) error {
 	}
 	oneLine := func(list string) string { return strings.Join(strings.Fields(list), "") }
 	return atomicfile.Write(path, []byte(numberList.ReplaceAllStringFunc(string(text), oneLine)+"\n"))
-}
-
-// Load reads an object folder and a calibration of it. An empty path means the folder's own.
-//
-// The object's Instances and Noise.Rigid become those that the calibration had, since its scores hold for no others.
-func Load(folder, path string) (*detector.Object, *Calibration, error) {
-	object, err := detector.LoadObject(folder)
-	if err != nil {
-		return nil, nil, err
-	}
-	if path == "" {
-		path = filepath.Join(strings.TrimSuffix(folder, detector.ObjectFile), CalibrationFile)
-	}
-	c, err := typed.Load(path, typed.MaxJSON, func(text []byte) (*Calibration, error) { return parseCalibration(text, object) })
-	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("%w; make it with slue calibrate", err)
-	}
-	if err == nil {
-		c.wanted = object.Instances
-		object.Instances = max(c.instances, 1)
-		if model := noiseOf(object); model.Rigid != c.rigid {
-			model.Rigid = c.rigid
-			object.Noise = new(detector.Noise(model))
-		}
-	}
-	return object, c, err
 }
 
 func parseCalibration(text []byte, object *detector.Object) (*Calibration, error) {

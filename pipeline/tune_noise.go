@@ -52,7 +52,7 @@ func TuneNoise(object *detector.Object, frames []Labelled) (*detector.Noise, err
 	return new(detector.Noise(model)), nil
 }
 
-// typicalVolume is the median volume of the frames' position bounds, were they calibrated on themselves.
+// typicalVolume is the median volume of the frames' bounds, in position times that in rotation, were they calibrated on themselves.
 func typicalVolume(frames []Labelled, model noise.Model) float64 {
 	frames = slices.Clone(frames)
 	scores := make([]float64, len(frames))
@@ -71,7 +71,7 @@ func typicalVolume(frames []Labelled, model noise.Model) float64 {
 	for i, f := range frames {
 		problem := uncertainty.Problem{K: f.Camera.K, Points: f.Points, Rows: f.Fit.Rows, Level: f.Fit.Least + margin, Centre: &f.Fit.Centre}
 		if bound := uncertainty.Solve(context.Background(), problem, uncertainty.Options{}); bound.Status == uncertainty.OK {
-			volumes[i] = geom.Volume(bound.Translation)
+			volumes[i] = geom.Volume(bound.Translation) * geom.Volume(bound.Rotation)
 		}
 	}
 	return geom.Median(volumes)

@@ -14,9 +14,13 @@ import (
 
 // Warnings say why a level of this calibration promises less than 1 - α, or less than its object asks for.
 func (c *Calibration) Warnings(level *conformal.Level) (warnings []string) {
+	if c.earlier != "" {
+		warnings = append(warnings, fmt.Sprintf("the calibration was made with %s, which therefore runs in place of the present object; "+
+			"calibrate again to use that", c.earlier))
+	}
 	if level.Rendered {
-		return []string{"this is only a first look: the calibration was made on renders, so it promises nothing about real frames, and the probability is 0; " +
-			"for a guarantee, label some with slue label, and then run slue prepare"}
+		return append(warnings, "this is only a first look: the calibration was made on renders, so it promises nothing about real frames, and the probability is 0; "+
+			"for a guarantee, label some with slue label, and then run slue prepare")
 	}
 	if sought := max(c.instances, 1); sought < c.wanted {
 		warnings = append(warnings, fmt.Sprintf("the object asks for up to %d instances, but gets at most %d, since the calibration sought no more; calibrate again",

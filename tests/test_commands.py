@@ -9,6 +9,7 @@ import pytest
 from PIL import ImageOps
 
 from rig import DEMO_BAG, RACECAR, ROOT
+from rig.detector import CASES, judge, write_scene
 from rig.frames import picture_of
 from rig.geometry import litres, position, rotation
 from rig.mutants import MUTANTS, mutated
@@ -143,6 +144,17 @@ def test_the_can_on_real_photos(tmp_path):
     assert np.median(axes[:, 2]) <= 0.08
     assert np.median([line["max_angle"] for line in bounded]) <= np.radians(11)
     assert np.median([litres(line["translation"]) for line in bounded]) <= 0.05
+
+
+@needs_shared
+def test_smeared_photos_get_wider_bounds_that_hold(tmp_path):
+    write_scene(SCENE, False, CASES["smeared"], tmp_path)
+    truths, surface = json.loads((tmp_path / "scene_gt.json").read_text()), np.zeros((1, 3))
+    lines = replay(tmp_path, folder=CAN)
+    marks = np.array([judge(line, truths[line["id"]][0], surface) for line in lines if line["status"] == "ok"])
+    assert len(marks) >= 0.75 * len(lines)
+    assert marks[:, 1].mean() >= 0.87
+    assert np.median(marks[:, 4]) > 0.1
 
 
 def test_what_is_missing_at_start_is_named(tmp_path):

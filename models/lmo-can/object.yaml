@@ -185,7 +185,7 @@ offsets_m:
 - [-0.00063, 0.00160, 0.00342]
 - [-0.00034, -0.00057, 0.00119]
 - [0.00091, -0.00112, 0.00193]
-noise: {keypoint: 0.5797, across: 1.2466, along: 0.3880, tilt: 1.1282, roll: 0.7306, misfit: 0.87, rigid: true}
+noise: {keypoint: 0.581, across: 1.2850, along: 0.4031, tilt: 1.1408, roll: 0.7454, misfit: 0.12, rigid: true}
 tuned_on: [
   i046d8b4881, i119366516e, i77e2e3efbb, i02a4f5bc0f, i7da3028c06, i7d23dbc444, ia5389d84c5, i487ed5175a,
   i5e9ee5cb8c, i5e786257ba, i99625b81dc, id645b66b8f, ia4de57a7ff, i5f6693d4f1, i1f4c5e2ead, id451858212,
