@@ -75,17 +75,19 @@ func fill[T any](values []T, img Image, in *inputSpec, normalised *[3][256]T) {
 		}
 		return
 	}
-	for plane := range planes {
-		from, to, step := img.RGB[plane:], values[plane*pixels:], 1
-		if in.Channels == "bgr" {
-			from = img.RGB[2-plane:]
-		}
-		if in.Layout == "nhwc" {
-			to, step = values[plane:], planes
-		}
-		for i := range pixels {
-			to[i*step] = normalised[plane][from[3*i]]
-		}
+	first, last := 0, 2
+	if in.Channels == "bgr" {
+		first, last = last, first
+	}
+	step, planeStep := 1, pixels
+	if in.Layout == "nhwc" {
+		step, planeStep = planes, 1
+	}
+	for i := range pixels {
+		pixel := img.RGB[3*i : 3*i+3]
+		values[i*step] = normalised[0][pixel[first]]
+		values[i*step+planeStep] = normalised[1][pixel[1]]
+		values[i*step+2*planeStep] = normalised[2][pixel[last]]
 	}
 }
 

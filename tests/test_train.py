@@ -182,13 +182,15 @@ def test_a_short_run_resumes_fine_tunes_and_gives_a_folder_that_slue_loads(tmp_p
         [],
         ["--real=scene", "--bop-id=1", "--real-images=48"],
         ["--start=none", "--minutes", ".01", ".01"],
+        ["--lean"],
     ):
         said = subprocess.check_output(command + more, cwd=tmp_path, text=True)
         assert all(words in said for words in ("0.402 x 0.221 x 0.164 m", "will take about", "Verdict: not good"))
         assert "--minutes" in more or "After 48 images" in said
         weights.append((tmp_path / "car/refiner.onnx").read_bytes())
     assert weights[0] == weights[1]
-    assert len(set(weights)) == 3
+    assert len(set(weights)) == 4
+    assert len(weights[-1]) < 0.8 * len(weights[0])
     refusal = slue(
         "calibrate", "--object", tmp_path / "car", "--every=20", "--out", tmp_path / "c.json", DEMO_BAG, code=1
     )

@@ -26,8 +26,8 @@ def cell_centres(role: Role, cells: int) -> Tensor:
     return torch.arange(cells) * role.stride + (role.stride - 1) / 2
 
 
-def _encoder() -> list[nn.Sequential]:
-    return [down(3, 16, 0), down(16, 32, 1), down(32, 64, 1), down(64, 128, 3)]
+def _encoder(lean: bool = False) -> list[nn.Sequential]:
+    return [down(3, 16, 0), down(16, 32, 0 if lean else 1), down(32, 64, 1), down(64, 128, 2 if lean else 3)]
 
 
 class Finder(nn.Module):
@@ -68,19 +68,27 @@ class Reading(NamedTuple):
 
 
 class Refiner(nn.Module):
-    """A residual U-Net that draws a heatmap for each keypoint, and a small judge of how far each is to be trusted."""
+    """A residual U-Net that draws a heatmap for each keypoint, and a small judge of how far each is to be trusted.
+
+    A lean one has fewer blocks, and does not go back up to the finest level: each coarse cell draws four of a map's.
+    """
 
     places: Tensor
 
-    def __init__(self, keypoints: int) -> None:
+    def __init__(self, keypoints: int, lean: bool = False) -> None:
         super().__init__()
-        self.points = keypoints + 1
-        self.down = nn.ModuleList(_encoder())
-        self.up = nn.ModuleList([Up(128, 64), Up(64, 32)])
+        self.points, self.lean = keypoints + 1, lean
+        self.down = nn.ModuleList(_encoder(lean))
+        self.up = nn.ModuleList([Up(128, 64)])
         biases = [UNLIKELY] * self.points + [0.0] * (1 + SURFACE_CHANNELS)
-        self.head = head(32, biases)
-        # The finest features are too few for so many maps, so the level above helps to draw them.
-        self.coarse_head = head(64, [0.0] * 4 * len(biases))
+        if lean:
+            self.widen = Conv(64, 128, size=1)
+            self.coarse_head = head(128, [bias for bias in biases for _ in range(4)])
+        else:
+            self.up.append(Up(64, 32))
+            self.head = head(32, biases)
+            # The finest features are too few for so many maps, so the level above helps to draw them.
+            self.coarse_head = head(64, [0.0] * 4 * len(biases))
         self.context = nn.Linear(128, 32)
         self.identity = nn.Parameter(torch.zeros(self.points, 32))
         self.evidence = nn.Linear(8, 32)
@@ -96,10 +104,15 @@ class Refiner(nn.Module):
             x = stage(x)
             levels.append(x)
         coarse = self.up[0](x, levels[2])
-        fine = self.up[1](coarse, levels[1])
+        if self.lean:
+            coarse, fine = self.widen(coarse).relu_(), None
+        else:
+            fine = self.up[1](coarse, levels[1])
         # Sub-pixel peaks need more than bfloat16's eight bits.
         with torch.autocast(image.device.type, enabled=False):
-            maps = self.head(fine.float()) + functional.pixel_shuffle(self.coarse_head(coarse.float()), 2)
+            maps = functional.pixel_shuffle(self.coarse_head(coarse.float()), 2)
+            if fine is not None:
+                maps = self.head(fine.float()) + maps
         return maps.contiguous(), x.float().mean((2, 3))
 
     def read(self, maps: Tensor, summary: Tensor) -> Reading:
@@ -152,5 +165,5 @@ def learn_front(network: Network, learning: bool) -> None:
 def start_from(refiners: list[Refiner], finder: Finder) -> None:
     """Give a shared finder the refiners' kernels, and the mean of their norms."""
     states = [refiner.state_dict() for refiner in refiners]
-    names = [name for name in finder.state_dict() if not name.startswith("head")]
+    names = [name for name in finder.state_dict() if name in states[0] and not name.startswith("head")]
     finder.load_state_dict({name: sum(state[name] for state in states) / len(states) for name in names}, strict=False)

@@ -68,13 +68,14 @@ class _Run:
     def start(self, networks: list[Network], sources: list[Source]) -> Path:
         """Borrow weights. The checkpoint is named after them, so that another start never resumes from it."""
         role = sources[0].role
+        kind = f"lean-{role.name}" if self.args.lean and role == REFINER else role.name
         if self.args.start == "none":
-            return self.work / f"{role.name}-scratch.pt"
+            return self.work / f"{kind}-scratch.pt"
         folder = Path(self.args.start)
         images = tensors(draw(sources[0], np.random.default_rng(0), 4 * role.batch), torch.device("cpu")).image
         for network in networks:
             borrow(network, network_file(folder, role), images)
-        return self.work / f"{role.name}-{_digest(bytes(folder.resolve()))}.pt"
+        return self.work / f"{kind}-{_digest(bytes(folder.resolve()))}.pt"
 
     def fine_tune(self, network: Network, source: Source, trainer: Trainer) -> None:
         labels = _digest(np.array([photo.keypoints for photo in self.photos]).tobytes())
@@ -130,7 +131,7 @@ def _announce(seconds: float) -> None:
 
 
 def _train_one(run: _Run) -> list[score.Score]:
-    finder, refiner = Finder(1), Refiner(run.cast.views[0].keypoints.shape[2])
+    finder, refiner = Finder(1), Refiner(run.cast.views[0].keypoints.shape[2], run.args.lean)
     crowd, composer = Crowd(run.cast.composers(finder.role)), run.cast.composers(REFINER)[0]
     finding = Trainer([finder], [crowd], run.start([finder], [crowd]), FROM_START)
     refining = Trainer([refiner], [composer], run.start([refiner], [composer]), FROM_START)
@@ -159,7 +160,8 @@ def _train_several(run: _Run) -> list[score.Score]:
     if workers > 1:
         # Threads would not survive the fork, and small networks gain more from processes.
         torch.set_num_threads(1)
-    refiners, composers = [Refiner(views.keypoints.shape[2]) for views in run.cast.views], run.cast.composers(REFINER)
+    refiners = [Refiner(views.keypoints.shape[2], run.args.lean) for views in run.cast.views]
+    composers = run.cast.composers(REFINER)
     checkpoint = run.start([*refiners], [*composers])
     share_kernels(refiners)
     together, budget = Trainer(refiners, composers, checkpoint, TOGETHER), run.budget(1, count * SHARE_TOGETHER)
