@@ -45,7 +45,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--images", type=int, help="for each object (default: 300000, and 150000 to 400000 by the views)", **both)
     add("--minutes", type=float, help="train by the clock, in place of --images", **both)
     add("--start", default=START, metavar="DIR", help="an object folder to start from, or none (default: the car's)")
-    add("--lean", action="store_true", help="a refiner that takes three fifths of the time, and is less sharp")
+    add("--lean", action="store_true", help="a refiner that takes three fifths of the time, but more images")
     add("--real", type=Path, metavar="SCENE", help="fine-tune on a BOP scene, which must then stay out of calibration")
     add("--real-images", type=int, default=20_000, help="to fine-tune each network on (default: 20000)")
     add("--real-minutes", type=float, help="for each network, in place of --real-images")
