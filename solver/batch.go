@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"iter"
 	"math"
 
 	"slue/solver/internal/kernel"
@@ -15,13 +14,15 @@ type batch struct {
 	code    *programs
 	count   int
 	pairs   *pairs
+	// guest is a moment block whose Schur term is added with the batch's, or nil.
+	guest *momentBlock
 
 	work             kernel.Matrix
 	weights, columns kernel.Matrix // w, and its transpose
 	squares          kernel.Matrix // w[k]·w[k]', packed
 	moments, chunk   kernel.Matrix
 	applied          kernel.Matrix
-	line             []float64
+	lines            kernel.Matrix // for a single block: a row over y for each product
 }
 
 // chunkRows is how many rows of the Schur product are formed before they are scattered, while still in cache.
@@ -36,7 +37,7 @@ func newBatch(mem *arena, f Family, scale []float64) *batch {
 		work:    mem.matrix(code.rows, lanes),
 		weights: mem.matrix(count, p.generators), columns: mem.matrix(p.generators, lanes),
 		squares: mem.matrix(count, triangle(p.generators)), chunk: mem.matrix(chunkRows, triangle(p.generators)),
-		moments: mem.matrix(entries, p.generators), applied: mem.matrix(entries, lanes), line: mem.vector(len(scale)),
+		moments: mem.matrix(entries, p.generators), applied: mem.matrix(entries, lanes),
 	}
 	b.iterate = iterate{
 		s: b.rows(code.s, entries), z: b.rows(code.z, entries), r: b.rows(code.r, entries),
@@ -63,6 +64,9 @@ func newBatch(mem *arena, f Family, scale []float64) *batch {
 			at := packed(i, i)*lanes + k
 			b.s[at], b.z[at] = math.Sqrt(size), b.weight/math.Sqrt(size)
 		}
+	}
+	if count == 1 {
+		b.lines = mem.matrix(len(p.index), len(scale))
 	}
 	if f.Pairs {
 		b.pairs = newPairs(mem, b, scale)
@@ -155,6 +159,23 @@ func (b *batch) reach(x, dx []float64, limit, precision float64) float64 {
 	return search(limit, precision, func(step float64) bool { return b.factor(x, dx, step) })
 }
 
+// host takes over a moment block's Schur term, if the block's entries are the batch's products times its generators.
+// That term is then inv(S) ⊗ Z over the same places as the batch's own, and needs no scatter of its own.
+func (b *batch) host(m *momentBlock) {
+	index := b.pattern.index
+	if m.hosted || b.guest != nil || b.count < 2 || len(index) != m.n || b.pattern.generators != m.n {
+		return
+	}
+	for i, row := range index {
+		for j, at := range row.At() {
+			if at != m.at.At()[packed(i, j)] {
+				return
+			}
+		}
+	}
+	b.guest, m.hosted = m, true
+}
+
 // addSchur adds Σ_k (w[k]·w[k]') ⊗ Q[k], where Q[k] is block k's Schur matrix over the products. The sum over k is
 // one matrix product, in which the pairs share.
 func (b *batch) addSchur(h kernel.Matrix) {
@@ -168,12 +189,19 @@ func (b *batch) addSchur(h kernel.Matrix) {
 		b.addSingleSchur(h, q)
 		return
 	}
+	var guestInverse []float64
+	if b.guest != nil {
+		guestInverse = b.guest.packedInverse()
+	}
 	first, second := 0, 0
 	for row := range rows {
 		if row%chunkRows == 0 {
 			kernel.Mul(b.chunk, q.From(row, 0).Times(1), b.squares, min(chunkRows, rows-row), b.chunk.Stride, b.count)
 		}
 		values := b.chunk.From(row%chunkRows, 0).Data
+		if b.guest != nil {
+			kernel.Axpy(values, b.guest.view(b.guest.z).Row(first, first+1)[second], guestInverse)
+		}
 		if second < first {
 			kernel.ScatterSymmetric(h, index[first], index[second], 1, values)
 			second++
@@ -181,45 +209,6 @@ func (b *batch) addSchur(h kernel.Matrix) {
 			kernel.ScatterSymmetric(h, index[first], index[first], 0.5, values)
 			first, second = first+1, 0
 		}
-	}
-}
-
-// addSingleSchur is addSchur for one block, whose w·w' has rank one and so can be applied a side at a time.
-func (b *batch) addSingleSchur(h, q kernel.Matrix) {
-	index, w := b.pattern.index, b.weights.Row(0, b.pattern.generators)
-	for first, rows := range index {
-		clear(b.line)
-		for second, columns := range index[:first] {
-			kernel.Scatter(b.line, columns, q.Data[packed(first, second)*q.Stride], w)
-		}
-		kernel.Scatter(b.line, rows, q.Data[packed(first, first)*q.Stride]/2, w)
-		// The line is mostly zeros, in long stretches.
-		for from, to := range stretches(b.line) {
-			for a, row := range rows.At() {
-				kernel.Axpy(h.Row(int(row), to)[from:], w[a], b.line[from:to])
-			}
-		}
-	}
-}
-
-// stretches gives ranges that hold all of a vector's entries but for long runs of zeros.
-func stretches(values []float64) iter.Seq2[int, int] {
-	const shortestGap = 32
-	return func(yield func(from, to int) bool) {
-		from, to := 0, 0
-		for i, x := range values {
-			if x == 0 {
-				continue
-			}
-			if i-to >= shortestGap {
-				if to > from && !yield(from, to) {
-					return
-				}
-				from = i &^ (kernel.Tile - 1)
-			}
-			to = min(kernel.Pad(i+1), len(values))
-		}
-		yield(from, to)
 	}
 }
 

@@ -106,10 +106,12 @@ func (b *block) addKronecker(h kernel.Matrix, at kernel.Index) {
 type momentBlock struct {
 	block
 	at kernel.Index
+	// hosted says that a batch adds the Schur term.
+	hosted bool
 }
 
 func newMomentBlock(mem *arena, p *Pattern, scale []float64) *momentBlock {
-	b := &momentBlock{newBlock(mem, p.size, momentWeight), p.first}
+	b := &momentBlock{block: newBlock(mem, p.size, momentWeight), at: p.first}
 	for i := range b.n {
 		size := scale[b.at.At()[packed(i, i)]]
 		b.set(b.s, i, i, size)
@@ -136,4 +138,16 @@ func (b *momentBlock) addAdjoint(sum, z []float64) {
 	}
 }
 
-func (b *momentBlock) addSchur(h kernel.Matrix) { b.addKronecker(h, b.at) }
+func (b *momentBlock) addSchur(h kernel.Matrix) {
+	if !b.hosted {
+		b.addKronecker(h, b.at)
+	}
+}
+
+// packedInverse is inv(S), in the block's line.
+func (b *momentBlock) packedInverse() []float64 {
+	for i := range b.n {
+		copy(b.line[triangle(i):], b.inverse.Row(i, i+1))
+	}
+	return b.line[:triangle(b.n)]
+}

@@ -18,6 +18,8 @@ type programs struct {
 	kronecker, rows                                int
 
 	factor, invert, target, correct, schur kernel.Program
+
+	sources [][]source
 }
 
 func (p *Pattern) compiled() *programs {
@@ -35,6 +37,7 @@ func (p *Pattern) compiled() *programs {
 		c.writeInvert()
 		c.writeTarget()
 		c.writeSchur(p)
+		c.sources = p.sources()
 	})
 	return c
 }

@@ -67,12 +67,17 @@ func (s *Solver) Reset(p *Problem) {
 	s.mem.reset()
 	*s = Solver{mem: s.mem, problem: p, families: s.families[:0], cones: s.cones[:0], all: s.all[:0], primalLeft: 1, dualLeft: 1}
 	s.schur, s.y, s.dy = newSchur(&s.mem, p), s.mem.vector(len(p.Scale)), s.mem.vector(len(p.Scale))
+	var moments *momentBlock
 	for _, f := range p.Families {
 		if len(f.Weights) == 1 && f.Weights[0] == 1 {
-			s.families = append(s.families, newMomentBlock(&s.mem, f.Pattern, p.Scale))
+			moments = newMomentBlock(&s.mem, f.Pattern, p.Scale)
+			s.families = append(s.families, moments)
 			continue
 		}
 		b := newBatch(&s.mem, f, p.Scale)
+		if moments != nil {
+			b.host(moments)
+		}
 		s.families = append(s.families, b)
 		// Pairs come first: their exact reach spares the blocks most trial factorisations.
 		if f.Pairs {
