@@ -25,19 +25,11 @@ class Mutant:
 
 
 MUTANTS = [
+    Mutant("the limit is too tight", f"{RELAX}/limit.go", "limit{h, JointFactor", "limit{h, 0.8 * JointFactor"),
+    Mutant("its constraint is 1% too tight", f"{RELAX}/limit.go", "exact(l.level)", "exact(0.99*l.level)"),
     Mutant(
-        "the translation limit is 1.2 times too tight",
-        f"{RELAX}/prove.go",
-        "\tt.Order++\n",
-        "\tfor i := range t.limit {\n\t\tt.limit[i] *= 1.2\n\t}\n\tt.Order++\n",
+        "the joint factor is dropped", f"{RELAX}/limit.go", "2 / (1 + math.Cos(maxAngle/2))", "math.Abs(1)", "uncertainty"
     ),
-    Mutant(
-        "its constraint is 1.2 times too tight",
-        f"{RELAX}/constraints.go",
-        "t.limit, m.shift[:])",
-        "t.limit, m.combined(nil, []float64{1.2, 0, 0, 0, 1.2, 0, 0, 0, 1.2}, m.shift[:]))",
-    ),
-    Mutant("the joint factor is dropped", "uncertainty/bound.go", "2 / (1 + math.Cos(b.MaxAngle/2)) * roundUp", "1.0"),
     Mutant("max_angle is 1% too small", "internal/ground/geom/rotation.go", "chord/2))", "chord/2.02))", "uncertainty"),
     Mutant(
         "a published shape is 1% too small",

@@ -116,7 +116,7 @@ func (s search) run(ctx context.Context, o Options) (b Bound, err error) {
 	if s.Set.Fit != nil {
 		// If no cap can be proved, the bound is merely looser.
 		if chord, err := s.Cap(ctx); err == nil {
-			widest = geom.AngleOfChord(chord * roundUp)
+			widest = geom.AngleOfChord(chord * relax.RoundUp)
 		}
 	}
 	s.Plain = o.Paper && order == 1
@@ -184,10 +184,9 @@ func (s search) tight(ctx context.Context) (Bound, error) {
 	}
 	b := Bound{Shape: [36]float64(shape), Order: s.Order}
 	b.Translation, b.Rotation = geom.Block(b.Shape, 0, 0), geom.Block(b.Shape, 3, 3)
-	b.MaxAngle = geom.AngleOfChord(longestAxis(b.Rotation))
+	b.MaxAngle = relax.MaxAngle(b.Rotation)
 	if b.Order == 1 {
-		// The proof has w on its mixed terms, which costs this factor and no more (docs/method.md).
-		factor := 2 / (1 + math.Cos(b.MaxAngle/2)) * roundUp
+		factor := relax.JointFactor(b.MaxAngle)
 		for i := range b.Shape {
 			b.Shape[i] *= factor
 		}
@@ -197,11 +196,6 @@ func (s search) tight(ctx context.Context) (Bound, error) {
 	}
 	return b, nil
 }
-
-// roundUp covers the rounding of an eigenvalue or an angle.
-const roundUp = 1 + 1e-12
-
-func longestAxis(shape geom.Mat) float64 { return geom.LongestAxis(shape) * roundUp }
 
 // split replaces each marginal by a bound on it alone. If that fails, the joint bound's marginal still holds.
 func (s search) split(ctx context.Context, b *Bound) error {
@@ -225,7 +219,7 @@ func (s search) split(ctx context.Context, b *Bound) error {
 	if s.Plain {
 		b.MaxAngle = angleOfSine(b.Rotation, b.MaxAngle)
 	} else {
-		b.MaxAngle = min(b.MaxAngle, geom.AngleOfChord(longestAxis(b.Rotation)))
+		b.MaxAngle = min(b.MaxAngle, relax.MaxAngle(b.Rotation))
 	}
 	return nil
 }

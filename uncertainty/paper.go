@@ -28,7 +28,7 @@ func (s search) paper(ctx context.Context) (Bound, error) {
 	b.H, b.Translation, b.Rotation = h, geom.Mat(translation), geom.Mat(rotation)
 	if b.Order > 1 {
 		b.Quaternion = geom.ToQuat(centre)
-		b.MaxAngle = geom.AngleOfChord(longestAxis(b.Rotation))
+		b.MaxAngle = relax.MaxAngle(b.Rotation)
 		return b, nil
 	}
 
@@ -36,7 +36,7 @@ func (s search) paper(ctx context.Context) (Bound, error) {
 	b.MaxAngle = math.Pi
 	stacked := geom.Transpose(centre)
 	if squared, ok := proof.Shape([][]float64{append(stacked[:], 0, 0, 0)}); ok {
-		b.MaxAngle = 2 * math.Asin(min(1, math.Sqrt(math.Sqrt(squared[0]))/2*roundUp))
+		b.MaxAngle = 2 * math.Asin(min(1, math.Sqrt(math.Sqrt(squared[0]))/2*relax.RoundUp))
 	}
 	b.MaxAngle = angleOfSine(b.Rotation, b.MaxAngle)
 	return b, nil
@@ -47,7 +47,7 @@ func angleOfSine(rotation geom.Mat, limit float64) float64 {
 	if limit > math.Pi/2 {
 		return limit
 	}
-	return min(limit, math.Asin(min(1, longestAxis(rotation))))
+	return min(limit, math.Asin(min(1, geom.LongestAxis(rotation)*relax.RoundUp)))
 }
 
 // sineRows takes (vec(R - R̄), d) to axis·sin(angle), which is the skew part of (R - R̄)·R̄'.

@@ -13,9 +13,9 @@ type Task struct {
 
 	frame     *frame
 	objective Objective
-	// limit is a 3×3 matrix with d'·limit·d ≤ 1 on the set, which order 1 proves and the higher orders need. Without
-	// it the moments of d⁴ are free, no certificate is strictly inside its cone, and none would survive rounding.
-	limit []float64
+	// firstJoint is order 1's proof of Joint, from which Raise takes the limit.
+	firstJoint *Proof
+	limit      limit
 	// capSquared is a fit set's proved limit on |ρ|², or zero.
 	capSquared float64
 	// slack is a fit set's level - cost at each order. It is kept, since its work grows with the number of rows.
@@ -80,7 +80,7 @@ func newModel(t *Task) *model {
 		w := &m.turn[0]
 		m.families = append(m.families,
 			family{table: m.hemisphere, weights: []interval{w[0], w[uAt], w[linearAt], w[linearAt+1], w[linearAt+2]}},
-			family{table: m.limit, weights: m.quadratic(m.limit, &m.one, &m.one, m.shift[:], m.combined(nil, t.limit, m.shift[:]))})
+			family{table: m.limit, weights: m.limitConstraint(t.limit)})
 	}
 	if t.Order > 1 && several {
 		m.families = append(m.families, family{table: m.rows, weights: faces, pairs: true})

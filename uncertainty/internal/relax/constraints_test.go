@@ -95,8 +95,11 @@ func (p point) constraints() (all [][]float64) {
 	return all
 }
 
-func quadraticForm(matrix []float64, d geom.Vec) float64 {
-	return geom.Dot(d, geom.Apply(geom.Mat(matrix), d))
+func quadraticForm(matrix []float64, e []float64) (sum float64) {
+	for i, x := range matrix {
+		sum += e[i/len(e)] * x * e[i%len(e)]
+	}
+	return sum
 }
 
 // plainConstraints is what docs/method.md says that they are.
@@ -123,7 +126,8 @@ func plainConstraints(t *Task, p point) [][]float64 {
 		all = append(all, quadratics)
 	}
 	if t.Order > 1 {
-		all = append(all, []float64{p.turn[0]}, []float64{1 - quadraticForm(t.limit, geom.Sub(p.pose.T, s.Centre.T))}, faces)
+		d := geom.Sub(p.pose.T, s.Centre.T)
+		all = append(all, []float64{p.turn[0]}, []float64{t.limit.level - quadraticForm(t.limit.h, append(d[:], 2*v[0], 2*v[1], 2*v[2]))}, faces)
 	}
 	return all
 }
@@ -242,7 +246,7 @@ func TestEachObjectiveIsItsPlainDefinition(t *testing.T) {
 	}
 }
 
-// The cap and the translation limit are not part of the set's definition: earlier proofs supply them.
+// The cap and the limit are not part of the set's definition: earlier proofs supply them.
 func TestProvedConstraintsHoldOnTheWholeSetAndAreNearlyReached(t *testing.T) {
 	if testing.Short() {
 		t.Skip("too slow under emulation")
@@ -253,7 +257,10 @@ func TestProvedConstraintsHoldOnTheWholeSetAndAreNearlyReached(t *testing.T) {
 			continue
 		}
 		measures := map[string]func(geom.Pose) float64{
-			"limit": func(pose geom.Pose) float64 { return quadraticForm(s.limit, geom.Sub(pose.T, s.Set.Centre.T)) },
+			"limit": func(pose geom.Pose) float64 {
+				e := geom.Offset(s.Set.Centre, pose)
+				return quadraticForm(s.limit.h, e[:]) / s.limit.level
+			},
 		}
 		if s.Set.Fit != nil {
 			measures["cap"] = func(pose geom.Pose) float64 {

@@ -67,23 +67,10 @@ func (t *Task) Prove(ctx context.Context, objective Objective) (*Proof, error) {
 	if t.Iterations += iterations; err == nil && proof.empty {
 		return nil, ErrEmpty
 	}
-	return proof, err
-}
-
-// Raise goes up one order, first proving at order 1 what the higher ones need.
-func (t *Task) Raise(ctx context.Context) error {
-	if t.Order == 1 {
-		proof, err := t.Prove(ctx, Translation)
-		if err != nil {
-			return err
-		}
-		var ok bool
-		if t.limit, ok = proof.H(); !ok {
-			return ErrRounding
-		}
+	if err == nil && t.Order == 1 && objective == Joint {
+		t.firstJoint = proof
 	}
-	t.Order++
-	return nil
+	return proof, err
 }
 
 func (w *workspace) prove(ctx context.Context, t *Task) (proof *Proof, iterations int, err error) {

@@ -118,8 +118,7 @@ func higherOrderRing(order int) *ring {
 	r.rows = r.newTable(nil, x[:uAt], x[:uAt])
 	r.quadratics = r.newTable(basis(order-2), products(x[:uAt], x[:uAt]), nil)
 	r.hemisphere = r.newTable(basis(order-1), []monomial{0, first, v1, v2, v3}, nil)
-	shift := []monomial{0, v1, v2, v3, d1, d2, d3}
-	r.limit = r.newTable(basis(order-1), products(shift, shift), nil)
+	r.limit = r.newTable(basis(order-1), upTo[2], nil)
 	return r
 }
 
