@@ -28,7 +28,11 @@ MUTANTS = [
     Mutant("the limit is too tight", f"{RELAX}/limit.go", "limit{h, JointFactor", "limit{h, 0.8 * JointFactor"),
     Mutant("its constraint is 1% too tight", f"{RELAX}/limit.go", "exact(l.level)", "exact(0.99*l.level)"),
     Mutant(
-        "the joint factor is dropped", f"{RELAX}/limit.go", "2 / (1 + math.Cos(maxAngle/2))", "math.Abs(1)", "uncertainty"
+        "the joint factor is dropped",
+        f"{RELAX}/limit.go",
+        "2 / (1 + math.Cos(maxAngle/2))",
+        "math.Abs(1)",
+        "uncertainty",
     ),
     Mutant("max_angle is 1% too small", "internal/ground/geom/rotation.go", "chord/2))", "chord/2.02))", "uncertainty"),
     Mutant(

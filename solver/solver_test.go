@@ -85,3 +85,43 @@ func TestAReusedWorkspaceGivesTheSameAnswerAndIterationsAllocateNothing(t *testi
 		t.Errorf("got %v, then %v", want, s.Y())
 	}
 }
+
+// A slightly wrong Schur matrix still converges, only more slowly. With the right one, a whole step leaves no dual residual.
+func TestAWholeStepMakesTheDualFeasible(t *testing.T) {
+	for name, p := range map[string]*Problem{
+		"a single block":          interval([]float64{0, 2, -1}, false),
+		"a hosted moment block":   interval([]float64{1, 1, 0, 3, -1, 0, 100, 0, -1}, false),
+		"the same, and its pairs": interval([]float64{1, 1, 0, 3, -1, 0, 100, 0, -1}, true),
+	} {
+		p.Volume = [][]float64{{0, 0, 1, 0, 0}}
+		var s Solver
+		// One step leaves the diagonal start.
+		s.Reset(p)
+		s.Run(&afterOneStep{t.Context(), &s}, 1e-8, 5e-9)
+		if !s.linearise() {
+			t.Fatalf("%s: the Schur matrix is not definite", name)
+		}
+		s.direction(0.1, 1)
+		residual := make([]float64, len(p.Scale))
+		for _, c := range s.all {
+			c.addAdjoint(residual, c.state().z)
+			c.addAdjoint(residual, c.state().dz)
+		}
+		if largest := max(slices.Max(residual[1:]), -slices.Min(residual[1:])); !(largest < 1e-9) {
+			t.Errorf("%s: the residual is %v", name, residual[1:])
+		}
+	}
+}
+
+// afterOneStep is a context that ends once a solver has taken a step.
+type afterOneStep struct {
+	context.Context
+	solver *Solver
+}
+
+func (c *afterOneStep) Err() error {
+	if c.solver.Iterations() > 0 {
+		return context.Canceled
+	}
+	return nil
+}
