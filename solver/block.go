@@ -113,7 +113,7 @@ type momentBlock struct {
 func newMomentBlock(mem *arena, p *Pattern, scale []float64) *momentBlock {
 	b := &momentBlock{block: newBlock(mem, p.size, momentWeight), at: p.first}
 	for i := range b.n {
-		size := scale[b.at.At()[packed(i, i)]]
+		size := momentStart * scale[b.at.At()[packed(i, i)]]
 		b.set(b.s, i, i, size)
 		b.set(b.z, i, i, b.weight/size)
 	}

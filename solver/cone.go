@@ -28,16 +28,20 @@ type cone interface {
 // Thousands of nearly parallel constraints would push the central path against the moment matrix's curved boundary,
 // where steps are short. So a family's constraints together weigh no more than this many.
 const (
-	pairsWeight  = 200.0
-	batchWeight  = 150.0
-	momentWeight = 2.0
+	pairsWeight  = 130.0
+	batchWeight  = 75.0
+	momentWeight = 1.5
 )
+
+// The moment matrix's S and the pairs' Z start this many times larger than the scale suggests. Like the weights,
+// these were tuned for fewest steps on simulated poses.
+const momentStart, pairsStart = 5, 2
 
 type iterate struct {
 	s, z, r, ds, dz []float64
 	correction      []float64
 	degree          int
-	// weight scales this cone's S·Z on the central path, and is its S·Z at the start.
+	// weight scales this cone's S·Z on the central path.
 	weight float64
 }
 

@@ -70,7 +70,7 @@ func newPairs(mem *arena, of *batch, scale []float64) *pairs {
 	i := 0
 	for m, first := range sizes {
 		for _, second := range sizes[m+1:] {
-			p.s[i], p.z[i] = first*second, p.weight/(first*second)
+			p.s[i], p.z[i] = first*second, pairsStart*p.weight/(first*second)
 			i++
 		}
 	}

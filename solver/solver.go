@@ -26,12 +26,14 @@ const (
 
 const (
 	// A step goes this share of the way to the boundary: the least when it is short, the most when it is whole.
-	leastShare, mostShare = 0.8, 0.99
+	leastShare, mostShare = 0.9, 0.99
 	// The way to the boundary is found to within these factors.
 	predictorPrecision, stepPrecision = 1.3, 1.03
 	// The solver gives up after this many steps in a row that are all shorter than crawlStep.
 	crawlLimit, crawlStep = 6, 0.05
 	trustedStep           = 0.3
+	// The corrector steps further than the predictor, and so meets this many times its curvature.
+	curvatureWeight = 1.35
 
 	shortestStep  = 1e-5
 	maxIterations = 100
@@ -139,9 +141,8 @@ func (s *Solver) Run(ctx context.Context, gap, floor float64) Status {
 		}
 		for _, c := range s.cones {
 			c.keepCorrection()
-			if correction := c.state().correction; trust < 1 {
-				kernel.Axpy(correction, trust-1, correction)
-			}
+			correction := c.state().correction
+			kernel.Axpy(correction, curvatureWeight*trust-1, correction)
 		}
 		s.direction(max(left*left*product, floor)/s.degree, mend)
 		primal, dual = s.reach(1/mostShare, stepPrecision)

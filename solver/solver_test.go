@@ -125,3 +125,18 @@ func (c *afterOneStep) Err() error {
 	}
 	return nil
 }
+
+func TestALooserResidualStopsSooner(t *testing.T) {
+	steps := func(residual float64) int {
+		p := interval([]float64{1, 1, 0, 3, -1, 0, 100, 0, -1}, true)
+		p.Volume, p.Residual = [][]float64{{0, 0, 1, 0, 0}}, residual
+		var s Solver
+		if s.Reset(p); s.Run(t.Context(), 1e3, 1e-3) != Solved {
+			t.Fatal("not solved")
+		}
+		return s.Iterations()
+	}
+	if loose, usual := steps(0.9), steps(0); loose >= usual {
+		t.Errorf("%d steps, against the usual %d", loose, usual)
+	}
+}

@@ -118,6 +118,16 @@ func TestFitSetsAreBoundedAndSoundOnHardProblems(t *testing.T) {
 }
 
 // A narrow fit set is nearly an ellipsoid, so its bound must nearly touch it. Any part that is a little too small fails.
+// In these scenes a half turn costs little more than the level, so a cap that stops early is no cap.
+func TestTheCapIsFoundWhereFarRotationsNearlyFit(t *testing.T) {
+	for _, seed := range []uint64{50058, 50105, 50341, 50512} {
+		p, _ := hardFit(t, posetest.Rand(seed))
+		if b := Solve(t.Context(), p, Options{}); b.Status != OK || b.MaxAngle > 1 {
+			t.Errorf("seed %d: %s, within %.2f radians", seed, b.Status, b.MaxAngle)
+		}
+	}
+}
+
 func TestANarrowFitSetNearlyFillsItsBound(t *testing.T) {
 	skipIfShort(t)
 	rng, recipe := posetest.Rand(12), posetest.Table

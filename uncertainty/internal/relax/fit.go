@@ -9,7 +9,8 @@ import (
 	"slue/internal/parts/fitset"
 )
 
-// capGap is the duality gap at which a cap is good enough: 0.2 is at most 10% of the angle.
+// capGap is the duality gap at which a cap is good enough: 0.2 is at most 10% of the angle. The residual gets
+// no such allowance: a little of it can pay for weight on far rotations, and the solve would stop at a half turn.
 const capGap = 0.2
 
 // Cap proves that |ρ| is at most some length on a fit set, and returns it. Later proofs take that as a constraint.

@@ -29,7 +29,7 @@ const (
 	widestTurn       = 1.0 // radians
 	// A relaxation's answer has heavy tails: a little weight on poses that are turned far. In that tail, v̂ is
 	// stretched until its largest entry is farTurn and its least is leastFarTurn, and d̂ is at least farShift·extent.
-	farTurn, leastFarTurn, farShift = 0.3, 0.2, 0.15
+	farTurn, leastFarTurn, farShift = 0.5, 0.2, 0.2
 )
 
 // newFrame whitens a set about a pose in it. The information is over a shift, and a turn about the object's point

@@ -16,14 +16,16 @@ type attempt struct{ width, gap float64 }
 // sets that are nearly unbounded need.
 var attempts = []attempt{{1, 1e-3}, {4, 1e-3}, {1, 0.3}, {4, 3}, {1, 20}, {16, 100}}
 
-// At order 1, a fit set starts with one of these, which take a seventh fewer steps for 0.1% more volume. Before its
-// cap is proved, the relaxation's set is wider than the linearised one, and afterwards it is narrower.
-var uncapped, capped = attempt{1.5, 1e-2}, attempt{0.6, 1e-2}
+// Order 1 starts with one of these, which take fewer steps. A fit set gives up 0.1% of volume for that, and is
+// narrower once its cap is proved.
+var firstOnBoxes, uncapped, capped = attempt{0.6, 1e-3}, attempt{1, 1e-2}, attempt{0.35, 1e-2}
 
 func (t *Task) attempts() []attempt {
 	switch {
-	case t.Set.Fit == nil || t.Order > 1:
+	case t.Order > 1:
 		return attempts
+	case t.Set.Fit == nil:
+		return append([]attempt{firstOnBoxes}, attempts...)
 	case t.capSquared == 0:
 		return append([]attempt{uncapped}, attempts...)
 	}
@@ -37,8 +39,6 @@ const (
 	aimShare = 0.5
 	// At the gap, each further step shrinks the residual.
 	polishSteps = 3
-	// A proof that stops early has multipliers far inside their cones, which can absorb a larger residual.
-	residualPerGap = 1e-2
 )
 
 var (
@@ -83,7 +83,6 @@ func (w *workspace) prove(ctx context.Context, t *Task) (proof *Proof, iteration
 			return nil, iterations, errScaling
 		}
 		problem.Volume, w.last.whitening, w.safe.whitening = m.volume(parts, whitening), whitening, whitening
-		problem.Residual = residualPerGap * t.leastGap
 		w.solver.Reset(problem)
 		proof, err = w.run(ctx, m, parts, max(attempt.gap, t.leastGap))
 		iterations += w.solver.Iterations()
