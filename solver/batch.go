@@ -23,6 +23,7 @@ type batch struct {
 	moments, chunk   kernel.Matrix
 	applied          kernel.Matrix
 	lines            kernel.Matrix // for a single block: a row over y for each product
+	whole            kernel.Matrix // for a symmetric pattern: all of the Schur product
 }
 
 // chunkRows is how many rows of the Schur product are formed before they are scattered, while still in cache.
@@ -31,12 +32,13 @@ const chunkRows = 8
 func newBatch(mem *arena, f Family, scale []float64) *batch {
 	p := f.Pattern
 	count, code, entries := len(f.Weights)/p.generators, p.compiled(), triangle(p.size)
-	lanes := padLanes(count)
+	// The lane after the last is for a guest.
+	lanes := padLanes(count + 1)
 	b := &batch{
 		pattern: p, code: code, count: count,
 		work:    mem.matrix(code.rows, lanes),
 		weights: mem.matrix(count, p.generators), columns: mem.matrix(p.generators, lanes),
-		squares: mem.matrix(count, triangle(p.generators)), chunk: mem.matrix(chunkRows, triangle(p.generators)),
+		squares: mem.matrix(count+1, triangle(p.generators)), chunk: mem.matrix(chunkRows, triangle(p.generators)),
 		moments: mem.matrix(entries, p.generators), applied: mem.matrix(entries, lanes),
 	}
 	b.iterate = iterate{
@@ -67,6 +69,8 @@ func newBatch(mem *arena, f Family, scale []float64) *batch {
 	}
 	if count == 1 {
 		b.lines = mem.matrix(len(p.index), len(scale))
+	} else if code.symmetric {
+		b.whole = mem.matrix(triangle(p.generators), triangle(p.generators))
 	}
 	if f.Pairs {
 		b.pairs = newPairs(mem, b, scale)
@@ -159,57 +163,43 @@ func (b *batch) reach(x, dx []float64, limit, precision float64) float64 {
 	return search(limit, precision, func(step float64) bool { return b.factor(x, dx, step) })
 }
 
-// host takes over a moment block's Schur term, if the block's entries are the batch's products times its generators.
-// That term is then inv(S) ⊗ Z over the same places as the batch's own, and needs no scatter of its own.
-func (b *batch) host(m *momentBlock) {
-	index := b.pattern.index
-	if m.hosted || b.guest != nil || b.count < 2 || len(index) != m.n || b.pattern.generators != m.n {
-		return
-	}
-	for i, row := range index {
-		for j, at := range row.At() {
-			if at != m.at.At()[packed(i, j)] {
-				return
-			}
-		}
-	}
-	b.guest, m.hosted = m, true
-}
-
 // addSchur adds Σ_k (w[k]·w[k]') ⊗ Q[k], where Q[k] is block k's Schur matrix over the products. The sum over k is
 // one matrix product, in which the pairs share.
 func (b *batch) addSchur(h kernel.Matrix) {
-	index, rows := b.pattern.index, triangle(len(b.pattern.index))
 	b.code.schur.Run(b.work)
 	q := b.work.From(b.code.kronecker, 0)
 	if b.pairs != nil {
 		b.pairs.addKronecker(q)
 	}
-	if b.count == 1 {
+	switch {
+	case b.count == 1:
 		b.addSingleSchur(h, q)
-		return
+	case b.code.symmetric:
+		b.addSymmetricSchur(h, q)
+	default:
+		b.addChunkedSchur(h, q)
 	}
-	var guestInverse []float64
-	if b.guest != nil {
-		guestInverse = b.guest.packedInverse()
-	}
-	first, second := 0, 0
-	for row := range rows {
-		if row%chunkRows == 0 {
-			kernel.Mul(b.chunk, q.From(row, 0).Times(1), b.squares, min(chunkRows, rows-row), b.chunk.Stride, b.count)
-		}
-		values := b.chunk.From(row%chunkRows, 0).Data
-		if b.guest != nil {
-			kernel.Axpy(values, b.guest.view(b.guest.z).Row(first, first+1)[second], guestInverse)
-		}
-		if second < first {
-			kernel.ScatterSymmetric(h, index[first], index[second], 1, values)
-			second++
-		} else {
-			kernel.ScatterSymmetric(h, index[first], index[first], 0.5, values)
-			first, second = first+1, 0
+}
+
+func (b *batch) addChunkedSchur(h, q kernel.Matrix) {
+	index, rows := b.pattern.index, triangle(len(b.pattern.index))
+	for first := range index {
+		for second := range first + 1 {
+			row := packed(first, second)
+			if row%chunkRows == 0 {
+				kernel.Mul(b.chunk, q.From(row, 0).Times(1), b.squares, min(chunkRows, rows-row), b.chunk.Stride, b.count)
+			}
+			kernel.ScatterSymmetric(h, index[first], index[second], halfIfSame(first, second), b.chunk.From(row%chunkRows, 0).Data)
 		}
 	}
+}
+
+// halfIfSame weighs the term of two products. One with itself counts half, since the Schur matrix is h + h'.
+func halfIfSame(first, second int) float64 {
+	if first == second {
+		return 0.5
+	}
+	return 1
 }
 
 func (b *batch) appendMultiplier(dst []float64) []float64 {

@@ -143,11 +143,3 @@ func (b *momentBlock) addSchur(h kernel.Matrix) {
 		b.addKronecker(h, b.at)
 	}
 }
-
-// packedInverse is inv(S), in the block's line.
-func (b *momentBlock) packedInverse() []float64 {
-	for i := range b.n {
-		copy(b.line[triangle(i):], b.inverse.Row(i, i+1))
-	}
-	return b.line[:triangle(b.n)]
-}

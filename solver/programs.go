@@ -19,7 +19,8 @@ type programs struct {
 
 	factor, invert, target, correct, schur kernel.Program
 
-	sources [][]source
+	sources   [][]source
+	symmetric bool
 }
 
 func (p *Pattern) compiled() *programs {
@@ -37,7 +38,7 @@ func (p *Pattern) compiled() *programs {
 		c.writeInvert()
 		c.writeTarget()
 		c.writeSchur(p)
-		c.sources = p.sources()
+		c.sources, c.symmetric = p.sources(), p.symmetric()
 	})
 	return c
 }

@@ -88,7 +88,10 @@ func TestAReusedWorkspaceGivesTheSameAnswerAndIterationsAllocateNothing(t *testi
 
 // A slightly wrong Schur matrix still converges, only more slowly. With the right one, a whole step leaves no dual residual.
 func TestAWholeStepMakesTheDualFeasible(t *testing.T) {
+	linear := interval(nil, false)
+	linear.Families[1] = Family{Pattern: NewPattern(2, []int{0, 1, 2}, [][]int{{0, 1}, {1, 2}, {2, 3}}), Weights: []float64{1, 1, 3, -1}}
 	for name, p := range map[string]*Problem{
+		"an unsymmetric pattern":  linear,
 		"a single block":          interval([]float64{0, 2, -1}, false),
 		"a hosted moment block":   interval([]float64{1, 1, 0, 3, -1, 0, 100, 0, -1}, false),
 		"the same, and its pairs": interval([]float64{1, 1, 0, 3, -1, 0, 100, 0, -1}, true),

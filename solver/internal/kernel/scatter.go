@@ -21,6 +21,9 @@ func NewIndex(positions []int) Index {
 // At is the positions, which must not be changed.
 func (x Index) At() []int32 { return x.at }
 
+// First is the first n positions.
+func (x Index) First(n int) Index { return Index{x.at[:n], x.largest} }
+
 // Scatter adds weight·values[a] to sum[index[a]], for as many values as there are.
 func Scatter(sum []float64, index Index, weight float64, values []float64) {
 	at := index.at[:len(values)]

@@ -23,23 +23,28 @@ func Cross(dst, zi, zj, si, sj []float64, rows int) {
 // AddTranspose sets the upper triangle of the n×n matrix dst to that of a + a'. It reads and writes their padding.
 func AddTranspose(dst, a Matrix, n int) {
 	size := Pad(n)
-	_, _ = dst.Data[(size-1)*dst.Stride+size-1], a.Data[(size-1)*a.Stride+size-1]
 	// A band of columns at a time, so that the rows which are read downwards stay in cache.
 	const band = 128
 	for first := 0; first < size; first += band {
 		last := min(first+band, size)
 		for i := 0; i < last; i += Tile {
-			from := max(i, first)
-			if vector && x86 {
-				mirrorVector(&dst.Data[i*dst.Stride+from], dst.Stride, &a.Data[i*a.Stride+from], &a.Data[from*a.Stride+i], a.Stride, last-from)
-				continue
-			}
-			for r := i; r < i+Tile; r++ {
-				to, row, column := dst.Row(r, last), a.Row(r, last), a.Data[r:]
-				for j := from; j < last; j++ {
-					to[j] = row[j] + column[j*a.Stride]
-				}
-			}
+			AddTransposeStrip(dst.From(i, 0), a, i, max(i, first), last)
+		}
+	}
+}
+
+// AddTransposeStrip sets the first Tile rows of dst to those of a + a' from row i, over the columns from one
+// multiple of Tile to a later one.
+func AddTransposeStrip(dst, a Matrix, i, from, to int) {
+	_, _, _ = dst.Row(Tile-1, to), a.Row(i+Tile-1, to), a.Row(to-1, i+Tile)
+	if vector && x86 {
+		mirrorVector(&dst.Data[from], dst.Stride, &a.Data[i*a.Stride+from], &a.Data[from*a.Stride+i], a.Stride, to-from)
+		return
+	}
+	for r := range Tile {
+		sum, row, column := dst.Row(r, to), a.Row(i+r, to), a.Data[i+r:]
+		for j := from; j < to; j++ {
+			sum[j] = row[j] + column[j*a.Stride]
 		}
 	}
 }
