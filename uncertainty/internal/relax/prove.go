@@ -16,16 +16,21 @@ type attempt struct{ width, gap float64 }
 // sets that are nearly unbounded need.
 var attempts = []attempt{{1, 1e-3}, {4, 1e-3}, {1, 0.3}, {4, 3}, {1, 20}, {16, 100}}
 
-// Order 1 starts with one of these, which take fewer steps. A fit set gives up 0.1% of volume for that, and is
-// narrower once its cap is proved.
-var firstOnBoxes, uncapped, capped = attempt{0.6, 1e-3}, attempt{1, 1e-2}, attempt{0.35, 1e-2}
+// Order 1 starts with one of these, which take fewer steps: the looser the relaxation, the wider. A fit set gives up
+// 0.1% of volume for that.
+var (
+	plainBoxes, tightBoxes = attempt{1.5, 1e-3}, attempt{0.6, 1e-3}
+	uncapped, capped       = attempt{1, 1e-2}, attempt{0.35, 1e-2}
+)
 
 func (t *Task) attempts() []attempt {
 	switch {
 	case t.Order > 1:
 		return attempts
+	case t.Set.Fit == nil && t.Plain:
+		return append([]attempt{plainBoxes}, attempts...)
 	case t.Set.Fit == nil:
-		return append([]attempt{firstOnBoxes}, attempts...)
+		return append([]attempt{tightBoxes}, attempts...)
 	case t.capSquared == 0:
 		return append([]attempt{uncapped}, attempts...)
 	}
