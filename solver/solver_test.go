@@ -96,11 +96,11 @@ func TestAWholeStepMakesTheDualFeasible(t *testing.T) {
 		"a hosted moment block":   interval([]float64{1, 1, 0, 3, -1, 0, 100, 0, -1}, false),
 		"the same, and its pairs": interval([]float64{1, 1, 0, 3, -1, 0, 100, 0, -1}, true),
 	} {
-		p.Volume = [][]float64{{0, 0, 1, 0, 0}}
+		p.Volume, p.Residual = [][]float64{{0, 0, 1, 0, 0}}, 1
 		var s Solver
-		// One step leaves the diagonal start.
+		// Any gap will do, so Run takes one step, which leaves the diagonal start.
 		s.Reset(p)
-		s.Run(&afterOneStep{t.Context(), &s}, 1e-8, 5e-9)
+		s.Run(t.Context(), math.Inf(1), 5e-9)
 		if !s.linearise() {
 			t.Fatalf("%s: the Schur matrix is not definite", name)
 		}
@@ -114,19 +114,6 @@ func TestAWholeStepMakesTheDualFeasible(t *testing.T) {
 			t.Errorf("%s: the residual is %v", name, residual[1:])
 		}
 	}
-}
-
-// afterOneStep is a context that ends once a solver has taken a step.
-type afterOneStep struct {
-	context.Context
-	solver *Solver
-}
-
-func (c *afterOneStep) Err() error {
-	if c.solver.Iterations() > 0 {
-		return context.Canceled
-	}
-	return nil
 }
 
 func TestALooserResidualStopsSooner(t *testing.T) {

@@ -117,7 +117,6 @@ func TestFitSetsAreBoundedAndSoundOnHardProblems(t *testing.T) {
 	}
 }
 
-// A narrow fit set is nearly an ellipsoid, so its bound must nearly touch it. Any part that is a little too small fails.
 // In these scenes a half turn costs little more than the level, so a cap that stops early is no cap.
 func TestTheCapIsFoundWhereFarRotationsNearlyFit(t *testing.T) {
 	for _, seed := range []uint64{50058, 50105, 50341, 50512} {
@@ -128,6 +127,7 @@ func TestTheCapIsFoundWhereFarRotationsNearlyFit(t *testing.T) {
 	}
 }
 
+// A narrow fit set is nearly an ellipsoid, so its bound must nearly touch it. Any part that is a little too small fails.
 func TestANarrowFitSetNearlyFillsItsBound(t *testing.T) {
 	skipIfShort(t)
 	rng, recipe := posetest.Rand(12), posetest.Table
