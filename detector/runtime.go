@@ -15,6 +15,10 @@ const (
 	runtimeFile     = "libonnxruntime.so"
 )
 
+// ONNX Runtime reports to its maker and stores a device id, whatever DisableTelemetry says, unless this is set when it
+// loads. Setting it any later would race with the threads of DDS, which read the environment.
+func init() { _ = os.Setenv("ORT_DISABLE_TELEMETRY", "1") }
+
 // runtimePath prefers the variable, then a copy beside the program, then whatever the loader finds.
 func runtimePath() string {
 	if path := os.Getenv(runtimeVariable); path != "" {

@@ -1,0 +1,56 @@
+"""Left to itself, ONNX Runtime looks up its maker's host some seconds after it loads, and stores a device id."""
+
+import os
+import select
+import subprocess
+import sys
+import time
+
+import pytest
+
+from rig import PATIENCE, RACECAR, ROOT
+
+UNSHARE = ["unshare", "--map-root-user", "--net", "--mount"]
+# Calls CreateEnv, the fourth entry of the C API, and waits.
+LOAD_RUNTIME = f"""
+import ctypes as c, signal
+library = c.CDLL({str(ROOT / "build/lib/libonnxruntime.so")!r})
+library.OrtGetApiBase.restype = table = c.POINTER(c.c_void_p)
+api = c.CFUNCTYPE(table, c.c_uint32)(library.OrtGetApiBase()[0])(22)
+assert not c.CFUNCTYPE(c.c_void_p, c.c_int, c.c_char_p, c.c_void_p)(api[3])(4, b"test", c.byref(c.c_void_p()))
+print("listening", flush=True)
+signal.pause()
+"""
+
+
+def sealed(home, *command):
+    """Start a command that has a home of its own, and wait until it says that it is listening."""
+    home.mkdir()
+    # The runtime keeps quiet where it sees the variables of a CI service, so only these are passed on.
+    kept = ("PATH", "LD_LIBRARY_PATH", "AMENT_PREFIX_PATH", "ROS_AUTOMATIC_DISCOVERY_RANGE")
+    environment = {name: os.environ[name] for name in kept if name in os.environ}
+    environment |= {"HOME": str(home), "ROS_LOG_DIR": f"{home}-log"}
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    command = [*UNSHARE, sys.executable, ROOT / "tests/sealed.py", *command]
+    process = subprocess.Popen(command, cwd=ROOT, env=environment, text=True, **pipes)
+    assert any("listening" in line for line in process.stderr)
+    return process
+
+
+def test_neither_the_node_nor_the_trainer_looks_up_a_host_or_writes_under_home(tmp_path):
+    if subprocess.run([*UNSHARE, "true"], capture_output=True).returncode:
+        pytest.skip("this machine does not let a user make a network namespace")
+    with (
+        sealed(tmp_path / "node", "slue_node", "--ros-args", "-p", f"object:={RACECAR}") as node,
+        sealed(tmp_path / "trainer", sys.executable, "-c", "import train" + LOAD_RUNTIME) as trainer,
+        sealed(tmp_path / "bare", sys.executable, "-c", LOAD_RUNTIME) as bare,
+    ):
+        # The bare runtime started last, so by the time of its lookup the others' would be due too.
+        reported = select.select([bare.stdout], [], [], PATIENCE / 2)[0]
+        time.sleep(1)
+        hosts = [process.communicate()[0].split() for process in (node, trainer, bare)]
+    assert hosts[:2] == [[], []]
+    assert [*(tmp_path / "node").iterdir(), *(tmp_path / "trainer").iterdir()] == []
+    if not reported:
+        pytest.skip("this ONNX Runtime reports nothing by itself, so the test shows nothing")
+    assert list((tmp_path / "bare").iterdir())
