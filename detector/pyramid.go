@@ -3,7 +3,7 @@ package detector
 import (
 	"image"
 
-	"slue/internal/ground/picture/cv"
+	"slue/internal/ground/picture"
 )
 
 const (
@@ -37,7 +37,7 @@ func newPyramid(frame Image, in *inputSpec) (pyramid, error) {
 		size := scaled(last.Image, 0.5)
 		var err error
 		// At a ratio of two, interpolating is averaging.
-		if last, err = last.resized(size, size, cv.Linear); err != nil {
+		if last, err = last.resized(size, size, picture.Linear); err != nil {
 			return pyramid{}, err
 		}
 		p.halves = append(p.halves, last)
@@ -55,5 +55,5 @@ func (p pyramid) level(side float64) (view, error) {
 	}
 	size := scaled(frame, side/shortSide(frame))
 	padded := image.Pt(roundUp(size.X, p.in.Multiple), roundUp(size.Y, p.in.Multiple))
-	return source.resized(size, padded, cv.Linear)
+	return source.resized(size, padded, picture.Linear)
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"slue/internal/ground/picture"
-	"slue/internal/ground/picture/cv"
 )
 
 // A view is a network's input, and where it lies in the frame.
@@ -36,9 +35,9 @@ func wholeView(frame Image, in *inputSpec) (view, error) {
 	case "letterbox":
 		size = scaled(frame, min(float64(in.Width)/float64(frame.Width), float64(in.Height)/float64(frame.Height)))
 	}
-	method := cv.Area
+	method := picture.Area
 	if size.X > frame.Width || size.Y > frame.Height {
-		method = cv.Linear
+		method = picture.Linear
 	}
 	return frameView(frame).resized(size, padded, method)
 }
@@ -49,10 +48,11 @@ func frameView(frame Image) view {
 }
 
 // resized shows the same at another size, padded with black to the right and below.
-func (v view) resized(size, padded image.Point, method cv.Interpolation) (view, error) {
-	to := view{Image: picture.Black(padded.X, padded.Y), origin: v.origin}
+func (v view) resized(size, padded image.Point, method picture.Interpolation) (view, error) {
+	resized, err := picture.Resize(v.Image, size, padded, method)
+	to := view{Image: resized, origin: v.origin}
 	to.zoom = [2]float64{v.zoom[0] * float64(v.Width) / float64(size.X), v.zoom[1] * float64(v.Height) / float64(size.Y)}
-	return to, cv.Resize(picture.Mat(v.Image), picture.Mat(to.Image).Part(image.Rectangle{Max: size}), method)
+	return to, err
 }
 
 // shortSide is at least a quarter of the long one: a sliver of a frame would otherwise be blown up without limit.
@@ -76,12 +76,12 @@ func windowView(frame Image, in *inputSpec, w window) (view, error) {
 	// Sampling a large window directly would alias, so sample it finely and then average.
 	fine := min(max(1, int(zoom+0.5)), 8)
 	step := zoom / float64(fine)
-	v.Image = picture.Black(fine*in.Width, fine*in.Height)
 	affine := [6]float64{step, 0, v.origin[0] + step/2, 0, step, v.origin[1] + step/2}
-	if err := cv.Sample(picture.Mat(frame), picture.Mat(v.Image), affine); err != nil || fine == 1 {
-		return v, err
+	size := image.Pt(in.Width, in.Height)
+	var err error
+	v.Image, err = picture.Sample(frame, size.Mul(fine), affine)
+	if err == nil && fine > 1 {
+		v.Image, err = picture.Resize(v.Image, size, size, picture.Area)
 	}
-	sampled := picture.Mat(v.Image)
-	v.Image = picture.Black(in.Width, in.Height)
-	return v, cv.Resize(sampled, picture.Mat(v.Image), cv.Area)
+	return v, err
 }

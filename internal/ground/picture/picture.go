@@ -45,8 +45,8 @@ func Check(i Image) error {
 // Black is a new image.
 func Black(width, height int) Image { return Image{width, height, make([]byte, 3*width*height)} }
 
-// Mat shares an image's pixels with OpenCV.
-func Mat(i Image) cv.Mat { return cv.Packed(i.Width, i.Height, 3, i.RGB) }
+// mat shares an image's pixels with OpenCV.
+func mat(i Image) cv.Mat { return cv.Packed(i.Width, i.Height, 3, i.RGB) }
 
 // Standard copies an image for the standard library's encoders.
 func Standard(from Image) *image.RGBA {
@@ -68,5 +68,5 @@ func PNG(from Image) ([]byte, error) {
 	if err := Check(from); err != nil {
 		return nil, err
 	}
-	return cv.EncodePNG(Mat(from))
+	return cv.EncodePNG(mat(from))
 }

@@ -99,7 +99,7 @@ func (r Raw) Decode() (Image, error) {
 		return Image{r.Width, r.Height, samples}, nil
 	}
 	rgb := Black(r.Width, r.Height)
-	if err := cv.Convert(cv.Packed(r.Width, rows, l.channels, samples), Mat(rgb), l.toRGB); err != nil {
+	if err := cv.Convert(cv.Packed(r.Width, rows, l.channels, samples), mat(rgb), l.toRGB); err != nil {
 		return Image{}, err
 	}
 	return rgb, nil

@@ -5,15 +5,15 @@ import (
 	"image/color"
 	"math"
 
-	"slue/internal/ground/picture/cv"
+	"slue/internal/ground/picture"
 )
 
 type pixel = [2]float64
 
 // canvas draws on an RGB image. Its unit is 1 on a 480-row image, so drawings look alike at any resolution.
 type canvas struct {
-	mat  cv.Mat
-	unit float64
+	image picture.Image
+	unit  float64
 }
 
 func paint(red, green, blue uint8) color.RGBA { return color.RGBA{R: red, G: green, B: blue} }
@@ -24,7 +24,7 @@ func whole(at pixel) image.Point {
 }
 
 func (c canvas) line(from, to pixel, colour color.RGBA, weight float64) {
-	c.mat.Line(whole(from), whole(to), colour, max(1, int(math.Round(weight*c.unit))))
+	picture.Line(c.image, whole(from), whole(to), colour, max(1, int(math.Round(weight*c.unit))))
 }
 
 func (c canvas) loop(points []pixel, colour color.RGBA, weight float64) {
@@ -34,11 +34,11 @@ func (c canvas) loop(points []pixel, colour color.RGBA, weight float64) {
 }
 
 func (c canvas) dot(at pixel, colour color.RGBA, radius float64) {
-	c.mat.Disc(whole(at), max(1, int(radius*c.unit)), colour)
+	picture.Disc(c.image, whole(at), max(1, int(radius*c.unit)), colour)
 }
 
 func (c canvas) text(words string, at pixel, size float64, colour color.RGBA) {
-	c.mat.Text(words, whole(at), size*c.unit, colour, max(1, int(c.unit)))
+	picture.Text(c.image, words, whole(at), size*c.unit, colour, max(1, int(c.unit)))
 }
 
 // tint blends a colour into a polygon.
@@ -47,7 +47,7 @@ func (c canvas) tint(polygon []pixel, colour color.RGBA, opacity float64) {
 	for _, at := range polygon {
 		corners = append(corners, whole(at))
 	}
-	c.mat.Tint(corners, colour, opacity)
+	picture.Tint(c.image, corners, colour, opacity)
 }
 
 func rectangle(left, top, right, bottom float64) []pixel {

@@ -8,7 +8,6 @@ import (
 	"slue/detector"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
-	"slue/internal/ground/picture/cv"
 	"slue/uncertainty"
 )
 
@@ -27,13 +26,13 @@ func Tile(frame detector.Image, lens *camera.Camera, object *detector.Object, la
 	side := int(max(32, min(1.25*max(high[0]-low[0], high[1]-low[1]), float64(frame.Width), float64(frame.Height))))
 	corner := whole(between(low, high, 0.5)).Sub(image.Pt(side/2, side/2))
 	corner = image.Pt(max(0, min(corner.X, frame.Width-side)), max(0, min(corner.Y, frame.Height-side)))
-	part := image.Rectangle{corner, corner.Add(image.Pt(side, side))}.Intersect(image.Rect(0, 0, frame.Width, frame.Height))
+	part := image.Rectangle{corner, corner.Add(image.Pt(side, side))}
 
-	s.canvas = canvas{picture.Mat(frame), math.Ceil(float64(side) / tileSide)}
+	s.canvas = canvas{frame, math.Ceil(float64(side) / tileSide)}
 	s.box(label, truthColour)
-	tile := picture.Black(tileSide, tileSide)
-	small := canvas{picture.Mat(tile), 1}
-	err := cv.Resize(s.mat.Part(part), small.mat, cv.Area)
+	size := image.Pt(tileSide, tileSide)
+	tile, err := picture.Resize(picture.Crop(frame, part), size, size, picture.Area)
+	small := canvas{tile, 1}
 	small.tint(rectangle(0, 0, tileSide, 22), black, 0.6)
 	small.text(caption, pixel{6, 16}, 0.5, white)
 	return tile, err

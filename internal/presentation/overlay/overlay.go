@@ -74,11 +74,11 @@ func copyOf(frame detector.Image) (detector.Image, canvas, error) {
 		return detector.Image{}, canvas{}, err
 	}
 	frame.RGB = slices.Clone(frame.RGB)
-	return frame, canvas{picture.Mat(frame), max(0.6, float64(min(frame.Width, frame.Height))/480)}, nil
+	return frame, canvas{frame, max(0.6, float64(min(frame.Width, frame.Height))/480)}, nil
 }
 
 func (c canvas) banner(caption string) {
-	c.tint(rectangle(0, 0, float64(c.mat.Width), 24*c.unit), black, 0.6)
+	c.tint(rectangle(0, 0, float64(c.image.Width), 24*c.unit), black, 0.6)
 	c.text(caption, pixel{8 * c.unit, 17 * c.unit}, min(0.5, 36/float64(len(caption))), white)
 }
 
@@ -158,7 +158,7 @@ func (s scene) reach() {
 // idealView is a rectangle of ideal pixels round all that the image shows.
 func (s scene) idealView() []pixel {
 	const steps, margin = 8, 20
-	width, height := float64(s.mat.Width), float64(s.mat.Height)
+	width, height := float64(s.image.Width), float64(s.image.Height)
 	low, high := pixel{}, pixel{width, height}
 	for i := range (steps + 1) * (steps + 1) {
 		ideal, ok := s.lens.Undistort(pixel{width * float64(i%(steps+1)) / steps, height * float64(i/(steps+1)) / steps})
@@ -238,7 +238,7 @@ func (s scene) keypoints() {
 // fromAbove is an inset, since the bound is longest along the line of sight, which the image cannot show.
 func (s scene) fromAbove(truth *uncertainty.Pose) {
 	side, r := 130*s.unit, s.result
-	left, top := float64(s.mat.Width)-side, float64(s.mat.Height)-side
+	left, top := float64(s.image.Width)-side, float64(s.image.Height)-side
 	half := math.Sqrt(max(r.Translation[0], r.Translation[8]))
 	scale := 0.32 * side / half
 	place := func(d []float64) pixel { return pixel{left + side/2 + scale*d[0], top + side/2 - scale*d[2]} }

@@ -65,7 +65,7 @@ func (s scene) tag(others []image.Rectangle) (place image.Rectangle) {
 	centimetres, degrees := size(s.result)
 	words := fmt.Sprintf("%s %.1f cm %.0f deg", tf.Numbered(s.object.Name, s.result.Observation.Instance), centimetres, degrees)
 	width := letterWidth * s.unit * float64(len(words))
-	left, bottom := max(0, min(at[0]-width/2, float64(s.mat.Width)-width)), max(38*s.unit, at[1])
+	left, bottom := max(0, min(at[0]-width/2, float64(s.image.Width)-width)), max(38*s.unit, at[1])
 	for {
 		place = image.Rectangle{whole(pixel{left, bottom - 14*s.unit}), whole(pixel{left + width, bottom})}
 		if !slices.ContainsFunc(others, place.Overlaps) {
