@@ -5,7 +5,7 @@ set -euo pipefail
 cd -P "$(dirname "$0")/.."
 build=$PWD/build
 ros=${SLUE_ROS:?run this through make}
-scripts/debian.sh build-essential cmake pkg-config libopencv-dev libavformat-dev libdeflate-dev libjpeg-dev libswscale-dev python3-dev python3-venv
+scripts/debian.sh build-essential cmake pkg-config libopencv-dev libavformat-dev libjpeg-dev libswscale-dev python3-dev python3-venv
 
 # What was made for another ROS or in another place names the wrong paths.
 if [ "$(cat "$build/made-for" 2>/dev/null)" != "$ros $build" ]; then

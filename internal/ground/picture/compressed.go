@@ -11,7 +11,7 @@ import (
 	"iter"
 	"strings"
 
-	"slue/internal/ground/picture/cv"
+	"gocv.io/x/gocv"
 )
 
 // Decompress reads a JPEG, PNG or TIFF as it is stored, whatever its Orientation. format is that of a
@@ -28,35 +28,48 @@ func Decompress(format string, data []byte) (Image, error) {
 	if err := CheckSize(h.width, h.height); err != nil {
 		return Image{}, err
 	}
-	// libjpeg would fill in the rest with grey.
-	if h.kind == "jpeg" && !endsWhole(data) {
-		return Image{}, errors.New("the JPEG is cut short")
-	}
-	if h.kind == "tiff" {
+	colours := decodedColours(format)
+	switch h.kind {
+	case "jpeg":
+		// libjpeg would fill in the rest with grey.
+		if !endsWhole(data) {
+			return Image{}, errors.New("the JPEG is cut short")
+		}
+		if colours == "bgr" {
+			if image, ok := decodeJPEG(data, h.width, h.height); ok {
+				return image, nil
+			}
+		}
+		// Without this mark OpenCV would try its other decoders, and read another size than was checked.
+		if !hasMark(data, 0, "\xff\xd8\xff") {
+			return Image{}, h.broken()
+		}
+	case "png":
+		data = withoutAncillary(data)
+	case "tiff":
 		data = withoutOrientation(data)
 	}
+	return decodeWithOpenCV(data, h, colours)
+}
 
-	colours, channels, flags := decodedColours(format), 1, cv.ReadGrey
-	if decode := quickDecoders[h.kind]; decode != nil && colours == "bgr" {
-		if image, ok := decode(data, h.width, h.height); ok {
-			return image, nil
-		}
+// decodeWithOpenCV needs a header whose size was checked. OpenCV catches what its decoders throw, but asserts on the size.
+func decodeWithOpenCV(data []byte, h header, colours string) (Image, error) {
+	stopThreads()
+	channels, flags := 3, gocv.IMReadColor
+	if strings.HasPrefix(colours, "bayer") {
+		channels, flags = 1, gocv.IMReadGrayScale
 	}
-	if !strings.HasPrefix(colours, "bayer") {
-		channels, flags = 3, cv.ReadBGR
-	}
-	m, err := cv.Decode(data, flags|cv.ReadAnyDepth|cv.ReadAsStored)
+	m, err := gocv.IMDecode(data, flags|gocv.IMReadAnyDepth|gocv.IMReadIgnoreOrientation)
 	if err != nil {
 		return Image{}, err
 	}
-	if m.Width != h.width || m.Height != h.height || m.Channels != channels {
-		return Image{}, fmt.Errorf("the %s is broken", strings.ToUpper(h.kind))
+	defer m.Close()
+	if m.Empty() || m.Cols() != h.width || m.Rows() != h.height || m.Channels() != channels {
+		return Image{}, h.broken()
 	}
-	depth := m.Step / (h.width * channels)
-	return Raw{Encoding: fmt.Sprint(colours, 8*depth), Width: h.width, Height: h.height, Step: m.Step, Data: m.Data}.Decode()
+	depth := m.Step() / (h.width * channels)
+	return Raw{Encoding: fmt.Sprint(colours, 8*depth), Width: h.width, Height: h.height, Step: m.Step(), Data: m.ToBytes()}.Decode()
 }
-
-var quickDecoders = map[string]func(data []byte, width, height int) (Image, bool){"jpeg": decodeJPEG, "png": decodePNG}
 
 // decodedColours is the encoding of what OpenCV decodes, without its depth. In a format, the part before the
 // semicolon is the camera's encoding, and the last word is the order that decoding returns.
@@ -75,6 +88,8 @@ type header struct {
 	kind          string
 	width, height int
 }
+
+func (h header) broken() error { return fmt.Errorf("the %s is broken", strings.ToUpper(h.kind)) }
 
 func readHeader(format string, data []byte) (header, error) {
 	if tags := readTags(data); tags != nil {

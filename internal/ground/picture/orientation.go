@@ -1,6 +1,6 @@
 package picture
 
-import "encoding/binary"
+import "gocv.io/x/gocv"
 
 // Orientation is EXIF's number, from 1 to 8, for how a viewer turns and mirrors a photo to show it upright.
 type Orientation int
@@ -18,7 +18,7 @@ func OrientationOf(data []byte) Orientation {
 }
 
 func exifIn(data []byte) []byte {
-	const application1, exifMark, pngMark = 0xe1, "Exif\x00\x00", "\x89PNG\r\n\x1a\n"
+	const application1, exifMark = 0xe1, "Exif\x00\x00"
 	switch {
 	case hasMark(data, 0, "\xff\xd8"):
 		for marker, rest := range segments(data) {
@@ -27,10 +27,9 @@ func exifIn(data []byte) []byte {
 			}
 		}
 	case hasMark(data, 0, pngMark):
-		// A chunk is a length, a name, the content and a checksum.
-		for at := len(pngMark); at+8 <= len(data); at += 12 + int(binary.BigEndian.Uint32(data[at:])) {
-			if hasMark(data, at+4, "eXIf") {
-				return data[at+8:]
+		for name, chunk := range chunks(data) {
+			if name == "eXIf" {
+				return chunk[8:]
 			}
 		}
 	}
@@ -47,22 +46,25 @@ func (o Orientation) Size(width, height int) (int, int) {
 
 func (o Orientation) swapsSides() bool { return o >= 5 }
 
-// Upright gives a stored picture as a viewer shows it.
+// Upright gives a stored picture as a viewer shows it. The picture must pass Check.
 func (o Orientation) Upright(stored Image) Image {
-	fromRight, fromBottom := o == 2 || o == 3 || o == 7 || o == 8, o == 3 || o == 4 || o == 6 || o == 7
-	width, height := o.Size(stored.Width, stored.Height)
-	rgb := make([]byte, 0, len(stored.RGB))
-	for row := range height {
-		for column := range width {
-			x, y := o.Size(column, row)
-			if fromRight {
-				x = stored.Width - 1 - x
-			}
-			if fromBottom {
-				y = stored.Height - 1 - y
-			}
-			rgb = append(rgb, stored.RGB[3*(y*stored.Width+x):][:3]...)
-		}
+	const both, topForBottom, leftForRight = -1, 0, 1
+	upright := Black(o.Size(stored.Width, stored.Height))
+	source, target := share(stored), share(upright)
+	defer source.Close()
+	defer target.Close()
+	if o.swapsSides() {
+		gocv.Transpose(source.Mat, &target.Mat)
+	} else {
+		source.CopyTo(&target.Mat)
 	}
-	return Image{width, height, rgb}
+	switch o {
+	case 2, 6:
+		gocv.Flip(target.Mat, &target.Mat, leftForRight)
+	case 3, 7:
+		gocv.Flip(target.Mat, &target.Mat, both)
+	case 4, 8:
+		gocv.Flip(target.Mat, &target.Mat, topForBottom)
+	}
+	return upright
 }

@@ -1,11 +1,12 @@
-// Package picture turns every image encoding into 8-bit RGB.
+// Package picture turns every image encoding into 8-bit RGB, and resizes and draws on that.
+//
+// It is the only user of gocv, under which an assertion in OpenCV ends the process. So each function checks its
+// arguments in Go first, and no Mat outlives the function that made it.
 package picture
 
 import (
 	"fmt"
 	"image"
-
-	"slue/internal/ground/picture/cv"
 )
 
 // The limits on an image. 8K video is within them.
@@ -36,6 +37,10 @@ func Check(i Image) error {
 	if err := CheckSize(i.Width, i.Height); err != nil {
 		return err
 	}
+	return checkBytes(i)
+}
+
+func checkBytes(i Image) error {
 	if len(i.RGB) != 3*i.Width*i.Height {
 		return fmt.Errorf("a %dx%d image has %d bytes", i.Width, i.Height, len(i.RGB))
 	}
@@ -45,12 +50,11 @@ func Check(i Image) error {
 // Black is a new image.
 func Black(width, height int) Image { return Image{width, height, make([]byte, 3*width*height)} }
 
-// mat shares an image's pixels with OpenCV.
-func mat(i Image) cv.Mat { return cv.Packed(i.Width, i.Height, 3, i.RGB) }
+func bounds(i Image) image.Rectangle { return image.Rect(0, 0, i.Width, i.Height) }
 
 // Standard copies an image for the standard library's encoders.
 func Standard(from Image) *image.RGBA {
-	to := image.NewRGBA(image.Rect(0, 0, from.Width, from.Height))
+	to := image.NewRGBA(bounds(from))
 	for i := range from.Width * from.Height {
 		copy(to.Pix[4*i:], from.RGB[3*i:3*i+3])
 		to.Pix[4*i+3] = 255
@@ -61,12 +65,4 @@ func Standard(from Image) *image.RGBA {
 // Luminance is the grey of the first pixel of some RGB.
 func Luminance(rgb []byte) byte {
 	return byte((299*int(rgb[0]) + 587*int(rgb[1]) + 114*int(rgb[2]) + 500) / 1000)
-}
-
-// PNG encodes an image, several times faster than the standard library does.
-func PNG(from Image) ([]byte, error) {
-	if err := Check(from); err != nil {
-		return nil, err
-	}
-	return cv.EncodePNG(mat(from))
 }

@@ -2,13 +2,11 @@ package picture
 
 import (
 	"bytes"
-	"compress/zlib"
 	"encoding/binary"
 	"hash/crc32"
 	"image"
 	"image/jpeg"
 	"image/png"
-	"io"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -128,6 +126,7 @@ func TestBadImagesAreNamed(t *testing.T) {
 		"is a depth image":     fault(Decompress("16UC1; compressedDepth png", asPNG)),
 		"not a readable JPEG":  fault(Decompress("jpeg", []byte("garbage"))),
 		"JPEG is cut short":    fault(Decompress("jpeg", asJPEG[:len(asJPEG)-4])),
+		"JPEG is broken":       fault(Decompress("bayer_rggb8; jpeg", slices.Concat(asJPEG[:2], []byte{0}, asJPEG[2:]))),
 		"PNG is broken":        fault(Decompress("png", asPNG[:45])),
 		"12288x12288, beyond ": fault(Decompress("png", huge)),
 	} {
@@ -137,9 +136,14 @@ func TestBadImagesAreNamed(t *testing.T) {
 	}
 }
 
-func TestAJPEGHasThePixelsThatOpenCVGives(t *testing.T) {
-	noise := Image{Width: 37, Height: 21, RGB: make([]byte, 3*37*21)}
+func noiseOf(width, height int) Image {
+	noise := Black(width, height)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise.RGB)
+	return noise
+}
+
+func TestAJPEGHasThePixelsThatOpenCVGives(t *testing.T) {
+	noise := noiseOf(37, 21)
 	for _, source := range []image.Image{Standard(noise), &image.Gray{Pix: noise.RGB, Stride: 37, Rect: image.Rect(0, 0, 37, 21)}} {
 		var file bytes.Buffer
 		if err := jpeg.Encode(&file, source, nil); err != nil {
@@ -155,72 +159,6 @@ func TestAJPEGHasThePixelsThatOpenCVGives(t *testing.T) {
 		}
 		if _, ok := decodeJPEG(file.Bytes()[:30], 37, 21); ok {
 			t.Error("a header alone was decoded")
-		}
-	}
-}
-
-// Go's encoder chooses a filter for each row, and these rows make it take each of the five.
-func TestAPlainPNGIsReadExactlyAndADamagedOneIsNot(t *testing.T) {
-	rng, filters := rand.New(rand.NewPCG(1, 1)), map[byte]bool{}
-	for trial := range 200 {
-		want := Image{Width: 1 + rng.IntN(40), Height: 1 + rng.IntN(12)}
-		across, down, noise := rng.IntN(4)*rng.IntN(30), rng.IntN(4)*rng.IntN(30), 1+rng.IntN(1<<rng.IntN(9))
-		for i := range 3 * want.Width * want.Height {
-			want.RGB = append(want.RGB, byte(across*(i/3%want.Width)+down*(i/3/want.Width)+rng.IntN(noise)))
-		}
-		var file bytes.Buffer
-		if err := png.Encode(&file, Standard(want)); err != nil {
-			t.Fatal(err)
-		}
-		data := file.Bytes()
-		if got, ok := decodePNG(data, want.Width, want.Height); !ok || !bytes.Equal(got.RGB, want.RGB) {
-			t.Fatalf("trial %d: %v", trial, ok)
-		}
-		packed, _ := plainPNGPixels(data)
-		inflater, _ := zlib.NewReader(bytes.NewReader(packed))
-		rows, _ := io.ReadAll(inflater)
-		for row := range slices.Chunk(rows, 1+3*want.Width) {
-			filters[row[0]] = true
-		}
-
-		data[8+rng.IntN(len(data)-8)] ^= 1 << rng.IntN(8)
-		if _, ok := decodePNG(data, want.Width, want.Height); ok {
-			t.Errorf("trial %d: a damaged file was decoded", trial)
-		}
-	}
-	if len(filters) != 5 {
-		t.Errorf("only the filters %v were tried", filters)
-	}
-}
-
-func TestRunsOfPaethRowsAreReadAsTheStandardLibraryReadsThem(t *testing.T) {
-	const paeth = 4
-	rng := rand.New(rand.NewPCG(2, 2))
-	for trial := range 200 {
-		width, height := 1+rng.IntN(40), 1+rng.IntN(60)
-		var pixels bytes.Buffer
-		deflater := zlib.NewWriter(&pixels)
-		for range height {
-			row := []byte{paeth}
-			if rng.IntN(12) == 0 {
-				row[0] = byte(rng.IntN(paeth))
-			}
-			for range 3 * width {
-				row = append(row, byte(rng.IntN(2<<(trial%8))))
-			}
-			_, _ = deflater.Write(row)
-		}
-		_ = deflater.Close()
-		big := binary.BigEndian
-		header := append(big.AppendUint32(big.AppendUint32([]byte("IHDR"), uint32(width)), uint32(height)), 8, 2, 0, 0, 0)
-		file := []byte("\x89PNG\r\n\x1a\n")
-		for _, chunk := range [][]byte{header, append([]byte("IDAT"), pixels.Bytes()...), []byte("IEND")} {
-			file = big.AppendUint32(append(big.AppendUint32(file, uint32(len(chunk)-4)), chunk...), crc32.ChecksumIEEE(chunk))
-		}
-		want, err := png.Decode(bytes.NewReader(file))
-		got, ok := decodePNG(file, width, height)
-		if err != nil || !ok || !bytes.Equal(Standard(got).Pix, want.(*image.RGBA).Pix) {
-			t.Fatalf("trial %d, %dx%d: %v, %v", trial, width, height, ok, err)
 		}
 	}
 }

@@ -1,51 +1,63 @@
 package picture
 
-/*
-#cgo pkg-config: libdeflate
-#include <stddef.h>
-#include <stdint.h>
-
-int slue_decode_png(const uint8_t *packed, size_t size, uint8_t *rgb, int width, int height);
-*/
-import "C"
-
 import (
+	"bytes"
 	"encoding/binary"
 	"hash/crc32"
+	"iter"
+
+	"gocv.io/x/gocv"
 )
 
-// decodePNG reads plain 8-bit RGB in a third of libpng's time, which would be more than the detector's. It fails on
-// anything else, which is then OpenCV's to read or refuse.
-func decodePNG(data []byte, width, height int) (Image, bool) {
-	packed, ok := plainPNGPixels(data)
-	if !ok {
-		return Image{}, false
+const pngMark = "\x89PNG\r\n\x1a\n"
+
+// PNG encodes an image, several times faster than the standard library does.
+func PNG(from Image) ([]byte, error) {
+	if err := Check(from); err != nil {
+		return nil, err
 	}
-	rgb := make([]byte, 3*width*height)
-	ok = C.slue_decode_png((*C.uint8_t)(&packed[0]), C.size_t(len(packed)), (*C.uint8_t)(&rgb[0]), C.int(width), C.int(height)) != 0
-	return Image{width, height, rgb}, ok
+	rgb, bgr := share(from), gocv.NewMat()
+	defer rgb.Close()
+	defer bgr.Close()
+	gocv.CvtColor(rgb.Mat, &bgr, gocv.ColorBGRToRGB)
+	encoded, err := gocv.IMEncode(gocv.PNGFileExt, bgr)
+	if err != nil {
+		return nil, err
+	}
+	defer encoded.Close()
+	return bytes.Clone(encoded.GetBytes()), nil
 }
 
-// plainPNGPixels joins the compressed pixels of a whole, undamaged PNG of 8-bit RGB that is not interlaced.
-func plainPNGPixels(data []byte) (packed []byte, ok bool) {
-	const signature, framing, plainAt, plain = 8, 12, 24, "\x08\x02\x00\x00\x00"
-	if !hasMark(data, signature+4, "IHDR") || !hasMark(data, plainAt, plain) {
-		return nil, false
-	}
-	packed = make([]byte, 0, len(data))
-	// A chunk is a length, a name, the content and a checksum.
-	for rest := data[signature:]; len(rest) >= framing; {
-		length := int(binary.BigEndian.Uint32(rest))
-		if length > len(rest)-framing || crc32.ChecksumIEEE(rest[4:8+length]) != binary.BigEndian.Uint32(rest[8+length:]) {
-			break
+// chunks gives each whole chunk of a PNG, with its name. A chunk is a length, a name, the content and a checksum.
+func chunks(data []byte) iter.Seq2[string, []byte] {
+	const framing = 12
+	return func(yield func(string, []byte) bool) {
+		rest := data[len(pngMark):]
+		for len(rest) >= framing {
+			size := framing + int(binary.BigEndian.Uint32(rest))
+			if size > len(rest) || !yield(string(rest[4:8]), rest[:size]) {
+				return
+			}
+			rest = rest[size:]
 		}
-		switch string(rest[4:8]) {
-		case "IDAT":
-			packed = append(packed, rest[8:8+length]...)
-		case "IEND":
-			return packed, len(packed) > 0
-		}
-		rest = rest[framing+length:]
 	}
-	return nil, false
+}
+
+// withoutAncillary drops the chunks that say nothing of the stored colours. libpng would warn on standard error of
+// each one that it dislikes, such as a common colour profile, and do so for every frame. A damaged chunk stays, since
+// its name may be what is wrong.
+func withoutAncillary(data []byte) []byte {
+	const lowerCase = 0x20
+	kept := append(make([]byte, 0, len(data)), pngMark...)
+	for name, chunk := range chunks(data) {
+		if name[0]&lowerCase == 0 || !isIntact(chunk) {
+			kept = append(kept, chunk...)
+		}
+	}
+	return kept
+}
+
+func isIntact(chunk []byte) bool {
+	end := len(chunk) - 4
+	return crc32.ChecksumIEEE(chunk[4:end]) == binary.BigEndian.Uint32(chunk[end:])
 }

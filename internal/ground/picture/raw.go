@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"slue/internal/ground/picture/cv"
+	"gocv.io/x/gocv"
 )
 
 // Raw is the content of a sensor_msgs/Image.
@@ -17,33 +17,42 @@ type Raw struct {
 
 type layout struct {
 	channels, depth int // depth is in bytes
-	toRGB           cv.Conversion
+	toRGB           gocv.ColorConversionCode
 	// even is how many of the width and the height must be even.
 	even int
 	// planar is for a half-size colour plane after the rows.
 	planar bool
 }
 
-const alreadyRGB cv.Conversion = -1
+const alreadyRGB gocv.ColorConversionCode = -1
 
+// Each conversion gives RGB, whatever its name: gocv lists only one of two names that OpenCV has for the same code.
 var layouts = func() map[string]layout {
+	uyvy := layout{channels: 2, depth: 1, toRGB: gocv.ColorYUVToRGBUYVY, even: 1}
+	yuyv := layout{channels: 2, depth: 1, toRGB: gocv.ColorYUVToRGBYUY2, even: 1}
 	all := map[string]layout{
-		"yuv422": {2, 1, cv.FromUYVY, 1, false}, "uyvy": {2, 1, cv.FromUYVY, 1, false},
-		"yuv422_yuy2": {2, 1, cv.FromYUYV, 1, false}, "yuyv": {2, 1, cv.FromYUYV, 1, false},
-		"nv12": {1, 1, cv.FromNV12, 2, true}, "nv21": {1, 1, cv.FromNV21, 2, true},
+		"yuv422": uyvy, "uyvy": uyvy, "yuv422_yuy2": yuyv, "yuyv": yuyv,
+		"nv12": {channels: 1, depth: 1, toRGB: gocv.ColorYUVToRGBNV12, even: 2, planar: true},
+		"nv21": {channels: 1, depth: 1, toRGB: gocv.ColorYUVToRGBNV21, even: 2, planar: true},
 	}
 	for name, l := range map[string]layout{
-		"rgb": {channels: 3, toRGB: alreadyRGB}, "bgr": {channels: 3, toRGB: cv.FromBGR},
-		"rgba": {channels: 4, toRGB: cv.FromRGBA}, "bgra": {channels: 4, toRGB: cv.FromBGRA},
-		"mono":       {channels: 1, toRGB: cv.FromGrey},
-		"bayer_rggb": {channels: 1, toRGB: cv.FromBayerRGGB}, "bayer_bggr": {channels: 1, toRGB: cv.FromBayerBGGR},
-		"bayer_gbrg": {channels: 1, toRGB: cv.FromBayerGBRG}, "bayer_grbg": {channels: 1, toRGB: cv.FromBayerGRBG},
+		"rgb":        {channels: 3, toRGB: alreadyRGB},
+		"bgr":        {channels: 3, toRGB: gocv.ColorBGRToRGB},
+		"rgba":       {channels: 4, toRGB: gocv.ColorBGRAToBGR},
+		"bgra":       {channels: 4, toRGB: gocv.ColorRGBAToBGR},
+		"mono":       {channels: 1, toRGB: gocv.ColorGrayToBGR},
+		"bayer_rggb": {channels: 1, toRGB: gocv.ColorBayerRGToBGR},
+		"bayer_bggr": {channels: 1, toRGB: gocv.ColorBayerBGToBGR},
+		"bayer_gbrg": {channels: 1, toRGB: gocv.ColorBayerGBToBGR},
+		"bayer_grbg": {channels: 1, toRGB: gocv.ColorBayerGRToBGR},
 	} {
 		for l.depth = 1; l.depth <= 2; l.depth++ {
 			all[fmt.Sprint(name, 8*l.depth)] = l
 		}
 	}
-	all["8uc1"], all["8uc3"], all["8uc4"] = all["mono8"], all["bgr8"], all["bgra8"]
+	all["8uc1"] = all["mono8"]
+	all["8uc3"] = all["bgr8"]
+	all["8uc4"] = all["bgra8"]
 	return all
 }()
 
@@ -86,7 +95,7 @@ func (r Raw) Decode() (Image, error) {
 	switch {
 	case l.even > 0 && r.Width%2 != 0 || l.even > 1 && r.Height%2 != 0:
 		return Image{}, fmt.Errorf("a %s image cannot be %dx%d: its colour is shared by pairs of pixels", r.Encoding, r.Width, r.Height)
-	case strings.HasPrefix(strings.ToLower(r.Encoding), "bayer") && min(r.Width, r.Height) < 4:
+	case strings.Contains(strings.ToLower(r.Encoding), "bayer") && min(r.Width, r.Height) < 4:
 		return Image{}, fmt.Errorf("a %dx%d Bayer image is too small", r.Width, r.Height)
 	case r.Step < rowBytes:
 		return Image{}, fmt.Errorf("the image's step is %d, but a row of %d %s pixels takes %d bytes", r.Step, r.Width, r.Encoding, rowBytes)
@@ -99,9 +108,10 @@ func (r Raw) Decode() (Image, error) {
 		return Image{r.Width, r.Height, samples}, nil
 	}
 	rgb := Black(r.Width, r.Height)
-	if err := cv.Convert(cv.Packed(r.Width, rows, l.channels, samples), mat(rgb), l.toRGB); err != nil {
-		return Image{}, err
-	}
+	source, target := shareSamples(samples, r.Width, rows, l.channels), share(rgb)
+	defer source.Close()
+	defer target.Close()
+	gocv.CvtColor(source.Mat, &target.Mat, l.toRGB)
 	return rgb, nil
 }
 
@@ -124,7 +134,8 @@ func (r Raw) fromNV24() (Image, error) {
 		luma, chroma := r.Data[row*step:], r.Data[(r.Height+2*row)*step:]
 		for i := range r.Width {
 			// BT.601 in the video range, as OpenCV reads the other YUV encodings.
-			y, u, v := 1.164*max(float32(luma[i])-16, 0), float32(chroma[2*i])-128, float32(chroma[2*i+1])-128
+			y := 1.164 * max(float32(luma[i])-16, 0)
+			u, v := float32(chroma[2*i])-128, float32(chroma[2*i+1])-128
 			rgb = append(rgb, level(y+1.596*v), level(y-0.391*u-0.813*v), level(y+2.018*u))
 		}
 	}

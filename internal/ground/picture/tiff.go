@@ -46,10 +46,15 @@ func readTags(data []byte) tags {
 		return -1
 	}
 	const entrySize, short, long = 12, 3, 4
-	sizes, found, directory := map[int]int{short: 2, long: 4}, tags{}, number(4, 4)
+	sizes := map[int]int{short: 2, long: 4}
+	directory := number(4, 4)
+	found := tags{}
 	for i := range number(directory, 2) {
 		entry := directory + 2 + i*entrySize
-		id, size, count, at := uint16(number(entry, 2)), sizes[number(entry+2, 2)], number(entry+4, 4), entry+8
+		id := uint16(number(entry, 2))
+		size := sizes[number(entry+2, 2)]
+		count := number(entry+4, 4)
+		at := entry + 8
 		if size*count > 4 {
 			at = number(at, 4)
 		}
@@ -65,7 +70,8 @@ func readTags(data []byte) tags {
 func (t tags) header() (header, error) {
 	const unsigned, mostSamples = 1, 4
 	h := header{"tiff", t[tagWidth].value, t[tagHeight].value}
-	bits, tileWidth, tileHeight := cmp.Or(t[tagBits].value, 1), t[tagTileWidth].value, t[tagTileHeight].value
+	bits := cmp.Or(t[tagBits].value, 1)
+	tileWidth, tileHeight := t[tagTileWidth].value, t[tagTileHeight].value
 	switch {
 	case min(h.width, h.height) <= 0 || min(tileWidth, tileHeight, t[tagSamples].value, t[tagOrientation].value) < 0:
 		return h, errors.New("the TIFF is broken or cut short")

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"slue/internal/ground/picture/cv"
+	"gocv.io/x/gocv"
 )
 
 // greyTIFF is a 3×2 picture of 12-bit samples, which as bytes are 10, 50 and so on to 210.
@@ -75,8 +75,9 @@ func TestEveryOrientationTurnsAsOpenCVDoes(t *testing.T) {
 		exif := append([]byte("Exif\x00\x00"), greyTIFF(binary.BigEndian, map[uint16]uint16{tagOrientation: uint16(o)})...)
 		file := slices.Concat(photo[:2], []byte{0xff, 0xe1, 0, byte(2 + len(exif))}, exif, photo[2:])
 		stored, err := Decompress("", file)
-		want, _ := cv.Decode(file, cv.ReadBGR)
-		if got := OrientationOf(file).Upright(stored); err != nil || got.Width != want.Width || !bytes.Equal(got.RGB, want.Data) {
+		want, _ := gocv.IMDecode(file, gocv.IMReadColor)
+		defer want.Close()
+		if got := OrientationOf(file).Upright(stored); err != nil || got.Width != want.Cols() || !bytes.Equal(got.RGB, want.ToBytes()) {
 			t.Errorf("orientation %d: %+v, %v", o, got, err)
 		}
 	}

@@ -48,7 +48,8 @@ func isCut(path string) bool {
 	case matroskaMark:
 		partSize = elementSize
 	}
-	for at, end := uint64(0), uint64(info.Size()); at < end; {
+	end := uint64(info.Size())
+	for at := uint64(0); at < end; {
 		size := partSize(headAt(file, at))
 		if size == 0 {
 			return false

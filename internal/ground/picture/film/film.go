@@ -2,28 +2,17 @@
 package film
 
 // #cgo pkg-config: libavformat libavcodec libavutil libswscale
-// #cgo LDFLAGS: -ldl
 // #include "libav.h"
 import "C"
 
 import (
 	"errors"
-	"fmt"
-	"runtime"
 	"sync"
 	"unsafe"
 )
 
-var load = sync.OnceValue(func() error {
-	// The loader's message belongs to its thread.
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	if fault := C.film_load(); fault != nil {
-		return fmt.Errorf("films need FFmpeg's libraries: %s", C.GoString(fault))
-	}
-	C.av_log_set_level(C.AV_LOG_QUIET)
-	return nil
-})
+// silence leaves it to our errors to say what is wrong with a film.
+var silence = sync.OnceFunc(func() { C.av_log_set_level(C.AV_LOG_QUIET) })
 
 // check turns a negative result into its error.
 func check(code C.int) error {

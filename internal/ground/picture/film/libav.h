@@ -4,17 +4,12 @@
 #include <libswscale/swscale.h>
 #include <stdlib.h>
 
-#define FILM_SIDE_DATA_IN_PARAMETERS (LIBAVCODEC_VERSION_INT >= AV_VERSION_INT(60, 30, 100))
-
-// Loads the libraries, and gives NULL or why it could not. Nothing else may be called before.
-const char *film_load(void);
-
 enum { film_again = AVERROR(EAGAIN), film_end = AVERROR_EOF };
 
 static inline int film_has_time(int64_t time) { return time != AV_NOPTS_VALUE; }
 
 static inline const int32_t *film_display_matrix(const AVStream *stream) {
-#if FILM_SIDE_DATA_IN_PARAMETERS
+#if LIBAVCODEC_VERSION_INT >= AV_VERSION_INT(60, 30, 100)
   const AVCodecParameters *p = stream->codecpar;
   const AVPacketSideData *side = av_packet_side_data_get(p->coded_side_data, p->nb_coded_side_data, AV_PKT_DATA_DISPLAYMATRIX);
   return side ? (const int32_t *)side->data : NULL;

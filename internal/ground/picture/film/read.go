@@ -37,9 +37,7 @@ type Film struct {
 
 // Open checks that a file holds video that can be decoded.
 func Open(path string) (*Film, error) {
-	if err := load(); err != nil {
-		return nil, err
-	}
+	silence()
 	r, err := newReader(path)
 	defer r.close()
 	switch {
@@ -61,10 +59,13 @@ func Open(path string) (*Film, error) {
 
 // orientationOf reads the matrix that shows the stored pixel (x, y) at (a·x + c·y, b·x + d·y).
 func orientationOf(a, b, c, d float64) picture.Orientation {
+	type negative [2]bool
 	if math.Abs(b) > math.Abs(a) {
-		return map[[2]bool]picture.Orientation{{false, false}: 5, {false, true}: 6, {true, true}: 7, {true, false}: 8}[[2]bool{b < 0, c < 0}]
+		turned := map[negative]picture.Orientation{{false, false}: 5, {false, true}: 6, {true, true}: 7, {true, false}: 8}
+		return turned[negative{b < 0, c < 0}]
 	}
-	return map[[2]bool]picture.Orientation{{false, false}: 1, {true, false}: 2, {true, true}: 3, {false, true}: 4}[[2]bool{a < 0, d < 0}]
+	level := map[negative]picture.Orientation{{false, false}: 1, {true, false}: 2, {true, true}: 3, {false, true}: 4}
+	return level[negative{a < 0, d < 0}]
 }
 
 // Each visits the frames in the order in which they are shown, until visit returns an error.
@@ -150,7 +151,8 @@ func (r *reader) next() (frame Frame, more bool) {
 		case r.ended:
 			return Frame{}, false
 		default:
-			if frame.Fault = r.feed(); frame.Fault == nil {
+			frame.Fault = r.feed()
+			if frame.Fault == nil {
 				continue
 			}
 			frame.Time = r.last

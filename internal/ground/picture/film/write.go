@@ -32,9 +32,7 @@ type Writer struct {
 
 // Create starts a draft. Defer Discard.
 func Create(path string) (*Writer, error) {
-	if err := load(); err != nil {
-		return nil, err
-	}
+	silence()
 	draft, err := atomicfile.Create(path)
 	if err != nil {
 		return nil, err
@@ -43,7 +41,8 @@ func Create(path string) (*Writer, error) {
 }
 
 func (w *Writer) start(width, height int) error {
-	url, mp4, x264 := fileURL(w.draft.Name()), C.CString("mp4"), C.CString("libx264")
+	url := fileURL(w.draft.Name())
+	mp4, x264 := C.CString("mp4"), C.CString("libx264")
 	for _, text := range []*C.char{url, mp4, x264} {
 		defer C.free(unsafe.Pointer(text))
 	}
@@ -54,7 +53,8 @@ func (w *Writer) start(width, height int) error {
 	if codec == nil {
 		codec = C.avcodec_find_encoder(C.AV_CODEC_ID_MPEG4)
 	}
-	w.stream, w.encoder = C.avformat_new_stream(w.format, nil), C.avcodec_alloc_context3(codec)
+	w.stream = C.avformat_new_stream(w.format, nil)
+	w.encoder = C.avcodec_alloc_context3(codec)
 	// Colour is kept at half size, so the sides must be even.
 	w.encoder.width, w.encoder.height = C.int(width+width%2), C.int(height+height%2)
 	w.encoder.pix_fmt = C.AV_PIX_FMT_YUV420P
@@ -69,7 +69,10 @@ func (w *Writer) start(width, height int) error {
 		return fmt.Errorf("cannot encode %dx%d: %w", width, height, err)
 	}
 	w.stream.time_base = w.encoder.time_base
-	if err := errors.Join(check(C.avcodec_parameters_from_context(w.stream.codecpar, w.encoder)), check(C.avio_open(&w.format.pb, url, C.AVIO_FLAG_WRITE))); err != nil {
+	if err := check(C.avcodec_parameters_from_context(w.stream.codecpar, w.encoder)); err != nil {
+		return err
+	}
+	if err := check(C.avio_open(&w.format.pb, url, C.AVIO_FLAG_WRITE)); err != nil {
 		return err
 	}
 	return check(C.avformat_write_header(w.format, nil))
@@ -124,7 +127,10 @@ func (w *Writer) Commit() error {
 	if w.last < 0 {
 		return errors.New("no frame could be decoded, so no film was written")
 	}
-	if err := errors.Join(w.encode(nil), check(C.av_write_trailer(w.format)), check(C.avio_closep(&w.format.pb))); err != nil {
+	flushed := w.encode(nil)
+	ended := check(C.av_write_trailer(w.format))
+	closed := check(C.avio_closep(&w.format.pb))
+	if err := errors.Join(flushed, ended, closed); err != nil {
 		return err
 	}
 	return w.draft.Commit()

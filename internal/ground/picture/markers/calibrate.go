@@ -21,6 +21,8 @@ type Lens struct {
 	Normals []geom.Vec
 }
 
+var errNoCamera = errors.New("OpenCV found no camera that fits")
+
 // Calibrate needs four points in each view. A simple lens has no distortion but k1.
 func Calibrate(views [][]Point, width, height int, simple bool) (Lens, error) {
 	var points []float64
@@ -31,15 +33,19 @@ func Calibrate(views [][]Point, width, height int, simple bool) (Lens, error) {
 			points = append(points, p.Place[0], p.Place[1], p.Pixel[0], p.Pixel[1])
 		}
 	}
+	if len(points) == 0 {
+		return Lens{}, errNoCamera
+	}
 	var onlyK1 C.int
 	if simple {
 		onlyK1 = 1
 	}
 	l := Lens{Errors: make([]float64, len(views)), Normals: make([]geom.Vec, len(views))}
 	var values, deviations [8]float64
-	if len(points) == 0 || C.markers_calibrate((*C.double)(&points[0]), &counts[0], C.int(len(views)), C.int(width), C.int(height), onlyK1,
-		(*C.double)(&values[0]), (*C.double)(&deviations[0]), (*C.double)(&l.Errors[0]), (*C.double)(&l.Normals[0][0])) < 0 || !geom.Finite(values[:]...) {
-		return Lens{}, errors.New("OpenCV found no camera that fits")
+	status := C.markers_calibrate((*C.double)(&points[0]), &counts[0], C.int(len(views)), C.int(width), C.int(height), onlyK1,
+		(*C.double)(&values[0]), (*C.double)(&deviations[0]), (*C.double)(&l.Errors[0]), (*C.double)(&l.Normals[0][0]))
+	if status < 0 || !geom.Finite(values[:]...) {
+		return Lens{}, errNoCamera
 	}
 	l.Values, l.Deviations = values, deviations
 	return l, nil

@@ -1,4 +1,7 @@
 // Package markers draws and finds ArUco markers and AprilTags, and fits a camera to views of a plane, with OpenCV.
+//
+// gocv cannot serve here. Its ArUco is in a package that needs xfeatures2d, which Debian and Ubuntu leave out. Its
+// calibration gives neither deviations nor each view's error, and views that fit no camera would end the process.
 package markers
 
 // #cgo CXXFLAGS: --std=c++11
@@ -34,20 +37,25 @@ type Dictionary struct {
 // Named takes one of Dictionaries.
 func Named(name string) (Dictionary, error) {
 	number := slices.Index(Dictionaries, name)
-	var count C.int
+	var cells, count C.int
 	if number >= 0 {
-		if cells := C.markers_describe(C.int(number), &count); cells > 0 {
-			return Dictionary{Name: name, Count: int(count), Cells: int(cells), number: C.int(number)}, nil
-		}
+		cells = C.markers_describe(C.int(number), &count)
 	}
-	return Dictionary{}, fmt.Errorf("OpenCV has no dictionary %q", name)
+	if cells <= 0 {
+		return Dictionary{}, fmt.Errorf("OpenCV has no dictionary %q", name)
+	}
+	return Dictionary{Name: name, Count: int(count), Cells: int(cells), number: C.int(number)}, nil
 }
 
 // Draw gives a marker's cells by rows: zero for black.
 func (d Dictionary) Draw(id int) ([]byte, error) {
-	cells := make([]byte, d.Cells*d.Cells)
-	if id < 0 || C.markers_draw(d.number, C.int(id), (*C.uchar)(&cells[0]), C.int(d.Cells)) < 0 {
+	if id < 0 || id >= d.Count {
 		return nil, fmt.Errorf("%s has no marker %d", d.Name, id)
+	}
+	cells := make([]byte, d.Cells*d.Cells)
+	status := C.markers_draw(d.number, C.int(id), (*C.uchar)(&cells[0]), C.int(d.Cells))
+	if status < 0 {
+		return nil, fmt.Errorf("OpenCV failed to draw marker %d of %s", id, d.Name)
 	}
 	return cells, nil
 }
