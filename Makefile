@@ -11,7 +11,7 @@ GOFLAGS += -trimpath
 export GOFLAGS
 
 LINT_VERSION := v2.15.0
-FIRST_RELEASE := 521ccbd
+PEER_RELEASE := 9f3c0d7
 
 build: build/env.sh
 	@$(ENV) scripts/programs.sh build/bin
@@ -78,13 +78,15 @@ test-train: build build/test.done
 test-install: build build/test.done
 	$(ENV) pytest -s -m install
 
-# The peer for speed. It finds ONNX Runtime in ../lib, as slue does.
-build/release/slue: | build/env.sh
-	@mkdir -p $(@D) && git archive $(FIRST_RELEASE) | tar -x -C $(@D)
+# The peer for speed. It finds ONNX Runtime in ../lib, as slue does, and it alone needs libdeflate.
+build/release/$(PEER_RELEASE).done: | build/env.sh
+	@scripts/debian.sh libdeflate-dev
+	@rm -rf $(@D) && mkdir -p $(@D) && git archive $(PEER_RELEASE) | tar -x -C $(@D)
 	@$(ENV) cd $(@D) && go build ./cmd/slue
+	@touch $@
 
-bench: build build/bench.done build/test.done build/release/slue
-	@$(ENV) python -m rig.against_release build/release $(PROBLEMS) $(FITS)
+bench: build build/bench.done build/test.done build/release/$(PEER_RELEASE).done
+	@$(ENV) python -m rig.against_release build/release $(PROBLEMS) $(FITS) $(if $(ROUNDS),--rounds $(ROUNDS))
 	@$(ENV) python -m rig.bench $(PROBLEMS)
 	@$(ENV) go test -run '^$$' -bench Keypoints -cpu 1 ./uncertainty
 

@@ -1,53 +1,96 @@
-"""Time the solver and whole frames beside the first release with its own models, on one core and in turns."""
+"""Time the solver and whole frames beside an earlier release with its own models, on one core and in turns."""
 
 import argparse
 import json
 import os
+import resource
 import subprocess
 import tempfile
+import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from . import DEMO_BAG, ROOT
-from .detector import replay
+from . import ROOT
 from .problems import bound, fit_sets, problems_of
-
-ROUNDS = 5
-PHOTOS = ROOT.parent / "shared/data/lmo/test/000002"
+from .workloads import PHOTOS, Workload, can_workloads, racecar_workloads
 
 
-def compare_solvers(release: str, problems: Path | None, fits: Path | None) -> None:
-    boxes = problems_of(problems)
-    runs = {
-        "boxes, order 1": (boxes, "", ""),
-        "boxes, order 2": (boxes, "--order 2", "--order 2"),
-        "fit set; the release's boxes": (problems_of(fits) if fits else fit_sets(boxes), "", ""),
-    }
-    print(f"{'median ms':<32}{'release':>9}{'now':>9}{'speed-up':>10}")
-    for name, (now, then_flags, now_flags) in runs.items():
-        turns = [(bound(boxes, then_flags, release), bound(now, now_flags)) for _ in range(ROUNDS)]
-        then_ms, now_ms = (np.median([a["ms"] for turn in turns for a in turn[side]]) for side in (0, 1))
-        print(f"{name:<32}{then_ms:9.2f}{now_ms:9.2f}{then_ms / now_ms:10.2f}", flush=True)
+class Side(NamedTuple):
+    program: str
+    models: Path
 
 
-def stages(program: str, folder: Path, data: Path) -> dict[str, float]:
-    calibration = folder / "calibration.json"
-    method = "fit-1" if json.loads(calibration.read_bytes())["mode"] == "fit" else "tight-1"
-    with tempfile.TemporaryDirectory() as out:
-        flags = ["--object", str(folder), "--calibration", str(calibration), "--methods", method, "--out", out]
-        subprocess.run([program, "eval", *flags, data], check=True, capture_output=True)
-        return {row["name"]: row["median_ms"] for row in json.loads(Path(out, "report.json").read_bytes())["stages"]}
+class Cost(NamedTuple):
+    """In milliseconds."""
+
+    cpu: float
+    wall: float
 
 
-def compare_frames(release: Path, model: str, data: Path) -> None:
-    sides = [(str(release / "slue"), release / "models" / model), ("slue", ROOT / "models" / model)]
-    then, now = (stages(*side, data) for side in sides)
-    whole = "CPU a frame, with start-up"
-    then[whole], now[whole] = np.median([[replay(*side, data)[1] for side in sides] for _ in range(ROUNDS)], axis=0)
-    print(f"\n{model} on {data.name}; the stages are medians")
-    for name in then:
-        print(f"{name:<32}{then[name]:9.2f}{now[name]:9.2f}{then[name] / now[name]:10.2f}", flush=True)
+def print_heading(title: str) -> None:
+    print(f"\n{title:<44}{'release':>9}{'now':>9}{'now/release':>13}")
+
+
+def print_row(name: str, rounds: np.ndarray) -> None:
+    """A round is the release's time and today's. Its ratio is free of the machine's slow drifts."""
+    then, now = np.median(rounds, axis=0)
+    print(f"{name:<44}{then:9.2f}{now:9.2f}{np.median(rounds[:, 1] / rounds[:, 0]):13.2f}", flush=True)
+
+
+def solver_time(side: Side, problems: list[dict], flags: str) -> float:
+    return float(np.median([answer["ms"] for answer in bound(problems, flags, side.program)]))
+
+
+def compare_solvers(sides: list[Side], rounds: int, boxes: list[dict], fits: list[dict]) -> None:
+    print_heading("The solver, median ms")
+    runs = {"boxes, order 1": (boxes, ""), "boxes, order 2": (boxes, "--order 2"), "fit sets": (fits, "")}
+    for name, run in runs.items():
+        print_row(name, np.array([[solver_time(side, *run) for side in sides] for _ in range(rounds)]))
+
+
+def children_cpu() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def replay_cost(side: Side, workload: Workload, data: Path) -> Cost:
+    command = [side.program, "replay", "--object", str(side.models / workload.model), str(data)]
+    cpu, wall = children_cpu(), time.perf_counter()
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    cost = Cost(1000 * (children_cpu() - cpu), 1000 * (time.perf_counter() - wall))
+    if done.returncode != 0:
+        raise SystemExit(f"{' '.join(command)} failed:\n{done.stderr}")
+    if data == workload.whole:
+        check_answers(side, workload, [json.loads(line) for line in done.stdout.splitlines()])
+    return cost
+
+
+def check_answers(side: Side, workload: Workload, lines: list[dict]) -> None:
+    """A run that refuses its frames, or tracks what should be searched, would only seem fast."""
+    bounded = len({line["id"] for line in lines if line["status"] == "ok"})
+    tracked = any(line.get("tracked") for line in lines)
+    if 2 * bounded < workload.frames or tracked != workload.tracked:
+        raise SystemExit(f"{side.program}, {workload.name}: bounded {bounded} of {workload.frames}, {tracked=}")
+
+
+def frame_times(side: Side, workload: Workload) -> tuple[float, Cost]:
+    """The CPU time for each further frame, and what is left of a run on one frame without that."""
+    first, whole = replay_cost(side, workload, workload.first), replay_cost(side, workload, workload.whole)
+    further = (whole.cpu - first.cpu) / (workload.frames - 1)
+    return further, Cost(first.cpu - further, first.wall - further)
+
+
+def compare_frames(sides: list[Side], rounds: int, workload: Workload) -> None:
+    # The first run reads the program and its libraries from the disk.
+    for side in sides:
+        replay_cost(side, workload, workload.first)
+    turns = [[frame_times(side, workload) for side in sides] for _ in range(rounds)]
+    print_heading(f"{workload.model}, {workload.frames} {workload.name}, ms")
+    print_row("  each further frame, CPU", np.array([[further for further, _ in turn] for turn in turns]))
+    print_row("  start-up, CPU", np.array([[start.cpu for _, start in turn] for turn in turns]))
+    print_row("  start-up, by the clock", np.array([[start.wall for _, start in turn] for turn in turns]))
 
 
 def main() -> None:
@@ -55,14 +98,28 @@ def main() -> None:
     parser.add_argument("release", type=Path, help="its checkout, with slue built in it")
     parser.add_argument("problems", nargs="?", type=Path, help="lines with boxes (default: 60 simulated ones)")
     parser.add_argument("fits", nargs="?", type=Path, help="lines with fit sets (default: made from the boxes)")
+    parser.add_argument("--rounds", type=int, default=5, help="turns that each side takes (default: 5)")
     args = parser.parse_args()
+    if args.rounds < 1:
+        parser.error("--rounds must be 1 or more")
+    if not (args.release / "slue").is_file():
+        parser.error(f"{args.release} has no slue in it; make bench builds one")
+
+    # The release leaves ONNX Runtime free to report to its maker.
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    compare_solvers(str(args.release / "slue"), args.problems, args.fits)
-    compare_frames(args.release, "racecar", DEMO_BAG)
-    if PHOTOS.is_dir():
-        compare_frames(args.release, "lmo-can", PHOTOS)
-    else:
-        print("\nThe can's photos are skipped: the public data in ../shared is absent.")
+    sides = [Side(str(args.release.resolve() / "slue"), args.release / "models"), Side("slue", ROOT / "models")]
+
+    boxes = problems_of(args.problems)
+    compare_solvers(sides, args.rounds, boxes, problems_of(args.fits) if args.fits else fit_sets(boxes))
+    with tempfile.TemporaryDirectory() as work:
+        workloads = racecar_workloads(Path(work))
+        if PHOTOS.is_dir():
+            workloads += can_workloads(Path(work))
+        else:
+            print("\nThe can's photos are skipped: the public data in ../shared is absent.")
+        for workload in workloads:
+            compare_frames(sides, args.rounds, workload)
 
 
 if __name__ == "__main__":
