@@ -1,7 +1,8 @@
 # Every target installs what it lacks. PYTHON chooses the interpreter that build/venv is made from.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: build build-race demo test lint test-go test-kernels test-ros test-node test-commands
+.PHONY: build build-race demo check check-go check-calibrations check-released
+.PHONY: test lint test-go test-kernels test-ros test-node test-commands
 .PHONY: test-train test-install bench stress mutants soak dist clean
 
 # The prefix of a sourced ROS 2, or else "wheels". Once build/env.sh is sourced, it remembers which.
@@ -50,10 +51,25 @@ lint: build build/test.done build/tools/golangci-lint-$(LINT_VERSION)
 	$(ENV) ruff check && ruff format --check && mypy
 
 # lint runs all of vet, so the tests need not run a part of it again.
-GO_TEST := go test -vet=off -timeout 1h
+GO_TEST := SLUE_ONNXRUNTIME="$$PWD/build/lib/libonnxruntime.so" go test -vet=off -timeout 1h
+
+# For use between commits: the linters, Go's quick tests, and the API, files and numbers of earlier releases.
+check: build/env.sh
+	@$(MAKE) --no-print-directory --jobs --output-sync=target lint check-go check-calibrations check-released
+
+check-go: build
+	$(ENV) $(GO_TEST) -short ./...
+
+# The calibrations take half of pytest's time, so they run beside the rest.
+check-calibrations: build build/test.done
+	$(ENV) pytest -q tests/test_released_calibrations.py
+
+check-released: build build/test.done
+	$(ENV) pytest -q tests/test_released*.py --deselect tests/test_released_calibrations.py \
+		tests/test_api.py tests/test_commands.py::test_each_mutant_still_applies
 
 test-go: build test-kernels
-	$(ENV) SLUE_ONNXRUNTIME="$$PWD/build/lib/libonnxruntime.so" $(GO_TEST) ./...
+	$(ENV) $(GO_TEST) ./...
 
 test-kernels: build/env.sh
 	@scripts/debian.sh qemu-user
