@@ -31,7 +31,9 @@ const chunkRows = 8
 
 func newBatch(mem *arena, f Family, scale []float64) *batch {
 	p := f.Pattern
-	count, code, entries := len(f.Weights)/p.generators, p.compiled(), triangle(p.size)
+	count := len(f.Weights) / p.generators
+	code := p.compiled()
+	entries := triangle(p.size)
 	// The lane after the last is for a guest.
 	lanes := padLanes(count + 1)
 	b := &batch{
@@ -50,7 +52,8 @@ func newBatch(mem *arena, f Family, scale []float64) *batch {
 	b.fill(code.one, 1)
 	b.fill(code.half, 0.5)
 	for k := range count {
-		w, square := f.Weights[k*p.generators:][:p.generators], b.squares.Row(k, b.squares.Stride)
+		w := f.Weights[k*p.generators:][:p.generators]
+		square := b.squares.Row(k, b.squares.Stride)
 		copy(b.weights.Row(k, len(w)), w)
 		for a, x := range w {
 			b.columns.Data[a*lanes+k] = x
@@ -91,7 +94,8 @@ func (b *batch) dot(x, y []float64) float64 {
 	for i := range b.pattern.size {
 		for j := range i + 1 {
 			part := kernel.Dot(b.view(x).Row(packed(i, j), b.count), b.view(y).Row(packed(i, j), b.count))
-			if sum += part; j < i {
+			sum += part
+			if j < i {
 				sum += part
 			}
 		}
@@ -120,7 +124,8 @@ func (b *batch) addAdjoint(sum, z []float64) {
 	kernel.Mul(b.moments, b.applied.Times(1), b.weights, len(p.product), p.generators, b.count)
 	for i := range p.size {
 		for j := range i + 1 {
-			e, copies := packed(i, j), 2.0
+			e := packed(i, j)
+			copies := 2.0
 			if i == j {
 				copies = 1
 			}
@@ -132,7 +137,8 @@ func (b *batch) addAdjoint(sum, z []float64) {
 // factor factorises x + step·dx, and reports whether every block is positive definite.
 func (b *batch) factor(x, dx []float64, step float64) bool {
 	trial := b.rows(b.code.trial, triangle(b.pattern.size))
-	if copy(trial, x); step != 0 {
+	copy(trial, x)
+	if step != 0 {
 		kernel.Axpy(trial, step, dx)
 	}
 	b.code.factor.Run(b.work)
@@ -182,7 +188,8 @@ func (b *batch) addSchur(h kernel.Matrix) {
 }
 
 func (b *batch) addChunkedSchur(h, q kernel.Matrix) {
-	index, rows := b.pattern.index, triangle(len(b.pattern.index))
+	index := b.pattern.index
+	rows := triangle(len(index))
 	for first := range index {
 		for second := range first + 1 {
 			row := packed(first, second)

@@ -40,7 +40,8 @@ func (b *block) invert() bool {
 }
 
 func (b *block) target(tau float64) {
-	n, stride := b.n, b.left.Stride
+	n := b.n
+	stride := b.left.Stride
 	copy(b.left.Data, b.correction)
 	kernel.MulAdd(b.left, b.view(b.z).Times(1), b.view(b.ds), n, n, n)
 	for i := range n {
@@ -88,16 +89,14 @@ func (b *block) appendMultiplier(dst []float64) []float64 {
 // addKronecker adds half of <E_e, Z·E_f·inv(S)> to h[at[e]][at[f]], for packed entries e and f and their symmetric
 // unit matrices E. Each pair of entries is visited once, so the whole is h + h'.
 func (b *block) addKronecker(h kernel.Matrix, at kernel.Index) {
-	z, size := b.view(b.z), b.left.Stride
+	z := b.view(b.z)
+	size := b.left.Stride
 	for i := range b.n {
 		for j := range i + 1 {
-			e, weight := packed(i, j), 1.0
-			if i == j {
-				weight = 0.5
-			}
+			e := packed(i, j)
 			kernel.Cross(b.line, z.Row(i, size), z.Row(j, size), b.inverse.Row(i, size), b.inverse.Row(j, size), i+1)
 			b.line[e] /= 2
-			kernel.Scatter(h.Row(int(at.At()[e]), h.Stride), at, weight, b.line[:e+1])
+			kernel.Scatter(h.Row(int(at.At()[e]), h.Stride), at, halfIfSame(i, j), b.line[:e+1])
 		}
 	}
 }
@@ -130,7 +129,8 @@ func (b *momentBlock) apply(dst, y []float64) {
 
 func (b *momentBlock) addAdjoint(sum, z []float64) {
 	for i := range b.n {
-		at, row := b.at.At()[triangle(i):][:i+1], b.view(z).Row(i, i+1)
+		at := b.at.At()[triangle(i):][:i+1]
+		row := b.view(z).Row(i, i+1)
 		for j, x := range row[:i] {
 			sum[at[j]] += 2 * x
 		}

@@ -61,7 +61,8 @@ func search(limit, precision float64, inside func(step float64) bool) float64 {
 	}
 	low, high := 0.85*limit, limit
 	for !inside(low) {
-		if low, high = 0.65*low, low; low < shortestStep {
+		low, high = 0.65*low, low
+		if low < shortestStep {
 			return 0
 		}
 	}

@@ -10,9 +10,10 @@
 //
 // The dual point is a multiplier Z ⪰ 0 for each constraint, and W ≻ 0 for G, such that for every y
 //
-//	c·y + <W, G(y)> + Σ <Z, constraint(y)> = level.
+//	c·y + <W, G(y)> + Σ <Z, constraint(y)> = constant.
 //
-// The solver only approaches that identity. A caller that needs a guarantee must check it.
+// That constant is Dual.Level. The solver only approaches the identity, so a caller that needs a guarantee must
+// check it.
 //
 // A symmetric matrix is packed as its lower triangle, row by row: (i,j) with j ≤ i is at i(i+1)/2 + j.
 //

@@ -74,20 +74,22 @@ func ellipse(order int) [3]float64 {
 	}
 	var s solver.Solver
 	var d solver.Dual
-	if s.Reset(p); s.Run(context.Background(), 1e-6, 5e-7) != solver.Solved {
+	s.Reset(p)
+	if status := s.Run(context.Background(), 1e-6, 5e-7); status != solver.Solved {
 		log.Fatal("not solved")
 	}
 	s.Dual(&d)
 	return [3]float64{d.W[0] / d.Level, d.W[1] / d.Level, d.W[2] / d.Level}
 }
 
-func level(h [3]float64, x, y float64) float64 { return h[0]*x*x + 2*h[1]*x*y + h[2]*y*y }
+func form(h [3]float64, x, y float64) float64 { return h[0]*x*x + 2*h[1]*x*y + h[2]*y*y }
 
 // Each order of the hierarchy gives a smaller ellipse round a set that is not convex, until it touches the set.
 func Example_hierarchy() {
 	var set plotter.XYs
 	for i := range 401 * 401 {
-		x, y, inside := float64(i%401-200)/200, float64(i/401-200)/200, true
+		x, y := float64(i%401-200)/200, float64(i/401-200)/200
+		inside := true
 		for g := range slices.Chunk(bowTie, 6) {
 			inside = inside && g[0]+g[1]*x+g[2]*y+g[3]*x*x+g[4]*x*y+g[5]*y*y >= 0
 		}
@@ -97,21 +99,22 @@ func Example_hierarchy() {
 	}
 	var ellipses [][3]float64
 	for order := 1; order <= 4; order++ {
-		h, reach := ellipse(order), 0.0
+		h := ellipse(order)
+		reach := 0.0
 		for _, at := range set {
-			reach = max(reach, level(h, at.X, at.Y))
+			reach = max(reach, form(h, at.X, at.Y))
 		}
-		fmt.Printf("order %d: area %.2f, the set reaches level %.2f\n", order, math.Pi/math.Sqrt(h[0]*h[2]-h[1]*h[1]), reach)
+		fmt.Printf("order %d: area %.2f, the set reaches %.2f of it\n", order, math.Pi/math.Sqrt(h[0]*h[2]-h[1]*h[1]), reach)
 		ellipses = append(ellipses, h)
 	}
 	if *figure != "" {
 		draw(set, ellipses)
 	}
 	// Output:
-	// order 1: area 3.14, the set reaches level 0.77
-	// order 2: area 2.07, the set reaches level 0.83
-	// order 3: area 1.53, the set reaches level 0.99
-	// order 4: area 1.53, the set reaches level 0.99
+	// order 1: area 3.14, the set reaches 0.77 of it
+	// order 2: area 2.07, the set reaches 0.83 of it
+	// order 3: area 1.53, the set reaches 0.99 of it
+	// order 4: area 1.53, the set reaches 0.99 of it
 }
 
 func draw(set plotter.XYs, ellipses [][3]float64) {
@@ -120,22 +123,26 @@ func draw(set plotter.XYs, ellipses [][3]float64) {
 	if err != nil {
 		log.Fatal(err)
 	}
-	dots.Color, dots.Radius = color.Gray{190}, 0.6
+	dots.Color = color.Gray{190}
+	dots.Radius = 0.6
 	p.Add(dots)
 	for i, h := range ellipses {
 		line := &plotter.Line{}
 		for degrees := range 361 {
 			y, x := math.Sincos(float64(degrees) * math.Pi / 180)
-			line.XYs = append(line.XYs, plotter.XY{X: x / math.Sqrt(level(h, x, y)), Y: y / math.Sqrt(level(h, x, y))})
+			line.XYs = append(line.XYs, plotter.XY{X: x / math.Sqrt(form(h, x, y)), Y: y / math.Sqrt(form(h, x, y))})
 		}
-		line.Width, line.Color = 1.5, []color.NRGBA{{230, 159, 0, 255}, {0, 158, 115, 255}, {0, 114, 178, 255}, {A: 255}}[i]
+		line.Width = 1.5
+		line.Color = []color.NRGBA{{230, 159, 0, 255}, {0, 158, 115, 255}, {0, 114, 178, 255}, {A: 255}}[i]
 		if i == len(ellipses)-1 {
 			line.Dashes = []vg.Length{3, 5}
 		}
 		p.Add(line)
 		p.Legend.Add(fmt.Sprint("order ", i+1), line)
 	}
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max, p.Legend.Top = -1.2, 1.6, -1.1, 1.1, true
+	p.X.Min, p.X.Max = -1.2, 1.6
+	p.Y.Min, p.Y.Max = -1.1, 1.1
+	p.Legend.Top = true
 	if err := p.Save(5.6*vg.Inch, 4.4*vg.Inch, *figure); err != nil {
 		log.Fatal(err)
 	}

@@ -45,7 +45,8 @@ var pairCode = func() (c struct{ invert, target, correct, ratio kernel.Program }
 const pairStrip = 12
 
 func newPairs(mem *arena, of *batch, scale []float64) *pairs {
-	count, r := of.count, of.pattern.generators
+	count := of.count
+	r := of.pattern.generators
 	rows := count * (count - 1) / 2
 	work := mem.matrix(pairRows, padLanes(rows))
 	fill(work.Row(oneRow, work.Stride), 1)
@@ -78,7 +79,8 @@ func newPairs(mem *arena, of *batch, scale []float64) *pairs {
 }
 
 func (p *pairs) apply(dst, y []float64) {
-	count, r := p.of.count, p.of.pattern.generators
+	count := p.of.count
+	r := p.of.pattern.generators
 	for a, index := range p.of.pattern.index {
 		gather(p.moments.Row(a, r), y, index)
 	}
@@ -88,7 +90,8 @@ func (p *pairs) apply(dst, y []float64) {
 		kernel.Mul(p.full.From(0, k), p.of.weights.Times(1), p.mixed.From(0, k), end, end-k, r)
 	}
 	for m := range count {
-		dst = dst[copy(dst, p.full.Row(m, count)[m+1:]):]
+		copied := copy(dst, p.full.Row(m, count)[m+1:])
+		dst = dst[copied:]
 	}
 }
 
@@ -96,7 +99,8 @@ func (p *pairs) apply(dst, y []float64) {
 func (p *pairs) addTimesUpper(dst kernel.Matrix, left kernel.Factor, rows int, values []float64) {
 	count := p.of.count
 	for m := range count {
-		values = values[copy(p.upper.Row(m, count)[m+1:], values):]
+		copied := copy(p.upper.Row(m, count)[m+1:], values)
+		values = values[copied:]
 	}
 	for k := 0; k < count; k += pairStrip {
 		end := min(k+pairStrip, count)

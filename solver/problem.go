@@ -59,6 +59,7 @@ func NewPattern(size int, product []int, index [][]int) *Pattern {
 
 // Dual is a dual point, packed.
 type Dual struct {
+	// Level is the constant in the package's identity.
 	Level float64
 	W     []float64
 	// Blocks holds, for each family, its multipliers one after another.

@@ -27,20 +27,26 @@ func (p *Pattern) compiled() *programs {
 	c := &p.programs
 	c.once.Do(func() {
 		c.n = p.size
-		take := func(rows int) int { c.rows += rows; return c.rows - rows }
-		c.one, c.half, c.tau = take(1), take(1), take(1)
-		for _, first := range []*int{&c.s, &c.z, &c.r, &c.ds, &c.dz, &c.inverse, &c.trial, &c.lower, &c.pivots} {
-			*first = take(triangle(c.n))
-		}
-		c.correction, c.left = take(c.n*c.n), take(c.n*c.n)
-		c.kronecker = take(kernel.Pad(triangle(len(p.index))))
+		c.reserve(1, &c.one, &c.half, &c.tau)
+		c.reserve(triangle(c.n), &c.s, &c.z, &c.r, &c.ds, &c.dz, &c.inverse, &c.trial, &c.lower, &c.pivots)
+		c.reserve(c.n*c.n, &c.correction, &c.left)
+		c.reserve(kernel.Pad(triangle(len(p.index))), &c.kronecker)
 		c.writeFactor()
 		c.writeInvert()
 		c.writeTarget()
 		c.writeSchur(p)
-		c.sources, c.symmetric = p.sources(), p.symmetric()
+		c.sources = p.sources()
+		c.symmetric = p.symmetric()
 	})
 	return c
+}
+
+// reserve gives so many rows of the workspace to each of some matrices.
+func (c *programs) reserve(rows int, matrices ...*int) {
+	for _, first := range matrices {
+		*first = c.rows
+		c.rows += rows
+	}
 }
 
 // terms lists term(k) for from ≤ k < to.
@@ -55,9 +61,12 @@ func terms(from, to int, term func(k int) kernel.Term) []kernel.Term {
 // writeFactor factorises trial as L·D·L'. It leaves L·D in trial, L in lower and inv(D) in pivots.
 func (c *programs) writeFactor() {
 	for j := range c.n {
-		for i := j; i < c.n && j > 0; i++ {
-			c.factor.Sum(c.trial+packed(i, j), []kernel.Term{{c.trial + packed(i, j), c.one}},
-				terms(0, j, func(k int) kernel.Term { return kernel.Term{c.trial + packed(i, k), c.lower + packed(j, k)} }))
+		// The first column has none before it to subtract.
+		if j > 0 {
+			for i := j; i < c.n; i++ {
+				c.factor.Sum(c.trial+packed(i, j), []kernel.Term{{c.trial + packed(i, j), c.one}},
+					terms(0, j, func(k int) kernel.Term { return kernel.Term{c.trial + packed(i, k), c.lower + packed(j, k)} }))
+			}
 		}
 		c.factor.Reciprocal(c.pivots+j, c.trial+packed(j, j))
 		for i := j + 1; i < c.n; i++ {

@@ -77,7 +77,8 @@ func (h *schur) foldMatrix() {
 // solve turns a right-hand side over all of y into dy.
 func (h *schur) solve(x []float64) {
 	h.fold(x)
-	clear(h.padded[copy(h.padded, x[1:h.free]):])
+	copied := copy(h.padded, x[1:h.free])
+	clear(h.padded[copied:])
 	kernel.Solve(h.factor, h.padded)
 	copy(x[1:h.free], h.padded)
 	x[0] = 0

@@ -21,7 +21,8 @@ func (p *Pattern) sources() [][]source {
 
 // addSingleSchur is addSchur for one block, whose w·w' has rank one and so can be applied a side at a time.
 func (b *batch) addSingleSchur(h, q kernel.Matrix) {
-	index, w := b.pattern.index, b.weights.Row(0, b.pattern.generators)
+	index := b.pattern.index
+	w := b.weights.Row(0, b.pattern.generators)
 	for first := range index {
 		line := b.lines.Row(first, b.lines.Stride)
 		clear(line)

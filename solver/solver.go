@@ -15,7 +15,7 @@ type Status int
 const (
 	// Solved means that the duality gap is below the one asked for.
 	Solved Status = iota
-	// Infeasible means that the level is negative, which suggests that no y meets the constraints. It is given only
+	// Infeasible means that Dual.Level is negative, which suggests that no y meets the constraints. It is given only
 	// for problems with no Cost.
 	Infeasible
 	// Stalled means that rounding or the iteration limit stopped progress.
@@ -68,7 +68,8 @@ type family interface {
 func (s *Solver) Reset(p *Problem) {
 	s.mem.reset()
 	*s = Solver{mem: s.mem, problem: p, families: s.families[:0], cones: s.cones[:0], all: s.all[:0], primalLeft: 1, dualLeft: 1}
-	s.schur, s.y, s.dy = newSchur(&s.mem, p), s.mem.vector(len(p.Scale)), s.mem.vector(len(p.Scale))
+	s.schur = newSchur(&s.mem, p)
+	s.y, s.dy = s.mem.vector(len(p.Scale)), s.mem.vector(len(p.Scale))
 	var moments *momentBlock
 	for _, f := range p.Families {
 		if len(f.Weights) == 1 && f.Weights[0] == 1 {
@@ -109,8 +110,8 @@ func (s *Solver) Reset(p *Problem) {
 	}
 }
 
-// Run takes at least one step, and iterates until the duality gap is at most gap. It aims no lower than floor, which is at most gap: a dual point
-// that stays inside its cones is easier to verify.
+// Run takes at least one step, and iterates until the duality gap is at most gap. It aims no lower than floor, which
+// is at most gap: a dual point that stays inside its cones is easier to verify.
 func (s *Solver) Run(ctx context.Context, gap, floor float64) Status {
 	for first := true; ; first = false {
 		// Stop?
@@ -122,7 +123,13 @@ func (s *Solver) Run(ctx context.Context, gap, floor float64) Status {
 			return Infeasible
 		case ctx.Err() != nil:
 			return Interrupted
-		case s.iterations == maxIterations || math.IsNaN(product) || !s.linearise():
+		case s.iterations == maxIterations || math.IsNaN(product):
+			return Stalled
+		}
+
+		// Linearise: both directions share one factorisation.
+		factorised := s.linearise()
+		if !factorised {
 			return Stalled
 		}
 		s.iterations++
@@ -135,7 +142,8 @@ func (s *Solver) Run(ctx context.Context, gap, floor float64) Status {
 		// Correct: aim at the central path, allowing for the predictor's curvature as far as it can be trusted. After
 		// a short predictor, mend only as much of the residual as of the gap: that keeps the iterate central when the
 		// problem is infeasible. G gets no correction, since it may still have to grow manyfold.
-		trust, mend := min(1, min(primal, dual)/trustedStep), 1.0
+		trust := min(1, min(primal, dual)/trustedStep)
+		mend := 1.0
 		if trust < 1 {
 			mend = 1 - left*left
 		}
@@ -232,7 +240,8 @@ func (s *Solver) complementarity(primal, dual float64) float64 {
 	sum := 0.0
 	for _, c := range s.cones {
 		it := c.state()
-		if sum += c.dot(it.s, it.z); primal > 0 || dual > 0 {
+		sum += c.dot(it.s, it.z)
+		if primal > 0 || dual > 0 {
 			sum += primal*c.dot(it.ds, it.z) + dual*c.dot(it.s, it.dz) + primal*dual*c.dot(it.ds, it.dz)
 		}
 	}
@@ -246,7 +255,7 @@ func (s *Solver) volumeGap() float64 {
 	return s.volume.gap()
 }
 
-// looksInfeasible first tries Σ <A(y), Z>, which is the level once the dual is feasible, and is cheaper.
+// looksInfeasible first tries Σ <A(y), Z>, which is the constant once the dual is feasible, and is cheaper.
 func (s *Solver) looksInfeasible(product float64) bool {
 	if s.problem.Cost != nil || s.primalLeft == 0 {
 		return false
@@ -254,10 +263,11 @@ func (s *Solver) looksInfeasible(product float64) bool {
 	for _, c := range s.all {
 		product += c.dot(c.state().r, c.state().z)
 	}
-	return product < 0 && s.level() < 0
+	return product < 0 && s.constant() < 0
 }
 
-func (s *Solver) level() float64 {
+// constant is Dual.Level.
+func (s *Solver) constant() float64 {
 	clear(s.dy)
 	copy(s.dy, s.problem.Cost)
 	for _, c := range s.all {
@@ -275,7 +285,8 @@ func (s *Solver) Y() []float64 { return s.y }
 
 // Dual copies the current dual point into d, reusing its memory.
 func (s *Solver) Dual(d *Dual) {
-	d.Level, d.W = s.level(), d.W[:0]
+	d.Level = s.constant()
+	d.W = d.W[:0]
 	if s.volume != nil {
 		d.W = s.volume.appendMultiplier(d.W)
 	}
@@ -284,7 +295,8 @@ func (s *Solver) Dual(d *Dual) {
 	}
 	d.Blocks, d.Pairs = d.Blocks[:len(s.families)], d.Pairs[:len(s.families)]
 	for i, f := range s.families {
-		d.Blocks[i], d.Pairs[i] = f.appendMultiplier(d.Blocks[i][:0]), d.Pairs[i][:0]
+		d.Blocks[i] = f.appendMultiplier(d.Blocks[i][:0])
+		d.Pairs[i] = d.Pairs[i][:0]
 		if b, ok := f.(*batch); ok && b.pairs != nil {
 			d.Pairs[i] = append(d.Pairs[i], b.pairs.z...)
 		}

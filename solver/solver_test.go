@@ -22,7 +22,8 @@ func solve(t *testing.T, p *Problem) (*Solver, Dual) {
 	t.Helper()
 	var s Solver
 	var d Dual
-	if s.Reset(p); s.Run(t.Context(), 1e-8, 5e-9) != Solved {
+	s.Reset(p)
+	if status := s.Run(t.Context(), 1e-8, 5e-9); status != Solved {
 		t.Fatalf("not solved after %d iterations", s.Iterations())
 	}
 	s.Dual(&d)
@@ -36,7 +37,7 @@ func TestLinearCostFindsAPolynomialsMinimum(t *testing.T) {
 	s, d := solve(t, p)
 	x := s.Y()[1]
 	if math.Abs(4*x*x*x-4*x+1) > 1e-3 || math.Abs(d.Level+x*x*x*x-2*x*x+x) > 1e-6 || d.Level < 0.07 {
-		t.Errorf("x = %g at level %g", x, d.Level)
+		t.Errorf("x = %g, with the constant %g", x, d.Level)
 	}
 }
 
@@ -52,9 +53,10 @@ func TestPairsBoundWhatTheirFactorsAloneDoNot(t *testing.T) {
 func TestTiesAreKept(t *testing.T) {
 	// With x⁴ = 2x² + 8, the set is ±2.
 	p := interval([]float64{100, 0, -1}, false)
-	p.Ties, p.Cost = [][]Term{{{0, 8}, {2, 2}}}, []float64{0, 1, 0, 0, 0}
+	p.Ties = [][]Term{{{0, 8}, {2, 2}}}
+	p.Cost = []float64{0, 1, 0, 0, 0}
 	if s, d := solve(t, p); math.Abs(d.Level-2) > 1e-6 || math.Abs(s.Y()[4]-16) > 1e-5 {
-		t.Errorf("level %g, y %v", d.Level, s.Y())
+		t.Errorf("constant %g, y %v", d.Level, s.Y())
 	}
 }
 
@@ -62,12 +64,14 @@ func TestInfeasibleAndInterrupted(t *testing.T) {
 	p := interval([]float64{1, 0, -1, -2, 1, 0}, true)
 	p.Volume = [][]float64{{0, 0, 1, 0, 0}}
 	var s Solver
-	if s.Reset(p); s.Run(t.Context(), 1e-3, 1e-3) != Infeasible {
+	s.Reset(p)
+	if status := s.Run(t.Context(), 1e-3, 1e-3); status != Infeasible {
 		t.Error("|x| ≤ 1 and x ≥ 2 were not found infeasible")
 	}
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
-	if s.Reset(p); s.Run(ended, 1e-3, 1e-3) != Interrupted {
+	s.Reset(p)
+	if status := s.Run(ended, 1e-3, 1e-3); status != Interrupted {
 		t.Error("an ended context did not stop the solver")
 	}
 }
@@ -76,7 +80,8 @@ func TestAReusedWorkspaceGivesTheSameAnswerAndIterationsAllocateNothing(t *testi
 	p := interval([]float64{1, 1, 0, 3, -1, 0, 100, 0, -1}, true)
 	p.Volume = [][]float64{{0, 0, 1, 0, 0}}
 	s, _ := solve(t, p)
-	want, ctx := slices.Clone(s.Y()), t.Context()
+	want := slices.Clone(s.Y())
+	ctx := t.Context()
 	setUp := testing.AllocsPerRun(3, func() { s.Reset(p) })
 	if all := testing.AllocsPerRun(3, func() { s.Reset(p); s.Run(ctx, 1e-8, 5e-9) }); all != setUp {
 		t.Errorf("%g allocations, of which %g are in Reset", all, setUp)
@@ -96,7 +101,8 @@ func TestAWholeStepMakesTheDualFeasible(t *testing.T) {
 		"a hosted moment block":   interval([]float64{1, 1, 0, 3, -1, 0, 100, 0, -1}, false),
 		"the same, and its pairs": interval([]float64{1, 1, 0, 3, -1, 0, 100, 0, -1}, true),
 	} {
-		p.Volume, p.Residual = [][]float64{{0, 0, 1, 0, 0}}, 1
+		p.Volume = [][]float64{{0, 0, 1, 0, 0}}
+		p.Residual = 1
 		var s Solver
 		// Any gap will do, so Run takes one step, which leaves the diagonal start.
 		s.Reset(p)
@@ -119,9 +125,11 @@ func TestAWholeStepMakesTheDualFeasible(t *testing.T) {
 func TestALooserResidualStopsSooner(t *testing.T) {
 	steps := func(residual float64) int {
 		p := interval([]float64{1, 1, 0, 3, -1, 0, 100, 0, -1}, true)
-		p.Volume, p.Residual = [][]float64{{0, 0, 1, 0, 0}}, residual
+		p.Volume = [][]float64{{0, 0, 1, 0, 0}}
+		p.Residual = residual
 		var s Solver
-		if s.Reset(p); s.Run(t.Context(), 1e3, 1e-3) != Solved {
+		s.Reset(p)
+		if status := s.Run(t.Context(), 1e3, 1e-3); status != Solved {
 			t.Fatal("not solved")
 		}
 		return s.Iterations()

@@ -30,13 +30,16 @@ func (b *batch) host(m *momentBlock) {
 			}
 		}
 	}
-	b.guest, m.hosted = m, true
+	b.guest = m
+	m.hosted = true
 }
 
 // addSymmetricSchur is addSchur for a symmetric pattern. Entries (e, f) and (f, e) of the matrix product then go to
 // the same places, so they are summed first, and only half as many are scattered.
 func (b *batch) addSymmetricSchur(h, q kernel.Matrix) {
-	index, rows, lanes := b.pattern.index, triangle(b.pattern.generators), b.count
+	index := b.pattern.index
+	rows := triangle(b.pattern.generators)
+	lanes := b.count
 	if b.guest != nil {
 		b.seatGuest(q)
 		lanes++

@@ -30,7 +30,8 @@ func newVolumeBlock(mem *arena, entries [][]float64) *volumeBlock {
 		}
 	}
 	// If it uses most of y, taking all lets its Schur term be added in place.
-	if v.whole = 2*len(v.support) > len(entries[0]); v.whole {
+	v.whole = 2*len(v.support) > len(entries[0])
+	if v.whole {
 		v.support = v.support[:len(entries[0])]
 		for at := range v.support {
 			v.support[at] = at
@@ -38,7 +39,9 @@ func newVolumeBlock(mem *arena, entries [][]float64) *volumeBlock {
 	}
 	count, width := len(entries), len(v.support)
 	v.rows, v.weighted = mem.matrix(count, width), mem.matrix(count, width)
-	v.kronecker, v.schur, v.gathered = mem.matrix(count, count), mem.matrix(width, width), mem.vector(v.rows.Stride)
+	v.kronecker = mem.matrix(count, count)
+	v.schur = mem.matrix(width, width)
+	v.gathered = mem.vector(v.rows.Stride)
 	positions := make([]int, count)
 	for e, entry := range entries {
 		positions[e] = e
@@ -46,7 +49,8 @@ func newVolumeBlock(mem *arena, entries [][]float64) *volumeBlock {
 			v.rows.Data[e*v.rows.Stride+c] = entry[at]
 		}
 	}
-	v.identity, v.columns = kernel.NewIndex(positions), kernel.NewIndex(v.support)
+	v.identity = kernel.NewIndex(positions)
+	v.columns = kernel.NewIndex(v.support)
 	for i := range n {
 		v.set(v.s, i, i, 1)
 		v.set(v.z, i, i, 1)
@@ -107,7 +111,8 @@ func (v *volumeBlock) addHalfProduct(dst kernel.Matrix) {
 	const strip = 12
 	count, width := triangle(v.n), len(v.support)
 	for j := 0; j < width; j += strip {
-		end, right := min(j+strip, width), v.weighted.From(0, j)
+		end := min(j+strip, width)
+		right := v.weighted.From(0, j)
 		kernel.MulAdd(dst.From(j, j), v.rows.From(0, j).TransposedTimes(0.5), right, end-j, end-j, count)
 		if end < width {
 			kernel.MulAdd(dst.From(end, j), v.rows.From(0, end).TransposedTimes(1), right, width-end, end-j, count)

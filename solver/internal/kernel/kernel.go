@@ -50,14 +50,17 @@ func product(c Matrix, a Factor, b Matrix, m, n, k int, add bool) {
 	if m == 0 || n == 0 || (k == 0 && add) {
 		return
 	}
-	_, _, _ = c.Data[(m-1)*c.Stride+n-1], a.data[(m-1)*a.rowStep+(k-1)*a.colStep], b.Data[(k-1)*b.Stride+n-1]
+	_ = c.Data[(m-1)*c.Stride+n-1]
+	_ = a.data[(m-1)*a.rowStep+(k-1)*a.colStep]
+	_ = b.Data[(k-1)*b.Stride+n-1]
 	width := n
 	if n*k > cachedEntries {
 		width = max(cachedEntries/k/24, 1) * 24
 	}
 	for j := 0; j < n; j += width {
 		for i := 0; i < m; i += Tile {
-			cs, as, bs := c.Data[i*c.Stride+j:], a.data[i*a.rowStep:], b.Data[j:]
+			cs := c.Data[i*c.Stride+j:]
+			as, bs := a.data[i*a.rowStep:], b.Data[j:]
 			switch {
 			case wide:
 				stripWide(&cs[0], &as[0], &bs[0], c.Stride, a.rowStep, a.colStep, b.Stride, min(width, n-j), k, a.scale, add)
@@ -75,7 +78,8 @@ func stripPlain(c, a, b []float64, cStride, aRow, aCol, bStride, n, k int, scale
 	for j := range n {
 		var s0, s1, s2, s3 float64
 		for l := range k {
-			x, at := b[l*bStride+j], l*aCol
+			x := b[l*bStride+j]
+			at := l * aCol
 			s0 += a[at] * x
 			s1 += a[at+aRow] * x
 			s2 += a[at+2*aRow] * x
@@ -114,7 +118,8 @@ func Dot(x, y []float64) float64 {
 	if wide && len(x) > 0 {
 		return dotWide(&x[0], &y[0], len(x))
 	}
-	sum, done := 0.0, 0
+	sum := 0.0
+	done := 0
 	if vector && len(x) >= Tile {
 		done = len(x) &^ (Tile - 1)
 		sum = dotVector(&x[0], &y[0], done)

@@ -47,7 +47,8 @@ func TestProductsMatchGonum(t *testing.T) {
 				a = random(rng, k, m+2)
 				left, factor = dense(a, k, m).T(), a.TransposedTimes(-2)
 			}
-			want, edge := &mat.Dense{}, c.Data[n]
+			want := &mat.Dense{}
+			edge := c.Data[n]
 			want.Mul(left, dense(b, k, n))
 			want.Scale(-2, want)
 			if trial%3 == 0 {
@@ -72,7 +73,8 @@ func TestVectorOperationsMatchGonum(t *testing.T) {
 				t.Errorf("Dot of %d: %g", n, got)
 			}
 			want := floats.AddScaledTo(make([]float64, n), y, 0.3, x)
-			if Axpy(y, 0.3, x); !floats.EqualApprox(y, want, 1e-14) {
+			Axpy(y, 0.3, x)
+			if !floats.EqualApprox(y, want, 1e-14) {
 				t.Errorf("Axpy of %d", n)
 			}
 		}
@@ -112,7 +114,8 @@ func TestCholeskySolvesInvertsAndRefuses(t *testing.T) {
 				}
 				return u
 			}
-			u, inverse := load(), random(rng, Pad(n), Pad(n))
+			u := load()
+			inverse := random(rng, Pad(n), Pad(n))
 			if !Cholesky(u, n) {
 				t.Fatalf("refused a positive definite %d×%d", n, n)
 			}
@@ -128,7 +131,8 @@ func TestCholeskySolvesInvertsAndRefuses(t *testing.T) {
 				t.Errorf("wrong inverse or solution at %d", n)
 			}
 			for _, bad := range []float64{-1, math.NaN()} {
-				if a.Set(n-1, n-1, bad); Cholesky(load(), n) {
+				a.Set(n-1, n-1, bad)
+				if Cholesky(load(), n) {
 					t.Errorf("accepted %g on the diagonal at %d", bad, n)
 				}
 			}
@@ -139,13 +143,15 @@ func TestCholeskySolvesInvertsAndRefuses(t *testing.T) {
 func TestScatterAddsEveryEntryEvenWherePositionsRepeat(t *testing.T) {
 	inEachForm(t, func(t *testing.T, rng *rand.Rand) {
 		rows, columns := []int{4, 0, 4, 2}, []int{1, 1, 5, 0}
-		h, values := random(rng, 5, 7), random(rng, 1, 10).Data
+		h := random(rng, 5, 7)
+		values := random(rng, 1, 10).Data
 		want := slices.Clone(h.Data)
 		for i := range 16 {
 			a, b := max(i/4, i%4), min(i/4, i%4)
 			want[7*rows[i/4]+columns[i%4]] += 0.5 * values[a*(a+1)/2+b]
 		}
-		if ScatterSymmetric(h, NewIndex(rows), NewIndex(columns), 0.5, values); !floats.EqualApprox(h.Data, want, 1e-14) {
+		ScatterSymmetric(h, NewIndex(rows), NewIndex(columns), 0.5, values)
+		if !floats.EqualApprox(h.Data, want, 1e-14) {
 			t.Errorf("got %v, want %v", h.Data, want)
 		}
 	})
@@ -154,10 +160,15 @@ func TestScatterAddsEveryEntryEvenWherePositionsRepeat(t *testing.T) {
 func TestScatterAndReachMatchTheirDefinitions(t *testing.T) {
 	inEachForm(t, func(t *testing.T, rng *rand.Rand) {
 		for n := range 20 {
-			positions, values, x := make([]int, n+2), random(rng, 1, n).Data, make([]float64, n)
-			got, want, reach := make([]float64, 5), make([]float64, 5), 2.0
+			positions := make([]int, n+2)
+			values := random(rng, 1, n).Data
+			x := make([]float64, n)
+			got := make([]float64, 5)
+			want := make([]float64, 5)
+			reach := 2.0
 			for a, value := range values {
-				positions[a], x[a] = rng.IntN(5), 0.1+rng.Float64()
+				positions[a] = rng.IntN(5)
+				x[a] = 0.1 + rng.Float64()
 				want[positions[a]] += 3 * value
 				if value < 0 {
 					reach = min(reach, -x[a]/value)
@@ -174,7 +185,8 @@ func TestScatterAndReachMatchTheirDefinitions(t *testing.T) {
 func TestSymmetricKernelsMatchTheirDefinitions(t *testing.T) {
 	inEachForm(t, func(t *testing.T, rng *rand.Rand) {
 		for _, n := range []int{1, 4, 5, 13, 150} {
-			a, sum := random(rng, Pad(n), Pad(n)+Tile), random(rng, Pad(n), Pad(n))
+			a := random(rng, Pad(n), Pad(n)+Tile)
+			sum := random(rng, Pad(n), Pad(n))
 			zi, zj, si, sj := a.Row(0, Pad(n)), a.Row(1, Pad(n)), a.Row(2, Pad(n)), a.Row(3, Pad(n))
 			cross := make([]float64, n*(n+1)/2+Tile)
 			AddTranspose(sum, a, n)

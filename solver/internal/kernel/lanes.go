@@ -57,7 +57,8 @@ func (p *Program) Run(m Matrix) {
 
 func lanesPlain(m Matrix, code []int32) {
 	for len(code) > 0 {
-		dst, plus, minus := m.Row(int(code[0]), m.Stride), int(code[1]), int(code[2])
+		dst := m.Row(int(code[0]), m.Stride)
+		plus, minus := int(code[1]), int(code[2])
 		code = code[3:]
 		if plus < 0 {
 			for lane, x := range m.Row(minus, m.Stride) {
@@ -66,7 +67,8 @@ func lanesPlain(m Matrix, code []int32) {
 			continue
 		}
 		for lane := range dst {
-			sum, column := 0.0, m.Data[lane:]
+			sum := 0.0
+			column := m.Data[lane:]
 			for t := range plus + minus {
 				term := column[int(code[2*t])*m.Stride] * column[int(code[2*t+1])*m.Stride]
 				if t >= plus {

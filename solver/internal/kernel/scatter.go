@@ -13,7 +13,8 @@ func NewIndex(positions []int) Index {
 		if at < 0 {
 			panic("kernel: negative index")
 		}
-		x.at, x.largest = append(x.at, int32(at)), max(x.largest, at)
+		x.at = append(x.at, int32(at))
+		x.largest = max(x.largest, at)
 	}
 	return x
 }
@@ -40,7 +41,9 @@ func Scatter(sum []float64, index Index, weight float64, values []float64) {
 // ScatterSymmetric adds weight·V[a][b] to h[rows[a]][columns[b]], where values is the packed lower triangle of V.
 func ScatterSymmetric(h Matrix, rows, columns Index, weight float64, values []float64) {
 	n := len(rows.at)
-	_, _, _ = h.Data[rows.largest*h.Stride+columns.largest], columns.at[n-1], values[n*(n+1)/2-1]
+	_ = h.Data[rows.largest*h.Stride+columns.largest]
+	_ = columns.at[n-1]
+	_ = values[n*(n+1)/2-1]
 	if vector {
 		scatterVector(&h.Data[0], h.Stride, &rows.at[0], &columns.at[0], n, weight, &values[0])
 		return

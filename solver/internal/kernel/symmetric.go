@@ -4,7 +4,8 @@ package kernel
 // M = zj·si' + zi·sj'. The four vectors must be padded, and dst must have Tile entries to spare.
 func Cross(dst, zi, zj, si, sj []float64, rows int) {
 	last := Pad(rows) - 1
-	_, _, _, _, _ = dst[rows*(rows+1)/2+Tile-1], zi[last], zj[last], si[last], sj[last]
+	_ = dst[rows*(rows+1)/2+Tile-1]
+	_, _, _, _ = zi[last], zj[last], si[last], sj[last]
 	if vector && x86 {
 		crossVector(&dst[0], &zi[0], &zj[0], &si[0], &sj[0], rows)
 		return
@@ -36,13 +37,16 @@ func AddTranspose(dst, a Matrix, n int) {
 // AddTransposeStrip sets the first Tile rows of dst to those of a + a' from row i, over the columns from one
 // multiple of Tile to a later one.
 func AddTransposeStrip(dst, a Matrix, i, from, to int) {
-	_, _, _ = dst.Row(Tile-1, to), a.Row(i+Tile-1, to), a.Row(to-1, i+Tile)
+	_ = dst.Row(Tile-1, to)
+	_ = a.Row(i+Tile-1, to)
+	_ = a.Row(to-1, i+Tile)
 	if vector && x86 {
 		mirrorVector(&dst.Data[from], dst.Stride, &a.Data[i*a.Stride+from], &a.Data[from*a.Stride+i], a.Stride, to-from)
 		return
 	}
 	for r := range Tile {
-		sum, row, column := dst.Row(r, to), a.Row(i+r, to), a.Data[i+r:]
+		sum := dst.Row(r, to)
+		row, column := a.Row(i+r, to), a.Data[i+r:]
 		for j := from; j < to; j++ {
 			sum[j] = row[j] + column[j*a.Stride]
 		}
