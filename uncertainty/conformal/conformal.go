@@ -14,18 +14,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// Mode says which scores share a quantile.
-type Mode string
-
-const (
-	// Fit scores a frame by its true pose's cost. Every frame then gets a bound, and a far smaller one than from boxes.
-	Fit Mode = "fit"
-	// Joint scores a frame by its worst keypoint, which covers the pose with probability 1 - α.
-	Joint Mode = "joint"
-	// PerKeypoint is the paper's: a quantile for each of N keypoints, which covers the pose with only 1 - Nα.
-	PerKeypoint Mode = "per-keypoint"
-)
-
 // Sample is a labelled frame that passed the gate.
 type Sample struct {
 	// Errors are the keypoints' pixel errors. One that is not finite is a gross error.
@@ -126,30 +114,18 @@ func Calibrate(samples []Sample, keypoints int, settings Settings) *Scores {
 		if sample.Tracked {
 			s.Tracked++
 		}
-		if settings.Mode == Fit {
-			s.Poses = append(s.Poses, finite(sample.Pose))
-			s.FitCovariance = append(s.FitCovariance, finite(sample.FitMahalanobis))
-		}
 	}
-	for _, scores := range [][]float64{s.Frames, s.Covariance, s.Poses, s.FitCovariance} {
-		slices.Sort(scores)
-	}
-	for i := 0; settings.Mode == PerKeypoint && i < keypoints; i++ {
-		s.Keypoints = append(s.Keypoints, settings.keptScores(samples, i))
-	}
-	for i := 0; settings.Mode != Fit && i < len(samples); i++ {
-		if alpha := s.withheldBelow(samples[i]); alpha > 0 {
-			s.WithheldBelow = append(s.WithheldBelow, alpha)
-		}
-	}
-	slices.Sort(s.WithheldBelow)
+	slices.Sort(s.Frames)
+	slices.Sort(s.Covariance)
+	s.Mode.rule().score(s, samples, keypoints)
 	return s
 }
 
 // FitScales gives each keypoint's typical score relative to the others', drawn towards 1 when samples are few.
 func FitScales(samples []Sample, keypoints int, discs bool) []float64 {
 	const typicalQuantile, priorSamples = 0.75, 10
-	logs, trust := make([]float64, keypoints), make([]float64, keypoints)
+	logs := make([]float64, keypoints)
+	trust := make([]float64, keypoints) // the weights of their mean
 	for i := range logs {
 		if scores := (Settings{Discs: discs}).keptScores(samples, i); len(scores) > 0 {
 			logs[i] = math.Log(min(max(stat.Quantile(typicalQuantile, stat.Empirical, scores, nil), 1e-6), 1e6))

@@ -59,6 +59,28 @@ func TestRadiiFollowTheModeNormAndScales(t *testing.T) {
 	}
 }
 
+func TestACopyOfTheScoresFollowsItsOwnMode(t *testing.T) {
+	// This pose costs too much, though each keypoint is in its box.
+	costly := ramp(1)[0]
+	costly.Pose = 19
+	fit := Calibrate(ramp(9), 3, Settings{Mode: Fit})
+	joint := *fit
+	joint.Mode = Joint
+	for _, c := range []struct {
+		scores *Scores
+		margin float64
+		covers bool
+	}{{fit, 18, false}, {&joint, 0, true}, {&Scores{Frames: fit.Frames, Covariance: fit.Covariance}, 0, true}} {
+		level, err := c.scores.At(0.1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if radius := level.Radii([]float64{1})[0]; level.Margin != c.margin || level.Covers(costly) != c.covers || radius != 18 {
+			t.Errorf("mode %q: margin %g, radius %g, covers %v", c.scores.Mode, level.Margin, radius, level.Covers(costly))
+		}
+	}
+}
+
 func TestFittedScalesFollowTheErrors(t *testing.T) {
 	if s := FitScales(ramp(1000), 3, false); math.Abs(s[0]/s[1]-2) > 0.02 || s[2] != 1 {
 		t.Error(s)
@@ -88,7 +110,8 @@ func TestConfidenceHoldsForOneCalibrationAndWastesNoRank(t *testing.T) {
 		n          int
 		confidence float64
 	}{{29, 0.95}, {100, 0.95}, {100, 0.8}} {
-		k, scores := rank(c.n, alpha, c.confidence), make([]float64, c.n)
+		k := rank(c.n, alpha, c.confidence)
+		scores := make([]float64, c.n)
 		var enough, oneLower float64
 		for range trials {
 			for i := range scores {
@@ -109,7 +132,7 @@ func TestConfidenceHoldsForOneCalibrationAndWastesNoRank(t *testing.T) {
 }
 
 func TestConfidenceNeedsMoreFramesAndSaysHowMany(t *testing.T) {
-	// For three keypoints at once, each quantile needs a third of the doubt.
+	// For three keypoints at once, each quantile needs a third of the chance of falling short.
 	for mode, least := range map[Mode]int{Fit: 29, Joint: 29, PerKeypoint: 39} {
 		settings := Settings{Mode: mode, Confidence: 0.95}
 		if _, err := Calibrate(ramp(least-1), 3, settings).At(0.1); err == nil || !strings.Contains(err.Error(), fmt.Sprint("at least ", least)) {

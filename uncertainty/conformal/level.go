@@ -6,9 +6,6 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/stat/distuv"
-
-	"slue/internal/parts/boxes"
-	"slue/uncertainty/pnp"
 )
 
 // Level is a calibration at one α.
@@ -31,7 +28,7 @@ type Level struct {
 	CovarianceScale, FitCovarianceScale float64
 
 	scores     *Scores
-	thresholds []float64
+	thresholds thresholds
 }
 
 // These keep a set from closing to a point when the labels are the detections themselves.
@@ -42,25 +39,31 @@ const (
 
 // At takes the quantiles. It refuses an α that the scores are too few for.
 func (s *Scores) At(alpha float64) (*Level, error) {
-	if err := s.allow(alpha); err != nil {
+	rule := s.Mode.rule()
+	radii := rule.radiusScores(s)
+	if err := s.allow(alpha, radii.confidence); err != nil {
 		return nil, err
 	}
-	chiSquared := distuv.ChiSquared{K: 6}.Quantile(1 - alpha)
-	l := s.boxesAt(alpha)
-	l.CovarianceScale = quantile(s.Covariance, alpha, s.Confidence) / chiSquared
-	if s.Mode == Fit {
-		l.Margin = max(quantile(s.Poses, alpha, s.Confidence), leastMargin)
-		l.FitCovarianceScale = quantile(s.FitCovariance, alpha, s.Confidence) / chiSquared
-	}
-	if math.IsInf(l.Margin, 1) || math.IsInf(quantile(s.Frames, alpha, s.Confidence), 1) {
+	margin, fitCovariance := rule.fitQuantiles(s, alpha)
+	if math.IsInf(margin, 1) || math.IsInf(quantile(s.Frames, alpha, s.Confidence), 1) {
 		return nil, fmt.Errorf("more than a share %g of the calibration frames have the object behind the camera; "+
 			"check the labels' units and direction, and that they are in the camera's optical frame", alpha)
 	}
 
-	missed := alpha
-	if s.Mode == PerKeypoint {
-		missed *= float64(len(s.Keypoints))
+	chiSquared := distuv.ChiSquared{K: 6}.Quantile(1 - alpha)
+	l := &Level{
+		Alpha:              alpha,
+		Discs:              s.Discs,
+		Tracks:             s.Tracked > 0,
+		Rendered:           s.Rendered,
+		Margin:             margin,
+		CovarianceScale:    quantile(s.Covariance, alpha, s.Confidence) / chiSquared,
+		FitCovarianceScale: fitCovariance / chiSquared,
+		scores:             s,
+		thresholds:         radii.at(alpha),
 	}
+	// The pose may be lost to any one of the quantiles. The conversion keeps the product's rounding on every processor.
+	missed := float64(alpha * float64(len(radii.lists)))
 	bounded := sort.SearchFloat64s(s.WithheldBelow, alpha)
 	l.Withheld = min(1, float64(len(s.WithheldBelow)-bounded)/float64(len(s.Frames)))
 	l.Probability = max(0, 1-missed-l.Withheld) * s.trust()
@@ -79,98 +82,34 @@ func (s *Scores) trust() float64 {
 	return 1
 }
 
-func (s *Scores) allow(alpha float64) error {
+// allow takes the confidence that each quantile needs.
+func (s *Scores) allow(alpha, eachConfidence float64) error {
 	n := len(s.Frames)
 	switch {
 	case !(alpha > 0 && alpha < 1):
 		return fmt.Errorf("alpha is %g, and must be between 0 and 1", alpha)
 	case !(s.Confidence >= 0 && s.Confidence < 1):
 		return fmt.Errorf("confidence is %g, and must be between 0 and 1", s.Confidence)
-	case rank(n, alpha, s.eachConfidence()) <= n:
+	case rank(n, alpha, eachConfidence) <= n:
 		return nil
 	}
 	asked := fmt.Sprintf("alpha %g", alpha)
 	if s.Confidence > 0 {
 		asked += fmt.Sprintf(" with confidence %g", s.Confidence)
 	}
+	enough := math.Ceil(1e3*leastAlpha(n, eachConfidence)) / 1e3
 	return fmt.Errorf("too few frames: %s needs at least %d calibration frames that pass the gate, and there are %d; "+
-		"label more frames, or raise alpha to %.3g or more", asked, needed(alpha, s.eachConfidence()), n, math.Ceil(1e3*leastAlpha(n, s.eachConfidence()))/1e3)
-}
-
-// eachConfidence is what each of the quantiles needs, for all of them to hold with the calibration's.
-func (s *Scores) eachConfidence() float64 {
-	if s.Mode != PerKeypoint || s.Confidence == 0 {
-		return s.Confidence
-	}
-	return 1 - (1-s.Confidence)/float64(len(s.Keypoints))
-}
-
-func (s *Scores) boxesAt(alpha float64) *Level {
-	lists := [][]float64{s.Frames}
-	if s.Mode == PerKeypoint {
-		lists = s.Keypoints
-	}
-	l := &Level{Alpha: alpha, Discs: s.Discs, Tracks: s.Tracked > 0, Rendered: s.Rendered, scores: s}
-	for _, scores := range lists {
-		l.thresholds = append(l.thresholds, quantile(scores, alpha, s.eachConfidence()))
-	}
-	return l
-}
-
-// withheldBelow is the α below which a sample's boxes are too wide to give a bound, or 0 if none that is allowed is.
-func (s *Scores) withheldBelow(sample Sample) float64 {
-	withheld := func(alpha float64) bool {
-		radii, finite := s.boxesAt(alpha).Radii(sample.Weights), 0
-		for _, radius := range radii {
-			if !math.IsInf(radius, 1) {
-				finite++
-			}
-		}
-		return finite < pnp.MinPoints || boxes.SharePixel(sample.Pixels, radii, s.Discs)
-	}
-	low, high := leastAlpha(len(s.Frames), s.eachConfidence())*(1+1e-12), 1.0
-	if sample.Pixels == nil || !withheld(low) {
-		return 0
-	}
-	// Boxes only shrink as α grows.
-	for high-low > 1e-15 {
-		middle := (low + high) / 2
-		if withheld(middle) {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return low
+		"label more frames, or raise alpha to %.3g or more", asked, needed(alpha, eachConfidence), n, enough)
 }
 
 // Radii gives a frame's radii from its weights. A dropped keypoint's is +Inf. In the mode Fit they are those of the
 // mode Joint, and play no part in the bound.
-func (l *Level) Radii(weights []float64) []float64 {
-	radii := make([]float64, len(weights))
-	for i, w := range weights {
-		radii[i] = math.Inf(1)
-		if w > 0 {
-			radii[i] = max(l.thresholds[i%len(l.thresholds)]*l.scores.scale(i)/w, leastRadius)
-		}
-	}
-	return radii
-}
+func (l *Level) Radii(weights []float64) []float64 { return l.scores.radii(l.thresholds, weights) }
 
 // Holds reports whether a kept keypoint is within its radius. A dropped one always is.
 func (l *Level) Holds(sample Sample, i int) bool {
-	return l.scores.Score(sample, i) <= l.thresholds[i%len(l.thresholds)]
+	return l.scores.Score(sample, i) <= l.thresholds.of(i)
 }
 
 // Covers reports whether the true pose is in the mode's pose set.
-func (l *Level) Covers(sample Sample) bool {
-	if l.scores.Mode == Fit {
-		return sample.Pose <= l.Margin
-	}
-	for i := range sample.Weights {
-		if !l.Holds(sample, i) {
-			return false
-		}
-	}
-	return true
-}
+func (l *Level) Covers(sample Sample) bool { return l.scores.Mode.rule().covers(l, sample) }
