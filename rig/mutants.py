@@ -26,7 +26,7 @@ class Mutant:
 
 MUTANTS = [
     Mutant("the limit is too tight", f"{RELAX}/limit.go", "limit{h, JointFactor", "limit{h, 0.8 * JointFactor"),
-    Mutant("its constraint is 1% too tight", f"{RELAX}/limit.go", "exact(l.level)", "exact(0.99*l.level)"),
+    Mutant("its constraint is 1% too tight", f"{RELAX}/limit.go", "exact(l.ceiling)", "exact(0.99*l.ceiling)"),
     Mutant(
         "the joint factor is dropped",
         f"{RELAX}/limit.go",
@@ -42,7 +42,7 @@ MUTANTS = [
         "\t\t\tfor i := range shape {\n\t\t\t\tshape[i] *= 0.98\n\t\t\t}\n\t\t\treturn shape, true",
         "uncertainty",
     ),
-    Mutant("the boxes are 1% too small", f"{RELAX}/boxes.go", "exact(radius)", "exact(0.99*radius)"),
+    Mutant("the boxes are 1% too small", f"{RELAX}/boxes.go", "exact(keypoint.Radius)", "exact(0.99*keypoint.Radius)"),
     Mutant(
         "the camera's skew is dropped",
         f"{RELAX}/boxes.go",
@@ -59,7 +59,7 @@ MUTANTS = [
     Mutant("scaling the rows lowers the level", "uncertainty/fit.go", "p.Level, -2*exponent", "p.Level, -2*exponent-1"),
     Mutant("rho is taken for 1.99 v", f"{RELAX}/objective.go", "exact(2)", "exact(1.99)"),
     Mutant("the residual is not absorbed", f"{RELAX}/verify.go", " || !m.absorbs(c.Blocks[0], sum)", ""),
-    Mutant("a pair's multiplier may be negative", f"{RELAX}/verify.go", "multipliers[0] >= 0", "multipliers[0] >= -1"),
+    Mutant("a pair's multiplier may be negative", f"{RELAX}/verify.go", "multiplier >= 0", "multiplier >= -1"),
     Mutant(
         "the quantile's rank is one too low",
         "uncertainty/conformal/quantile.go",

@@ -18,7 +18,7 @@ var stress = flag.Bool("stress", false, "run 10,000 random problems at order 1 a
 func skipIfShort(t *testing.T) {
 	t.Helper()
 	if testing.Short() {
-		t.Skip("too slow under emulation")
+		t.Skip("too slow for -short, which also runs under emulation")
 	}
 }
 
@@ -41,7 +41,8 @@ func TestFeasiblePosesAreInsideOnHardProblems(t *testing.T) {
 		order, quick, full int
 		mostFailed         float64
 	}{{1, 200, 10000, 0.001}, {2, 12, 300, 0.01}} {
-		count, statuses := sampleSize(c.quick, c.full), map[Status]int{}
+		count := sampleSize(c.quick, c.full)
+		statuses := map[Status]int{}
 		for seed := range uint64(count) {
 			rng := posetest.Rand(seed)
 			s := posetest.Hard(rng)
@@ -76,7 +77,7 @@ func TestEveryCombinationOfOptionsIsSoundAndEachOptionTightens(t *testing.T) {
 		reached := pushOutwards(t, fmt.Sprintf("%+v", o), b, s.Region(o.Discs), rng, 1000)
 		// A bound far from its set would pass every other check.
 		if o.Split && !o.Paper && reached["translation"] < 0.6 {
-			t.Errorf("%+v: no feasible pose is past level %g", o, reached["translation"])
+			t.Errorf("%+v: no feasible pose is past %g of the translation's bound", o, reached["translation"])
 		}
 		volumes[o] = geom.Volume(b.Translation)
 	}
@@ -92,7 +93,8 @@ func TestEveryCombinationOfOptionsIsSoundAndEachOptionTightens(t *testing.T) {
 
 func TestOrderThreeImprovesOnOrderTwo(t *testing.T) {
 	skipIfShort(t)
-	rng, recipe := posetest.Rand(2), posetest.Table
+	rng := posetest.Rand(2)
+	recipe := posetest.Table
 	recipe.Keypoints = 6
 	s := recipe.Scene(rng)
 	second, third := Solve(t.Context(), problemOf(s), Options{Order: 2}), Solve(t.Context(), problemOf(s), Options{Order: 3})
@@ -148,7 +150,8 @@ type countdown struct {
 }
 
 func (c *countdown) Err() error {
-	if c.left--; c.left < 0 {
+	c.left--
+	if c.left < 0 {
 		return context.DeadlineExceeded
 	}
 	return nil
@@ -268,7 +271,8 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 func BenchmarkKeypoints(b *testing.B) {
 	for _, n := range []int{10, 100} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			recipe, seed := posetest.Table, uint64(0)
+			recipe := posetest.Table
+			seed := uint64(0)
 			recipe.Keypoints = n
 			for b.Loop() {
 				seed++

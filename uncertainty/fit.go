@@ -45,14 +45,12 @@ func (p Problem) normalised() (rows []float64, level float64, exponent int) {
 	return rows, math.Ldexp(p.Level, -2*exponent), exponent
 }
 
-// prepareFit gives the fit set with its centre, or the answer if there is nothing to solve. If no pose was found
-// within the level, it gives both: the answer stands unless the set is proved empty.
-func (p Problem) prepareFit() (*relax.Set, Bound) {
+func (p Problem) readFitSet() (poseSet, error) {
 	if err := p.checkRows(); err != nil {
-		return nil, refusal(Invalid, err.Error())
+		return poseSet{}, err
 	}
 	if p.Level < 0 {
-		return nil, refusal(Empty, fmt.Sprintf("level is %g, and no sum of squares is negative", p.Level))
+		return poseSet{}, refusal{Empty, fmt.Sprintf("level is %g, and no sum of squares is negative", p.Level)}
 	}
 	rows, level, exponent := p.normalised()
 	fit, err := fitset.New(rows, p.Points, p.Centre)
@@ -63,25 +61,27 @@ func (p Problem) prepareFit() (*relax.Set, Bound) {
 	}
 	switch {
 	case errors.Is(err, fitset.ErrFreeShift):
-		return nil, refusal(Unbounded, err.Error())
+		return poseSet{}, refusal{Unbounded, err.Error()}
 	case err != nil:
-		return nil, refusal(TooFewKeypoints, err.Error())
+		return poseSet{}, refusal{TooFewKeypoints, err.Error()}
 	case !moderate(fit.Centre.T[:]...) || level > largest*largest:
-		return nil, refusal(Unbounded, "the rows and the level let the object be beyond 1e9")
+		return poseSet{}, refusal{Unbounded, "the rows and the level let the object be beyond 1e9"}
 	}
 
-	s := &relax.Set{Points: p.Points, Fit: fit, Level: level, Centre: fit.Centre}
+	set := poseSet{centre: fit.Centre}
 	if p.Centre != nil {
-		s.Centre = *p.Centre
+		set.centre = *p.Centre
 	}
 	width := leastWidth * cancelling(rows, fit.Centre)
 	margin := max(leastMargin*fit.Least, width*width)
 	if fit.Least-level > 1e-3*margin {
 		least := math.Ldexp(fit.Least, 2*exponent)
-		return s, Bound{Status: Failed, Reason: fmt.Sprintf("level %.9g is below the least cost found, %.9g", p.Level, least), Centre: s.Centre}
+		set.seemsEmpty = fmt.Sprintf("level %.9g is below the least cost found, %.9g", p.Level, least)
+	} else {
+		level = max(level, fit.Least+margin)
 	}
-	s.Level = max(level, fit.Least+margin)
-	return s, Bound{Centre: s.Centre}
+	set.Set = &relax.FitSet{Points: p.Points, Fit: fit, Level: level}
+	return set, nil
 }
 
 // cancelling is the size of the largest residual's terms at a pose.

@@ -59,7 +59,8 @@ func hardFit(t *testing.T, rng *rand.Rand) (Problem, posetest.Region) {
 			s.Points[i] = geom.Add(s.Points[i], away)
 		}
 	}
-	covariance, margin := independent(s), 3+20*rng.Float64()
+	covariance := independent(s)
+	margin := 3 + 20*rng.Float64()
 	if rng.IntN(3) == 0 {
 		covariance = shared(s, s.Radii[0]*s.Radii[0])
 	}
@@ -71,7 +72,8 @@ func hardFit(t *testing.T, rng *rand.Rand) (Problem, posetest.Region) {
 
 // otherPart is the set as seen from the flipped pose that a flat object allows, if the set holds one apart from its centre.
 func otherPart(p Problem, region posetest.Region) (posetest.Region, bool) {
-	sight, flipped := geom.Unit(geom.Transform(*p.Centre, region.Pivot)), *p.Centre
+	sight := geom.Unit(geom.Transform(*p.Centre, region.Pivot))
+	flipped := *p.Centre
 	var mirror geom.Mat
 	for e := range mirror {
 		mirror[e] = geom.Identity[e] - 2*sight[e/3]*sight[e%3]
@@ -109,7 +111,7 @@ func TestFitSetsAreBoundedAndSoundOnHardProblems(t *testing.T) {
 			}
 		}
 		slices.Sort(reached)
-		t.Logf("order %d: %d of %d got no bound; %d have two minima; witnesses reach a median level of %.3f, and at most %.5f",
+		t.Logf("order %d: %d of %d got no bound; %d have two minima; witnesses reach %.3f of the bound in the median, and at most %.5f",
 			c.order, failed, count, twoMinima, reached[len(reached)/2], slices.Max(reached))
 		if float64(failed) >= c.mostFailed*float64(count) || count >= 100 && twoMinima < count/20 {
 			t.Errorf("order %d: %d of %d failed, and %d have two minima", c.order, failed, count, twoMinima)
@@ -130,7 +132,8 @@ func TestTheCapIsFoundWhereFarRotationsNearlyFit(t *testing.T) {
 // A narrow fit set is nearly an ellipsoid, so its bound must nearly touch it. Any part that is a little too small fails.
 func TestANarrowFitSetNearlyFillsItsBound(t *testing.T) {
 	skipIfShort(t)
-	rng, recipe := posetest.Rand(12), posetest.Table
+	rng := posetest.Rand(12)
+	recipe := posetest.Table
 	recipe.Radii = [2]float64{0.5, 1}
 	s := recipe.Scene(rng)
 	p, region := fitProblem(t, s, shared(s, 0.3), 10)
@@ -140,9 +143,9 @@ func TestANarrowFitSetNearlyFillsItsBound(t *testing.T) {
 		if b.Order != o.Order || o.Paper != (b.H != nil) {
 			t.Fatalf("%+v: %s at order %d: %s", o, b.Status, b.Order, b.Reason)
 		}
-		for part, level := range pushOutwards(t, fmt.Sprintf("%+v", o), b, region, rng, 1500) {
-			if !o.Paper && level < 0.93 {
-				t.Errorf("%+v: no pose is past %.3f of %s", o, level, part)
+		for part, reached := range pushOutwards(t, fmt.Sprintf("%+v", o), b, region, rng, 1500) {
+			if !o.Paper && reached < 0.93 {
+				t.Errorf("%+v: no pose is past %.3f of %s", o, reached, part)
 			}
 		}
 	}
@@ -150,7 +153,8 @@ func TestANarrowFitSetNearlyFillsItsBound(t *testing.T) {
 
 func TestHigherOrdersTightenAFitSetsBound(t *testing.T) {
 	skipIfShort(t)
-	rng, recipe := posetest.Rand(2), posetest.Table
+	rng := posetest.Rand(2)
+	recipe := posetest.Table
 	recipe.Radii = [2]float64{8, 12}
 	s := recipe.Scene(rng)
 	p, region := fitProblem(t, s, independent(s), 12)
@@ -236,11 +240,15 @@ func TestALevelAtTheLeastCostStillGetsABound(t *testing.T) {
 func TestScoresOfGaussianErrorsAreChiSquared(t *testing.T) {
 	skipIfShort(t)
 	const frames, shift = 400, 2.0
-	rng, recipe, origin := posetest.Rand(7), posetest.Table, geom.Vec{0.1, 0, 0}
-	recipe.Noise, recipe.Radii = 0, [2]float64{0.5, 3}
+	rng := posetest.Rand(7)
+	recipe := posetest.Table
+	origin := geom.Vec{0.1, 0, 0}
+	recipe.Noise = 0
+	recipe.Radii = [2]float64{0.5, 3}
 	var whole, blocks float64
 	for range frames {
-		s, common := recipe.Scene(rng), posetest.Gaussian(rng)
+		s := recipe.Scene(rng)
+		common := posetest.Gaussian(rng)
 		truth := Pose{R: s.Truth.R, T: geom.Add(s.Truth.T, origin)}
 		score := func(covariance []float64) float64 {
 			fit, err := NewFit(Problem{K: s.K, Points: s.Points, Pixels: s.Pixels, Origin: origin}, covariance)
@@ -272,9 +280,11 @@ func TestNewFitLeavesOutMissingKeypointsAndNamesFaults(t *testing.T) {
 	s := posetest.Table.Scene(posetest.Rand(0))
 	fewer := posetest.Scene{K: s.K, Points: s.Points[2:], Pixels: s.Pixels[2:], Radii: s.Radii[2:]}
 	want, _ := NewFit(problemOf(fewer), shared(fewer, 4))
-	p, covariance := problemOf(s), shared(s, 4)
+	p := problemOf(s)
+	covariance := shared(s, 4)
 	p.Pixels = slices.Clone(p.Pixels)
-	p.Pixels[1], covariance[0] = [2]float64{math.NaN(), math.NaN()}, math.Inf(1)
+	p.Pixels[1] = [2]float64{math.NaN(), math.NaN()}
+	covariance[0] = math.Inf(1)
 	if got, err := NewFit(p, covariance); err != nil || !slices.Equal(got.Rows, want.Rows) {
 		t.Errorf("the missing keypoints count (%v)", err)
 	}
@@ -302,7 +312,8 @@ func TestNewFitLeavesOutMissingKeypointsAndNamesFaults(t *testing.T) {
 func BenchmarkFitKeypoints(b *testing.B) {
 	for _, n := range []int{8, 128} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			recipe, seed := posetest.Table, uint64(0)
+			recipe := posetest.Table
+			seed := uint64(0)
 			recipe.Keypoints = n
 			for b.Loop() {
 				seed++

@@ -10,22 +10,26 @@ import (
 
 // paper solves for the paper's H, and projects it as the paper does.
 func (s search) paper(ctx context.Context) (Bound, error) {
-	centre, b := s.Set.Centre.R, Bound{Order: s.Order}
-	objective, n, turn := relax.Quaternion, 7, chordRows(centre)
+	b := Bound{Order: s.Order}
+	centre := s.Centre.R
+	objective, turnRows := relax.Quaternion, chordRows
 	if b.Order == 1 {
-		objective, n, turn = relax.Matrix, 12, sineRows(centre)
+		objective, turnRows = relax.Matrix, sineRows
 	}
 	proof, err := s.Prove(ctx, objective)
 	if err != nil {
 		return b, err
 	}
+	turn := turnRows(centre)
+	n := len(turn[0])
 	h, okH := proof.H()
 	translation, okTranslation := proof.Shape(relax.Select(n, n-3, 3))
 	rotation, okRotation := proof.Shape(turn)
 	if !okH || !okTranslation || !okRotation {
 		return b, relax.ErrRounding
 	}
-	b.H, b.Translation, b.Rotation = h, geom.Mat(translation), geom.Mat(rotation)
+	b.H = h
+	b.Translation, b.Rotation = geom.Mat(translation), geom.Mat(rotation)
 	if b.Order > 1 {
 		b.Quaternion = geom.ToQuat(centre)
 		b.MaxAngle = relax.MaxAngle(b.Rotation)

@@ -59,8 +59,8 @@ func NewFit(p Problem, covariance []float64) (*Fit, error) {
 	for _, i := range present {
 		rows = fitset.BackProjection(rows, p.K, p.Points[i], p.Pixels[i], 1/geom.Transform(start, p.Points[i])[2])
 	}
-	if !spread.whiten(rows, present) {
-		return nil, errors.New("pixel_covariance is not symmetric and positive definite")
+	if err := spread.whiten(rows, present); err != nil {
+		return nil, err
 	}
 	return fitset.New(fitset.Moved(fitset.Triangle(rows, fitset.Width), p.Origin), p.Points, &start)
 }
@@ -97,7 +97,7 @@ func (c pixelCovariance) factor(keypoints []int) (blas64.Triangular, bool) {
 }
 
 // whiten makes the errors of these keypoints' rows independent, with unit variance.
-func (c pixelCovariance) whiten(rows []float64, keypoints []int) bool {
+func (c pixelCovariance) whiten(rows []float64, keypoints []int) error {
 	together := 1
 	if c.whole() {
 		together = len(keypoints)
@@ -105,10 +105,10 @@ func (c pixelCovariance) whiten(rows []float64, keypoints []int) bool {
 	for group := range slices.Chunk(keypoints, together) {
 		factor, ok := c.factor(group)
 		if !ok {
-			return false
+			return errors.New("pixel_covariance is not symmetric and positive definite")
 		}
 		blas64.Trsm(blas.Left, blas.NoTrans, 1, factor, blas64.General{Rows: factor.N, Cols: fitset.Width, Stride: fitset.Width, Data: rows})
 		rows = rows[factor.N*fitset.Width:]
 	}
-	return true
+	return nil
 }

@@ -4,22 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"slue/internal/ground/geom"
-	"slue/internal/parts/boxes"
 	"slue/uncertainty/internal/relax"
-	"slue/uncertainty/pnp"
 )
 
 // MaxKeypoints is the most that a problem may have. Time and memory grow with the square of their number.
 const MaxKeypoints = 128
 
-// Numbers beyond these would overflow in the relaxation's higher powers.
-const (
-	largest     = 1e9
-	leastRadius = 1e-6
-)
+// Numbers beyond this would overflow in the relaxation's higher powers.
+const largest = 1e9
 
 // Pose is a struct of R [9]float64 and T [3]float64, which maps object to camera.
 type Pose = geom.Pose
@@ -32,7 +26,7 @@ type Problem struct {
 	Pixels [][2]float64
 	// Radii are the boxes' half-widths. +Inf marks a missing keypoint, whose pixel is not read.
 	Radii []float64
-	// Origin is where the pinhole lies in the frame of the poses, as for a rectified stereo camera.
+	// Origin is where the pinhole lies in the axes of the poses, as for a rectified stereo camera.
 	Origin [3]float64
 
 	// Rows and Level give the poses with |Rows·(R, t, 1)|² ≤ Level that put the centroid of Points at z ≥ 0. A row has
@@ -98,24 +92,6 @@ func (p Problem) checkCamera() error {
 	return nil
 }
 
-func (p Problem) checkBoxes() error {
-	if err := p.checkCamera(); err != nil {
-		return err
-	}
-	if len(p.Radii) != len(p.Points) {
-		return fmt.Errorf("radii: %d for %d points", len(p.Radii), len(p.Points))
-	}
-	for i, radius := range p.Radii {
-		switch {
-		case !(radius >= leastRadius):
-			return fmt.Errorf("radii[%d] is %g, and must be at least %g", i, radius, leastRadius)
-		case radius <= largest && !moderate(p.Pixels[i][:]...):
-			return fmt.Errorf("pixels[%d] %s", i, notModerate)
-		}
-	}
-	return nil
-}
-
 // checked returns the problem with a true rotation in its centre.
 func (p Problem) checked(o Options) (Problem, error) {
 	if o.Order < 0 || o.Order > 3 {
@@ -135,33 +111,24 @@ func (p Problem) checked(o Options) (Problem, error) {
 	return p, nil
 }
 
-// prepareBoxes gives the pose set relative to the pinhole, and its centre in the frame of the poses. If there is
-// nothing to solve, it gives the answer alone.
-func (p Problem) prepareBoxes(discs bool) (*relax.Set, Bound) {
-	if err := p.checkBoxes(); err != nil {
-		return nil, refusal(Invalid, err.Error())
+// A poseSet is a problem that has been read. Whatever follows is the same for boxes and for a fit set.
+type poseSet struct {
+	relax.Set
+	// centre is the one to publish. The set's own poses are measured from origin.
+	centre Pose
+	origin geom.Vec
+	// seemsEmpty is the reason, if no pose was found in the set.
+	seemsEmpty string
+}
+
+// read chooses the kind of set. An error means that there is nothing to solve.
+func (p Problem) read(o Options) (poseSet, error) {
+	p, err := p.checked(o)
+	if err != nil {
+		return poseSet{}, err
 	}
-	radii := slices.Clone(p.Radii)
-	for i, radius := range radii {
-		if radius > largest {
-			radii[i] = math.Inf(1)
-		}
+	if p.Rows != nil {
+		return p.readFitSet()
 	}
-	s := relax.Boxes(p.K, p.Points, p.Pixels, radii, discs)
-	switch {
-	case len(s.Points) < pnp.MinPoints:
-		return nil, refusal(TooFewKeypoints, fmt.Sprintf("%d keypoints have a radius, and %d are needed", len(s.Points), pnp.MinPoints))
-	case boxes.SharePixel(s.Pixels, s.Radii, discs):
-		return nil, refusal(Unbounded, "all boxes share a pixel, so the object may be arbitrarily far")
-	}
-	if p.Centre == nil {
-		best, err := s.PnP().Solve()
-		if err != nil {
-			return nil, refusal(Invalid, "points: "+err.Error())
-		}
-		p.Centre = &Pose{R: best.R, T: geom.Add(best.T, p.Origin)}
-	}
-	// Adding a far origin rounds the centre. Going back from the sum centres the bound on the pose that is published.
-	s.Centre = Pose{R: p.Centre.R, T: geom.Sub(p.Centre.T, p.Origin)}
-	return s, Bound{Centre: *p.Centre}
+	return p.readBoxes(o.Discs)
 }

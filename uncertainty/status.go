@@ -15,3 +15,11 @@ const (
 	// Failed means that no certificate could be verified, or not in time.
 	Failed Status = "failed"
 )
+
+// A refusal says why a valid problem has nothing to solve. Any other error in reading a problem means Invalid.
+type refusal struct {
+	status Status
+	reason string
+}
+
+func (r refusal) Error() string { return r.reason }

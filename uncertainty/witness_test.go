@@ -11,11 +11,11 @@ import (
 
 // parts measures a pose against each part of a bound, by the words of the manual. It is inside up to 1.
 func parts(b Bound) map[string]func(Pose) float64 {
-	form := func(inverse []float64, e []float64) (level float64) {
+	form := func(inverse []float64, e []float64) (sum float64) {
 		for i, x := range inverse {
-			level += e[i/len(e)] * x * e[i%len(e)]
+			sum += e[i/len(e)] * x * e[i%len(e)]
 		}
-		return level
+		return sum
 	}
 	shape, translation, rotation := b.Shape, b.Translation, b.Rotation
 	for _, matrix := range [][]float64{shape[:], translation[:], rotation[:]} {
@@ -54,7 +54,8 @@ func paperOffset(b Bound, p Pose) (e []float64) {
 			e = append(e, x-geom.Transpose(b.Centre.R)[i])
 		}
 	} else {
-		q, dot := geom.ToQuat(p.R), 0.0
+		q := geom.ToQuat(p.R)
+		dot := 0.0
 		for i, x := range q {
 			dot += x * b.Quaternion[i]
 		}
@@ -73,7 +74,9 @@ func pushOutwards(t *testing.T, name string, b Bound, region posetest.Region, rn
 	if b.Status != OK {
 		t.Fatalf("%s: %s: %s", name, b.Status, b.Reason)
 	}
-	witnesses, measures, reached := region.Witnesses(rng, steps), parts(b), map[string]float64{}
+	witnesses := region.Witnesses(rng, steps)
+	measures := parts(b)
+	reached := map[string]float64{}
 	for _, part := range partNames {
 		pose := region.Outermost(rng, witnesses, steps, measures[part])
 		reached[part] = measures[part](pose)
@@ -87,7 +90,8 @@ func pushOutwards(t *testing.T, name string, b Bound, region posetest.Region, rn
 // At order 1 the certificate has a factor w on its mixed terms, so it allows poses that its own matrix does not.
 // The published shape must hold every one of them (docs/method.md).
 func TestTheJointShapeHoldsAllThatItsCertificateAllows(t *testing.T) {
-	rng, recipe := posetest.Rand(8), posetest.Table
+	rng := posetest.Rand(8)
+	recipe := posetest.Table
 	recipe.Radii = [2]float64{6, 9}
 	s := recipe.Scene(rng)
 	// With its origin off to one side, the object's shift and turn are strongly mixed.
@@ -102,20 +106,21 @@ func TestTheJointShapeHoldsAllThatItsCertificateAllows(t *testing.T) {
 	inverse := proved
 	geom.InvertDefinite(inverse[:])
 	allowed := func(p Pose) bool {
-		e, level := geom.Offset(b.Centre, p), 0.0
+		e := geom.Offset(b.Centre, p)
+		sum := 0.0
 		w := math.Sqrt(1 - geom.Dot(geom.Vec(e[3:]), geom.Vec(e[3:]))/4)
 		for i, x := range inverse {
 			if mixed := i/6 < 3 != (i%6 < 3); mixed {
 				x *= w
 			}
-			level += e[i/6] * x * e[i%6]
+			sum += e[i/6] * x * e[i%6]
 		}
-		return level <= 1
+		return sum <= 1
 	}
 	region := posetest.Region{Holds: allowed, Inner: b.Centre}
 	pose := region.Outermost(rng, region.Witnesses(rng, 500), 4000, parts(b)["joint"])
 	e := geom.Offset(b.Centre, pose)
 	if !b.Contains(pose) || geom.Level(proved[:], e[:]) <= 1 {
-		t.Errorf("level %g in the shape, and %g in the certificate's matrix", geom.Level(b.Shape[:], e[:]), geom.Level(proved[:], e[:]))
+		t.Errorf("the pose is at %g of the shape, and %g of the certificate's matrix", geom.Level(b.Shape[:], e[:]), geom.Level(proved[:], e[:]))
 	}
 }

@@ -39,33 +39,42 @@ func (b Balls) Contains(p uncertainty.Pose) bool {
 		geom.Norm(geom.Sub(geom.Vec(e[3:]), b.Rotation.Middle)) <= b.Rotation.Radius
 }
 
-func setOf(p uncertainty.Problem, discs bool) *relax.Set {
-	s := relax.Boxes(p.K, p.Points, p.Pixels, p.Radii, discs)
-	s.Centre = uncertainty.Pose{R: p.Centre.R, T: geom.Sub(p.Centre.T, p.Origin)}
-	return s
+// poseSet is a problem's boxes and its centre, whose poses are measured from the pinhole at origin.
+type poseSet struct {
+	*relax.Boxes
+	centre geom.Pose
+	origin geom.Vec
+}
+
+func setOf(p uncertainty.Problem, discs bool) poseSet {
+	return poseSet{
+		Boxes:  relax.NewBoxes(p.K, p.Points, p.Pixels, p.Radii, discs),
+		centre: geom.Pose{R: p.Centre.R, T: geom.Sub(p.Centre.T, p.Origin)},
+		origin: p.Origin,
+	}
 }
 
 // RANSAG is the least balls about the average of sampled poses (Yang and Pavone, 2023), at order 1 or 2.
 // The problem must be one that uncertainty.Solve takes, with boxes and a centre.
 func RANSAG(ctx context.Context, p uncertainty.Problem, discs bool, order int) Balls {
 	set := setOf(p, discs)
-	set.Centre = average(set)
-	return solve(ctx, set, p.Origin, order, relax.TranslationBall, relax.RotationBall)
+	set.centre = set.average()
+	return set.solve(ctx, order, relax.TranslationBall, relax.RotationBall)
 }
 
 // GRCC is the least enclosing balls with free centres (Tang, Lasserre and Yang, 2024), at order 2. Its rotation ball
 // is in ρ about the problem's centre. The problem is as for RANSAG.
 func GRCC(ctx context.Context, p uncertainty.Problem, discs bool) Balls {
-	return solve(ctx, setOf(p, discs), p.Origin, 2, relax.FreeTranslationBall, relax.FreeRotationBall)
+	return setOf(p, discs).solve(ctx, 2, relax.FreeTranslationBall, relax.FreeRotationBall)
 }
 
-func solve(ctx context.Context, set *relax.Set, origin geom.Vec, order int, translation, rotation relax.Objective) Balls {
-	b := Balls{Status: uncertainty.TooFewKeypoints, Centre: set.Centre}
-	b.Centre.T = geom.Add(b.Centre.T, origin)
-	if len(set.Points) < pnp.MinPoints {
+func (s poseSet) solve(ctx context.Context, order int, translation, rotation relax.Objective) Balls {
+	b := Balls{Status: uncertainty.TooFewKeypoints, Centre: s.centre}
+	b.Centre.T = geom.Add(b.Centre.T, s.origin)
+	if len(s.Keypoints) < pnp.MinPoints {
 		return b
 	}
-	task, err := relax.NewTask(set)
+	task, err := relax.NewTask(s.Boxes, s.centre)
 	if err == nil && order > 1 {
 		err = task.Raise(ctx)
 	}
@@ -110,46 +119,60 @@ const averageTrials = 1000
 // Average is RANSAG's pose: the mean of the P3P solutions, on pixels drawn from the boxes or discs, that fit them
 // all. If none does, it is the problem's own centre.
 func Average(p uncertainty.Problem, discs bool) uncertainty.Pose {
-	mean := average(setOf(p, discs))
+	mean := setOf(p, discs).average()
 	mean.T = geom.Add(mean.T, p.Origin)
 	return mean
 }
 
-func average(set *relax.Set) uncertainty.Pose {
-	rng := rand.New(rand.NewPCG(1, 1))
-	size := func(du, dv float64) float64 {
-		if set.Discs {
-			return math.Hypot(du, dv)
-		}
-		return max(math.Abs(du), math.Abs(dv))
+// size is a pixel error's, in the set's norm.
+func (s poseSet) size(du, dv float64) float64 {
+	if s.Discs {
+		return math.Hypot(du, dv)
 	}
-	fits := func(pose geom.Pose) bool {
-		for i, point := range set.Points {
-			x := geom.Transform(pose, point)
-			if at := geom.Project(set.K, x); !(x[2] > 0 && size(at[0]-set.Pixels[i][0], at[1]-set.Pixels[i][1]) <= set.Radii[i]) {
-				return false
-			}
-		}
-		return true
-	}
+	return max(math.Abs(du), math.Abs(dv))
+}
 
+func (s poseSet) holds(pose geom.Pose) bool {
+	for _, keypoint := range s.Keypoints {
+		x := geom.Transform(pose, keypoint.Point)
+		at := geom.Project(s.K, x)
+		if !(x[2] > 0 && s.size(at[0]-keypoint.Pixel[0], at[1]-keypoint.Pixel[1]) <= keypoint.Radius) {
+			return false
+		}
+	}
+	return true
+}
+
+// drawPixel is uniform in a keypoint's box or disc.
+func (s poseSet) drawPixel(rng *rand.Rand, keypoint relax.Keypoint) [2]float64 {
+	for {
+		du, dv := 2*rng.Float64()-1, 2*rng.Float64()-1
+		if s.size(du, dv) <= 1 {
+			return [2]float64{keypoint.Pixel[0] + du*keypoint.Radius, keypoint.Pixel[1] + dv*keypoint.Radius}
+		}
+	}
+}
+
+func (s poseSet) average() geom.Pose {
+	if len(s.Keypoints) < 3 {
+		return s.centre
+	}
+	rng := rand.New(rand.NewPCG(1, 1))
 	var sum geom.Pose
 	var poses []geom.Pose
 	count := 0.0
-	for trial := 0; trial < averageTrials && len(set.Points) >= 3; trial++ {
+	for range averageTrials {
 		var points [3]geom.Vec
 		var pixels [3][2]float64
-		for k, i := range rng.Perm(len(set.Points))[:3] {
-			du, dv := 2.0, 2.0
-			for size(du, dv) > 1 {
-				du, dv = 2*rng.Float64()-1, 2*rng.Float64()-1
-			}
-			points[k], pixels[k] = set.Points[i], [2]float64{set.Pixels[i][0] + du*set.Radii[i], set.Pixels[i][1] + dv*set.Radii[i]}
+		for k, i := range rng.Perm(len(s.Keypoints))[:3] {
+			points[k] = s.Keypoints[i].Point
+			pixels[k] = s.drawPixel(rng, s.Keypoints[i])
 		}
-		poses = p3p.Poses(poses[:0], set.K, points, pixels)
+		poses = p3p.Poses(poses[:0], s.K, points, pixels)
 		for _, pose := range poses {
-			if fits(pose) {
-				count, sum.T = count+1, geom.Add(sum.T, pose.T)
+			if s.holds(pose) {
+				count++
+				sum.T = geom.Add(sum.T, pose.T)
 				floats.Add(sum.R[:], pose.R[:])
 			}
 		}
@@ -159,7 +182,7 @@ func average(set *relax.Set) uncertainty.Pose {
 	shrink := geom.Mat{0: 1 / math.Sqrt(squares[0]), 4: 1 / math.Sqrt(squares[1]), 8: 1 / math.Sqrt(squares[2])}
 	mean, ok := geom.NearestRotation(geom.Mul(sum.R, geom.Mul(axes, geom.Mul(shrink, geom.Transpose(axes)))))
 	if !ok {
-		return set.Centre
+		return s.centre
 	}
 	return geom.Pose{R: mean, T: geom.Scale(1/count, sum.T)}
 }

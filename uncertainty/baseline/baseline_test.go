@@ -18,7 +18,8 @@ func TestBallsHoldTheSetCloselyAndAFreeCentreIsNoWorse(t *testing.T) {
 		depth := func(a, b geom.Pose) int { return int(1e9 * (a.T[2] - b.T[2])) }
 		length := geom.Norm(geom.Sub(slices.MaxFunc(witnesses, depth).T, slices.MinFunc(witnesses, depth).T))
 
-		first, second, free := RANSAG(t.Context(), p, true, 1), RANSAG(t.Context(), p, true, 2), GRCC(t.Context(), p, true)
+		first, second := RANSAG(t.Context(), p, true, 1), RANSAG(t.Context(), p, true, 2)
+		free := GRCC(t.Context(), p, true)
 		for name, b := range map[string]Balls{"ransag-1": first, "ransag-2": second, "grcc": free} {
 			if slices.ContainsFunc(witnesses, func(w geom.Pose) bool { return !b.Contains(w) }) || b.Translation.Radius > length {
 				t.Errorf("seed %d, %s: %+v, for a set %g long", seed, name, b, length)

@@ -75,7 +75,8 @@ func (b *backProjection) pose(r geom.Mat) geom.Pose {
 
 // descend takes Gauss-Newton steps on SO(3) until one is shorter than tolerance.
 func (b *backProjection) descend(r geom.Mat, tolerance float64, steps int) geom.Mat {
-	cost, damping := b.cost(r), 1e-9
+	cost := b.cost(r)
+	damping := 1e-9
 	for range steps {
 		tangents := [3]geom.Mat{
 			{0, 0, 0, -r[6], -r[7], -r[8], r[3], r[4], r[5]},
@@ -92,11 +93,14 @@ func (b *backProjection) descend(r geom.Mat, tolerance float64, steps int) geom.
 			}
 		}
 		ridge := damping * (hessian[0] + hessian[4] + hessian[8])
-		hessian[0], hessian[4], hessian[8] = hessian[0]+ridge, hessian[4]+ridge, hessian[8]+ridge
+		for i := range 3 {
+			hessian[4*i] += ridge
+		}
 		step := geom.Apply(geom.Inverse(hessian), gradient)
 		next := geom.Mul(geom.FromQuat(geom.Quat{-2, step[0], step[1], step[2]}), r)
 		if lower := b.cost(next); lower <= cost {
-			r, cost, damping = next, lower, damping/4
+			r, cost = next, lower
+			damping /= 4
 		} else {
 			damping = max(8*damping, 1e-3)
 		}
@@ -115,24 +119,24 @@ func (p Problem) Solve() (geom.Pose, error) {
 		return geom.Pose{}, err
 	}
 	var best geom.Pose
-	var seen []geom.Mat
+	var minima []geom.Mat
 	least := math.Inf(1)
 starts:
 	for _, start := range geom.CubeRotations {
 		r := b.descend(start, 5e-3, 20)
-		for i := range seen {
-			if dot9(&r, &seen[i]) > 2.99 {
+		for i := range minima {
+			if dot9(&r, &minima[i]) > 2.99 {
 				continue starts
 			}
 		}
-		seen = append(seen, r)
+		minima = append(minima, r)
 		pose := p.Refine(b.pose(r))
 		if cost := p.Cost(pose); cost < least {
 			best, least = pose, cost
 		}
 	}
 	if math.IsInf(least, 1) {
-		best = p.Refine(p.inFront(seen[0]))
+		best = p.Refine(p.inFront(minima[0]))
 	}
 	if !geom.Finite(p.Cost(best)) {
 		return geom.Pose{}, ErrDegenerate
@@ -143,7 +147,8 @@ starts:
 // inFront places the object on the ray through a keypoint, clear of the camera. It is the start of last resort, for
 // pixels so wrong that every back-projection minimum has a point behind the camera.
 func (p Problem) inFront(r geom.Mat) geom.Pose {
-	first, size := p.used()[0], 0.0
+	first := p.used()[0]
+	size := 0.0
 	for _, point := range p.Points {
 		size = max(size, geom.Norm(geom.Sub(point, p.Points[first])))
 	}

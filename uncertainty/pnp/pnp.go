@@ -70,7 +70,8 @@ func (p Problem) linearise(pose geom.Pose, pivot geom.Vec) (information [36]floa
 		if w <= 0 {
 			continue
 		}
-		x, arm := geom.Transform(pose, p.Points[i]), geom.Apply(pose.R, geom.Sub(p.Points[i], pivot))
+		x := geom.Transform(pose, p.Points[i])
+		arm := geom.Apply(pose.R, geom.Sub(p.Points[i], pivot))
 		for axis, at := range geom.Project(p.K, x) {
 			shift := geom.Scale(w/x[2], geom.Sub(geom.Row(p.K, axis), geom.Vec{0, 0, at}))
 			turn := geom.Cross(arm, shift)
@@ -91,15 +92,21 @@ func (p Problem) Centroid() [3]float64 {
 	var sum geom.Vec
 	total := 0.0
 	for i, w := range p.Weights {
-		sum, total = geom.Add(sum, geom.Scale(w*w, p.Points[i])), total+w*w
+		sum = geom.Add(sum, geom.Scale(w*w, p.Points[i]))
+		total += w * w
 	}
 	return geom.Scale(1/total, sum)
 }
 
 // Refine descends from a pose to a local minimum of Cost, by Levenberg-Marquardt.
 func (p Problem) Refine(pose geom.Pose) geom.Pose {
-	pivot, cost, damping := p.Centroid(), p.Cost(pose), 1e-6
-	for i := 0; i < 60 && damping < 1e6 && geom.Finite(cost); i++ {
+	pivot := p.Centroid()
+	cost := p.Cost(pose)
+	damping := 1e-6
+	for range 60 {
+		if damping >= 1e6 || !geom.Finite(cost) {
+			break
+		}
 		inverse, gradient := p.linearise(pose, pivot)
 		for a := range gradient {
 			inverse[7*a] *= 1 + damping
@@ -121,7 +128,8 @@ func (p Problem) Refine(pose geom.Pose) geom.Pose {
 		next := geom.Pose{R: geom.Mul(geom.Exp(geom.Vec(step[3:])), pose.R)}
 		next.T = geom.Sub(geom.Add(geom.Transform(pose, pivot), geom.Vec(step[:3])), geom.Apply(next.R, pivot))
 		if lower := p.Cost(next); lower < cost {
-			pose, cost, damping = next, lower, damping/10
+			pose, cost = next, lower
+			damping /= 10
 		} else {
 			damping = max(10*damping, 1e-4)
 		}

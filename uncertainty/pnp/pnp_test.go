@@ -27,7 +27,8 @@ func distance(a, b geom.Pose) float64 {
 func TestExactPixelsGiveTheTruePose(t *testing.T) {
 	for seed := range uint64(400) {
 		r := posetest.Table
-		r.Keypoints, r.Noise = 4+int(seed%5), 0
+		r.Keypoints = 4 + int(seed%5)
+		r.Noise = 0
 		r.Thickness[1] *= float64(seed % 2)
 		s := r.Scene(posetest.Rand(seed))
 		if pose, err := problemOf(s).Solve(); err != nil || distance(pose, s.Truth) > 1e-5 {
@@ -39,7 +40,8 @@ func TestExactPixelsGiveTheTruePose(t *testing.T) {
 func TestNoMinimumNearTheTruthIsBetter(t *testing.T) {
 	for seed := range uint64(300) {
 		r := posetest.Table
-		r.Keypoints, r.Thickness[1] = 4+int(seed%7), 0.5*float64(seed%2)
+		r.Keypoints = 4 + int(seed%7)
+		r.Thickness[1] = 0.5 * float64(seed%2)
 		s := r.Scene(posetest.Rand(seed))
 		p := problemOf(s)
 		if pose, err := p.Solve(); err != nil || p.Cost(pose) > 1.001*p.Cost(p.Refine(s.Truth)) {
@@ -73,7 +75,8 @@ func TestInformationMatchesFiniteDifferences(t *testing.T) {
 func TestRobustDropsExactlyTheOutliersAndRepeats(t *testing.T) {
 	for seed := range uint64(100) {
 		r := posetest.Table
-		r.Noise, r.Thickness[1] = 0.2, 0.5*float64(seed%2)
+		r.Noise = 0.2
+		r.Thickness[1] = 0.5 * float64(seed%2)
 		s := r.Scene(posetest.Rand(seed))
 		want := slices.Repeat([]bool{true}, r.Keypoints)
 		for i := range int(seed % 4) {
@@ -93,7 +96,8 @@ func TestRobustDropsExactlyTheOutliersAndRepeats(t *testing.T) {
 func TestTheRelaxationIsTightAndAgreesWithTheLocalSolver(t *testing.T) {
 	for seed := range uint64(60) {
 		r := posetest.Table
-		r.Noise, r.Thickness[1] = 0.15, 0.5*float64(seed%2)
+		r.Noise = 0.15
+		r.Thickness[1] = 0.5 * float64(seed%2)
 		p := problemOf(r.Scene(posetest.Rand(seed)))
 		global, gap, err := p.Global(t.Context())
 		if err != nil || gap > 1e-7 {

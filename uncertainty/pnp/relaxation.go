@@ -32,17 +32,18 @@ func (p Problem) Global(ctx context.Context) (pose geom.Pose, gap float64, err e
 	q := quartics
 	problem := &solver.Problem{Scale: slices.Repeat([]float64{0.1}, len(q.at)), Ties: q.ties, Cost: make([]float64, len(q.at))}
 	depth := make([]float64, len(q.squares))
-	for s, first := range q.rotation {
-		depth[s] = dot9(&b.position[2], &first)
-		product := b.times(&first)
-		for t := range q.rotation {
-			problem.Cost[q.times[s][t]] -= dot9(&product, &q.rotation[t]) / mean
+	for s, first := range q.squares {
+		depth[s] = dot9(&b.position[2], &first.rotation)
+		product := b.times(&first.rotation)
+		for t, second := range q.squares {
+			problem.Cost[q.times[s][t]] -= dot9(&product, &second.rotation) / mean
 		}
 	}
 	problem.Families = []solver.Family{{Pattern: q.moment, Weights: []float64{1}}, {Pattern: q.localiser, Weights: depth}}
 	var s solver.Solver
 	s.Reset(problem)
-	if s.Run(ctx, 1e-10, 5e-11) == solver.Interrupted {
+	status := s.Run(ctx, 1e-10, 5e-11)
+	if status == solver.Interrupted {
 		return pose, 0, context.Cause(ctx)
 	}
 
@@ -59,17 +60,19 @@ func (p Problem) Global(ctx context.Context) (pose geom.Pose, gap float64, err e
 // quarticRing indexes the quartic monomials in a unit quaternion, each with four bits an exponent.
 type quarticRing struct {
 	at                map[int]int
-	squares           []int      // q[i]·q[j], packed
-	rotation          []geom.Mat // each square's coefficient in R
+	squares           []square // packed
 	times             [][]int
 	ties              [][]solver.Term
 	moment, localiser *solver.Pattern
 }
 
-var quartics = newQuarticRing()
+// A square is q[i]·q[j].
+type square struct {
+	monomial int
+	rotation geom.Mat // its coefficient in R
+}
 
-func newQuarticRing() *quarticRing {
-	q := &quarticRing{at: map[int]int{0: 0}}
+func newSquare(i, j int) square {
 	scaledRotation := func(i, j int) (r geom.Mat) {
 		var v geom.Quat
 		v[i], v[j] = 1, 1
@@ -78,14 +81,24 @@ func newQuarticRing() *quarticRing {
 		}
 		return r
 	}
+	s := square{monomial: 1<<(4*i) + 1<<(4*j), rotation: scaledRotation(i, j)}
+	if i != j {
+		for e := range s.rotation {
+			s.rotation[e] -= scaledRotation(i, i)[e] + scaledRotation(j, j)[e]
+		}
+	}
+	return s
+}
+
+var quartics = newQuarticRing()
+
+func newQuarticRing() *quarticRing {
+	q := &quarticRing{at: map[int]int{0: 0}}
 	var entries []int
 	for i := range 4 {
 		for j := range i + 1 {
-			r := scaledRotation(i, j)
-			for e := 0; i != j && e < len(r); e++ {
-				r[e] -= scaledRotation(i, i)[e] + scaledRotation(j, j)[e]
-			}
-			entries, q.squares, q.rotation = append(entries, len(entries)), append(q.squares, 1<<(4*i)+1<<(4*j)), append(q.rotation, r)
+			entries = append(entries, len(entries))
+			q.squares = append(q.squares, newSquare(i, j))
 		}
 	}
 	var products []int
@@ -93,11 +106,16 @@ func newQuarticRing() *quarticRing {
 	for s, first := range q.squares {
 		q.times = append(q.times, nil)
 		for t, second := range q.squares {
-			if _, known := q.at[first+second]; !known {
-				own, q.at[first+second] = append(own, []int{len(q.at)}), len(q.at)
+			monomial := first.monomial + second.monomial
+			at, known := q.at[monomial]
+			if !known {
+				at = len(q.at)
+				q.at[monomial] = at
+				own = append(own, []int{at})
 			}
-			if q.times[s] = append(q.times[s], q.at[first+second]); t <= s {
-				products = append(products, q.at[first+second]-1)
+			q.times[s] = append(q.times[s], at)
+			if t <= s {
+				products = append(products, at-1)
 			}
 		}
 	}
@@ -107,7 +125,8 @@ func newQuarticRing() *quarticRing {
 		tie = append(tie, solver.Term{Index: q.at[2<<(e/4*4)+2<<(e%4*4)], Weight: -1})
 	}
 	q.ties = [][]solver.Term{tie}
-	q.moment, q.localiser = solver.NewPattern(len(q.squares), products, own), solver.NewPattern(4, entries, q.times)
+	q.moment = solver.NewPattern(len(q.squares), products, own)
+	q.localiser = solver.NewPattern(4, entries, q.times)
 	return q
 }
 

@@ -31,7 +31,8 @@ func (p Problem) Robust(tolerance float64) (geom.Pose, []bool, error) {
 		}
 		return sum
 	}
-	rng, least := rand.New(rand.NewPCG(1, 1)), capped(pose)
+	rng := rand.New(rand.NewPCG(1, 1))
+	least := capped(pose)
 	var candidates []geom.Pose
 	for range robustSamples {
 		var points [3]geom.Vec
@@ -62,7 +63,8 @@ func (p Problem) Robust(tolerance float64) (geom.Pose, []bool, error) {
 			return pose, inliers, err
 		}
 		before := inliers
-		if inliers = p.inliers(pose, tolerance); slices.Equal(inliers, before) {
+		inliers = p.inliers(pose, tolerance)
+		if slices.Equal(inliers, before) {
 			break
 		}
 	}

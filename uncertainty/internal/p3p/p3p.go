@@ -46,10 +46,10 @@ func Poses(dst []geom.Pose, k geom.Mat, points [3]geom.Vec, pixels [3][2]float64
 			continue
 		}
 		depth := math.Sqrt(b / (side[0] + x*(side[1]+x)))
-		seen := [3]geom.Vec{geom.Scale(depth, rays[0]), geom.Scale(depth*(1+y), rays[1]), geom.Scale(depth*(1+x), rays[2])}
-		r := geom.Mul(axesOf(seen), geom.Transpose(axesOf(points)))
+		placed := [3]geom.Vec{geom.Scale(depth, rays[0]), geom.Scale(depth*(1+y), rays[1]), geom.Scale(depth*(1+x), rays[2])}
+		r := geom.Mul(axesOf(placed), geom.Transpose(axesOf(points)))
 		if geom.Finite(r[:]...) {
-			dst = append(dst, geom.Pose{R: r, T: geom.Sub(seen[0], geom.Apply(r, points[0]))})
+			dst = append(dst, geom.Pose{R: r, T: geom.Sub(placed[0], geom.Apply(r, points[0]))})
 		}
 	}
 	return dst
@@ -72,7 +72,8 @@ func roots(c [5]float64, size float64) [4]complex128 {
 		for i, x := range z {
 			value, slope := complex(c[4], 0), complex(c[4], 0)
 			for j := range z {
-				if value = value*x + complex(c[3-j], 0); j != i {
+				value = value*x + complex(c[3-j], 0)
+				if j != i {
 					slope *= x - z[j]
 				}
 			}

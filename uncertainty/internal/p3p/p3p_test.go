@@ -11,7 +11,9 @@ import (
 func TestOneSolutionIsTheTruePose(t *testing.T) {
 	for seed := range uint64(300) {
 		r := posetest.Table
-		r.Keypoints, r.Noise, r.Range = 3, 0, float64(2+seed%100)
+		r.Keypoints = 3
+		r.Noise = 0
+		r.Range = float64(2 + seed%100)
 		s := r.Scene(posetest.Rand(seed))
 		isTrue := func(p geom.Pose) bool {
 			e := geom.Offset(s.Truth, p)

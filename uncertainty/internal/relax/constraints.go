@@ -1,44 +1,6 @@
 package relax
 
-import "errors"
-
-// Task is a set and a relaxation of it.
-type Task struct {
-	Set   *Set
-	Order int
-	// Plain is the paper's order 1 on boxes, which asks E[face] ≥ 0 in place of E[face·q·q'] ⪰ 0.
-	Plain bool
-	// Iterations counts the solver's, over all proofs.
-	Iterations int
-
-	frame     *frame
-	objective Objective
-	// firstJoint is order 1's proof of Joint, from which Raise takes the limit.
-	firstJoint *Proof
-	limit      limit
-	// capSquared is a fit set's proved limit on |ρ|², or zero.
-	capSquared float64
-	// slack is a fit set's level - cost at each order. It is kept, since its work grows with the number of rows.
-	slack [len(rings)][]interval
-	// leastGap lets a proof stop early.
-	leastGap float64
-}
-
-// NewTask starts at order 1.
-func NewTask(s *Set) (*Task, error) {
-	frameOf := boxFrame
-	if s.Fit != nil {
-		frameOf = fitFrame
-	}
-	f, ok := frameOf(s)
-	if !ok && s.Fit != nil {
-		return nil, errScaling
-	}
-	if !ok {
-		return nil, errors.New("no pose puts the keypoints in front of the camera and near their pixels")
-	}
-	return &Task{Set: s, Order: 1, frame: &f}, nil
-}
+import "slue/internal/ground/geom"
 
 // A family is polynomials that are non-negative on the set, each a row of weights on its table's generators.
 type family struct {
@@ -50,39 +12,40 @@ type family struct {
 // model is the pose set as polynomials, in interval arithmetic from the problem's data.
 type model struct {
 	*ring
+	centre   geom.Pose
+	centreR  []interval // R̄
 	turn     [4]form    // (w, v), above order 1
 	squares  [4][4]form // (w, v)·(w, v)'
 	rotation [9]form    // R
 	shift    [3]form    // d
-	centre   []interval // R̄
+	place    [3]form    // t
 	families []family   // the moment matrix first
 }
 
 func newModel(t *Task) *model {
-	m := &model{ring: rings[t.Order](), centre: orthogonal(t.Set.Centre.R[:])}
-	m.setRotation(orthogonal(t.frame.turn[:]))
-	m.setShift(t.frame)
+	m := &model{ring: rings[t.Order](), centre: t.Centre, centreR: orthogonal(t.Centre.R[:])}
+	m.setRotation(orthogonal(t.substitution.turn[:]))
+	m.setShift(&t.substitution)
 
 	m.families = append(m.families, family{table: m.moment, weights: []interval{exact(1)}})
-	constraints, table := m.boxConstraints, m.faces
-	if t.Set.Fit != nil {
-		constraints = m.fitConstraints
-	} else if t.Plain {
-		table = m.rows
-	}
-	faces, quadratics := constraints(t)
+	table, faces := t.set.faces(m, t)
 	several := len(faces) > len(table.generators)
 	m.families = append(m.families, family{table: table, weights: faces, pairs: several && t.Order == 1})
-	if quadratics != nil {
+	if t.quadratics[t.Order] == nil {
+		t.quadratics[t.Order] = t.set.quadratics(m)
+	}
+	if quadratics := t.quadratics[t.Order]; quadratics != nil {
 		m.families = append(m.families, family{table: m.quadratics, weights: quadratics})
 	}
-	if t.Order > 1 {
-		w := &m.turn[0]
-		m.families = append(m.families,
-			family{table: m.hemisphere, weights: []interval{w[0], w[uAt], w[linearAt], w[linearAt+1], w[linearAt+2]}},
-			family{table: m.limit, weights: m.limitConstraint(t.limit)})
+	if t.Order == 1 {
+		return m
 	}
-	if t.Order > 1 && several {
+
+	w := &m.turn[0]
+	m.families = append(m.families,
+		family{table: m.hemisphere, weights: []interval{w[0], w[uAt], w[linearAt], w[linearAt+1], w[linearAt+2]}},
+		family{table: m.limit, weights: m.limitConstraint(t.limit)})
+	if several {
 		m.families = append(m.families, family{table: m.rows, weights: faces, pairs: true})
 	}
 	return m
@@ -119,32 +82,29 @@ func (m *model) setRotation(turn []interval) {
 			m.add(&entry, exact(term.weight), &m.squares[term.i][term.j])
 		}
 		for column := range 3 {
-			m.add(&m.rotation[e/3*3+column], m.centre[e%3*3+column], &entry)
+			m.add(&m.rotation[e/3*3+column], m.centreR[e%3*3+column], &entry)
 		}
 	}
 }
 
-func (m *model) setShift(f *frame) {
-	axes := orthogonal(f.axes[:])
+func (m *model) setShift(sub *substitution) {
+	axes := orthogonal(sub.axes[:])
 	for i := range m.shift {
 		d := &m.shift[i]
 		for j := range 3 {
-			d[shiftAt+j], d[linearAt+j] = axes[3*i+j], exact(f.shear[3*i+j])
+			d[shiftAt+j] = axes[3*i+j]
+			d[linearAt+j] = exact(sub.shear[3*i+j])
 		}
-		for e := 0; m.order == 1 && e < len(f.curvature); e++ {
-			d[squareAt+e] = exact(f.curvature[e][i])
+		if m.order == 1 {
+			for e, curvature := range sub.curvature {
+				d[squareAt+e] = exact(curvature[i])
+			}
 		}
-		m.add(d, exact(f.origin[i]), &m.one)
-	}
-}
+		m.add(d, exact(sub.origin[i]), &m.one)
 
-// place is t.
-func (m *model) place(s *Set) [3]form {
-	t := m.shift
-	for row := range t {
-		m.add(&t[row], exact(s.Centre.T[row]), &m.one)
+		m.place[i] = *d
+		m.add(&m.place[i], exact(m.centre.T[i]), &m.one)
 	}
-	return t
 }
 
 // quadratic is a·b - left·right, on a table's generators, which must span it.

@@ -23,35 +23,38 @@ type point struct {
 	pose      geom.Pose
 }
 
-// newPoint follows the frame's description, and none of the model's code.
+// newPoint follows the substitution's description, and none of the model's code.
 func newPoint(t *Task, q geom.Quat, shift geom.Vec) point {
-	f, v := t.frame, geom.Vec(q[1:])
+	sub := t.substitution
+	v := geom.Vec(q[1:])
 	p := point{model: newModel(t), variables: [7]float64{1 - q[0], v[0], v[1], v[2], shift[0], shift[1], shift[2]}}
-	for i, entry := range f.turn {
+	for i, entry := range sub.turn {
 		p.turn[i/4] += entry * q[i%4]
 	}
-	d, sheared := geom.Add(f.origin, geom.Apply(f.axes, shift)), geom.Apply(f.shear, v)
+	d := geom.Add(sub.origin, geom.Apply(sub.axes, shift))
+	sheared := geom.Apply(sub.shear, v)
 	if t.Order == 1 {
-		p.variables[0], sheared = q[0], geom.Scale(q[0], sheared)
+		p.variables[0] = q[0]
+		sheared = geom.Scale(q[0], sheared)
 		for i := range 3 {
 			for j := range i + 1 {
-				d = geom.Add(d, geom.Scale(v[i]*v[j], f.curvature[packed(i, j)]))
+				d = geom.Add(d, geom.Scale(v[i]*v[j], sub.curvature[packed(i, j)]))
 			}
 		}
 	}
-	p.pose = geom.Pose{R: geom.Mul(geom.FromQuat(p.turn), t.Set.Centre.R), T: geom.Add(t.Set.Centre.T, geom.Add(d, sheared))}
+	p.pose = geom.Pose{R: geom.Mul(geom.FromQuat(p.turn), t.Centre.R), T: geom.Add(t.Centre.T, geom.Add(d, sheared))}
 	return p
 }
 
 // pointAt inverts that, with w ≥ 0.
 func pointAt(t *Task, pose geom.Pose) point {
 	var q geom.Quat
-	turn := geom.ToQuat(geom.Mul(pose.R, geom.Transpose(t.Set.Centre.R)))
-	for i, entry := range t.frame.turn {
+	turn := geom.ToQuat(geom.Mul(pose.R, geom.Transpose(t.Centre.R)))
+	for i, entry := range t.substitution.turn {
 		q[i%4] += entry * turn[i/4]
 	}
 	rest := geom.Sub(pose.T, newPoint(t, q, geom.Vec{}).pose.T)
-	return newPoint(t, q, geom.Apply(geom.Transpose(t.frame.axes), rest))
+	return newPoint(t, q, geom.Apply(geom.Transpose(t.substitution.axes), rest))
 }
 
 func (p point) moment(index int) float64 {
@@ -104,21 +107,25 @@ func quadraticForm(matrix []float64, e []float64) (sum float64) {
 
 // plainConstraints is what docs/method.md says that they are.
 func plainConstraints(t *Task, p point) [][]float64 {
-	s, v := t.Set, geom.Vec(p.turn[1:])
+	v := geom.Vec(p.turn[1:])
 	var faces, quadratics []float64
-	if s.Fit != nil {
+	switch s := t.set.(type) {
+	case *FitSet:
 		faces = []float64{float64(len(s.Points)) * geom.Transform(p.pose, geom.Centroid(s.Points))[2], t.capSquared - 4*geom.Dot(v, v)}
 		quadratics = []float64{s.Level - posetest.FitCost(s.Fit.Rows, p.pose)}
-	} else if t.Plain {
-		faces = []float64{1}
-	}
-	for i, radius := range s.Radii {
-		x := geom.Transform(p.pose, s.Points[i])
-		at := geom.Project(s.K, x)
-		du, dv := at[0]-s.Pixels[i][0], at[1]-s.Pixels[i][1]
-		faces = append(faces, x[2]*(radius+du), x[2]*(radius-du), x[2]*(radius+dv), x[2]*(radius-dv))
-		if s.Discs {
-			quadratics = append(quadratics, x[2]*x[2]*(radius*radius-du*du-dv*dv))
+	case *Boxes:
+		if t.Plain {
+			faces = []float64{1}
+		}
+		for _, keypoint := range s.Keypoints {
+			x := geom.Transform(p.pose, keypoint.Point)
+			at := geom.Project(s.K, x)
+			du, dv := at[0]-keypoint.Pixel[0], at[1]-keypoint.Pixel[1]
+			radius := keypoint.Radius
+			faces = append(faces, x[2]*(radius+du), x[2]*(radius-du), x[2]*(radius+dv), x[2]*(radius-dv))
+			if s.Discs {
+				quadratics = append(quadratics, x[2]*x[2]*(radius*radius-du*du-dv*dv))
+			}
 		}
 	}
 	all := [][]float64{faces}
@@ -126,8 +133,8 @@ func plainConstraints(t *Task, p point) [][]float64 {
 		all = append(all, quadratics)
 	}
 	if t.Order > 1 {
-		d := geom.Sub(p.pose.T, s.Centre.T)
-		all = append(all, []float64{p.turn[0]}, []float64{t.limit.level - quadraticForm(t.limit.h, append(d[:], 2*v[0], 2*v[1], 2*v[2]))}, faces)
+		d := geom.Sub(p.pose.T, t.Centre.T)
+		all = append(all, []float64{p.turn[0]}, []float64{t.limit.ceiling - quadraticForm(t.limit.h, append(d[:], 2*v[0], 2*v[1], 2*v[2]))}, faces)
 	}
 	return all
 }
@@ -151,13 +158,14 @@ func samples(t *testing.T, rng *rand.Rand, radius, off float64) (all []sample) {
 			if name == "plain" && order > 1 {
 				continue
 			}
-			set, region := Boxes(s.K, s.Points, s.Pixels, s.Radii, name == "discs"), s.Region(name == "discs")
+			var set Set = NewBoxes(s.K, s.Points, s.Pixels, s.Radii, name == "discs")
+			region := s.Region(name == "discs")
 			if name == "fit" {
-				set = fitOf(t, s)
-				region = posetest.FitRegion(s.Points, set.Fit.Rows, set.Level, set.Fit.Centre)
+				fit := fitOf(t, s)
+				set = fit
+				region = posetest.FitRegion(s.Points, fit.Fit.Rows, fit.Level, fit.Fit.Centre)
 			}
-			set.Centre = centre
-			task := raised(t, set, order)
+			task := raised(t, set, centre, order)
 			task.Plain = name == "plain"
 			all = append(all, sample{task, fmt.Sprint(name, " at order ", order), region})
 		}
@@ -166,7 +174,7 @@ func samples(t *testing.T, rng *rand.Rand, radius, off float64) (all []sample) {
 }
 
 // fitOf has more than 13 rows, and a constant in each.
-func fitOf(t *testing.T, s posetest.Scene) *Set {
+func fitOf(t *testing.T, s posetest.Scene) *FitSet {
 	t.Helper()
 	var rows []float64
 	for i, b := range s.Points {
@@ -176,13 +184,13 @@ func fitOf(t *testing.T, s posetest.Scene) *Set {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &Set{Points: s.Points, Fit: fit, Level: fit.Least + 10}
+	return &FitSet{Points: s.Points, Fit: fit, Level: fit.Least + 10}
 }
 
-func raised(t *testing.T, set *Set, order int) *Task {
+func raised(t *testing.T, set Set, centre geom.Pose, order int) *Task {
 	t.Helper()
-	task, err := NewTask(set)
-	if err == nil && set.Fit != nil {
+	task, err := NewTask(set, centre)
+	if err == nil {
 		_, err = task.Cap(t.Context())
 	}
 	for err == nil && task.Order < order {
@@ -222,16 +230,16 @@ func TestEachObjectiveIsItsPlainDefinition(t *testing.T) {
 	rng := posetest.Rand(6)
 	for _, s := range samples(t, rng, 4, 0.2) {
 		pose := geom.Pose{R: posetest.Rotation(rng), T: posetest.Gaussian(rng)}
-		p, e := pointAt(s.Task, pose), geom.Offset(s.Set.Centre, pose)
+		p := pointAt(s.Task, pose)
+		e := geom.Offset(s.Centre, pose)
 		sine := geom.Scale(p.turn[0], geom.Vec(e[3:]))
 		wanted := map[Objective][]float64{Joint: e[:], Translation: e[:3], Rotation: e[3:], Sine: sine[:]}
 		for objective, want := range wanted {
-			s.objective = objective
 			for i, x := range want {
 				for j, y := range want {
 					got := 0.0
-					for _, part := range p.parts(s.Task) {
-						got += p.form(part[i]) * p.form(part[j])
+					for _, summand := range p.summands(objective) {
+						got += p.form(summand[i]) * p.form(summand[j])
 					}
 					product := x * y
 					if objective == Joint && s.Order == 1 && i < 3 != (j < 3) {
@@ -246,10 +254,10 @@ func TestEachObjectiveIsItsPlainDefinition(t *testing.T) {
 	}
 }
 
-// The cap and the limit are not part of the set's definition: earlier proofs supply them.
+// The cap and the limit are not summand of the set's definition: earlier proofs supply them.
 func TestProvedConstraintsHoldOnTheWholeSetAndAreNearlyReached(t *testing.T) {
 	if testing.Short() {
-		t.Skip("too slow under emulation")
+		t.Skip("too slow for -short")
 	}
 	rng := posetest.Rand(7)
 	for _, s := range samples(t, rng, 0.5, 0) {
@@ -258,13 +266,13 @@ func TestProvedConstraintsHoldOnTheWholeSetAndAreNearlyReached(t *testing.T) {
 		}
 		measures := map[string]func(geom.Pose) float64{
 			"limit": func(pose geom.Pose) float64 {
-				e := geom.Offset(s.Set.Centre, pose)
-				return quadraticForm(s.limit.h, e[:]) / s.limit.level
+				e := geom.Offset(s.Centre, pose)
+				return quadraticForm(s.limit.h, e[:]) / s.limit.ceiling
 			},
 		}
-		if s.Set.Fit != nil {
+		if _, capped := s.set.(*FitSet); capped {
 			measures["cap"] = func(pose geom.Pose) float64 {
-				e := geom.Offset(s.Set.Centre, pose)
+				e := geom.Offset(s.Centre, pose)
 				return geom.Dot(geom.Vec(e[3:]), geom.Vec(e[3:])) / s.capSquared
 			}
 		}
@@ -273,8 +281,8 @@ func TestProvedConstraintsHoldOnTheWholeSetAndAreNearlyReached(t *testing.T) {
 			pose := s.region.Outermost(rng, s.region.Witnesses(rng, 1000), 3000, measure)
 			least := slices.Min(slices.Concat(pointAt(s.Task, pose).constraints()...))
 			t.Logf("%s: a pose reaches %.3f of the %s", s.name, measure(pose), name)
-			if level := measure(pose); level > 1 || level < 0.4 || least < -1e-9 {
-				t.Errorf("%s: a pose reaches %g of the %s, and its least constraint is %g", s.name, level, name, least)
+			if reached := measure(pose); reached > 1 || reached < 0.4 || least < -1e-9 {
+				t.Errorf("%s: a pose reaches %g of the %s, and its least constraint is %g", s.name, reached, name, least)
 			}
 		}
 	}

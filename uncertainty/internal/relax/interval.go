@@ -31,20 +31,22 @@ func addScaled(sum []interval, s interval, x []interval) {
 	}
 	// This is times and plus, with the two roundings bounded together.
 	sum = sum[:len(x)]
-	size, doubt := math.Abs(s.value)+s.radius, s.radius+epsilon*math.Abs(s.value)
+	size := math.Abs(s.value) + s.radius
+	spread := s.radius + epsilon*math.Abs(s.value)
 	if vector && len(x) > 0 {
-		addScaledVector(&sum[0], &x[0], len(x), s.value, size, doubt)
+		addScaledVector(&sum[0], &x[0], len(x), s.value, size, spread)
 		return
 	}
 	for i, b := range x {
 		v := sum[i].value + s.value*b.value
-		sum[i] = interval{v, sum[i].radius + size*b.radius + doubt*math.Abs(b.value) + epsilon*math.Abs(v)}
+		sum[i] = interval{v, sum[i].radius + size*b.radius + spread*math.Abs(b.value) + epsilon*math.Abs(v)}
 	}
 }
 
 // orthogonal encloses an exactly orthogonal matrix near m: its polar factor, which is within |m'm - I| of it.
 func orthogonal(m []float64) []interval {
-	n, defect := geom.Side(m), 0.0
+	n := geom.Side(m)
+	defect := 0.0
 	for i := range n {
 		row := 0.0
 		for j := range n {
@@ -87,7 +89,8 @@ func definite(m []interval, n int) bool {
 		}
 		row := factor[triangle(i):][:i+1]
 		for j := range row {
-			above, rest := factor[triangle(j):][:j+1], m[packed(i, j)].value*scale[i]*scale[j]
+			above := factor[triangle(j):][:j+1]
+			rest := m[packed(i, j)].value * scale[i] * scale[j]
 			for k, x := range above[:j] {
 				rest -= row[k] * x
 			}

@@ -7,4 +7,4 @@ import "golang.org/x/sys/cpu"
 var vector = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 //go:noescape
-func addScaledVector(sum, x *interval, n int, value, size, doubt float64)
+func addScaledVector(sum, x *interval, n int, value, size, spread float64)

@@ -2,9 +2,9 @@
 
 #include "textflag.h"
 
-// A register holds two intervals, or one for the last. Y0 is (s.value, size), Y1 (0, doubt) and Y2 (0, epsilon).
+// A register holds two intervals, or one for the last. Y0 is (s.value, size), Y1 (0, spread) and Y2 (0, epsilon).
 // Fused operations round less often than the plain ones, so the same radii cover them.
-#define STEP(s, doubt, epsilon, abs, b, v, size) \
+#define STEP(s, spread, epsilon, abs, b, v, size) \
 	VMOVUPD     (SI), b; \
 	VMOVUPD     (DI), v; \
 	VFMADD231PD s, b, v; \
@@ -12,11 +12,11 @@
 	VMOVDDUP    v, size; \
 	VANDPD      abs, b, b; \
 	VANDPD      abs, size, size; \
-	VFMADD231PD doubt, b, v; \
+	VFMADD231PD spread, b, v; \
 	VFMADD231PD epsilon, size, v; \
 	VMOVUPD     v, (DI)
 
-// func addScaledVector(sum, x *interval, n int, value, size, doubt float64)
+// func addScaledVector(sum, x *interval, n int, value, size, spread float64)
 TEXT ·addScaledVector(SB), NOSPLIT, $0-48
 	MOVQ         sum+0(FP), DI
 	MOVQ         x+8(FP), SI
@@ -25,7 +25,7 @@ TEXT ·addScaledVector(SB), NOSPLIT, $0-48
 	VBROADCASTSD value+24(FP), Y0
 	VBROADCASTSD size+32(FP), Y1
 	VUNPCKLPD    Y1, Y0, Y0
-	VBROADCASTSD doubt+40(FP), Y1
+	VBROADCASTSD spread+40(FP), Y1
 	VUNPCKLPD    Y1, Y7, Y1
 	MOVQ         $0x3CB0000000000000, AX // epsilon
 	VMOVQ        AX, X2

@@ -19,11 +19,11 @@ func MaxAngle(rotation geom.Mat) float64 {
 // proof has w on its mixed terms, which costs this factor and no more (docs/method.md).
 func JointFactor(maxAngle float64) float64 { return 2 / (1 + math.Cos(maxAngle/2)) * RoundUp }
 
-// A limit says that e'·h·e ≤ level on the set, for e = (d, ρ). It is order 1's bound, which the higher orders need.
+// A limit says that e'·h·e ≤ ceiling on the set, for e = (d, ρ). It is order 1's bound, which the higher orders need.
 // Without it the moments of d⁴ are free, no certificate is strictly inside its cone, and none would survive rounding.
 type limit struct {
-	h     []float64
-	level float64
+	h       []float64
+	ceiling float64
 }
 
 // Raise goes up one order. From order 1, it first proves the Joint objective if that has not been done.
@@ -45,10 +45,10 @@ func (t *Task) Raise(ctx context.Context) error {
 	return nil
 }
 
-// limitConstraint is level - e'·h·e.
+// limitConstraint is ceiling - e'·h·e.
 func (m *model) limitConstraint(l limit) []interval {
 	e := append(m.shift[:], m.doubled(m.turn[1:])...)
-	var level form
-	m.add(&level, exact(l.level), &m.one)
-	return m.quadratic(m.limit, &level, &m.one, e, m.combined(nil, l.h, e))
+	var ceiling form
+	m.add(&ceiling, exact(l.ceiling), &m.one)
+	return m.quadratic(m.limit, &ceiling, &m.one, e, m.combined(nil, l.h, e))
 }

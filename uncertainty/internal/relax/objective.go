@@ -34,57 +34,58 @@ const (
 	FreeRotationBall
 )
 
-// parts gives vectors of forms such that G is the sum of E[part·part'].
-func (m *model) parts(t *Task) [][]form {
-	switch t.objective {
+// summands gives vectors of forms x such that G is the sum of E[x·x'].
+func (m *model) summands(objective Objective) [][]form {
+	switch objective {
 	case Translation:
 		return [][]form{m.shift[:]}
 	case Rotation:
-		return m.rotationParts()
+		return m.rotationSummands()
 	case Sine:
 		return [][]form{m.doubled(m.squares[0][1:])}
 	case Matrix:
 		e := make([]form, 9)
 		for i := range e {
 			e[i] = m.rotation[i%3*3+i/3]
-			m.add(&e[i], m.centre[i%3*3+i/3].times(exact(-1)), &m.one)
+			m.add(&e[i], m.centreR[i%3*3+i/3].times(exact(-1)), &m.one)
 		}
 		return [][]form{append(e, m.shift[:]...)}
 	case Quaternion:
-		e, moved := make([]form, 4), m.turn
+		e := make([]form, 4)
+		moved := m.turn
 		m.add(&moved[0], exact(-1), &m.one)
-		for i, x := range orthogonal(RightProduct(t.Set.Centre.R)) {
+		for i, x := range orthogonal(RightProduct(m.centre.R)) {
 			m.add(&e[i/4], x, &moved[i%4])
 		}
 		return [][]form{append(e, m.shift[:]...)}
 	case TranslationBall:
 		return singly([][]form{m.shift[:]})
 	case RotationBall:
-		return singly(m.rotationParts())
+		return singly(m.rotationSummands())
 	case FreeTranslationBall:
 		return m.bordered(m.shift[:])
 	case FreeRotationBall:
 		return m.bordered(m.doubled(m.turn[1:]))
 	default:
-		parts := m.rotationParts()
-		for c, part := range parts {
-			parts[c] = append(make([]form, 3, 6), part...)
+		summands := m.rotationSummands()
+		for c, summand := range summands {
+			summands[c] = append(make([]form, 3, 6), summand...)
 		}
-		copy(parts[0], m.shift[:])
-		return parts
+		copy(summands[0], m.shift[:])
+		return summands
 	}
 }
 
-// rotationParts sums to ρ·ρ'. At order 1, v is no form, but v·v' is the sum of (q[c]·v)·(q[c]·v)'.
-func (m *model) rotationParts() [][]form {
+// rotationSummands sums to ρ·ρ'. At order 1, v is no form, but v·v' is the sum of (q[c]·v)·(q[c]·v)'.
+func (m *model) rotationSummands() [][]form {
 	if m.order > 1 {
 		return [][]form{m.doubled(m.turn[1:])}
 	}
-	parts := make([][]form, 4)
-	for c := range parts {
-		parts[c] = m.doubled(m.squares[c][1:])
+	summands := make([][]form, 4)
+	for c := range summands {
+		summands[c] = m.doubled(m.squares[c][1:])
 	}
-	return parts
+	return summands
 }
 
 func (m *model) doubled(forms []form) []form {
@@ -96,18 +97,19 @@ func (m *model) doubled(forms []form) []form {
 }
 
 func (m *model) bordered(x []form) [][]form {
-	parts := make([][]form, len(x))
-	for c := range parts {
-		parts[c] = make([]form, 1+len(x))
-		parts[c][0], parts[c][1+c] = x[c], m.one
+	summands := make([][]form, len(x))
+	for c := range summands {
+		summands[c] = make([]form, 1+len(x))
+		summands[c][0] = x[c]
+		summands[c][1+c] = m.one
 	}
-	return parts
+	return summands
 }
 
-func singly(parts [][]form) (each [][]form) {
-	for _, part := range parts {
-		for i := range part {
-			each = append(each, part[i:i+1])
+func singly(summands [][]form) (each [][]form) {
+	for _, summand := range summands {
+		for i := range summand {
+			each = append(each, summand[i:i+1])
 		}
 	}
 	return each
@@ -127,14 +129,14 @@ func RightProduct(r geom.Mat) []float64 {
 }
 
 // whitening is a lower triangular T for which T·G·T' is about I when the moments have these sizes.
-func (m *model) whitening(parts [][]form, sizes []float64) ([]float64, bool) {
-	n := len(parts[0])
+func (m *model) whitening(summands [][]form, sizes []float64) ([]float64, bool) {
+	n := len(summands[0])
 	t := make([]float64, n*n)
-	for _, part := range parts {
+	for _, summand := range summands {
 		for i := range n {
 			for j := range i + 1 {
 				for a := range m.width {
-					t[i*n+j] += part[i][a].value * part[j][a].value * sizes[m.times[a][a]]
+					t[i*n+j] += summand[i][a].value * summand[j][a].value * sizes[m.times[a][a]]
 				}
 			}
 		}
@@ -146,31 +148,34 @@ func (m *model) whitening(parts [][]form, sizes []float64) ([]float64, bool) {
 	return t, ok && lapack64.Trtri(factor)
 }
 
-// combined is matrix·part, in the memory of spare if that is large enough.
-func (m *model) combined(spare []form, matrix []float64, part []form) []form {
-	n := len(part)
+// combined is matrix·summand, in the memory of spare if that is large enough.
+func (m *model) combined(spare []form, matrix []float64, summand []form) []form {
+	n := len(summand)
 	result := slices.Grow(spare[:0], n)[:n]
 	clear(result)
 	for i, x := range matrix {
-		m.add(&result[i/n], exact(x), &part[i%n])
+		m.add(&result[i/n], exact(x), &summand[i%n])
 	}
 	return result
 }
 
 // volume is T·G·T' as the solver takes it.
-func (m *model) volume(parts [][]form, whitening []float64) [][]float64 {
-	n, moments := len(parts[0]), len(m.monomials)
-	entries, memory := make([][]float64, triangle(n)), make([]float64, triangle(n)*moments)
+func (m *model) volume(summands [][]form, whitening []float64) [][]float64 {
+	n := len(summands[0])
+	moments := len(m.monomials)
+	entries := make([][]float64, triangle(n))
+	memory := make([]float64, triangle(n)*moments)
 	for e := range entries {
 		entries[e] = memory[e*moments:][:moments]
 	}
-	var part []form
-	for _, plain := range parts {
-		part = m.combined(part, whitening, plain)
+	var summand []form
+	for _, plain := range summands {
+		summand = m.combined(summand, whitening, plain)
 		for i := range n {
 			for j := range i + 1 {
-				entry, right := entries[packed(i, j)], part[i][:m.width]
-				for a, x := range part[j][:m.width] {
+				entry := entries[packed(i, j)]
+				right := summand[i][:m.width]
+				for a, x := range summand[j][:m.width] {
 					if x.value == 0 {
 						continue
 					}

@@ -10,15 +10,16 @@ import (
 type Proof struct {
 	empty bool
 	n     int
-	h     []interval // T'·W·T / level, square
+	h     []interval // T'·W·T / constant, square
 }
 
-func newProof(whitening, w []float64, level float64) *Proof {
+func newProof(whitening, w []float64, constant float64) *Proof {
 	n := geom.Side(w)
-	p := &Proof{empty: level < 0, n: n, h: make([]interval, n*n)}
-	t, weighted := exactly(nil, whitening), make([]interval, n*n)
+	p := &Proof{empty: constant < 0, n: n, h: make([]interval, n*n)}
+	t := exactly(nil, whitening)
+	weighted := make([]interval, n*n)
 	for i, x := range w {
-		addScaled(weighted[i/n*n:], exact(x).times(interval{1 / level, epsilon / level}), t[i%n*n:][:n])
+		addScaled(weighted[i/n*n:], exact(x).times(interval{1 / constant, epsilon / constant}), t[i%n*n:][:n])
 	}
 	for i, x := range t {
 		addScaled(p.h[i%n*n:], x, weighted[i/n*n:][:n])
@@ -40,7 +41,8 @@ func (p *Proof) values() []float64 {
 // H is a verified matrix with e'He ≤ 1 on the set.
 func (p *Proof) H() ([]float64, bool) {
 	for _, allowance := range allowances {
-		h, spare := p.values(), make([]interval, triangle(p.n))
+		h := p.values()
+		spare := make([]interval, triangle(p.n))
 		for i := range h {
 			h[i] *= 1 - allowance
 			spare[packed(i/p.n, i%p.n)] = p.h[i].plus(exact(-h[i]))
@@ -55,25 +57,31 @@ func (p *Proof) H() ([]float64, bool) {
 // Shape is a verified shape matrix S for x = A·e, so that x'·inv(S)·x ≤ 1 on the set. A is given by its rows, which
 // may be off by a few roundoffs of their largest entry; nil means the identity.
 func (p *Proof) Shape(a [][]float64) ([]float64, bool) {
-	n, inverse := p.n, p.values()
-	doubt := 32 * epsilon
+	n := p.n
+	rounding := 32 * epsilon
 	if a == nil {
-		a, doubt = Select(n, 0, n), 0
+		a = Select(n, 0, n)
+		rounding = 0
 	}
+	inverse := p.values()
 	if !geom.InvertDefinite(inverse) {
 		return nil, false
 	}
 	// S ⪰ A·inv(H)·A' exactly when [H A'; A S] ⪰ 0.
 	k := len(a)
-	joined, least := make([]interval, triangle(n+k)), make([]float64, k*k)
+	joined := make([]interval, triangle(n+k))
+	least := make([]float64, k*k)
 	for i, x := range p.h {
 		joined[packed(i/n, i%n)] = x
 	}
 	for i, row := range a {
 		largest := max(slices.Max(row), -slices.Min(row))
 		for c, x := range row {
-			joined[packed(n+i, c)] = interval{x, doubt * largest}
-			for j := 0; j <= i && x != 0; j++ {
+			joined[packed(n+i, c)] = interval{x, rounding * largest}
+			if x == 0 {
+				continue
+			}
+			for j := range i + 1 {
 				for e, y := range a[j] {
 					least[i*k+j] += x * inverse[c*n+e] * y
 				}
@@ -85,7 +93,8 @@ func (p *Proof) Shape(a [][]float64) ([]float64, bool) {
 		for i := range k {
 			for j := range i + 1 {
 				x := least[i*k+j] * (1 + allowance)
-				shape[i*k+j], shape[j*k+i], joined[packed(n+i, n+j)] = x, x, exact(x)
+				shape[i*k+j], shape[j*k+i] = x, x
+				joined[packed(n+i, n+j)] = exact(x)
 			}
 		}
 		if definite(joined, n+k) {

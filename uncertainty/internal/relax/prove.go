@@ -11,30 +11,16 @@ import (
 
 type attempt struct{ width, gap float64 }
 
-// attempts are tried in turn until one ends in a proof. The width multiplies the frame's scale. The gap is in
-// log det: 1e-3 is 0.05% in volume. The later gaps give up volume for multipliers further inside their cones, which
+// attempts are tried in turn until one ends in a proof. The width multiplies the substitution's scale. The gap is
+// in log det: 1e-3 is 0.05% in volume. The later gaps give up volume for multipliers further inside their cones, which
 // sets that are nearly unbounded need.
 var attempts = []attempt{{1, 1e-3}, {4, 1e-3}, {1, 0.3}, {4, 3}, {1, 20}, {16, 100}}
 
-// Order 1 starts with one of these, which take fewer steps: the looser the relaxation, the wider. A fit set gives up
-// 0.1% of volume for that.
-var (
-	plainBoxes, tightBoxes = attempt{1.5, 1e-3}, attempt{0.6, 1e-3}
-	uncapped, capped       = attempt{1, 1e-2}, attempt{0.35, 1e-2}
-)
-
 func (t *Task) attempts() []attempt {
-	switch {
-	case t.Order > 1:
+	if t.Order > 1 {
 		return attempts
-	case t.Set.Fit == nil && t.Plain:
-		return append([]attempt{plainBoxes}, attempts...)
-	case t.Set.Fit == nil:
-		return append([]attempt{tightBoxes}, attempts...)
-	case t.capSquared == 0:
-		return append([]attempt{uncapped}, attempts...)
 	}
-	return append([]attempt{capped}, attempts...)
+	return append([]attempt{t.set.firstAttempt(t)}, attempts...)
 }
 
 const (
@@ -65,55 +51,67 @@ var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 // Prove solves for an objective and verifies the answer. If the context ends, the proof is of a larger ellipsoid, or
 // there is none.
 func (t *Task) Prove(ctx context.Context, objective Objective) (*Proof, error) {
+	return t.prove(ctx, objective, 0)
+}
+
+// prove may stop as soon as the duality gap is leastGap.
+func (t *Task) prove(ctx context.Context, objective Objective, leastGap float64) (*Proof, error) {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
-	t.objective = objective
-	proof, iterations, err := w.prove(ctx, t)
-	if t.Iterations += iterations; err == nil && proof.empty {
+	proof, err := w.prove(ctx, t, objective, leastGap)
+	if err != nil {
+		return nil, err
+	}
+	if proof.empty {
 		return nil, ErrEmpty
 	}
-	if err == nil && t.Order == 1 && objective == Joint {
+	if t.Order == 1 && objective == Joint {
 		t.firstJoint = proof
 	}
-	return proof, err
+	return proof, nil
 }
 
-func (w *workspace) prove(ctx context.Context, t *Task) (proof *Proof, iterations int, err error) {
+func (w *workspace) prove(ctx context.Context, t *Task, objective Objective, leastGap float64) (proof *Proof, err error) {
 	m := newModel(t)
-	parts := m.parts(t)
+	summands := m.summands(objective)
 	for _, attempt := range t.attempts() {
-		problem := m.problem(t.frame.sizes(m.ring, attempt.width))
-		whitening, ok := m.whitening(parts, problem.Scale)
+		problem := m.problem(t.substitution.sizes(m.ring, attempt.width))
+		whitening, ok := m.whitening(summands, problem.Scale)
 		if !ok {
-			return nil, iterations, errScaling
+			return nil, errScaling
 		}
-		problem.Volume, w.last.whitening, w.safe.whitening = m.volume(parts, whitening), whitening, whitening
+		problem.Volume = m.volume(summands, whitening)
+		w.last.whitening = whitening
+		w.safe.whitening = whitening
 		w.solver.Reset(problem)
-		proof, err = w.run(ctx, m, parts, max(attempt.gap, t.leastGap))
-		iterations += w.solver.Iterations()
+		proof, err = w.run(ctx, m, summands, max(attempt.gap, leastGap))
+		t.Iterations += w.solver.Iterations()
 		if err == nil {
-			return proof, iterations, nil
+			return proof, nil
 		}
 		if err := ctx.Err(); err != nil {
-			return nil, iterations, fmt.Errorf("stopped before a bound was verified: %w", err)
+			return nil, fmt.Errorf("stopped before a bound was verified: %w", err)
 		}
 	}
-	return nil, iterations, fmt.Errorf("no certificate could be verified: %w", err)
+	return nil, fmt.Errorf("no certificate could be verified: %w", err)
 }
 
-func (w *workspace) run(ctx context.Context, m *model, parts [][]form, finalGap float64) (*Proof, error) {
-	gap, haveSafe, polish := min(safeMultiple*finalGap, max(finalGap, 1)), false, 0
+func (w *workspace) run(ctx context.Context, m *model, summands [][]form, finalGap float64) (*Proof, error) {
+	gap := min(safeMultiple*finalGap, max(finalGap, 1))
+	haveSafe := false
+	polish := 0
 	for {
 		status := w.solver.Run(ctx, gap, aimShare*finalGap)
 		if status == solver.Solved && !haveSafe {
 			w.solver.Dual(&w.safe.Dual)
-			gap, haveSafe = finalGap, true
+			haveSafe = true
+			gap = finalGap
 			if !w.solver.Within(gap) {
 				continue
 			}
 		}
 		w.solver.Dual(&w.last.Dual)
-		proof, err := m.verify(parts, &w.last)
+		proof, err := m.verify(summands, &w.last)
 		switch {
 		case err == nil && proof.empty:
 			return proof, nil
@@ -122,7 +120,7 @@ func (w *workspace) run(ctx context.Context, m *model, parts [][]form, finalGap 
 		case err != nil && status == solver.Solved && polish < polishSteps:
 			polish++
 		case err != nil && haveSafe:
-			return m.verify(parts, &w.safe)
+			return m.verify(summands, &w.safe)
 		case status == solver.Stalled && !haveSafe:
 			return nil, errors.New("the solver stalled")
 		default:

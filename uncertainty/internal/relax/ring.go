@@ -90,7 +90,8 @@ func firstOrderRing() *ring {
 		r.one[squareAt+packed(i, i)] = exact(1)
 	}
 	r.moment = r.newTable(x, []monomial{0}, nil)
-	r.faces, r.rows = r.newTable(variables[:4], x, x), r.newTable(nil, x, x)
+	r.faces = r.newTable(variables[:4], x, x)
+	r.rows = r.newTable(nil, x, x)
 	r.quadratics = r.newTable([]monomial{0}, products(x, x), nil)
 	return r
 }
@@ -104,7 +105,8 @@ func higherOrderRing(order int) *ring {
 	r := newRing(order, upTo[2*order], 2*v3, map[monomial]float64{first: 2, 2 * first: -1, 2 * v1: -1, 2 * v2: -1})
 	x := append(generatorsFrom(0, 0), first+v1, first+v2, first+v3, first)
 	r.setGenerators(x)
-	r.one[0], r.q[0][0], r.q[0][uAt] = exact(1), exact(1), exact(-1)
+	r.one[0] = exact(1)
+	r.q[0][0], r.q[0][uAt] = exact(1), exact(-1) // ŵ = 1 - û
 	for i := range 3 {
 		r.q[1+i][linearAt+i] = exact(1)
 		r.qq[0][0][squareAt+packed(i, i)] = exact(-1)
@@ -152,7 +154,8 @@ func newRing(order int, monomials []monomial, lead monomial, relation map[monomi
 	for _, wanted := range []bool{false, true} {
 		for _, m := range slices.Sorted(slices.Values(monomials)) {
 			if tied(m) == wanted {
-				r.at[m], r.monomials = len(r.monomials), append(r.monomials, m)
+				r.at[m] = len(r.monomials)
+				r.monomials = append(r.monomials, m)
 			}
 		}
 	}

@@ -1,44 +1,22 @@
 package relax
 
 import (
-	"math"
+	"context"
 
 	"slue/internal/ground/geom"
-	"slue/internal/parts/boxes"
-	"slue/internal/parts/fitset"
-	"slue/uncertainty/pnp"
 )
 
-// Set is a set of poses, seen from a centre.
-type Set struct {
-	Points []geom.Vec
-	Centre geom.Pose
-
-	// Without a Fit, it is the poses that project each point to within its radius of its pixel.
-	K      geom.Mat
-	Pixels [][2]float64
-	Radii  []float64 // positive and finite
-	Discs  bool
-
-	// With one, it is those that cost at most Level, and put the points' centroid in front of the camera.
-	Fit   *fitset.Fit
-	Level float64
-}
-
-// Boxes is the set of the keypoints whose radii are finite. It has no centre yet.
-func Boxes(k geom.Mat, points []geom.Vec, pixels [][2]float64, radii []float64, discs bool) *Set {
-	s := &Set{K: k, Discs: discs}
-	for i, radius := range radii {
-		if !math.IsInf(radius, 1) {
-			s.Points = append(s.Points, points[i])
-			s.Pixels = append(s.Pixels, pixels[i])
-			s.Radii = append(s.Radii, radius)
-		}
-	}
-	return s
-}
-
-// PnP weighs each keypoint by the reciprocal of its radius.
-func (s *Set) PnP() pnp.Problem {
-	return pnp.Problem{K: s.K, Points: s.Points, Pixels: s.Pixels, Weights: boxes.Weights(s.Radii)}
+// Set is a kind of pose set: Boxes or a FitSet. It only describes the set. What has been proved of it lies in a Task,
+// so one set may serve several.
+type Set interface {
+	// substitution whitens the set, as seen from a centre.
+	substitution(centre geom.Pose) (substitution, error)
+	// faces are the set's constraints that are linear in the generators, as rows on a table of the model's.
+	faces(m *model, t *Task) (*table, []interval)
+	// quadratics are its other constraints, as rows on m.quadratics, or nil.
+	quadratics(m *model) []interval
+	// firstAttempt is the one that takes fewest steps at order 1: the looser the relaxation, the wider.
+	firstAttempt(t *Task) attempt
+	// proveCap is Task.Cap.
+	proveCap(ctx context.Context, t *Task) (float64, error)
 }

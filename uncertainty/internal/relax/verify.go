@@ -8,11 +8,11 @@ import (
 	"slue/solver"
 )
 
-// A certificate claims that on the unit sphere of q̂, for some level,
+// A certificate claims that on the unit sphere of q̂, for some constant,
 //
-//	Σ (T·part)'·W·(T·part) + Σ constraint·basis'·Z·basis + Σ λ·face·face = level,
+//	Σ (T·summand)'·W·(T·summand) + Σ constraint·basis'·Z·basis + Σ λ·face·face = constant,
 //
-// with W and every Z positive definite and every λ ≥ 0. On the set, the first sum is then at most the level.
+// with W and every Z positive definite and every λ ≥ 0. On the set, the first sum is then at most the constant.
 type certificate struct {
 	solver.Dual
 	whitening []float64 // T
@@ -24,9 +24,9 @@ var (
 )
 
 // verify checks a certificate against the model, in interval arithmetic. The solver had only a rounded copy of that, and
-// nothing is taken from it on trust, not even the level. A negative level proves that the set is empty.
-func (m *model) verify(parts [][]form, c *certificate) (*Proof, error) {
-	n := len(parts[0])
+// nothing is taken from it on trust, not even the constant. A negative constant proves that the set is empty.
+func (m *model) verify(summands [][]form, c *certificate) (*Proof, error) {
+	n := len(summands[0])
 	w := exactly(nil, c.W)
 	if !definite(w, n) {
 		return nil, errMultiplier
@@ -35,8 +35,8 @@ func (m *model) verify(parts [][]form, c *certificate) (*Proof, error) {
 	sum := make([]interval, len(m.monomials))
 	square := unpack(c.W, n)
 	var whitened, weighted []form
-	for _, part := range parts {
-		whitened = m.combined(whitened, c.whitening, part)
+	for _, summand := range summands {
+		whitened = m.combined(whitened, c.whitening, summand)
 		weighted = m.combined(weighted, square, whitened)
 		for i := range whitened {
 			m.addProduct(sum, &whitened[i], &weighted[i])
@@ -48,8 +48,11 @@ func (m *model) verify(parts [][]form, c *certificate) (*Proof, error) {
 			return nil, errMultiplier
 		}
 		f.addBlocks(sum, c.Blocks[i])
-		if f.pairs && !f.addPairs(sum, c.Pairs[i]) {
-			return nil, errMultiplier
+		if f.pairs {
+			if !nonNegative(c.Pairs[i]) {
+				return nil, errMultiplier
+			}
+			f.addPairs(sum, c.Pairs[i])
 		}
 	}
 	for i, tie := range m.ties {
@@ -58,11 +61,11 @@ func (m *model) verify(parts [][]form, c *certificate) (*Proof, error) {
 		}
 	}
 
-	level := math.Nextafter(sum[0].value+sum[0].radius, math.Inf(1))
-	if !geom.Finite(level) || level == 0 || !m.absorbs(c.Blocks[0], sum) {
+	constant := math.Nextafter(sum[0].value+sum[0].radius, math.Inf(1))
+	if !geom.Finite(constant) || constant == 0 || !m.absorbs(c.Blocks[0], sum) {
 		return nil, errResidual
 	}
-	return newProof(c.whitening, square, level), nil
+	return newProof(c.whitening, square, constant), nil
 }
 
 // absorbs subtracts the coefficient of each monomial but the constant from an entry of z that stands for that
@@ -75,7 +78,8 @@ func (m *model) absorbs(z []float64, sum []interval) bool {
 	places := make([]place, len(sum))
 	for i := range m.moment.size {
 		for j := range i + 1 {
-			at, room := m.moment.index[m.moment.product[packed(i, j)]][0], z[packed(i, i)]*z[packed(j, j)]
+			at := m.moment.index[m.moment.product[packed(i, j)]][0]
+			room := z[packed(i, i)] * z[packed(j, j)]
 			if room > places[at].room {
 				places[at] = place{i, j, room}
 			}
@@ -117,16 +121,13 @@ func (f *family) addBlocks(sum []interval, multipliers []float64) {
 	}
 }
 
-// addPairs reports whether every multiplier is non-negative.
-func (f *family) addPairs(sum []interval, multipliers []float64) bool {
+func (f *family) addPairs(sum []interval, multipliers []float64) {
 	width := len(f.table.generators)
-	partners, gram := make([]interval, width), make([]interval, width*width)
+	partners := make([]interval, width)
+	gram := make([]interval, width*width)
 	for rest := f.weights; len(rest) > 0; rest = rest[width:] {
 		clear(partners)
 		for other := rest[width:]; len(other) > 0; other = other[width:] {
-			if !(multipliers[0] >= 0) {
-				return false
-			}
 			addScaled(partners, exact(multipliers[0]), other[:width])
 			multipliers = multipliers[1:]
 		}
@@ -139,13 +140,22 @@ func (f *family) addPairs(sum []interval, multipliers []float64) bool {
 			sum[at] = sum[at].plus(gram[a*width+b])
 		}
 	}
+}
+
+func nonNegative(multipliers []float64) bool {
+	for _, multiplier := range multipliers {
+		if !(multiplier >= 0) {
+			return false
+		}
+	}
 	return true
 }
 
 func allDefinite(blocks []float64, n int) bool {
 	var block []interval
 	for ; len(blocks) > 0; blocks = blocks[triangle(n):] {
-		if block = exactly(block[:0], blocks[:triangle(n)]); !definite(block, n) {
+		block = exactly(block[:0], blocks[:triangle(n)])
+		if !definite(block, n) {
 			return false
 		}
 	}

@@ -6,12 +6,12 @@ import (
 	"slue/internal/ground/geom"
 )
 
-// A frame is a change of variables. It affects speed and rounding, but not what the relaxation proves.
+// A substitution is a change of variables. It affects speed and rounding, but not what the relaxation proves.
 //
 //	(w, v) = turn·q̂
 //	d = origin + axes·d̂ + shear·v̂                              above order 1
 //	d = origin + axes·d̂ + shear·ŵv̂ + curvature·(v̂v̂' packed)    at order 1
-type frame struct {
+type substitution struct {
 	turn      [16]float64
 	origin    geom.Vec
 	axes      geom.Mat
@@ -23,57 +23,57 @@ type frame struct {
 	extent geom.Vec
 }
 
-// The solver converges fastest from a distribution that is wider than its answer. These were tuned for fewest steps.
+// These shape the distribution that the solver starts from, and were tuned for fewest steps.
 const (
-	informationShare = 0.2
-	widestTurn       = 1.0 // radians
+	widestTurn = 1.0 // radians
 	// A relaxation's answer has heavy tails: a little weight on poses that are turned far. In that tail, v̂ is
 	// stretched until its largest entry is farTurn and its least is leastFarTurn, and d̂ is at least farShift·extent.
 	farTurn, leastFarTurn, farShift = 0.5, 0.2, 0.2
 )
 
-// newFrame whitens a set about a pose in it. The information is over a shift, and a turn about the object's point
-// pivot: about the centroid, the two are nearly independent. The caller sets the extent.
-func newFrame(centre, best geom.Pose, pivot geom.Vec, information [36]float64) (frame, bool) {
+// newSubstitution whitens a set about a pose in it. The information is over a shift, and a turn about the object's
+// point pivot: about the centroid, the two are nearly independent. The caller sets the extent.
+func newSubstitution(centre, best geom.Pose, pivot geom.Vec, information [36]float64) (substitution, bool) {
 	arm := geom.Apply(best.R, pivot)
 	for i := range 3 {
 		information[7*(3+i)] += 1 / (widestTurn * widestTurn)
 	}
 	covariance := information
 	if !geom.InvertDefinite(covariance[:]) {
-		return frame{}, false
+		return substitution{}, false
 	}
 	turns, turnAxes := geom.Eigen(geom.Block(covariance, 3, 3))
 	shifts, shiftAxes := geom.Eigen(geom.Block(information, 0, 0))
 	slope := geom.Mul(geom.Inverse(geom.Block(information, 0, 0)), geom.Block(information, 0, 3))
 
-	f := frame{origin: geom.Sub(best.T, centre.T), axes: shiftAxes}
+	sub := substitution{origin: geom.Sub(best.T, centre.T), axes: shiftAxes}
 	offset := geom.ToQuat(geom.Mul(best.R, geom.Transpose(centre.R)))
 	for row, x := range offset {
-		f.turn[4*row] = x
+		sub.turn[4*row] = x
 	}
 	for i := range 3 {
 		axis := geom.Column(turnAxes, i)
-		f.scale[i], f.scale[3+i] = math.Sqrt(turns[i])/2, 1/math.Sqrt(shifts[i])
+		sub.scale[i] = math.Sqrt(turns[i]) / 2
+		sub.scale[3+i] = 1 / math.Sqrt(shifts[i])
 		for row, x := range geom.QuatMul(geom.Quat{0, axis[0], axis[1], axis[2]}, offset) {
-			f.turn[4*row+1+i] = x
+			sub.turn[4*row+1+i] = x
 		}
 		// The origin swings round the centroid by -2(w·v × arm + v × (v × arm)).
 		for row, x := range geom.Add(geom.Apply(slope, axis), geom.Cross(axis, arm)) {
-			f.shear[3*row+i] = -2 * x
+			sub.shear[3*row+i] = -2 * x
 		}
 		for j := range 3 {
 			swing := geom.Cross(axis, geom.Cross(geom.Column(turnAxes, j), arm))
-			f.curvature[packed(i, j)] = geom.Sub(f.curvature[packed(i, j)], geom.Scale(2, swing))
+			sub.curvature[packed(i, j)] = geom.Sub(sub.curvature[packed(i, j)], geom.Scale(2, swing))
 		}
 	}
-	return f, geom.Finite(f.scale[:]...)
+	return sub, geom.Finite(sub.scale[:]...)
 }
 
-// sizes is a guess at each moment, for variables that are width times as large as the frame expects.
-func (f *frame) sizes(r *ring, width float64) []float64 {
+// sizes is a guess at each moment, for variables that are width times as large as the substitution expects.
+func (sub *substitution) sizes(r *ring, width float64) []float64 {
 	size := [len(variables)]float64{1}
-	for i, x := range f.scale {
+	for i, x := range sub.scale {
 		size[1+i] = width * x
 	}
 	for i := range 3 {
@@ -85,17 +85,20 @@ func (f *frame) sizes(r *ring, width float64) []float64 {
 		// Here d̂ also carries the swing that order 1 takes out.
 		for i := range 3 {
 			for j := range i + 1 {
-				for k, x := range geom.Apply(geom.Transpose(f.axes), f.curvature[packed(i, j)]) {
+				for k, x := range geom.Apply(geom.Transpose(sub.axes), sub.curvature[packed(i, j)]) {
 					size[4+k] = math.Hypot(size[4+k], x*v[i]*v[j])
 				}
 			}
 		}
 	}
-	far, stretch := size, max(1, farTurn/max(size[1], size[2], size[3]))
-	for k, extent := range f.extent {
-		far[1+k], far[4+k] = max(stretch*size[1+k], leastFarTurn), max(stretch*size[4+k], width*farShift*extent)
+	far := size
+	stretch := max(1, farTurn/max(size[1], size[2], size[3]))
+	for k, extent := range sub.extent {
+		far[1+k] = max(stretch*size[1+k], leastFarTurn)
+		far[4+k] = max(stretch*size[4+k], width*farShift*extent)
 	}
-	if v := geom.Vec(far[1:4]); r.order > 1 {
+	if r.order > 1 {
+		v := geom.Vec(far[1:4])
 		far[0] = geom.Dot(v, v) / 2
 	}
 	weight := math.Pow(stretch, -float64(2*r.order))
