@@ -46,7 +46,7 @@ type Message struct {
 	Data  []byte
 }
 
-// storage is one file of a bag.
+// storage reads one file, in its format.
 type storage interface {
 	topics() ([]Topic, error)
 	read(wanted func(Topic) bool, visit func(Message) error) error
@@ -56,10 +56,36 @@ type storage interface {
 // Bag is an open bag.
 type Bag struct {
 	Topics []Topic
-	paths  []string
-	files  []storage
-	// faults holds, for each file, why it could not be opened.
-	faults []error
+	splits []split
+}
+
+// A split is one of a bag's files.
+type split struct {
+	path string
+	// storage is nil if the file could not be opened.
+	storage storage
+	// fault is why not, or why its topics could not all be listed.
+	fault error
+}
+
+func openSplit(path string) (split, []Topic) {
+	s := split{path: path}
+	s.storage, s.fault = openStorage(path)
+	if s.fault != nil {
+		return s, nil
+	}
+	var topics []Topic
+	topics, s.fault = s.storage.topics()
+	return s, topics
+}
+
+// read visits all that can be read, in spite of a fault.
+func (s split) read(topics []Topic, visit func(Message) error) error {
+	if s.storage == nil {
+		return s.fault
+	}
+	wanted := func(t Topic) bool { return slices.Contains(topics, t) }
+	return cmp.Or(s.storage.read(wanted, visit), s.fault)
 }
 
 // Open takes a bag's folder, its metadata.yaml, or one file.
@@ -68,22 +94,18 @@ func Open(path string) (*Bag, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Bag{paths: paths}
+	b := &Bag{}
 	for _, path := range paths {
-		file, err := openStorage(path)
-		var topics []Topic
-		if err == nil {
-			topics, err = file.topics()
-		}
-		b.files, b.faults = append(b.files, file), append(b.faults, err)
-		// A recorder that was killed may leave its last file empty or missing.
-		if err != nil && (len(b.Topics) == 0 && len(topics) == 0 || errors.Is(err, ErrROS1)) {
-			return nil, errors.Join(fmt.Errorf("%s: %w", path, err), b.Close())
-		}
+		s, topics := openSplit(path)
+		b.splits = append(b.splits, s)
 		for _, topic := range topics {
 			if !slices.Contains(b.Topics, topic) {
 				b.Topics = append(b.Topics, topic)
 			}
+		}
+		// A recorder that was killed may leave its last file empty or missing.
+		if s.fault != nil && (len(b.Topics) == 0 || errors.Is(s.fault, ErrROS1)) {
+			return nil, errors.Join(fmt.Errorf("%s: %w", path, s.fault), b.Close())
 		}
 	}
 	slices.SortFunc(b.Topics, func(a, b Topic) int { return cmp.Compare(a.Name, b.Name) })
@@ -92,9 +114,9 @@ func Open(path string) (*Bag, error) {
 
 // Close frees the files.
 func (b *Bag) Close() (err error) {
-	for _, file := range b.files {
-		if file != nil {
-			err = errors.Join(err, file.Close())
+	for _, s := range b.splits {
+		if s.storage != nil {
+			err = errors.Join(err, s.storage.Close())
 		}
 	}
 	return err
@@ -108,33 +130,48 @@ func (b *Bag) Read(topics []Topic, visit func(Message) error) error {
 		return err
 	}
 	defer decoder.Close()
+	messages := unpacker{decoder: decoder}
 	var stop, damage error
-	var plain []byte
-	for i, file := range b.files {
-		err := b.faults[i]
-		if file != nil {
-			err = cmp.Or(file.read(func(t Topic) bool { return slices.Contains(topics, t) }, func(m Message) error {
-				// No CDR message starts with this, so it marks per-message compression even without metadata.
-				if bytes.HasPrefix(m.Data, zstdMagic) {
-					var err error
-					if plain, err = decoder.DecodeAll(m.Data, plain[:0]); errors.Is(err, zstd.ErrDecoderSizeExceeded) || errors.Is(err, zstd.ErrWindowSizeExceeded) {
-						return errTooLarge
-					} else if err == nil {
-						m.Data = plain
-					}
-				}
-				stop = visit(m)
-				return stop
-			}), err)
-		}
+	for _, s := range b.splits {
+		err := s.read(topics, func(m Message) error {
+			data, err := messages.unpack(m.Data)
+			if err != nil {
+				return err
+			}
+			stop = visit(Message{m.Topic, data})
+			return stop
+		})
 		if stop != nil {
 			return stop
 		}
 		if err != nil {
-			damage = errors.Join(damage, fmt.Errorf("%s: %w", b.paths[i], asDamage(err)))
+			damage = errors.Join(damage, fmt.Errorf("%s: %w", s.path, asDamage(err)))
 		}
 	}
 	return damage
+}
+
+// An unpacker decompresses single messages, into one buffer.
+type unpacker struct {
+	decoder *zstd.Decoder
+	plain   []byte
+}
+
+// unpack leaves a message as it is if it is not compressed, or is damaged: that spoils only itself.
+func (u *unpacker) unpack(data []byte) ([]byte, error) {
+	// No CDR message starts with this, so it marks per-message compression even without metadata.
+	if !bytes.HasPrefix(data, zstdMagic) {
+		return data, nil
+	}
+	var err error
+	u.plain, err = u.decoder.DecodeAll(data, u.plain[:0])
+	switch {
+	case err == nil:
+		return u.plain, nil
+	case errors.Is(err, zstd.ErrDecoderSizeExceeded), errors.Is(err, zstd.ErrWindowSizeExceeded):
+		return nil, errTooLarge
+	}
+	return data, nil
 }
 
 func asDamage(err error) error {

@@ -25,17 +25,17 @@ func must(t testing.TB, err error) {
 	}
 }
 
-func write(t *testing.T, path string, frames ...string) {
+func write(t *testing.T, path string, names ...string) {
 	t.Helper()
 	w, err := Create(path)
 	must(t, err)
-	for i, frame := range frames {
-		must(t, w.Write("/header", time.Duration(i), wire.Header{FrameID: frame}))
+	for i, name := range names {
+		must(t, w.Write("/header", time.Duration(i), wire.Header{FrameID: name}))
 	}
 	must(t, w.Commit())
 }
 
-func readAll(path string) (frames []string, err error) {
+func readAll(path string) (names []string, err error) {
 	bag, err := Open(path)
 	if err != nil {
 		return nil, err
@@ -44,10 +44,10 @@ func readAll(path string) (frames []string, err error) {
 	err = bag.Read(bag.Topics, func(m Message) error {
 		var h wire.Header
 		err := wire.Unmarshal(m.Data, &h)
-		frames = append(frames, h.FrameID)
+		names = append(names, h.FrameID)
 		return err
 	})
-	return frames, err
+	return names, err
 }
 
 func TestSplitsAreReadByNumberOrAsListed(t *testing.T) {
@@ -97,7 +97,8 @@ func foreignWith(t testing.TB, options mcap.WriterOptions, encoding string) []by
 
 func TestEveryCutGivesTheWholeMessagesBeforeItAndSaysSo(t *testing.T) {
 	for _, compression := range []mcap.CompressionFormat{mcap.CompressionNone, mcap.CompressionZSTD, mcap.CompressionLZ4} {
-		whole, before := foreign(t, compression, "cdr"), 0
+		whole := foreign(t, compression, "cdr")
+		before := 0
 		for cut := len(mcapMagic); cut <= len(whole); cut += 7 {
 			count := 0
 			err := scanMCAP(bytes.NewReader(whole[:cut]), func(t Topic) bool { return t.Type == "std_msgs/msg/Header" }, func(m Message) error {

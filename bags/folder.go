@@ -82,7 +82,8 @@ func listedFiles(text []byte) ([]string, error) {
 	}
 	// Old versions put the folder's own name in front. Dropping it also keeps a bag from naming files elsewhere.
 	for i, name := range metadata.Bag.Paths {
-		if name = path.Base(strings.ReplaceAll(name, `\`, "/")); strings.Trim(name, "./") == "" {
+		name = path.Base(strings.ReplaceAll(name, `\`, "/"))
+		if strings.Trim(name, "./") == "" {
 			return nil, fmt.Errorf("relative_file_paths[%d] names no file", i)
 		}
 		metadata.Bag.Paths[i] = name

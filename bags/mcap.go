@@ -16,7 +16,8 @@ type mcapFile string
 func (mcapFile) Close() error { return nil }
 
 func (f mcapFile) topics() (topics []Topic, err error) {
-	if topics = summaryTopics(string(f)); topics == nil {
+	topics = summaryTopics(string(f))
+	if topics == nil {
 		err = f.read(func(t Topic) bool {
 			if !slices.Contains(topics, t) {
 				topics = append(topics, t)
@@ -90,7 +91,8 @@ func (s *mcapScanner) next() (m Message, err error) {
 	if err != nil {
 		return m, err
 	}
-	switch s.record = record; token {
+	s.record = record
+	switch token {
 	case mcap.TokenSchema:
 		schema, err := mcap.ParseSchema(record)
 		if err != nil {

@@ -58,7 +58,8 @@ func openSQLite(path string, stream *bufio.Reader, compressed bool) (f *sqliteFi
 	if log, err := os.Stat(path + "-wal"); err == nil && log.Size() > 0 {
 		query = "mode=ro"
 	}
-	if path, err = filepath.Abs(path); err == nil {
+	path, err = filepath.Abs(path)
+	if err == nil {
 		f.db, err = sql.Open("sqlite3", (&url.URL{Scheme: "file", Path: path, RawQuery: query}).String())
 	}
 	if err != nil {

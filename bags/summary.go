@@ -28,7 +28,10 @@ func summaryTopics(path string) (topics []Topic) {
 	s := summary{schemas: map[uint16]string{0: ""}}
 	for {
 		token, record, err := lexer.Next(nil)
-		if err != nil || s.add(token, record) != nil {
+		if err != nil {
+			return nil
+		}
+		if err := s.add(token, record); err != nil {
 			return nil
 		}
 		if token == mcap.TokenFooter {

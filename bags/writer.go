@@ -31,7 +31,8 @@ type Writer struct {
 func Create(path string) (*Writer, error) {
 	w := &Writer{file: path, channels: map[string]uint16{}}
 	if !strings.HasSuffix(path, ".mcap") {
-		w.folder, w.file = path, filepath.Join(path, filepath.Base(path)+"_0.mcap")
+		w.folder = path
+		w.file = filepath.Join(path, filepath.Base(path)+"_0.mcap")
 	}
 	if info, err := os.Stat(w.file); err == nil && info.Size() > 0 || w.folder != "" && Holds(w.folder) {
 		return nil, fmt.Errorf("%s already holds a bag; remove it, or choose another name", path)
@@ -59,7 +60,8 @@ func (w *Writer) Write(topic string, stamp time.Duration, message any) error {
 	id, known := w.channels[topic]
 	if !known {
 		id = uint16(len(w.topics))
-		w.channels[topic], w.topics = id, append(w.topics, Topic{topic, wire.TypeName(message), "cdr"})
+		w.channels[topic] = id
+		w.topics = append(w.topics, Topic{topic, wire.TypeName(message), "cdr"})
 		if err := errors.Join(
 			w.mcap.WriteSchema(&mcap.Schema{ID: id + 1, Name: wire.TypeName(message), Encoding: "ros2msg", Data: []byte(wire.Schema(message))}),
 			w.mcap.WriteChannel(&mcap.Channel{ID: id, SchemaID: id + 1, Topic: topic, MessageEncoding: "cdr", Metadata: map[string]string{"offered_qos_profiles": ""}}),
@@ -74,8 +76,10 @@ func (w *Writer) Write(topic string, stamp time.Duration, message any) error {
 // metadata is in version 5, which every rosbag2 since Humble reads.
 func (w *Writer) metadata() map[string]any {
 	type object = map[string]any
-	s, name := w.mcap.Statistics, filepath.Base(w.file)
-	start, duration := object{"nanoseconds_since_epoch": s.MessageStartTime}, object{"nanoseconds": s.MessageEndTime - s.MessageStartTime}
+	s := w.mcap.Statistics
+	name := filepath.Base(w.file)
+	start := object{"nanoseconds_since_epoch": s.MessageStartTime}
+	duration := object{"nanoseconds": s.MessageEndTime - s.MessageStartTime}
 	topics := []object{}
 	for id, t := range w.topics {
 		topics = append(topics, object{

@@ -1,7 +1,7 @@
 // Package camera maps between a real camera's pixels and those of an ideal pinhole.
 //
 // Pixel centres lie at whole coordinates. Matrices are flat and row-major. The ideal pinhole has the axes of the
-// image's frame, whether the image is raw or rectified.
+// image's TF frame, whether the image is raw or rectified.
 package camera
 
 import (
@@ -30,28 +30,32 @@ type Region struct{ X, Y, Width, Height int }
 type Camera struct {
 	// K is the ideal pinhole, in the image's pixels.
 	K [9]float64
-	// Origin is the pinhole's position in the image's frame. It is zero but for a stereo pair's rectified second camera.
+	// Origin is the pinhole's position in the image's TF frame. It is zero but for a stereo pair's rectified second camera.
 	Origin [3]float64
 	// Rectified says whether P describes the image, rather than K and D.
 	Rectified bool
 
 	width, height int
 	lens          lens
-	// distortion is the lens as the info gave it, in an array so that cameras can be compared.
-	model        string
-	distortion   [14]float64
-	coefficients int
-	rectify      geom.Mat
-	// misfit is why K does not fit the info's own size. Where it has none, fitEach holds K against each image.
-	misfit  error
-	fitEach bool
+	stated        statedLens
+	rectify       geom.Mat
+	// wrongSize is why K does not suit the info's own size. Where it has none, checksEach holds K against each image.
+	wrongSize  error
+	checksEach bool
+}
+
+// statedLens is the lens as the info gave it. Its coefficients are in an array, so that cameras can be compared.
+type statedLens struct {
+	model string
+	d     [14]float64
+	count int
 }
 
 // Options say what a CameraInfo does not.
 type Options struct {
 	// Rectified says that P describes the images, rather than K and D. An info that has only P implies it.
 	Rectified bool
-	// ApplyR takes a rectified pixel to be P·(R·x, 1), for an image whose frame has the raw camera's axes.
+	// ApplyR takes a rectified pixel to be P·(R·x, 1), for an image whose TF frame has the raw camera's axes.
 	// Without it the pixel is P·(x, 1), as in ROS.
 	ApplyR bool
 	// Cropped insists on a principal point that is far from the image's middle.
@@ -75,21 +79,19 @@ func NewWith(info Info, o Options) (*Camera, error) {
 	var err error
 	if c.Rectified {
 		err = c.useProjection(info, o.ApplyR)
-	} else if err = checkPinhole("K", c.K); err == nil {
-		c.model = info.Model
-		c.coefficients = copy(c.distortion[:], info.D)
-		c.lens, err = newLens(info.Model, info.D)
+	} else {
+		err = c.useLens(info)
 	}
 	if err != nil {
 		return nil, err
 	}
 	if !o.Cropped && info.Width > 0 && info.Height > 0 {
-		c.misfit = checkFit(c.K, info.Width, info.Height)
+		c.wrongSize = checkPrincipalPoint(c.K, info.Width, info.Height)
 	}
 	if err := c.crop(info); err != nil {
 		return nil, err
 	}
-	c.fitEach = c.width == 0 && c.height == 0 && !o.Cropped
+	c.checksEach = c.width == 0 && c.height == 0 && !o.Cropped
 	return c, nil
 }
 
@@ -98,6 +100,16 @@ func checkPinhole(name string, k geom.Mat) error {
 		return fmt.Errorf("the camera's %s is %v, and must be [fx 0 cx 0 fy cy 0 0 1] with positive fx and fy", name, k)
 	}
 	return nil
+}
+
+func (c *Camera) useLens(info Info) (err error) {
+	if err := checkPinhole("K", c.K); err != nil {
+		return err
+	}
+	c.stated.model = info.Model
+	c.stated.count = copy(c.stated.d[:], info.D)
+	c.lens, err = newLens(info.Model, info.D)
+	return err
 }
 
 func (c *Camera) useProjection(info Info, applyR bool) error {
@@ -110,10 +122,11 @@ func (c *Camera) useProjection(info Info, applyR bool) error {
 		return err
 	}
 	if applyR && info.R != (geom.Mat{}) {
-		var ok bool
-		if c.rectify, ok = geom.NearestRotation(info.R); !ok {
+		r, ok := geom.NearestRotation(info.R)
+		if !ok {
 			return errors.New("the camera's R is not a rotation")
 		}
+		c.rectify = r
 	}
 	c.Origin = geom.Sub(geom.Vec{}, geom.Apply(geom.Inverse(geom.Mul(c.K, c.rectify)), geom.Vec{p[3], p[7], p[11]}))
 	if !geom.Finite(c.Origin[:]...) {
@@ -146,19 +159,19 @@ func (c *Camera) Size() (width, height int) { return c.width, c.height }
 
 // Distortion is the lens, as the info named it. Rectified images have none.
 func (c *Camera) Distortion() (model string, d []float64) {
-	return c.model, slices.Clone(c.distortion[:c.coefficients])
+	return c.stated.model, slices.Clone(c.stated.d[:c.stated.count])
 }
 
 // CheckSize refuses an image that the camera does not describe: one of another size than the info's, or one that K
 // was not made for.
 func (c *Camera) CheckSize(width, height int) error {
 	switch {
-	case c.fitEach:
-		return checkFit(c.K, width, height)
+	case c.checksEach:
+		return checkPrincipalPoint(c.K, width, height)
 	case (c.width != 0 || c.height != 0) && (width != c.width || height != c.height):
 		return fmt.Errorf("the image is %dx%d, but the camera info is for %dx%d; use a calibration for this size", width, height, c.width, c.height)
 	}
-	return c.misfit
+	return c.wrongSize
 }
 
 // Reading says how the info was read, for a log. It follows the words "taking images as".
@@ -200,6 +213,6 @@ func (c *Camera) Distort(ideal [2]float64) ([2]float64, bool) {
 	at := c.normalise(ideal)
 	ray := geom.Apply(c.rectify, geom.Vec{at[0], at[1], 1})
 	at = geom.Project(geom.Identity, ray)
-	seen := c.lens.distort(at)
-	return geom.Project(c.K, geom.Vec{seen[0], seen[1], 1}), ray[2] > 0 && c.lens.unfolded(at)
+	distorted := c.lens.distort(at)
+	return geom.Project(c.K, geom.Vec{distorted[0], distorted[1], 1}), ray[2] > 0 && c.lens.unfolded(at)
 }

@@ -26,7 +26,8 @@ func TestUndistortInvertsDistort(t *testing.T) {
 		info := vga
 		info.Model = rapid.SampledFrom([]string{"plumb_bob", "rational_polynomial", "equidistant"}).Draw(t, "model")
 		info.D = rapid.SliceOfN(rapid.Float64Range(-0.01, 0.01), 14, 14).Draw(t, "D")
-		if info.D[0] = rapid.Float64Range(-0.15, 0.3).Draw(t, "k1"); info.Model == "equidistant" {
+		info.D[0] = rapid.Float64Range(-0.15, 0.3).Draw(t, "k1")
+		if info.Model == "equidistant" {
 			info.D = info.D[:4]
 		}
 		c, err := New(info, false)
@@ -34,21 +35,23 @@ func TestUndistortInvertsDistort(t *testing.T) {
 			t.Fatal(err)
 		}
 		ideal := [2]float64{rapid.Float64Range(0, 640).Draw(t, "u"), rapid.Float64Range(0, 480).Draw(t, "v")}
-		seen, okThere := c.Distort(ideal)
-		if back, okBack := c.Undistort(seen); !okThere || !okBack || apart(back, ideal) > 1e-6 {
-			t.Fatalf("%v went to %v and came back as %v", ideal, seen, back)
+		distorted, okThere := c.Distort(ideal)
+		if back, okBack := c.Undistort(distorted); !okThere || !okBack || apart(back, ideal) > 1e-6 {
+			t.Fatalf("%v went to %v and came back as %v", ideal, distorted, back)
 		}
 	})
 }
 
 func TestALensThatIsTakenForMildHasNoFold(t *testing.T) {
-	rng, mild, folded := rand.New(rand.NewPCG(1, 1)), 0, 0
+	rng := rand.New(rand.NewPCG(1, 1))
+	mild, folded := 0, 0
 	for range 20000 {
 		d := make([]float64, 14)
 		for range 2 {
 			d[rng.IntN(len(d))] = rng.NormFloat64() / 2
 		}
-		l, at := newRational(d), [2]float64{rng.NormFloat64(), rng.NormFloat64()}
+		l := newRational(d)
+		at := [2]float64{rng.NormFloat64(), rng.NormFloat64()}
 		switch unfolded := outwards(l.distort, at); {
 		case l.mild(at) && !unfolded:
 			t.Fatalf("%v folds before %v", d, at)
@@ -77,7 +80,8 @@ func TestNothingIsMappedBeyondAFold(t *testing.T) {
 
 func TestRegionThenBinning(t *testing.T) {
 	info := vga
-	info.ROI, info.BinningX, info.BinningY = Region{22, 38, 400, 300}, 2, 0
+	info.ROI = Region{22, 38, 400, 300}
+	info.BinningX, info.BinningY = 2, 0
 	c, err := New(info, false)
 	if err != nil || c.K != [9]float64{200, 0, 150, 0, 410, 200, 0, 0, 1} || c.CheckSize(200, 300) != nil {
 		t.Fatalf("%+v, %v", c, err)
@@ -89,7 +93,8 @@ func TestRegionThenBinning(t *testing.T) {
 
 func TestARectifiedPixelIsPTimesXAndRIsAnOption(t *testing.T) {
 	info := vga
-	info.D, info.R = []float64{-0.3, 0.1, 0, 0}, geom.Exp(geom.Vec{0.02, -0.03, 0.01})
+	info.D = []float64{-0.3, 0.1, 0, 0}
+	info.R = geom.Exp(geom.Vec{0.02, -0.03, 0.01})
 	info.P = [12]float64{380, 0, 330, -380 * 0.12, 0, 380, 235, 0, 0, 0, 1, 0}
 	x := geom.Vec{0.3, -0.2, 1.5}
 	for applyR, r := range map[bool]geom.Vec{false: x, true: geom.Apply(info.R, x)} {
@@ -116,8 +121,8 @@ func TestEquidistantWithoutCoefficientsIsAFisheyeAndSaysSo(t *testing.T) {
 	info := vga
 	info.Model, info.D = "equidistant", make([]float64, 4)
 	c, _ := New(info, false)
-	if seen, _ := c.Distort([2]float64{322 + 400, 238}); apart(seen, [2]float64{322 + 400*math.Pi/4, 238}) > 1e-9 {
-		t.Errorf("a ray at 45° is seen at %v", seen)
+	if distorted, _ := c.Distort([2]float64{322 + 400, 238}); apart(distorted, [2]float64{322 + 400*math.Pi/4, 238}) > 1e-9 {
+		t.Errorf("a ray at 45° is seen at %v", distorted)
 	}
 	if !strings.Contains(c.Reading(), "fisheye") {
 		t.Error(c.Reading())
@@ -129,8 +134,8 @@ func TestModifiedBrownConradyAppliesItsTangentialPartLast(t *testing.T) {
 	info.Model, info.D = "Modified Brown Conrady", []float64{-0.4, 0, 0, 0.01, 0}
 	c, _ := New(info, false)
 	// x = 0.5 shrinks to 0.45, and then gains p2 (0.5² + 2 · 0.45²).
-	if seen, _ := c.Distort([2]float64{322 + 400*0.5, 238}); apart(seen, [2]float64{322 + 400*0.45655, 238}) > 1e-9 {
-		t.Error(seen)
+	if distorted, _ := c.Distort([2]float64{322 + 400*0.5, 238}); apart(distorted, [2]float64{322 + 400*0.45655, 238}) > 1e-9 {
+		t.Error(distorted)
 	}
 }
 

@@ -14,13 +14,15 @@ var otherModel = regexp.MustCompile(`^(ds|mei|e?ucm|fov|atan|kb\d)$|omni|fisheye
 
 // model is the lens model that the file names, and is empty if it names none.
 func (f fields) model() (model string, err error) {
-	var named []entry
+	// A naming is a key, and the model that it stands for.
+	type naming struct{ key, model string }
+	var named []naming
 	for _, e := range slices.Concat(f[roleModel], f[roleKind]) {
 		name := strings.TrimSpace(fmt.Sprint(e.value))
 		switch family := familyOf(name); {
 		case name == "", e.role() != roleModel && family == modelPinhole: // Kalibr's pinhole may have any distortion
 		case family != "":
-			named = append(named, entry{e.key, name})
+			named = append(named, naming{e.key, name})
 		case e.role() == roleModel, otherModel.MatchString(plain(name)):
 			return "", fmt.Errorf("%.60s: %w", e.key, unknownModel(name))
 		case !f.has(roleModel):
@@ -30,18 +32,18 @@ func (f fields) model() (model string, err error) {
 	for _, e := range f[roleFisheye] {
 		switch plain(fmt.Sprint(e.value)) {
 		case "1", "true", "yes", "on":
-			named = append(named, entry{e.key, modelEquidistant})
+			named = append(named, naming{e.key, modelEquidistant})
 		case "0", "false", "no", "off":
-			if len(named) == 0 || familyOf(named[0].value.(string)) == modelEquidistant {
-				named = append(named, entry{e.key, modelPlumbBob})
+			if len(named) == 0 || familyOf(named[0].model) == modelEquidistant {
+				named = append(named, naming{e.key, modelPlumbBob})
 			}
 		default:
 			return "", fmt.Errorf("%.60s must be 0 or 1; give a fisheye's coefficients as %s", e.key, roleD)
 		}
 	}
 	for _, e := range named {
-		model = cmp.Or(model, e.value.(string))
-		if familyOf(e.value.(string)) != familyOf(model) {
+		model = cmp.Or(model, e.model)
+		if familyOf(e.model) != familyOf(model) {
 			return "", fmt.Errorf("%.60s and %.60s name different lens models; keep the right one", named[0].key, e.key)
 		}
 	}

@@ -91,7 +91,7 @@ type nestedCamera struct {
 	entries []entry
 }
 
-// camerasIn finds the cameras at the outermost level that has any. Kalibr files them under cam0, cam1 and so on.
+// camerasIn finds the cameras that are least deeply nested. Kalibr files them under cam0, cam1 and so on.
 func camerasIn(entries []entry) (cameras []nestedCamera) {
 	var around []entry
 	for _, e := range entries {

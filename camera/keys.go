@@ -118,7 +118,8 @@ type fields map[string][]entry
 func sortByRole(entries []entry) fields {
 	f := fields{}
 	for _, e := range entries {
-		role, inner := e.role(), entriesOf(e.value)
+		role := e.role()
+		inner := entriesOf(e.value)
 		isMatrix := slices.ContainsFunc(inner, func(e entry) bool { return plain(e.key) == "data" })
 		switch {
 		case e.value == nil:

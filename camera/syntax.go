@@ -79,7 +79,8 @@ func (e element) value() (any, error) {
 // fromOST reads camera_calibration's ost.txt: [sections] of names, each above its rows of numbers. An [image]
 // section gives the size for the camera that follows it.
 func fromOST(text []byte) (any, error) {
-	document, size := map[string]any{}, map[string]any{}
+	document := map[string]any{}
+	size := map[string]any{}
 	section, key := size, ""
 	for i, line := range strings.Split(string(text), "\n") {
 		line, _, _ = strings.Cut(line, "#")

@@ -64,7 +64,8 @@ func Det(m Mat) float64 { return Dot(Row(m, 0), Cross(Row(m, 1), Row(m, 2))) }
 
 // Inverse is inv(m), which is not finite when m is singular.
 func Inverse(m Mat) Mat {
-	a, b, c, s := Row(m, 0), Row(m, 1), Row(m, 2), 1/Det(m)
+	a, b, c := Row(m, 0), Row(m, 1), Row(m, 2)
+	s := 1 / Det(m)
 	return FromColumns(Scale(s, Cross(b, c)), Scale(s, Cross(c, a)), Scale(s, Cross(a, b)))
 }
 

@@ -22,7 +22,8 @@ func Invert(p Pose) Pose { return Pose{Transpose(p.R), Scale(-1, Apply(Transpose
 
 // Offset is a pose's (d, ρ) from a centre: d = T - T̄, and ρ = axis·2sin(angle/2) of R·R̄'.
 func Offset(centre, p Pose) [6]float64 {
-	d, q := Sub(p.T, centre.T), ToQuat(Mul(p.R, Transpose(centre.R)))
+	d := Sub(p.T, centre.T)
+	q := ToQuat(Mul(p.R, Transpose(centre.R)))
 	return [6]float64{d[0], d[1], d[2], 2 * q[1], 2 * q[2], 2 * q[3]}
 }
 

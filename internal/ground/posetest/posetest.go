@@ -55,10 +55,12 @@ func (r Recipe) Scene(rng *rand.Rand) Scene {
 	s.Truth = geom.Pose{R: Rotation(rng), T: geom.Scale(r.Range*length, ray)}
 	for range r.Keypoints {
 		point := geom.Scale(length, geom.Vec{rng.Float64() - 0.5, r.Thickness[0] * (rng.Float64() - 0.5), r.Thickness[1] * (rng.Float64() - 0.5)})
-		radius, at := logUniform(rng, r.Radii[0], r.Radii[1]), geom.Project(s.K, geom.Transform(s.Truth, point))
+		radius := logUniform(rng, r.Radii[0], r.Radii[1])
+		at := geom.Project(s.K, geom.Transform(s.Truth, point))
 		sin, cos := math.Sincos(2 * math.Pi * rng.Float64())
 		off := r.Noise * radius * math.Sqrt(rng.Float64())
-		s.Points, s.Radii = append(s.Points, point), append(s.Radii, radius)
+		s.Points = append(s.Points, point)
+		s.Radii = append(s.Radii, radius)
 		s.Pixels = append(s.Pixels, [2]float64{at[0] + off*cos, at[1] + off*sin})
 	}
 	return s

@@ -72,12 +72,14 @@ func (r Region) edge(from geom.Pose, m move) float64 {
 }
 
 // Witnesses are poses in the set, from a walk that keeps going to its edge. Its directions come from the poses that
-// it has seen, so it learns the long axes of a thin set.
+// it has found, so it learns the long axes of a thin set.
 func (r Region) Witnesses(rng *rand.Rand, count int) []geom.Pose {
-	seen, inner := []geom.Pose{r.Inner}, r.Inner
-	for len(seen) < count {
-		a, b := seen[rng.IntN(len(seen))], seen[len(seen)-1-rng.IntN(min(len(seen), 20))]
-		m, sight := r.between(b, a), geom.Transform(inner, r.Pivot)
+	found := []geom.Pose{r.Inner}
+	inner := r.Inner
+	for len(found) < count {
+		a, b := found[rng.IntN(len(found))], found[len(found)-1-rng.IntN(min(len(found), 20))]
+		m := r.between(b, a)
+		sight := geom.Transform(inner, r.Pivot)
 		switch kind := rng.IntN(8); {
 		case kind == 0:
 			m = move{shift: geom.Scale(rng.NormFloat64()/10, sight)}
@@ -89,12 +91,12 @@ func (r Region) Witnesses(rng *rand.Rand, count int) []geom.Pose {
 			m = move{turn: geom.Scale(0.05, Gaussian(rng))}
 		}
 		reach := r.edge(inner, m)
-		seen = append(seen, r.along(inner, m, reach))
+		found = append(found, r.along(inner, m, reach))
 		if next := r.along(inner, m, reach*(0.3+0.6*rng.Float64())); r.Holds(next) {
 			inner = next
 		}
 	}
-	return seen
+	return found
 }
 
 // Outermost climbs along the set's edge to a pose at which a measure is large, from the best of some witnesses.
@@ -107,7 +109,8 @@ func (r Region) Outermost(rng *rand.Rand, witnesses []geom.Pose, steps int, meas
 		}
 	}
 	// Each step aims from an inner pose to somewhere near the best, and goes to the edge.
-	inner, spread := r.Inner, 0.3
+	inner := r.Inner
+	spread := 0.3
 	for step := range steps {
 		aim := r.between(inner, best)
 		// Following the best pose lets the aim get round a bend in the set.

@@ -11,7 +11,7 @@ import (
 	"slue/internal/ground/wire"
 )
 
-// These errors are worded to follow a frame's name.
+// These errors are worded to follow a TF frame's name.
 var (
 	// ErrOutside is given for a stamp before a link's first pose, or after its last.
 	ErrOutside = errors.New("has no pose")
@@ -24,7 +24,7 @@ type Span [2]time.Duration
 
 func (s Span) String() string { return fmt.Sprintf("%.3f to %.3f s", s[0].Seconds(), s[1].Seconds()) }
 
-// sample is a frame's pose in its parent.
+// sample is a TF frame's pose in its parent.
 type sample struct {
 	stamp  time.Duration
 	parent string
@@ -43,7 +43,7 @@ func alike(a, b sample) bool {
 	return a.parent == b.parent && max(geom.Norm(geom.Vec(e[:3])), geom.Norm(geom.Vec(e[3:]))) < tolerance
 }
 
-// link joins a frame to its parent. The static pose counts only if there are no moving ones.
+// link joins a TF frame to its parent. The static pose counts only if there are no moving ones.
 type link struct {
 	child   string
 	static  *sample

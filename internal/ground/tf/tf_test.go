@@ -31,7 +31,7 @@ func TestLookupGoesUpAndDownAndTurnsTheShorterWay(t *testing.T) {
 	tree.Add(transform("/odom", "/base", 1000*ms, 1, 3*math.Pi/4), false)
 	tree.Add(transform("base", "camera", 0, 0.5, 0), true)
 	tree.Add(transform("odom", "dock", 99000*ms, 1, math.Pi/2), true)
-	// This link is above both frames, so its lack at the stamp does not matter.
+	// This link is above both TF frames, so its lack at the stamp does not matter.
 	tree.Add(transform("map", "odom", 0, 7, 0), false)
 
 	pose, err := tree.Lookup("dock", "/camera", 1500*ms)

@@ -1,4 +1,4 @@
-// Package tf is a tree of coordinate frames that move with time, as on ROS's /tf and /tf_static.
+// Package tf is a tree of TF frames that move with time, as on ROS's /tf and /tf_static.
 //
 // A Tree holds a whole recording. A Buffer holds the last seconds of a live stream. Neither extrapolates, and a stamp
 // of zero is a time like any other.
@@ -17,7 +17,7 @@ import (
 )
 
 // Name drops the leading slash that ROS 1 allowed, as tf2 does.
-func Name(frame string) string { return strings.TrimPrefix(frame, "/") }
+func Name(id string) string { return strings.TrimPrefix(id, "/") }
 
 // IsPose is false for the NaN or zeros that a motion-capture rig sends when it has lost its markers.
 func IsPose(t wire.Transform) bool {
@@ -36,7 +36,7 @@ func NewTree(longestGap time.Duration) *Tree {
 	return &Tree{longestGap: longestGap, links: map[string]*link{}}
 }
 
-// Add takes transforms in any order, and passes over those that are no pose or join no two frames.
+// Add takes transforms in any order, and passes over those that are no pose or join no two TF frames.
 func (t *Tree) Add(m wire.TransformStamped, static bool) {
 	if l := t.linkFor(m); l != nil {
 		l.add(sampleOf(m), static)
@@ -55,9 +55,9 @@ func (t *Tree) linkFor(m wire.TransformStamped) *link {
 	return t.links[child]
 }
 
-// Parents are those that a frame ever has.
-func (t *Tree) Parents(frame string) (parents []string) {
-	l := t.links[frame]
+// Parents are those that a TF frame ever has.
+func (t *Tree) Parents(child string) (parents []string) {
+	l := t.links[child]
 	if l == nil {
 		return nil
 	}
@@ -73,13 +73,13 @@ func (t *Tree) Parents(frame string) (parents []string) {
 }
 
 // Frames lists every parent and child, sorted.
-func (t *Tree) Frames() (frames []string) {
+func (t *Tree) Frames() (names []string) {
 	for child := range t.links {
-		frames = append(frames, child)
-		frames = append(frames, t.Parents(child)...)
+		names = append(names, child)
+		names = append(names, t.Parents(child)...)
 	}
-	slices.Sort(frames)
-	return slices.Compact(frames)
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 // Lookup is the pose of source in target at a stamp, which takes source's coordinates to target's. Only the links
@@ -88,7 +88,7 @@ func (t *Tree) Lookup(target, source string, stamp time.Duration) (geom.Pose, er
 	return t.join(target, source, func(l *link) (sample, error) { return l.at(stamp, t.longestGap) })
 }
 
-// Still reports whether two frames are joined by links with one pose each, so that no stamp could give another answer.
+// Still reports whether two TF frames are joined by links with one pose each, so that no stamp changes the answer.
 func (t *Tree) Still(target, source string) bool {
 	_, err := t.join(target, source, func(l *link) (sample, error) {
 		switch len(l.moving) {
@@ -102,7 +102,7 @@ func (t *Tree) Still(target, source string) bool {
 	return err == nil
 }
 
-// join climbs from both frames to the nearest one that is above both. read gives each link's pose.
+// join climbs from both TF frames to the nearest one that is above both. read gives each link's pose.
 func (t *Tree) join(target, source string, read func(*link) (sample, error)) (geom.Pose, error) {
 	sources, sourceErr := t.ancestry(Name(source), read)
 	targets, targetErr := t.ancestry(Name(target), read)
@@ -120,9 +120,9 @@ func (t *Tree) join(target, source string, read func(*link) (sample, error)) (ge
 // deepest is the longest chain that is not taken for a loop.
 const deepest = 100
 
-// ancestry gives a frame's pose in itself and in each frame above it that can be reached, nearest first.
-func (t *Tree) ancestry(frame string, read func(*link) (sample, error)) (chain []sample, err error) {
-	here := sample{parent: frame, pose: geom.Pose{R: geom.Identity}}
+// ancestry gives a TF frame's pose in itself and in each one above it that can be reached, nearest first.
+func (t *Tree) ancestry(name string, read func(*link) (sample, error)) (chain []sample, err error) {
+	here := sample{parent: name, pose: geom.Pose{R: geom.Identity}}
 	for range deepest {
 		chain = append(chain, here)
 		l := t.links[here.parent]
@@ -138,7 +138,7 @@ func (t *Tree) ancestry(frame string, read func(*link) (sample, error)) (chain [
 	return chain, errors.New("TF has a loop")
 }
 
-// describe names a chain's frame and its root, where the missing link belongs.
+// describe names a chain's TF frame and its root, where the missing link belongs.
 func describe(chain []sample) string {
 	if len(chain) == 1 {
 		return fmt.Sprintf("%q", chain[0].parent)

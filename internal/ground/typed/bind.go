@@ -130,7 +130,8 @@ func (b binder) bindStruct(value any, to reflect.Value, path string) error {
 	fields := map[string]reflect.StructField{}
 	for _, field := range reflect.VisibleFields(to.Type()) {
 		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" && name != "-" {
-			names, fields[name] = append(names, name), field
+			names = append(names, name)
+			fields[name] = field
 		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(entries)) {
@@ -174,7 +175,9 @@ func Nearest(word string, known []string) (nearest string, distance int) {
 				if letter != other {
 					diagonal++
 				}
-				row[i+1], diagonal = min(diagonal, row[i]+1, row[i+1]+1), row[i+1]
+				above := row[i+1]
+				row[i+1] = min(diagonal, row[i]+1, above+1)
+				diagonal = above
 			}
 		}
 		if row[len(from)] < distance {

@@ -62,9 +62,9 @@ func (l *lineReader) emit(line []byte, fault error) error {
 }
 
 func (l *lineReader) readLines() error {
-	scanner, long := bufio.NewScanner(l.text), false
+	scanner := bufio.NewScanner(l.text)
 	scanner.Buffer(nil, 2*MaxLine)
-	afterReturn := false
+	var long, afterReturn bool
 	scanner.Split(func(data []byte, atEnd bool) (int, []byte, error) {
 		skip := 0
 		if afterReturn && len(data) > 0 && data[0] == '\n' {
@@ -77,7 +77,8 @@ func (l *lineReader) readLines() error {
 		case atEnd && (len(data) > 0 || long):
 			return len(data), append([]byte{}, data[skip:]...), bufio.ErrFinalToken
 		case len(data) > MaxLine:
-			long, afterReturn = true, false
+			long = true
+			afterReturn = false
 			return len(data), nil, nil
 		}
 		return 0, nil, nil
@@ -85,7 +86,8 @@ func (l *lineReader) readLines() error {
 	for scanner.Scan() {
 		var fault error
 		if long {
-			fault, long = ErrLongLine, false
+			fault = ErrLongLine
+			long = false
 		}
 		if err := l.emit(scanner.Bytes(), fault); err != nil {
 			return err

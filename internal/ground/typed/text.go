@@ -76,7 +76,8 @@ func ReadFile(path string, limit int64) ([]byte, error) {
 		return nil, fmt.Errorf("%s is larger than the limit of %d MiB", path, limit>>20)
 	}
 	var converted []byte
-	number, warned := 0, false
+	number := 0
+	warned := false
 	for line := range bytes.Lines(text) {
 		number++
 		if !utf8.Valid(line) {

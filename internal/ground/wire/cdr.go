@@ -152,21 +152,31 @@ func (d *decoder) value(v reflect.Value) {
 	case kind == reflect.Slice && v.Type().Elem().Kind() == reflect.Uint8:
 		v.SetBytes(d.bytes(d.number(4)))
 	case kind == reflect.Slice:
-		n := d.number(4)
-		if v.SetZero(); n > maxElements {
-			d.err = fmt.Errorf("the message has a list of %d, beyond the limit of %d", n, maxElements)
-		}
-		for i := 0; uint64(i) < n && d.err == nil; i++ {
-			v.Grow(1)
-			v.SetLen(i + 1)
-			d.value(v.Index(i))
-		}
+		d.list(v)
 	case kind == reflect.Array:
 		for i := range v.Len() {
 			d.value(v.Index(i))
 		}
 	default:
 		setBits(v, d.number(int(v.Type().Size())))
+	}
+}
+
+// list grows as its elements are read, so that a false length takes no memory.
+func (d *decoder) list(v reflect.Value) {
+	v.SetZero()
+	n := d.number(4)
+	if n > maxElements {
+		d.err = fmt.Errorf("the message has a list of %d, beyond the limit of %d", n, maxElements)
+		return
+	}
+	for i := range int(n) {
+		if d.err != nil {
+			return
+		}
+		v.Grow(1)
+		v.SetLen(i + 1)
+		d.value(v.Index(i))
 	}
 }
 

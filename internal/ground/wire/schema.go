@@ -60,7 +60,8 @@ func Schema(message any) string {
 			}
 			name := cmp.Or(field.Tag.Get("ros"), element.Kind().String())
 			if element.Kind() == reflect.Struct {
-				if name = shortName(element); !slices.Contains(types, element) {
+				name = shortName(element)
+				if !slices.Contains(types, element) {
 					types = append(types, element)
 				}
 			}

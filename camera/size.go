@@ -22,10 +22,10 @@ var commonSizes = [][2]int{
 	{2048, 1536}, {2560, 1440}, {3840, 2160},
 }
 
-// checkFit catches a matrix that was made for another size of image. Its only sign is the principal point.
-func checkFit(k geom.Mat, width, height int) error {
+// checkPrincipalPoint catches a matrix that was made for another size of image. Its only sign is the principal point.
+func checkPrincipalPoint(k geom.Mat, width, height int) error {
 	cx, cy := k[2], k[5]
-	if fits(cx, cy, width, height) {
+	if suitsSize(cx, cy, width, height) {
 		return nil
 	}
 	return fmt.Errorf("the size is %dx%d, but the principal point (%.0f, %.0f) fits about %.0fx%.0f; use a calibration for this size, "+
@@ -33,7 +33,7 @@ func checkFit(k geom.Mat, width, height int) error {
 		width, height, cx, cy, 2*cx, 2*cy)
 }
 
-func fits(cx, cy float64, width, height int) bool {
+func suitsSize(cx, cy float64, width, height int) bool {
 	offsets := func(width, height int) (across, down, worst float64) {
 		across, down = cx/float64(width)-0.5, cy/float64(height)-0.5
 		return across, down, max(math.Abs(across), math.Abs(down))
