@@ -5,7 +5,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 # In the archive that make dist writes, these two lie where they do in the checkout.
-RACECAR, DEMO_BAG = ROOT / "models" / "racecar", ROOT / "bags" / "demo"
+RACECAR = ROOT / "models" / "racecar"
+DEMO_BAG = ROOT / "bags" / "demo"
 
 # How long anything is waited for, in seconds. It only ends a hang, so it is far beyond what a slow machine needs.
 PATIENCE = 120

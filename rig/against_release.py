@@ -3,7 +3,6 @@
 import argparse
 import json
 import os
-import resource
 import subprocess
 import tempfile
 import time
@@ -13,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import ROOT
+from .commands import children_cpu
 from .problems import bound, fit_sets, problems_of
 from .workloads import PHOTOS, Workload, can_workloads, racecar_workloads
 
@@ -48,11 +48,6 @@ def compare_solvers(sides: list[Side], rounds: int, boxes: list[dict], fits: lis
     runs = {"boxes, order 1": (boxes, ""), "boxes, order 2": (boxes, "--order 2"), "fit sets": (fits, "")}
     for name, run in runs.items():
         print_row(name, np.array([[solver_time(side, *run) for side in sides] for _ in range(rounds)]))
-
-
-def children_cpu() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def replay_cost(side: Side, workload: Workload, data: Path) -> Cost:

@@ -12,7 +12,7 @@ from sensor_msgs.msg import CameraInfo, CompressedImage
 
 from . import RACECAR, isolate
 from .frames import read_topics
-from .geometry import line_level, position, rotation
+from .geometry import level_of, position, rotation
 from .peer import Peer, nanoseconds
 from .process import NodeProcess
 
@@ -24,12 +24,6 @@ KINDS = {
     "/racecar_1/true_pose": PoseStamped,
 }
 FLIGHT_FRAMES = 45
-
-
-def level_of(ellipsoid: Any, turn: np.ndarray, place: np.ndarray) -> float:
-    """At most 1 if this pose is inside."""
-    line = {"R": rotation(ellipsoid.pose), "t": position(ellipsoid.pose), "shape": ellipsoid.shape}
-    return line_level(line, turn, place)
 
 
 def in_view(info: Any, pose: Any) -> bool:
@@ -52,14 +46,15 @@ def main() -> None:
     counts: Counter[str] = Counter()
     last: dict[int, int] = {}
     with NodeProcess(object=RACECAR, refine_period=0) as slue, Peer(slue, [FOUND]) as peer:
-        for number, (image, info, *truths) in enumerate(read_topics(args.bag, KINDS)):
-            bounded, cars = ask(peer, image, info), [truth.pose for truth in truths]
+        for number, (image, info, *labels) in enumerate(read_topics(args.bag, KINDS)):
+            bounded = ask(peer, image, info)
+            cars = [label.pose for label in labels]
             gaps = [[np.linalg.norm(position(e.pose) - position(car)) for car in cars] for e in bounded.values()]
             rows, columns = linear_sum_assignment(np.reshape(gaps, (-1, len(cars))))
             now = {list(bounded)[row]: int(column) for row, column in zip(rows, columns, strict=True)}
-            both_seen = all(in_view(info, car) for car in cars)
-            counts["frames with both cars in view"] += both_seen
-            counts["of those, with both bounded"] += both_seen and len(now) == len(cars)
+            both_in_view = all(in_view(info, car) for car in cars)
+            counts["frames with both cars in view"] += both_in_view
+            counts["of those, with both bounded"] += both_in_view and len(now) == len(cars)
             counts["bounds"] += len(bounded)
             counts["of those, holding a car's true pose"] += sum(
                 level_of(bounded[i], rotation(cars[car]), position(cars[car])) <= 1 for i, car in now.items()

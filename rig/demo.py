@@ -36,13 +36,13 @@ def describe_pace(rate: float) -> str:
 
 
 def describe_bounds(bounded: list[tuple[Any, Frame]]) -> str:
-    errors = np.array([error(answer, frame.truth) for answer, frame in bounded])
+    errors = np.array([error(answer, frame.label) for answer, frame in bounded])
     off = np.quantile(np.linalg.norm(errors[:, :3], axis=1), 0.9)
     turned = np.quantile(2 * np.arcsin(np.linalg.norm(errors[:, 3:], axis=1) / 2), 0.9)
     reach = np.median([longest_semi_axis(answer.translation) for answer, _ in bounded])
     angle = np.median([answer.max_angle for answer, _ in bounded])
     volume = np.median([litres(answer.translation) for answer, _ in bounded])
-    inside = np.mean([level(answer, frame.truth) <= 1 for answer, frame in bounded])
+    inside = np.mean([level(answer, frame.label) <= 1 for answer, frame in bounded])
     return f"""\
   median bound      {100 * reach:.1f} cm along the line of sight, and {np.degrees(angle):.1f} degrees
   actual error      {100 * off:.1f} cm, and {np.degrees(turned):.1f} degrees, at the 90th percentile
@@ -54,12 +54,12 @@ def save_overlay(peer: Peer, frame: Frame, path: Path) -> None:
     peer.listen("slue/overlay")
     stamps = []
 
-    def drawn() -> list[Any]:
+    def ask_for_overlay() -> list[Any]:
         # The node draws nothing until it has found the subscription.
         stamps.append(nanoseconds(peer.ask(frame.image, frame.info)))
         return [overlay for overlay in peer.heard["slue/overlay"] if nanoseconds(overlay) in stamps]
 
-    overlay = peer.wait(drawn, "the overlay")[0]
+    overlay = peer.wait(ask_for_overlay, "the overlay")[0]
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".draft-{path.name}")
     picture_of(overlay).save(draft)

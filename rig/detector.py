@@ -6,24 +6,27 @@ Each case is written as a BOP scene, and replayed on one core under the object f
 import argparse
 import json
 import os
-import resource
-import subprocess
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 import yaml
 from scipy.spatial.transform import Rotation
 
-from .geometry import line_level, litres
+from sim import bop
+from sim.pose import Pose
 
-# The can's id, and the focal length of the photos as they are.
-CAN, FOCAL = 5, 572.4
+from .commands import Line, replay
+from .geometry import line_level, litres, longest_semi_axis
+
+CAN = 5
+# Of the photos as they are.
+FOCAL = 572.4
 SURROUND = (110, 110, 110)
-SMEAR_PIXELS, DIM_NOISE = 11, 3.0
-Line = dict[str, Any]
+SMEAR_PIXELS = 11
+DIM_NOISE = 3.0
 # A case takes a photo and the pixel of the can's centre. It gives an image, and the map of pixels into it.
 Case = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
@@ -54,53 +57,62 @@ CASES: dict[str, Case] = {
 
 
 def write_scene(source: Path, tuning: bool, case: Case, folder: Path) -> None:
-    cameras, truths = (json.loads((source / f"scene_{name}.json").read_bytes()) for name in ("camera", "gt"))
+    cameras = bop.table(source, "camera")
+    all_labels = bop.table(source, "gt")
     (folder / "rgb").mkdir(parents=True, exist_ok=True)
-    kept_cameras, kept_truths = {}, {}
+    kept_cameras, kept_labels = {}, {}
     for index, path in enumerate(sorted((source / "rgb").iterdir())):
         key = str(int(path.stem))
-        labels = [label for label in truths[key] if label["obj_id"] == CAN]
+        labels = [label for label in all_labels[key] if label["obj_id"] == CAN]
         if (2 * index % 7 < 2) != tuning or not labels:
             continue
         camera = np.reshape(cameras[key]["cam_K"], (3, 3))
         can = camera @ labels[0]["cam_t_m2c"]
         image, moved = case(np.asarray(cv2.imread(str(path))), can[:2] / can[2])
         cv2.imwrite(str(folder / "rgb" / path.name), image)
-        kept_cameras[key], kept_truths[key] = {"cam_K": (moved @ camera).ravel().tolist()}, labels
+        kept_cameras[key] = {"cam_K": (moved @ camera).ravel().tolist()}
+        kept_labels[key] = labels
     (folder / "scene_camera.json").write_text(json.dumps(kept_cameras))
-    (folder / "scene_gt.json").write_text(json.dumps(kept_truths))
+    (folder / "scene_gt.json").write_text(json.dumps(kept_labels))
 
 
-def replay(program: str, folder: Path, data: Path) -> tuple[list[Line], float]:
-    """The lines, and the CPU time a frame in milliseconds, start-up included."""
-    crops = ["--cropped"] if b"--cropped" in subprocess.check_output([program, "replay", "--help"]) else []
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    done = subprocess.run([program, "replay", "--object", folder, *crops, data], capture_output=True, check=True)
-    lines = [json.loads(line) for line in done.stdout.splitlines()]
-    frames = len({line["id"] for line in lines})
-    return lines, 1000 * (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before) / frames
+class Marks(NamedTuple):
+    """Of one answer, against its label."""
+
+    near: bool  # within 5 px, in the photo as it was
+    inside: bool
+    centimetres: float
+    degrees: float
+    litres: float
 
 
-def judge(line: Line, label: Line, surface: np.ndarray) -> list[float]:
-    """Whether the pose is within 5 px of the photo, and the truth inside; then the bound's cm, degrees and litres."""
-    truth, place = Rotation.from_matrix(np.reshape(label["cam_R_m2c"], (3, 3))), np.array(label["cam_t_m2c"]) / 1000
-    turn = Rotation.from_matrix(np.reshape(line["R"], (3, 3)))
-    seen, meant = turn.apply(surface) + line["t"], truth.apply(surface) + place
-    pixels = FOCAL * np.linalg.norm(seen[:, :2] / seen[:, 2:] - meant[:, :2] / meant[:, 2:], axis=1).mean()
-    inside = line_level(line, truth.as_matrix(), place) <= 1
-    reach = np.sqrt(np.linalg.eigvalsh(np.reshape(line["translation"], (3, 3)))[-1])
-    return [pixels < 5, inside, 100 * reach, np.degrees(line["max_angle"]), litres(line["translation"])]
+def judge(line: Line, label: Pose, surface: np.ndarray) -> Marks:
+    answered = Rotation.from_matrix(np.reshape(line["R"], (3, 3))).apply(surface) + line["t"]
+    # BOP rounds its rotations, and this makes one exact.
+    rotation = Rotation.from_matrix(label.rotation)
+    labelled = rotation.apply(surface) + label.position
+    apart = answered[:, :2] / answered[:, 2:] - labelled[:, :2] / labelled[:, 2:]
+    return Marks(
+        near=FOCAL * np.linalg.norm(apart, axis=1).mean() < 5,
+        inside=line_level(line, rotation.as_matrix(), label.position) <= 1,
+        centimetres=100 * longest_semi_axis(line["translation"]),
+        degrees=np.degrees(line["max_angle"]),
+        litres=litres(line["translation"]),
+    )
 
 
 def row(program: str, folder: Path, scene: Path) -> str:
     lines, milliseconds = replay(program, folder, scene)
-    truths = json.loads((scene / "scene_gt.json").read_bytes())
+    labels = bop.labels_of(scene)
     surface = np.array(yaml.safe_load((folder / "object.yaml").read_bytes())["surface"])
-    marks = np.array([judge(line, truths[line["id"]][0], surface) for line in lines if line["status"] == "ok"])
-    if not len(marks):
+    marks = [judge(line, labels[int(line["id"])], surface) for line in lines if line["status"] == "ok"]
+    if not marks:
         return f"0% | 0% | | | {milliseconds:.1f}"
-    shares = f"{len(marks) / len(lines):.0%} | {marks[:, 0].sum() / len(lines):.0%} | {marks[:, 1].mean():.0%}"
-    return "{} | {:.1f} cm, {:.1f}°, {:.3f} L | {:.1f}".format(shares, *np.median(marks[:, 2:], axis=0), milliseconds)
+    near = sum(mark.near for mark in marks) / len(lines)
+    inside = np.mean([mark.inside for mark in marks])
+    medians = np.median([(mark.centimetres, mark.degrees, mark.litres) for mark in marks], axis=0)
+    bound = "{:.1f} cm, {:.1f}°, {:.3f} L".format(*medians)
+    return f"{len(marks) / len(lines):.0%} | {near:.0%} | {inside:.0%} | {bound} | {milliseconds:.1f}"
 
 
 def main() -> None:

@@ -20,7 +20,7 @@ from . import DEMO_BAG
 class Frame:
     image: Any
     info: Any
-    truth: Any = None
+    label: Any = None
 
 
 def read_topics(path: Path, kinds: dict[str, Any]) -> list[tuple[Any, ...]]:
@@ -34,12 +34,13 @@ def read_topics(path: Path, kinds: dict[str, Any]) -> list[tuple[Any, ...]]:
 
 def demo_frames() -> list[Frame]:
     kinds = {"/image/compressed": CompressedImage, "/camera_info": CameraInfo, "/racecar/true_pose": PoseStamped}
-    return [Frame(image, info, truth.pose) for image, info, truth in read_topics(DEMO_BAG, kinds)]
+    return [Frame(image, info, label.pose) for image, info, label in read_topics(DEMO_BAG, kinds)]
 
 
 def raw_image(picture: PIL.Image.Image) -> Any:
     image = Image(width=picture.width, height=picture.height, encoding="rgb8", step=3 * picture.width)
-    image.header.frame_id, image.data = "camera", array.array("B", picture.convert("RGB").tobytes())
+    image.header.frame_id = "camera"
+    image.data = array.array("B", picture.convert("RGB").tobytes())
     return image
 
 

@@ -32,13 +32,19 @@ def level(ellipsoid: Any, pose: Any) -> float:
     return float(e @ np.linalg.solve(np.reshape(ellipsoid.shape, (6, 6)), e))
 
 
-def line_level(line: dict[str, Any], turn: np.ndarray, place: np.ndarray) -> float:
-    """That, for a line of slue replay, and a pose as a rotation matrix and a position."""
-    r = turn @ np.reshape(line["R"], (3, 3)).T
+def line_level(line: dict[str, Any], pose_rotation: np.ndarray, pose_position: np.ndarray) -> float:
+    """That, for a line of slue replay, and a pose whose rotation is a matrix."""
+    r = pose_rotation @ np.reshape(line["R"], (3, 3)).T
     # With r = (w, v), its skew part is 4·w·v, and its trace is 4·w² - 1.
     rho = np.array([r[2, 1] - r[1, 2], r[0, 2] - r[2, 0], r[1, 0] - r[0, 1]]) / np.sqrt(max(1 + np.trace(r), 1e-30))
-    e = np.concatenate([place - line["t"], rho])
+    e = np.concatenate([pose_position - line["t"], rho])
     return float(e @ np.linalg.solve(np.reshape(line["shape"], (6, 6)), e))
+
+
+def level_of(ellipsoid: Any, pose_rotation: np.ndarray, pose_position: np.ndarray) -> float:
+    """Likewise, for a message."""
+    line = {"R": rotation(ellipsoid.pose), "t": position(ellipsoid.pose), "shape": ellipsoid.shape}
+    return line_level(line, pose_rotation, pose_position)
 
 
 def longest_semi_axis(shape: Any) -> float:

@@ -98,7 +98,8 @@ def mutated(mutant: Mutant) -> str:
 def catcher(mutant: Mutant) -> str | None:
     """The first test that fails. A mutant that does not compile is an error, not a catch."""
     with tempfile.TemporaryDirectory() as folder:
-        changed, overlay = Path(folder, "mutant.go"), Path(folder, "overlay.json")
+        changed = Path(folder, "mutant.go")
+        overlay = Path(folder, "overlay.json")
         changed.write_text(mutated(mutant))
         overlay.write_text(json.dumps({"Replace": {str(ROOT / mutant.file): str(changed)}}))
         package = mutant.package or Path(mutant.file).parent
@@ -116,7 +117,8 @@ def main() -> None:
     words = parser.parse_args().words
     chosen = [mutant for mutant in MUTANTS if words in mutant.name]
     packages = {f"./{mutant.package or Path(mutant.file).parent}" for mutant in chosen}
-    if subprocess.run(["go", "test", *sorted(packages)], cwd=ROOT).returncode:
+    unchanged = subprocess.run(["go", "test", *sorted(packages)], cwd=ROOT)
+    if unchanged.returncode:
         sys.exit("The tests fail with no mutant, so their failing would show nothing.")
     missed = 0
     for mutant in chosen:

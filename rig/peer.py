@@ -76,7 +76,8 @@ class Peer:
             self.heard[topic].append(message)
             if topic == ANSWERS:
                 self.answers[nanoseconds(message)] = message
-                if sent_at := self.sent_at.get(nanoseconds(message)):
+                sent_at = self.sent_at.get(nanoseconds(message))
+                if sent_at:
                     self.latencies.append(time.perf_counter() - sent_at)
 
         return self.node.create_subscription(OUTPUTS[topic], topic, callback or keep, 500, raw=raw)
@@ -116,17 +117,22 @@ class Peer:
     def spin(self, seconds: float) -> None:
         end = time.perf_counter() + seconds
         self.executor.spin_once(0)
-        while (left := end - time.perf_counter()) > 0:
+        while True:
+            left = end - time.perf_counter()
+            if left <= 0:
+                return
             self.executor.spin_once(left)
 
     def wait(self, condition: Callable[[], Any], what: str) -> Any:
         end = time.monotonic() + PATIENCE
-        while not (result := condition()):
+        while True:
+            result = condition()
+            if result:
+                return result
             self.slue.check_alive()
             if time.monotonic() > end:
                 raise TimeoutError(f"gave up waiting for {what}. The node said:\n{self.slue.log()}")
             self.executor.spin_once(0.02)
-        return result
 
     def send(self, image: Any, info: Any = None, stamp: int | None = None) -> int:
         """Publish a frame under a stamp of its own, which is returned."""

@@ -16,12 +16,14 @@ def random_rotation(rng: np.random.Generator) -> np.ndarray:
 
 def simulate(count: int) -> list[dict[str, Any]]:
     """Ten keypoints on a 20 cm object about a metre away, with radii of 4 to 10 pixels."""
-    rng, camera = np.random.default_rng(0), np.array([[570.0, 0, 320], [0, 570, 240], [0, 0, 1]])
+    rng = np.random.default_rng(0)
+    camera = np.array([[570.0, 0, 320], [0, 570, 240], [0, 0, 1]])
     problems = []
     for _ in range(count):
-        points, radii = rng.uniform(-0.1, 0.1, (10, 3)), rng.uniform(4, 10, 10)
-        seen = (points @ random_rotation(rng).T + rng.uniform((-0.3, -0.2, 0.7), (0.3, 0.2, 1.3))) @ camera.T
-        pixels = seen[:, :2] / seen[:, 2:] + radii[:, None] * rng.uniform(-0.6, 0.6, (10, 2))
+        points = rng.uniform(-0.1, 0.1, (10, 3))
+        radii = rng.uniform(4, 10, 10)
+        projected = (points @ random_rotation(rng).T + rng.uniform((-0.3, -0.2, 0.7), (0.3, 0.2, 1.3))) @ camera.T
+        pixels = projected[:, :2] / projected[:, 2:] + radii[:, None] * rng.uniform(-0.6, 0.6, (10, 2))
         fields = {"K": camera.ravel(), "points": points, "pixels": pixels, "radii": radii}
         problems.append({name: value.tolist() for name, value in fields.items()})
     return problems

@@ -72,5 +72,6 @@ class NodeProcess:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         with self._resources:
-            if self.stop() != 0 and failure is None:
+            code = self.stop()
+            if code != 0 and failure is None:
                 self.check_alive()

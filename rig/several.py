@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .detector import replay
+from .commands import replay
 
 
 def main() -> None:
@@ -16,12 +16,12 @@ def main() -> None:
     args = parser.parse_args()
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     folders = sorted(path.parent for path in args.objects.glob("*/object.yaml"))
-    alone = [replay("slue", folder, args.data)[1] for folder in folders]
-    together = replay("slue", args.objects, args.data)[1]
+    alone = {folder.name: replay("slue", folder, args.data).milliseconds for folder in folders}
+    together = replay("slue", args.objects, args.data).milliseconds
     print("CPU ms a frame, with start-up")
-    for folder, milliseconds in zip(folders, alone, strict=True):
-        print(f"{folder.name:<16}{milliseconds:7.1f}")
-    print(f"{'together':<16}{together:7.1f}, which is {together / np.mean(alone):.2f} times their mean")
+    for name, milliseconds in alone.items():
+        print(f"{name:<16}{milliseconds:7.1f}")
+    print(f"{'together':<16}{together:7.1f}, which is {together / np.mean(list(alone.values())):.2f} times their mean")
 
 
 if __name__ == "__main__":

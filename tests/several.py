@@ -11,7 +11,10 @@ import yaml
 from onnx import helper, numpy_helper
 
 from rig import DEMO_BAG, RACECAR
-from train import flight
+from sim import bop
+from sim.flights import shots
+from sim.flights.world import CAMERA, World
+from sim.pose import Pose
 
 from .support import slue
 
@@ -55,7 +58,7 @@ def doubting_finder(folder, **search):
     return folder
 
 
-world = functools.cache(flight.World)
+world = functools.cache(World)
 
 
 def to_bytes(image):
@@ -65,8 +68,8 @@ def to_bytes(image):
 @functools.cache
 def crossing():
     """Every third frame of a flight in which two cars pass each other: its RGB, and their true poses."""
-    shots = [flight.shoot(world(), shot) for shot in flight.stretch(206, crossing=True)[3:39:3]]
-    return [(to_bytes(image), cars) for image, cars in shots]
+    frames = [shots.shoot(world(), shot) for shot in shots.stretch(206, crossing=True)[3:39:3]]
+    return [(to_bytes(image), cars) for image, cars in frames]
 
 
 def write_scene(folder, pictures, labels):
@@ -74,10 +77,8 @@ def write_scene(folder, pictures, labels):
     (folder / "rgb").mkdir(parents=True)
     for i, picture in enumerate(pictures):
         PIL.Image.fromarray(picture).save(folder / f"rgb/{i:06}.png", compress_level=1)
-    camera = {"cam_K": flight.CAMERA.ravel().tolist(), "cam_dist": flight.DISTORTION.tolist()}
-    truths = [
-        [{"obj_id": 1, "cam_R_m2c": r.ravel().tolist(), "cam_t_m2c": list(1000 * t)} for r, t in p] for p in labels
-    ]
+    camera = {"cam_K": CAMERA.matrix.ravel().tolist(), "cam_dist": CAMERA.distortion.tolist()}
+    entries = [[bop.entry(1, Pose(*label)) for label in of_frame] for of_frame in labels]
     (folder / "scene_camera.json").write_text(json.dumps(dict.fromkeys(range(len(pictures)), camera)))
-    (folder / "scene_gt.json").write_text(json.dumps(dict(enumerate(truths))))
+    (folder / "scene_gt.json").write_text(json.dumps(dict(enumerate(entries))))
     return folder

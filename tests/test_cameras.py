@@ -91,7 +91,7 @@ def replay_one(path, info, pixels, *flags):
 def test_region_binning_and_rectified_stereo_give_the_true_pose(tmp_path, frames):
     frame = frames[60]
     rgb, k, d = np.array(picture_of(frame.image)), np.reshape(frame.info.k, (3, 3)), np.array(frame.info.d)
-    truth = np.concatenate([position(frame.truth), rotation(frame.truth).ravel()])
+    truth = np.concatenate([position(frame.label), rotation(frame.label).ravel()])
 
     sensor = k * [[2], [2], [1]] + [[0, 0, 100], [0, 0, 60], [0, 0, 0]]
     info = camera_info(frame.info, width=1500, height=1100, k=sensor, roi=(100, 60, 960, 1280), binning=(2, 2))
@@ -125,4 +125,4 @@ def test_a_k_of_another_size_is_refused_and_a_crop_can_insist(tmp_path, frames):
     (line,), _ = replay_one(tmp_path / "crop", info, rgb[:, 130:])
     assert line["status"] == "invalid"
     lines, _ = replay_one(tmp_path / "insisted", info, rgb[:, 130:], "--cropped")
-    assert np.abs(poses(lines)[0, :3] - position(frame.truth)).max() < 0.03
+    assert np.abs(poses(lines)[0, :3] - position(frame.label)).max() < 0.03

@@ -13,6 +13,7 @@ from rig.detector import CASES, judge, write_scene
 from rig.frames import picture_of
 from rig.geometry import litres, position, rotation
 from rig.mutants import MUTANTS, mutated
+from sim.bop import labels_of
 
 from .support import CAN, SCENE, needs_shared, replay, slue
 
@@ -30,7 +31,7 @@ def split(tmp_path_factory, frames):
         for i, frame in enumerate(chosen):
             picture_of(frame.image).save(folder / f"{i:06}.png")
             cameras[i] = {"cam_K": list(frame.info.k), "depth_scale": 1}
-            pose = {"cam_R_m2c": rotation(frame.truth).ravel().tolist(), "cam_t_m2c": list(1e3 * position(frame.truth))}
+            pose = {"cam_R_m2c": rotation(frame.label).ravel().tolist(), "cam_t_m2c": list(1e3 * position(frame.label))}
             truths[i] = [{"obj_id": 7 if i else 8, **pose}]
         cameras[1]["cam_K"] = [0] * 9
         (folder / "000002.png").write_text("not a picture")
@@ -149,12 +150,12 @@ def test_the_can_on_real_photos(tmp_path):
 @needs_shared
 def test_smeared_photos_get_wider_bounds_that_hold(tmp_path):
     write_scene(SCENE, False, CASES["smeared"], tmp_path)
-    truths, surface = json.loads((tmp_path / "scene_gt.json").read_text()), np.zeros((1, 3))
+    labels, surface = labels_of(tmp_path), np.zeros((1, 3))
     lines = replay(tmp_path, folder=CAN)
-    marks = np.array([judge(line, truths[line["id"]][0], surface) for line in lines if line["status"] == "ok"])
+    marks = [judge(line, labels[int(line["id"])], surface) for line in lines if line["status"] == "ok"]
     assert len(marks) >= 0.75 * len(lines)
-    assert marks[:, 1].mean() >= 0.87
-    assert np.median(marks[:, 4]) > 0.1
+    assert np.mean([mark.inside for mark in marks]) >= 0.87
+    assert np.median([mark.litres for mark in marks]) > 0.1
 
 
 def test_what_is_missing_at_start_is_named(tmp_path):

@@ -11,12 +11,15 @@ import yaml
 
 from rig import DEMO_BAG, RACECAR
 from rig.geometry import line_level
-from rig.labels import difference, labels_of
 from rig.lmo_labels import CAN as CAN_ID
 from rig.lmo_labels import STRETCHES, poses_of, write_bag
-from rig.walk import Room, round_the_board, round_the_car
-from train import clutter, first_look, sprites
-from train.flight import UP
+from sim.bop import labels_of
+from sim.pose import UP, difference
+from sim.walks.room import Room
+from sim.walks.shots import round_the_board, round_the_car
+from train.folder import first_look
+from train.images import clutter
+from train.subjects.views import Views
 
 from .support import CAN, SCENE, SHARED, needs_shared, parse, replay, slue
 
@@ -80,7 +83,7 @@ def test_the_sheet_is_at_true_scale(tmp_path, paper, size):
 
 def test_the_camera_is_found(room, camera):
     found = np.reshape(yaml.safe_load(camera.read_text())["camera_matrix"]["data"], (3, 3))
-    assert found == pytest.approx(room.camera, abs=0.003 * room.camera[0, 0])
+    assert found == pytest.approx(room.camera.matrix, abs=0.003 * room.camera.matrix[0, 0])
 
 
 def test_views_that_cannot_fix_a_camera_or_a_label_are_refused(tmp_path, home, room, camera):
@@ -99,7 +102,7 @@ def test_views_that_cannot_fix_a_camera_or_a_label_are_refused(tmp_path, home, r
 
 def test_labels_are_near_the_exact_poses_even_where_the_detector_fails(home, scene):
     labels = labels_of(scene)
-    errors = np.array([difference(pose, WALK[i].truth) for i, pose in labels.items()])
+    errors = np.array([difference(pose, WALK[i].label) for i, pose in labels.items()])
     assert len(labels) >= 0.9 * len(WALK)
     assert (errors.max(0) < (3, 1)).all()
     lines = replay(scene)
@@ -127,7 +130,7 @@ def test_one_command_tunes_calibrates_and_reports(tmp_path, home, scene):
 
     lines = replay(home / "walk.mp4", "--camera", home / "camera.yaml", folder=car)
     inside = [
-        line_level(line, *shot.truth) <= 1 for line, shot in zip(lines, WALK, strict=True) if line["status"] == "ok"
+        line_level(line, *shot.label) <= 1 for line, shot in zip(lines, WALK, strict=True) if line["status"] == "ok"
     ]
     assert np.mean(inside) >= 0.7
     # Tuned keys are replaced, not repeated.
@@ -149,7 +152,7 @@ def test_a_first_look_promises_nothing_and_says_why(tmp_path, room, monkeypatch)
     monkeypatch.setattr(first_look, "FRAMES", 30)
     car = shutil.copytree(RACECAR, tmp_path / "car")
     things = clutter.Clutter(clutter.load_photos(None), np.zeros((1, 160, 160, 4), np.uint8), 3, 0)
-    first_look.write_scene(tmp_path / "renders", "racecar", room.car, sprites.Views(UP, (20, 70), 20), things)
+    first_look.write_scene(tmp_path / "renders", "racecar", room.car, Views(UP, (20, 70), 20), things)
     assert "--calibration" in first_look.calibrate(car, tmp_path / "renders")
     assert (car / "calibration.json").read_bytes() == (RACECAR / "calibration.json").read_bytes()
 

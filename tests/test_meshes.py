@@ -10,7 +10,10 @@ import pytest
 import trimesh
 
 from rig import ROOT
-from train import InputError, mesh, racecar, render
+from sim import InputError, render
+from sim.meshes import formats, mesh
+from sim.pose import Pose
+from sim.shapes import racecar
 
 MESHES = ROOT / "tests/meshes"
 CORNERS = [(0, 0, 0), (0.1, 0, 0), (0, 0.06, 0), (0.01, 0.02, 0.04)]
@@ -21,7 +24,7 @@ LINEAR = np.where(np.array(PAINTED) == 220, 239, 96)
 
 
 def corner_colours(path):
-    wedge = mesh.load(path, "m")
+    wedge = formats.load(path, "m")
     return np.array([255 * wedge.colours[np.linalg.norm(wedge.vertices - at, axis=1).argmin()] for at in CORNERS])
 
 
@@ -67,7 +70,7 @@ def test_a_missing_or_broken_file_is_named(copies):
         "control.obj": 'paint.png", which is not a readable image',
     }.items():
         with pytest.raises(InputError, match=cause):
-            mesh.load(copies / name, "m")
+            formats.load(copies / name, "m")
 
 
 def test_an_objs_vertex_colours_come_before_its_materials(copies):
@@ -101,7 +104,7 @@ def test_gltf_colours_of_16_bits_are_read(tmp_path, material):
 
 def test_the_car_keeps_its_colours_through_gltf(tmp_path):
     racecar.export(tmp_path / "car.glb")
-    loaded, built = mesh.load(tmp_path / "car.glb", "m"), mesh.from_parts(racecar.parts())
+    loaded, built = formats.load(tmp_path / "car.glb", "m"), mesh.from_parts(racecar.parts())
     assert np.unique(loaded.colours, axis=0) == pytest.approx(np.unique(built.colours, axis=0), abs=0.015)
 
 
@@ -115,7 +118,7 @@ def test_each_format_loads_in_metres_with_its_colours(tmp_path, suffix):
     else:
         box.visual.vertex_colors = [[255, 0, 0, 255] if y < 0 else [0, 0, 255, 255] for y in box.vertices[:, 1]]
     box.export(tmp_path / f"é box.{suffix}")
-    loaded = mesh.load(tmp_path / f"é box.{suffix}", "mm")
+    loaded = formats.load(tmp_path / f"é box.{suffix}", "mm")
     assert loaded.size == pytest.approx([0.1, 0.2, 0.05])
     redness = loaded.colours[:, 0] - loaded.colours[:, 2]
     if suffix == "stl":
@@ -133,6 +136,6 @@ def test_a_render_shows_detail_finer_than_the_vertices():
     renderer = render.Renderer(mesh.from_parts([sheet]))
     camera = np.array([[512, 0, -0.5], [0, 512, -0.5], [0, 0, 1]])
     unlit = renderer.albedo ** (1 / render.GAMMA)
-    row = renderer.draw(unlit, camera, np.eye(3), np.array([0, 0, 1.0]), (512, 512))[200, :, 0]
+    row = renderer.draw(unlit, camera, Pose(np.eye(3), np.array([0, 0, 1.0])), (512, 512))[200, :, 0]
     assert 255 * row[1::8] == pytest.approx(np.full(stripes, 40), abs=2)
     assert 255 * row[5::8] == pytest.approx(np.full(stripes, 240), abs=2)

@@ -17,19 +17,19 @@ def close_ups(tmp_path_factory, frames):
     """A bag of crops round the car, each with its own camera, as a network without a finder needs."""
     messages, truths = [], []
     for index, frame in enumerate(frames[::12]):
-        k, at = np.reshape(frame.info.k, (3, 3)), position(frame.truth)
+        k, at = np.reshape(frame.info.k, (3, 3)), position(frame.label)
         size = np.array([340, 280]) / at[2]
         corner = np.round((k @ at)[:2] / at[2] - size / 2 - (0, 25 / at[2]))
         crop = np.array(picture_of(frame.image).crop((*corner, *(corner + size.round()))))
         k = k - np.column_stack([np.zeros((3, 2)), [*corner, 0]])
-        point, turn = message("geometry_msgs/Point", *at), frame.truth.orientation
+        point, turn = message("geometry_msgs/Point", *at), frame.label.orientation
         pose = message("geometry_msgs/Pose", point, message("geometry_msgs/Quaternion", turn.x, turn.y, turn.z, turn.w))
         messages += [
             ("/camera_info", camera_info(frame.info, k=k, height=len(crop), width=crop.shape[1])),
             ("/truth", message("geometry_msgs/PoseStamped", header(index), pose)),
             ("/image", image(index, crop)),
         ]
-        seen = (np.array(networks.KEYPOINTS) @ rotation(frame.truth).T + at) @ k.T
+        seen = (np.array(networks.KEYPOINTS) @ rotation(frame.label).T + at) @ k.T
         truths.append(seen[:, :2] / seen[:, 2:])
     return write_bag(tmp_path_factory.mktemp("crops") / "bag", messages), np.array(truths)
 

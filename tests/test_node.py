@@ -39,7 +39,7 @@ def assert_same_as_replay(folder, frames, lines):
 
 def test_the_demo_bag_gives_replays_numbers_and_covers_the_truth(frames, demo_lines):
     answers = assert_same_as_replay(RACECAR, frames[:60], demo_lines[:60])
-    covered = [a.status == a.OK and level(a, f.truth) <= 1 for a, f in zip(answers, frames[:60], strict=True)]
+    covered = [a.status == a.OK and level(a, f.label) <= 1 for a, f in zip(answers, frames[:60], strict=True)]
     # The promise is 0.9 on average, so a sample may fall short by a few standard errors.
     assert np.mean(covered) >= 0.9 - 3 * np.sqrt(0.9 * 0.1 / len(covered))
 
@@ -99,7 +99,7 @@ def test_every_output_agrees_with_the_ellipsoid(peer, frames):
     assert 0.05 < changed.mean() < 0.3
     assert (refined.order, refined.pose) == (2, e.pose)
     assert litres(refined.translation) < litres(e.translation)
-    assert level(refined, frames[0].truth) <= 1
+    assert level(refined, frames[0].label) <= 1
 
 
 def test_the_markers_surface_is_the_ellipsoids_and_a_lost_object_clears_it(peer, frames):
@@ -131,7 +131,7 @@ def test_the_example_consumer_keeps_its_distance(peer, frames):
         clearance = peer.node.create_subscription(Float64, "clearance", lambda m: heard.append(m.data), 10)
         peer.wait(clearance.get_publisher_count, "the consumer")
         peer.wait(lambda: peer.ask(frames[0].image, frames[0].info) and any(heard), "a clearance")
-        truly_free = np.linalg.norm(position(frames[0].truth)) - 0.5
+        truly_free = np.linalg.norm(position(frames[0].label)) - 0.5
         assert truly_free - 0.3 < max(heard) < truly_free
         peer.ask(OUTPUTS["slue/overlay"]())
         peer.wait(lambda: heard[-1] == 0, "no clearance without a bound")

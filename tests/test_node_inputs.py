@@ -64,7 +64,7 @@ class TestOneNode:
             answer = peer.ask(picture, info)
             assert answer.status == (answer.TOO_FEW_KEYPOINTS if reason == "not found" else answer.INVALID)
             assert reason in answer.reason
-            assert level(peer.ask(good.image, good.info), good.truth) <= 1
+            assert level(peer.ask(good.image, good.info), good.label) <= 1
         assert diagnosis(peer, "status", lambda s, _: s.level == s.OK)[1]["invalid"] >= before + 8
 
     def test_info_sent_once_stamps_that_go_back_and_a_restarted_camera(self, peer, good, frames):
@@ -87,7 +87,7 @@ class TestOneNode:
         large.paste(picture_of(good.image).resize((1440, 1080), PIL.Image.BICUBIC), (240, 0))
         k = np.array([[2.25, 0, 240.625], [0, 2.25, 0.625], [0, 0, 1]]) @ np.reshape(good.info.k, (3, 3))
         assert (
-            level(peer.ask(raw_image(large), changed(good.info, width=1920, height=1080, k=k.ravel())), good.truth) <= 1
+            level(peer.ask(raw_image(large), changed(good.info, width=1920, height=1080, k=k.ravel())), good.label) <= 1
         )
         diagnosis(peer, "guarantee", lambda s, _: "differs from the calibration's" in s.message and s.level == s.WARN)
 
@@ -114,7 +114,7 @@ def test_a_k_for_another_size_is_refused_unless_the_images_are_cropped(good):
             answer = peer.ask(picture, changed(good.info, k=k.ravel()))
             assert (answer.status, "cropped" in answer.reason) == (answer.INVALID, True)
     with NodeProcess(object=RELEASED, refine_period=0, cropped="true") as slue, Peer(slue, []) as peer:
-        assert level(peer.ask(crop, changed(good.info, k=shifted.ravel())), good.truth) <= 1
+        assert level(peer.ask(crop, changed(good.info, k=shifted.ravel())), good.label) <= 1
         assert slue.log().count("taking images as raw") == 1
 
 
@@ -129,7 +129,7 @@ def test_rectified_images_ignore_r_unless_it_is_applied(good):
         ):
             found[apply_r] = position(peer.ask(good.image, info).pose)
             assert "taking images as rectified" in slue.log()
-    assert found["false"] == pytest.approx(position(good.truth), abs=0.05)
+    assert found["false"] == pytest.approx(position(good.label), abs=0.05)
     assert turn @ found["true"] == pytest.approx(found["false"], abs=0.005)
 
 
@@ -153,7 +153,7 @@ def test_raw_images_are_taken_for_as_long_as_they_are_published(racing_node, fra
             assert peer.ask(raw, stamp=stamp).pose == want
         assert [m.status for m in peer.heard["slue/ellipsoid"]] == [0] * 4
 
-        assert level(peer.ask(frames[20].image), good.truth) <= 1
+        assert level(peer.ask(frames[20].image), good.label) <= 1
         assert peer.ask(raw).pose == want
         peer.wait(lambda: readers(peer, "/image/compressed") == 0, "the compressed topic to be left")
         said = [line.split()[-1] for line in slue.log().splitlines() if "taking images from" in line]
@@ -167,7 +167,7 @@ def test_a_parameter_chooses_the_transport(frames, good, transport):
     with NodeProcess(object=RELEASED, image_transport=transport, refine_period=0) as slue, Peer(slue, LISTEN) as peer:
         peer.node.create_publisher(type(images[other]), other, 10)
         diagnosis(peer, "input", lambda s, _: f"{other} (it is published" in s.message)
-        assert level(peer.ask(images[chosen], good.info), good.truth) <= 1
+        assert level(peer.ask(images[chosen], good.info), good.label) <= 1
         assert (readers(peer, chosen), readers(peer, other)) == (1, 0)
 
 
@@ -179,7 +179,7 @@ def test_two_nodes_in_two_namespaces(frames):
         Peer(b, ["/tf"], "b") as right,
     ):
         for peer, frame in ((left, frames[0]), (right, frames[90]), (left, frames[1])):
-            assert level(peer.ask(frame.image, frame.info), frame.truth) <= 1
+            assert level(peer.ask(frame.image, frame.info), frame.label) <= 1
         right.wait(lambda: [m for m in right.heard["/tf"] if m.transforms[0].child_frame_id == "target"], "TF")
         assert (len(left.answers), len(right.answers)) == (2, 1)
 
@@ -197,7 +197,7 @@ def test_latched_info_from_before_the_node_and_a_remapped_image(frames):
                 peer.spin(0.1)
                 return [m for m in peer.heard["slue/ellipsoid"] if m.status == m.OK]
 
-            assert level(peer.wait(bounded, "a bound")[0], frames[0].truth) <= 1
+            assert level(peer.wait(bounded, "a bound")[0], frames[0].label) <= 1
 
 
 def test_without_vision_msgs_there_is_one_log_line(tmp_path, monkeypatch, frames):
@@ -209,5 +209,5 @@ def test_without_vision_msgs_there_is_one_log_line(tmp_path, monkeypatch, frames
             (tmp_path / library.name).symlink_to(library)
     monkeypatch.setenv("LD_LIBRARY_PATH", os.environ["LD_LIBRARY_PATH"].replace(str(installed), str(tmp_path)))
     with NodeProcess(object=RELEASED, refine_period=0) as slue, Peer(slue, LISTEN) as peer:
-        assert level(peer.ask(frames[0].image, frames[0].info), frames[0].truth) <= 1
+        assert level(peer.ask(frames[0].image, frames[0].info), frames[0].label) <= 1
         assert slue.log().count("vision_msgs") == 1

@@ -6,9 +6,8 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from visualization_msgs.msg import Marker
 
 from rig import RACECAR
-from rig.crossings import level_of
 from rig.frames import raw_image
-from rig.geometry import position, rotation
+from rig.geometry import level_of, position, rotation
 from rig.peer import Peer
 from rig.process import NodeProcess
 

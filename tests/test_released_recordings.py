@@ -12,7 +12,8 @@ from rosbags.rosbag2 import Reader
 from slue.msg import PoseEllipsoid
 
 from rig import RACECAR
-from rig.labels import difference, labels_of
+from sim.bop import labels_of
+from sim.pose import difference
 
 from .pins import SECOND, assert_near, assert_same_lines, assert_same_reason, stored_lines
 from .support import CAN, replay, slue

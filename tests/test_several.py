@@ -10,7 +10,8 @@ from scipy.spatial.transform import Rotation
 from rig import DEMO_BAG, RACECAR, ROOT
 from rig.frames import picture_of
 from rig.geometry import line_level, position, rotation
-from train import flight
+from sim.flights import shots, track
+from sim.pose import Pose
 
 from . import several
 from .nodes import RELEASED
@@ -27,7 +28,7 @@ def numbers(lines):
 def scene(tmp_path_factory, frames):
     """Every fifth frame of the demo."""
     pictures = [np.array(picture_of(f.image)) for f in frames[::5]]
-    labels = [[(rotation(f.truth), position(f.truth))] for f in frames[::5]]
+    labels = [[(rotation(f.label), position(f.label))] for f in frames[::5]]
     return several.write_scene(tmp_path_factory.mktemp("demo") / "scene", pictures, labels)
 
 
@@ -132,26 +133,27 @@ def test_any_equivalent_will_do_as_a_label(tmp_path, frames, turns):
     folder = several.variant(tmp_path / "car", bop_id=1, symmetries=[{"axis": [0, 0, 1], **turns}])
     chosen = frames[::9]
     spins = Rotation.from_rotvec(np.outer(np.arange(len(chosen)), (0, 0, np.pi if turns else 1))).as_matrix()
-    labels = [[(rotation(f.truth) @ spin, position(f.truth))] for f, spin in zip(chosen, spins, strict=True)]
+    labels = [[(rotation(f.label) @ spin, position(f.label))] for f, spin in zip(chosen, spins, strict=True)]
     scene = several.write_scene(tmp_path / "scene", [np.array(picture_of(f.image)) for f in chosen], labels)
     slue("calibrate", "--object", folder, "--out", folder / "calibration.json", scene)
     lines = replay(scene, folder=folder)
     assert np.median([line["max_angle"] for line in lines]) < np.radians(5)
     if turns:
-        inside = [line_level(line, rotation(f.truth), position(f.truth)) for line, f in zip(lines, chosen, strict=True)]
+        inside = [line_level(line, rotation(f.label), position(f.label)) for line, f in zip(lines, chosen, strict=True)]
         assert np.mean(np.array(inside) <= 1) >= 0.9
         assert "axis" not in lines[0]
     else:
         assert {line["status"] for line in parse(slue("bound", input=json.dumps(lines[0])))} == {"ok"}
-        tilts = np.arccos([rotation(f.truth)[:, 2] @ line["axis"] for line, f in zip(lines, chosen, strict=True)])
+        tilts = np.arccos([rotation(f.label)[:, 2] @ line["axis"] for line, f in zip(lines, chosen, strict=True)])
         assert np.mean(tilts <= [line["axis_angle"] for line in lines]) >= 0.9
 
 
 def test_the_equivalent_does_not_jump_where_the_networks_does(tmp_path):
     """A network changes its equivalent at some views. A cut to the car that faces the other way stands in for that."""
-    world, (phase, view, eye) = several.world(), flight.moment(1, 0)
-    ways = [flight.heading(phase) * turn for turn in ((1, 1, 1), (-1, -1, 1), (1, 1, 1))]
-    pictures = [several.to_bytes(world.photograph([(way, flight.track(phase))], view, eye, 1)) for way in ways]
+    phase, viewpoint = shots.moment(1, 0)
+    ways = [track.heading(phase) * turn for turn in ((1, 1, 1), (-1, -1, 1), (1, 1, 1))]
+    cars = [Pose(way, track.position(phase)) for way in ways]
+    pictures = [several.to_bytes(several.world().photograph([car], viewpoint, 1)) for car in cars]
     scene = several.write_scene(tmp_path / "scene", pictures, [[]] * 3)
     symmetric = several.calibrated(several.variant(tmp_path / "car", symmetries=[{"axis": [0, 0, 1], "turns": 2}]))
     for folder, step in ((RACECAR, 180), (symmetric, 0)):

@@ -33,7 +33,7 @@ def test_the_demo_is_tracked_and_covered(frames, demo_lines):
     assert not tracked(demo_lines)[0]
     assert np.mean(tracked(demo_lines)) > 0.95
     levels = [
-        line_level(line, rotation(f.truth), position(f.truth)) for line, f in zip(demo_lines, frames, strict=True)
+        line_level(line, rotation(f.label), position(f.label)) for line, f in zip(demo_lines, frames, strict=True)
     ]
     assert np.mean(np.array(levels) <= 1) >= 0.8
 
@@ -44,7 +44,7 @@ def test_it_recovers_at_once_after_a_loss_or_a_cut(tmp_path, frames):
     assert [tracked(lines)[i] for i in (0, 1, 3, 4, 6, 8)] == [False, True, False, True, True, True]
     for line, i in zip(lines, chosen, strict=True):
         assert line["status"] == ("too_few_keypoints" if i is None else "ok")
-        assert i is None or line["t"] == pytest.approx(position(frames[i].truth), abs=0.06)
+        assert i is None or line["t"] == pytest.approx(position(frames[i].label), abs=0.06)
 
 
 def test_a_gap_or_a_jump_back_in_time_starts_afresh(tmp_path, frames):

@@ -9,26 +9,18 @@ import pytest
 import trimesh
 
 from rig import DEMO_BAG, ROOT
-from rig.bottle import bottle
-from train import (
-    InputError,
-    arguments,
-    clutter,
-    cutouts,
-    likeness,
-    mesh,
-    racecar,
-    real,
-    render,
-    samples,
-    sprites,
-    symmetry,
-)
+from sim import InputError, render
+from sim.meshes import formats, mesh
+from sim.pose import UP
+from sim.shapes import racecar
+from sim.shapes.bottle import bottle
+from train import arguments
 from train.arguments import default_images
+from train.images import clutter, compose, cutouts, real, roles, sprites
+from train.subjects import keypoints, likeness, symmetry
+from train.subjects.views import Views
 
 from .support import slue
-
-UP = np.array([0.0, 0, 1])
 
 
 @pytest.fixture(scope="module")
@@ -75,15 +67,15 @@ def test_a_symmetry_that_is_none_is_refused(text):
 
 
 @pytest.mark.parametrize("text", ["z:2", "z:3+x:2", "z"])
-def test_equivalent_views_get_the_same_labels(text):
+def test_equivalent_views_get_the_same_rivals(text):
     turns, rng = symmetry.parse(text, np.array([0.1, 0.2, 0.3])), np.random.default_rng(0)
-    keypoints, camera = rng.normal(size=(5, 3)), 5 * rng.normal(size=3)
+    points, camera = rng.normal(size=(5, 3)), 5 * rng.normal(size=3)
     turn = turns.spin.matrix(1.0) if turns.spin else turns.rotations[-1]
 
-    def moved(points):
-        return (points - turns.through) @ turn.T + turns.through
+    def moved(rows):
+        return (rows - turns.through) @ turn.T + turns.through
 
-    (places, costs), (others, other_costs) = turns.labels(keypoints, camera), turns.labels(keypoints, moved(camera))
+    (places, costs), (others, other_costs) = turns.rivals(points, camera), turns.rivals(points, moved(camera))
     assert others[0] == pytest.approx(moved(places[0]))
     assert other_costs == pytest.approx(costs)
     assert costs[0] == 0 < costs[1]
@@ -91,8 +83,8 @@ def test_equivalent_views_get_the_same_labels(text):
 
 def test_flags_are_given_once_or_for_each_mesh(capsys):
     words = ["a.ply", "b.ply", "--unit=m", "--out=o", "--roll=20", "--symmetry=z", "--symmetry=none"]
-    args = arguments.parse(words)
-    assert (args.name, args.roll, args.symmetry) == (["a", "b"], [20, 20], ["z", "none"])
+    requests = arguments.parse(words).requests
+    assert [(r.name, r.views.roll, r.symmetry) for r in requests] == [("a", 20, "z"), ("b", 20, "none")]
     for more, fault in (("--symmetry=z", "3 times"), ("--name=x", "--name of its own"), ("--bop-id=1", "--bop-id of")):
         with pytest.raises(SystemExit):
             arguments.parse([*words, more])
@@ -101,11 +93,11 @@ def test_flags_are_given_once_or_for_each_mesh(capsys):
 
 def test_bad_input_is_named(tmp_path, car):
     (tmp_path / "k.json").write_text(json.dumps({"car": (1000 * np.array(racecar.KEYPOINTS)).tolist()}))
-    assert mesh.load_keypoints(f"{tmp_path}/k.json#car", "mm", car) == pytest.approx(np.array(racecar.KEYPOINTS))
+    assert keypoints.load(f"{tmp_path}/k.json#car", "mm", car) == pytest.approx(np.array(racecar.KEYPOINTS))
     with pytest.raises(InputError, match="same unit"):
-        mesh.load_keypoints(f"{tmp_path}/k.json#car", "m", car)
+        keypoints.load(f"{tmp_path}/k.json#car", "m", car)
     with pytest.raises(InputError, match=r"k\.json"):
-        mesh.load(tmp_path / "k.json", "m")
+        formats.load(tmp_path / "k.json", "m")
     with pytest.raises(InputError, match="no readable"):
         clutter.load_photos(tmp_path)
 
@@ -132,19 +124,19 @@ def spot(image):
     return [np.average(grid, weights=weight) for grid in np.indices(weight.shape)[::-1]] if weight.any() else None
 
 
-@pytest.mark.parametrize("role", [samples.FINDER, samples.REFINER], ids=lambda role: role.name)
+@pytest.mark.parametrize("role", [roles.FINDER, roles.REFINER], ids=lambda role: role.name)
 def test_labels_lie_on_what_they_label(role):
     ball, rod = trimesh.creation.icosphere(2, 0.12), trimesh.creation.box((1, 0.01, 0.01))
     ball.apply_translation((0.3, 0, 0))
     ball.visual.vertex_colors = [0, 255, 0, 255]
-    views = sprites.Views(UP, (30, 90), 180)
+    views = Views(UP, (30, 90), 180)
     rendered = sprites.render(render.Renderer(mesh.from_parts([ball, rod])), np.array([[0.3, 0, 0]]), views, 30, 0)
     nothing = clutter.Clutter([np.zeros((200, 200, 3), np.uint8)], np.zeros((1, 160, 160, 4), np.uint8), 1, 0)
     nothing.flats = nothing.solids
     nothing.backdrops = nothing.far_backdrops = [np.zeros((320, 320, 3), np.uint8)]
     photo = np.zeros((480, 480, 3), np.uint8)
     photo[250:261, 200:211, 1] = 255
-    composer = samples.Cast([rendered], [180], nothing).composers(role)[0]
+    composer = compose.Cast([compose.Member(rendered, 180)], nothing).composers(role)[0]
     mixed = real.Mixer(composer, [real.Photo(photo, np.array([[[205, 255]]]), np.zeros(1))])
     rng = np.random.default_rng(0)
     alone = [s for s in (mixed.sample(rng) for _ in range(200)) if not s.objects[1:].any()]

@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from . import mesh
+from sim.meshes.formats import METRES_PER_UNIT
+
+from .subjects.subject import Request
+from .subjects.views import Views
 
 UP_AXES = {
     sign + name: axis * float(sign + "1") for name, axis in zip("xyz", np.eye(3), strict=True) for sign in ("", "-")
 }
+FINDER_IMAGES = 300_000
 # The refiner needs the most for every view, and fewer for fewer views.
-FINDER_IMAGES, REFINER_IMAGES = 300_000, (150_000, 400_000)
-# Refiners of several objects learn this share of their images together.
-TOGETHER = 0.6
+REFINER_IMAGES = (150_000, 400_000)
 # The demo's car before it was lean, which has weights for every layer.
 START = Path(__file__).parent.parent / "models/racecar/earlier/2"
 # These are given once for all meshes, or once for each.
@@ -36,7 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("train/run", description=ABOUT)
     add = parser.add_argument
     add("meshes", metavar="mesh", type=Path, nargs="+", help="PLY, STL, OBJ or GLB")
-    add("--unit", required=True, choices=mesh.METRES_PER_UNIT, help="of the mesh and the keypoints")
+    add("--unit", required=True, choices=METRES_PER_UNIT, help="of the mesh and the keypoints")
     add("--out", required=True, type=Path, help="the object folder to write; of several meshes, OUT/NAME")
     add("--backgrounds", type=Path, metavar="DIR", help="photos without the object, besides the built-in ones")
     add("--cutouts", type=Path, metavar="DIR", help="PNGs of other things, each with a transparent surround")
@@ -69,43 +71,56 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def parse(words: list[str] | None = None) -> argparse.Namespace:
-    """Each of DEFAULTS comes back as a list, with an entry for each mesh."""
+    """The meshes and their own flags come back as requests, one for each."""
     parser = _parser()
     args = parser.parse_args(words)
-    count = len(args.meshes)
-    for key, default in DEFAULTS.items():
-        given = getattr(args, key) or [default]
-        if count > 1 and len(given) not in (1, count):
-            parser.error(
-                f"--{key.replace('_', '-')} is given {len(given)} times; give it once, or for each of {count} meshes"
-            )
-        setattr(args, key, given if len(given) == count else given[-1:] * count)
-    fallbacks = [path.stem for path in args.meshes] if count > 1 else [args.out.resolve().name]
-    args.name = [name or fallback for name, fallback in zip(args.name, fallbacks, strict=True)]
-    if fault := _fault(args):
+    args.requests = _requests(parser, args)
+    fault = _fault(args)
+    if fault:
         parser.error(fault)
     if not args.images:
-        finder, refiner = np.mean(list(map(default_images, args.elevation, args.roll)), axis=0)
+        wanted = [default_images(request.views.elevation, request.views.roll) for request in args.requests]
+        finder, refiner = np.mean(wanted, axis=0)
         # A shared finder starts from the refiners, and learns from every object in an image.
-        args.images = int(finder if count == 1 else finder / 4), int(refiner)
+        args.images = int(finder if len(wanted) == 1 else finder / 4), int(refiner)
     return args
 
 
+def _requests(parser: argparse.ArgumentParser, args: argparse.Namespace) -> list[Request]:
+    count = len(args.meshes)
+    given = {key: getattr(args, key) or [default] for key, default in DEFAULTS.items()}
+    for key, values in given.items():
+        if count > 1 and len(values) not in (1, count):
+            flag = "--" + key.replace("_", "-")
+            parser.error(f"{flag} is given {len(values)} times; give it once, or for each of {count} meshes")
+    requests = []
+    for index, mesh in enumerate(args.meshes):
+        own: dict[str, Any] = {key: values[index if len(values) == count else -1] for key, values in given.items()}
+        name = own["name"] or (mesh.stem if count > 1 else args.out.resolve().name)
+        views = Views(UP_AXES[own["up"]], own["elevation"], own["roll"])
+        requests.append(Request(mesh, args.unit, name, own["bop_id"], own["keypoints"], own["symmetry"], views))
+    return requests
+
+
 def _fault(args: argparse.Namespace) -> str | None:
-    if not all(-90 <= low <= high <= 90 for low, high in args.elevation):
+    requests: list[Request] = args.requests
+    elevations = [request.views.elevation for request in requests]
+    if not all(-90 <= low <= high <= 90 for low, high in elevations):
         return "--elevation wants LOW <= HIGH, both within 90 degrees of the horizon"
     amounts = [args.renders, *(args.images or []), args.real_images, *(args.minutes or []), args.real_minutes]
-    if not (all(n is None or 0 < n < np.inf for n in amounts) and all(0 <= roll <= 180 for roll in args.roll)):
+    positive = all(amount is None or 0 < amount < np.inf for amount in amounts)
+    if not (positive and all(0 <= request.views.roll <= 180 for request in requests)):
         return "--renders, images and minutes must be positive, and --roll from 0 to 180"
-    if args.real and args.bop_id[0] is None:
+    if args.real and requests[0].bop_id is None:
         return "--real needs --bop-id, to find the object among the scene's labels"
-    if len(args.meshes) == 1:
+    if len(requests) == 1:
         return None
     if args.real:
         return "--real takes one mesh; fine-tune each object afterwards, with --start OUT/NAME"
-    if len(set(args.name)) < len(args.name) or any(Path(name).name != name or name == ".." for name in args.name):
-        return f"each mesh needs a --name of its own, which a folder can have; they are {args.name}"
-    ids = [number for number in args.bop_id if number is not None]
+    names = [request.name for request in requests]
+    if len(set(names)) < len(names) or any(Path(name).name != name or name == ".." for name in names):
+        return f"each mesh needs a --name of its own, which a folder can have; they are {names}"
+    ids = [request.bop_id for request in requests if request.bop_id is not None]
     return "each mesh needs a --bop-id of its own" if len(set(ids)) < len(ids) else None
 
 

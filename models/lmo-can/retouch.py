@@ -9,13 +9,19 @@ import numpy as np
 import trimesh
 
 # Millimetres, in the mesh's axes.
-BODY_AXIS, HOLE_RADIUS, COVER_EDGE, LID_HEIGHTS, DEPTH, ROSE = (0, 10), 41, 17, (5, 30), 95, -70
+BODY_AXIS = (0, 10)
+HOLE_RADIUS = 41
+COVER_EDGE = 17
+LID_HEIGHTS = (5, 30)
+DEPTH = 95
+ROSE = -70
 
 can = trimesh.load_mesh(sys.argv[1])
 x, y, z = can.vertices.T
 near_lid = (y > COVER_EDGE - 1) & (z > LID_HEIGHTS[0]) & (z < LID_HEIGHTS[1])
 from_axis = np.hypot(x - BODY_AXIS[0], y - BODY_AXIS[1])
-lid, rim = near_lid & (y > COVER_EDGE) & (from_axis < HOLE_RADIUS), near_lid & (from_axis < HOLE_RADIUS + 1.5)
+lid = near_lid & (y > COVER_EDGE) & (from_axis < HOLE_RADIUS)
+rim = near_lid & (from_axis < HOLE_RADIUS + 1.5)
 
 colours = np.asarray(can.visual.vertex_colors)[:, :3] * (0.99, 1.02, 0.97)
 colours[rim] = colours.mean(0) * (0.68, 0.66, 0.56)

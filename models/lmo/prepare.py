@@ -16,7 +16,8 @@ GAINS = (0.98, 1.03, 0.94)
 IDS = {"ape": 1, "cat": 6, "driller": 8, "duck": 9, "eggbox": 10, "glue": 11, "holepuncher": 12}
 
 source, out = map(Path, sys.argv[1:])
-scene, tuning = source / "test/000002", out / "tuning"
+scene = source / "test/000002"
+tuning = out / "tuning"
 (tuning / "rgb").mkdir(parents=True, exist_ok=True)
 
 for name, number in IDS.items():

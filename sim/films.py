@@ -1,0 +1,20 @@
+"""Write images as a film."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import av
+import numpy as np
+
+RATE = 30
+
+
+def write_film(path: Path, images: Iterable[np.ndarray], codec: str = "libx264") -> None:
+    with av.open(path, "w") as container:
+        stream = container.add_stream(codec, RATE, options={"crf": "21", "preset": "veryfast"})
+        assert isinstance(stream, av.VideoStream)
+        for index, image in enumerate(images):
+            if index == 0:
+                stream.height, stream.width = image.shape[:2]
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(image, "rgb24")))
+        container.mux(stream.encode())

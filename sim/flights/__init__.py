@@ -1,0 +1,1 @@
+"""A drone's camera follows the model car round a track."""

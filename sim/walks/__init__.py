@@ -1,0 +1,1 @@
+"""A phone is walked round the model car, which stands on the printed sheet."""

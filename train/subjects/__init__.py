@@ -1,0 +1,1 @@
+"""What is known of an object before anything is rendered: its mesh, keypoints, symmetry and views."""

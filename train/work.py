@@ -1,0 +1,75 @@
+"""The work folder, which keeps renders and checkpoints so that a run can go on from where it stopped."""
+
+import argparse
+import hashlib
+from pathlib import Path
+
+import numpy as np
+
+from sim.meshes import formats
+from sim.render import Renderer
+
+from .files import replacing
+from .images import clutter, cutouts, distractors, sprites
+from .images.compose import Cast, Member
+from .subjects.subject import Subject
+from .workers import cores, in_parallel
+
+# Raised whenever renders or checkpoints change their meaning, so that an older run's are never resumed.
+RECIPE = 3
+# One render in so many is kept out of training, for the final score.
+HOLD_OUT = 20
+
+
+def folder(args: argparse.Namespace, subjects: list[Subject]) -> Path:
+    """A folder named after what the renders show, so that changed input never resumes from stale work."""
+    digest = hashlib.sha256(repr((RECIPE, args.renders, [path.name for path in args.distractors])).encode())
+    for subject in subjects:
+        for array in (subject.mesh.vertices, subject.mesh.colours, subject.keypoints, *subject.mesh.textures):
+            digest.update(array.tobytes())
+        views = subject.views
+        digest.update(repr((views.up.tolist(), list(map(float, views.elevation)), str(subject.symmetry))).encode())
+    base: Path = args.work or args.out.resolve().with_name(args.out.resolve().name + ".work")
+    return base / digest.hexdigest()[:12]
+
+
+def _distractors(args: argparse.Namespace, subjects: list[Subject], work: Path) -> np.ndarray:
+    path = work / "distractors.npy"
+    if not path.exists():
+        others = [formats.load(mesh, args.unit) for mesh in args.distractors]
+        colours = np.array([subject.mesh.colours.mean(0) for subject in subjects])
+        with replacing(path) as draft:
+            np.save(draft, distractors.render(others, colours, args.renders // 5, seed=1))
+    return np.asarray(np.load(path))
+
+
+def _members(subjects: list[Subject], renders: int, work: Path) -> list[Member]:
+    def kept_in(index: int) -> Path:
+        return work / f"sprites-{index}"
+
+    def render(index: int) -> None:
+        if sprites.saved(kept_in(index)):
+            return
+        subject = subjects[index]
+        renderer = Renderer(subject.mesh)
+        rendered = sprites.render(renderer, subject.keypoints, subject.views, renders, index, subject.symmetry)
+        sprites.save(rendered, kept_in(index))
+
+    in_parallel(render, len(subjects), cores())
+    return [Member(sprites.load(kept_in(index)), subject.views.roll) for index, subject in enumerate(subjects)]
+
+
+def casts(args: argparse.Namespace, subjects: list[Subject], work: Path) -> tuple[Cast, Cast]:
+    """What to compose images from: a cast to train on, and one for the score. It renders what the folder lacks."""
+    photos = clutter.load_photos(args.backgrounds)
+    things = cutouts.load(args.cutouts) if args.cutouts else None
+    solids = _distractors(args, subjects, work)
+    everyone = _members(subjects, max(2, args.renders), work)
+
+    def cast(part: slice, seed: int) -> Cast:
+        members = [Member(member.sprites.part(part), member.roll) for member in everyone]
+        backdrops = len(members[0].sprites.colour) // 6 + 1
+        return Cast(members, clutter.Clutter(photos, solids, backdrops, seed, things))
+
+    held = max(1, args.renders // HOLD_OUT)
+    return cast(slice(held, None), seed=2), cast(slice(held), seed=3)
