@@ -48,7 +48,7 @@ test: build/env.sh
 lint: build build/test.done build/tools/golangci-lint-$(LINT_VERSION)
 	$(ENV) go vet ./... && GOARCH=arm64 CGO_ENABLED=0 go vet ./solver/internal/kernel
 	$(ENV) build/tools/golangci-lint-$(LINT_VERSION) run
-	$(ENV) ruff check && ruff format --check && mypy
+	$(ENV) ruff check && ruff format --check && mypy && lint-imports --no-cache --no-logo
 
 # lint runs all of vet, so the tests need not run a part of it again.
 GO_TEST := SLUE_ONNXRUNTIME="$$PWD/build/lib/libonnxruntime.so" go test -vet=off -timeout 1h
