@@ -47,7 +47,7 @@ linters:
           list-mode: lax
           deny:
             - {pkg: slue/internal/ground/picture, desc: it needs OpenCV}
-            - {pkg: slue/internal/parts/board, desc: it needs OpenCV}
+            - {pkg: slue/internal/object/board, desc: it needs OpenCV}
             - {pkg: github.com/yalue/onnxruntime_go, desc: it needs ONNX Runtime}
             - {pkg: slue/detector, desc: it needs both}
     gocritic:

@@ -1,6 +1,6 @@
 package detector
 
-import "slue/internal/parts/noise"
+import "slue/internal/cues/keypoints/noise"
 
 // Noise says how a detector's errors divide between each keypoint's own and those of the whole pose. It is a struct
 // of Keypoint, Across, Along, Tilt, Roll and Misfit float64, and Rigid bool, which docs/method.md explains.

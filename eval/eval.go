@@ -11,7 +11,7 @@ import (
 	"slue/detector"
 	"slue/internal/ground/progress"
 	"slue/internal/ground/typed"
-	"slue/internal/presentation/dataset"
+	"slue/internal/recording"
 	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
@@ -79,7 +79,7 @@ func Run(ctx context.Context, object *detector.Object, frames []pipeline.Labelle
 	if len(e.frames) == 0 && len(frames) > 0 {
 		return nil, fmt.Errorf("all %d frames tuned this object, so they are no evidence; evaluate on other frames", len(frames))
 	}
-	e.span = dataset.DependenceOf(e.frames).Span
+	e.span = recording.DependenceOf(e.frames).Span
 	if err := e.split(); err != nil {
 		return nil, err
 	}

@@ -7,9 +7,9 @@ import (
 
 	"slue/camera"
 	"slue/detector"
+	"slue/internal/ground/boxes"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/posetest"
-	"slue/internal/parts/boxes"
 	"slue/pipeline"
 	"slue/uncertainty"
 )

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"slue/internal/ground/boxes"
 	"slue/internal/ground/geom"
-	"slue/internal/parts/boxes"
 	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/baseline"

@@ -16,7 +16,7 @@ import (
 	"slue/detector"
 	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/picture"
-	"slue/internal/presentation/overlay"
+	"slue/internal/show/overlay"
 	"slue/uncertainty/conformal"
 )
 

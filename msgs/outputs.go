@@ -9,7 +9,7 @@ import (
 	"slue/internal/ground/geom"
 	"slue/internal/ground/tf"
 	"slue/internal/ground/wire"
-	"slue/internal/presentation/overlay"
+	"slue/internal/show/overlay"
 	"slue/pipeline"
 	"slue/uncertainty"
 )

@@ -13,7 +13,7 @@ import (
 	"github.com/tiiuae/rclgo/pkg/rclgo"
 
 	"slue/detector"
-	"slue/internal/presentation/watch"
+	"slue/internal/show/watch"
 	"slue/node/internal/params"
 	"slue/node/internal/rcl"
 	"slue/pipeline"

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"slue/internal/presentation/watch"
+	"slue/internal/show/watch"
 	"slue/node/internal/params"
 	"slue/uncertainty/conformal"
 )

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"slue/detector"
-	"slue/internal/presentation/overlay"
-	"slue/internal/presentation/reframe"
-	"slue/internal/presentation/watch"
+	"slue/internal/show/overlay"
+	"slue/internal/show/reframe"
+	"slue/internal/show/watch"
 	"slue/msgs"
 	"slue/pipeline"
 	"slue/uncertainty"

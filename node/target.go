@@ -8,8 +8,8 @@ import (
 
 	"slue/internal/ground/geom"
 	"slue/internal/ground/tf"
-	"slue/internal/presentation/reframe"
-	"slue/internal/presentation/watch"
+	"slue/internal/show/reframe"
+	"slue/internal/show/watch"
 	"slue/msgs"
 	"slue/pipeline"
 	"slue/uncertainty"

@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"slue/internal/presentation/reframe"
-	"slue/internal/presentation/watch"
+	"slue/internal/show/reframe"
+	"slue/internal/show/watch"
 	"slue/msgs"
 	"slue/uncertainty"
 )

@@ -1,8 +1,8 @@
 package pipeline
 
 import (
+	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
-	"slue/internal/parts/fitset"
 	"slue/uncertainty"
 )
 

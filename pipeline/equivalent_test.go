@@ -9,7 +9,7 @@ import (
 
 	"slue/internal/ground/geom"
 	"slue/internal/ground/posetest"
-	"slue/internal/parts/symmetry"
+	"slue/internal/object/symmetry"
 	"slue/uncertainty"
 	"slue/uncertainty/pnp"
 )

@@ -7,8 +7,8 @@ import (
 
 	"slue/camera"
 	"slue/detector"
+	"slue/internal/cues/keypoints/noise"
 	"slue/internal/ground/geom"
-	"slue/internal/parts/noise"
 	"slue/uncertainty"
 	"slue/uncertainty/pnp"
 )

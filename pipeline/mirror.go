@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"slue/detector"
-	"slue/internal/parts/mirror"
+	"slue/internal/estimate/mirror"
 	"slue/uncertainty"
 )
 

@@ -5,10 +5,10 @@ import (
 
 	"slue/camera"
 	"slue/detector"
+	"slue/internal/cues/keypoints/noise"
+	"slue/internal/estimate/mirror"
 	"slue/internal/ground/geom"
-	"slue/internal/parts/mirror"
-	"slue/internal/parts/noise"
-	"slue/internal/parts/symmetry"
+	"slue/internal/object/symmetry"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )

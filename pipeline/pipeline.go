@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"slue/detector"
-	"slue/internal/parts/mirror"
+	"slue/internal/estimate/mirror"
 	"slue/uncertainty"
 )
 

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"slue/detector"
+	"slue/internal/cues/keypoints/noise"
 	"slue/internal/ground/geom"
-	"slue/internal/parts/noise"
 	"slue/uncertainty"
 )
 

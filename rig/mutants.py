@@ -81,7 +81,7 @@ MUTANTS = [
     ),
     Mutant(
         "the outline is only of first order",
-        "internal/presentation/overlay/reach.go",
+        "internal/show/overlay/reach.go",
         "linear + curved",
         "linear + 0*curved",
     ),

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"slue/internal/ground/boxes"
 	"slue/internal/ground/geom"
-	"slue/internal/parts/boxes"
 	"slue/uncertainty/internal/relax"
 	"slue/uncertainty/pnp"
 )

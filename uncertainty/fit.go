@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
-	"slue/internal/parts/fitset"
 	"slue/uncertainty/internal/relax"
 )
 

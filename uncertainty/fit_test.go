@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/posetest"
-	"slue/internal/parts/fitset"
 	"slue/uncertainty/pnp"
 )
 

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
-	"slue/internal/parts/fitset"
 	"slue/uncertainty/pnp"
 )
 

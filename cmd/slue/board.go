@@ -10,7 +10,7 @@ import (
 
 	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/typed"
-	"slue/internal/parts/board"
+	"slue/internal/object/board"
 )
 
 type boardCommand struct {

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"slue/internal/ground/typed"
-	"slue/internal/presentation/lines"
+	"slue/internal/show/lines"
 	"slue/uncertainty"
 )
 

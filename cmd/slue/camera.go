@@ -8,8 +8,8 @@ import (
 
 	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/progress"
-	"slue/internal/parts/board"
-	"slue/internal/presentation/dataset"
+	"slue/internal/object/board"
+	"slue/internal/recording"
 )
 
 type cameraCommand struct {
@@ -32,7 +32,7 @@ func (c *cameraCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	source, err := dataset.Open(dataset.Options{NoCamera: true, Topic: c.Topic, Sensor: c.Sensor, Orientation: c.Orientation}, c.Data)
+	source, err := recording.Open(recording.Options{NoCamera: true, Topic: c.Topic, Sensor: c.Sensor, Orientation: c.Orientation}, c.Data)
 	if err != nil {
 		return err
 	}
@@ -60,10 +60,10 @@ func (c *cameraCommand) Run(ctx context.Context) error {
 const mostSearched = 400
 
 // viewsOf searches ever fewer of a long recording's frames, and keeps their views evenly spread.
-func viewsOf(ctx context.Context, pattern *board.Board, source dataset.Source) (views []*board.View, size [2]int, err error) {
+func viewsOf(ctx context.Context, pattern *board.Board, source recording.Source) (views []*board.View, size [2]int, err error) {
 	search, unusable := board.NewSearch(pattern), map[string]int{}
 	bar, number, step := progress.New("finding the board", source.Len()), -1, max(1, source.Len()/mostSearched)
-	err = source.Each(func(item dataset.Item) error {
+	err = source.Each(func(item recording.Item) error {
 		bar.Step()
 		number++
 		if number%step != 0 {
@@ -88,13 +88,13 @@ func viewsOf(ctx context.Context, pattern *board.Board, source dataset.Source) (
 			views = append(views, view)
 		}
 		if len(views) == 2*mostSearched {
-			views, step = dataset.Thin(views, 2), 2*step
+			views, step = recording.Thin(views, 2), 2*step
 		}
 		return ctx.Err()
 	})
 	bar.Done()
-	dataset.LogCounts("cannot be used", unusable)
-	if err := dataset.ExcuseCut(err); err != nil {
+	recording.LogCounts("cannot be used", unusable)
+	if err := recording.ExcuseCut(err); err != nil {
 		return nil, size, err
 	}
 	return views, size, search.Fault()

@@ -10,7 +10,7 @@ import (
 
 	"slue/camera"
 	"slue/detector"
-	"slue/internal/presentation/dataset"
+	"slue/internal/recording"
 	"slue/pipeline"
 )
 
@@ -45,8 +45,8 @@ type dataFlags struct {
 	Provider  string `default:"cpu" help:"ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino."`
 }
 
-func (d *dataFlags) options(object *detector.Object) dataset.Options {
-	return dataset.Options{
+func (d *dataFlags) options(object *detector.Object) recording.Options {
+	return recording.Options{
 		Object: object, Topic: d.Topic, InfoTopic: d.InfoTopic, Sensor: d.Sensor, Orientation: d.Orientation,
 		CameraFile: d.Camera, Camera: camera.Options{Rectified: d.Rectified, ApplyR: d.ApplyR, Cropped: d.Cropped},
 	}
@@ -56,13 +56,13 @@ func (d *dataFlags) options(object *detector.Object) dataset.Options {
 const mostWorkers = 4
 
 // with opens the data and the networks for the length of a job.
-func (d *dataFlags) with(objects []*detector.Object, o dataset.Options, paths []string, job func(dataset.Observer, dataset.Source) error) error {
-	observer, err := dataset.NewObserver(objects, min(runtime.GOMAXPROCS(0), mostWorkers), detector.Options{Provider: d.Provider})
+func (d *dataFlags) with(objects []*detector.Object, o recording.Options, paths []string, job func(recording.Observer, recording.Source) error) error {
+	observer, err := recording.NewObserver(objects, min(runtime.GOMAXPROCS(0), mostWorkers), detector.Options{Provider: d.Provider})
 	if err != nil {
 		return err
 	}
 	defer observer.Close()
-	source, err := dataset.Open(o, paths...)
+	source, err := recording.Open(o, paths...)
 	if err != nil {
 		return err
 	}
@@ -97,16 +97,16 @@ func (l *labelledFlags) dataName() string {
 	return strings.Join(names, ", ")
 }
 
-func (l *labelledFlags) withLabels(object *detector.Object, job func(dataset.Observer, dataset.Source) error) error {
+func (l *labelledFlags) withLabels(object *detector.Object, job func(recording.Observer, recording.Source) error) error {
 	o := l.options(object)
 	o.Labelled, o.TruthTopics, o.TruthFrames = true, l.TruthTopic, l.TruthFrame
 	return l.with([]*detector.Object{object}, o, l.Data, job)
 }
 
 // reading tracks a video if the object can be. With a calibration, it does as replay would.
-func (l *labelledFlags) reading(ctx context.Context, object *detector.Object, source dataset.Source, calibration *pipeline.Calibration) dataset.Reading {
-	r := dataset.Reading{Every: 1}
-	video := (l.Every == nil || calibration == nil) && dataset.IsVideo(ctx, source)
+func (l *labelledFlags) reading(ctx context.Context, object *detector.Object, source recording.Source, calibration *pipeline.Calibration) recording.Reading {
+	r := recording.Reading{Every: 1}
+	video := (l.Every == nil || calibration == nil) && recording.IsVideo(ctx, source)
 	if l.Every != nil {
 		r.Every = *l.Every
 	}
@@ -126,7 +126,7 @@ func (l *labelledFlags) labelled(ctx context.Context, folder string) (object *de
 	if object, err = detector.LoadObject(folder); err != nil {
 		return nil, nil, nil, err
 	}
-	err = l.withLabels(object, func(observer dataset.Observer, source dataset.Source) (err error) {
+	err = l.withLabels(object, func(observer recording.Observer, source recording.Source) (err error) {
 		frames, ids, err = observer.Labelled(ctx, source, l.reading(ctx, object, source, nil))
 		return err
 	})

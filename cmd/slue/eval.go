@@ -11,8 +11,8 @@ import (
 	"slue/detector"
 	"slue/eval"
 	"slue/internal/ground/typed"
-	"slue/internal/presentation/dataset"
-	"slue/internal/presentation/watch"
+	"slue/internal/recording"
+	"slue/internal/show/watch"
 	"slue/pipeline"
 )
 
@@ -71,7 +71,7 @@ func (c *evalCommand) Run(ctx context.Context) error {
 
 func (c *evalCommand) evaluate(ctx context.Context, object *detector.Object, options eval.Options, folder string) (report *eval.Report, err error) {
 	options.Splits, options.Sample = c.Splits, c.Sample
-	err = c.withLabels(object, func(observer dataset.Observer, source dataset.Source) error {
+	err = c.withLabels(object, func(observer recording.Observer, source recording.Source) error {
 		frames, ids, err := observer.Labelled(ctx, source, c.reading(ctx, object, source, options.Calibration))
 		if err != nil {
 			return err
@@ -117,9 +117,9 @@ func (c *evalCommand) tabulate(ctx context.Context, objects []*detector.Object, 
 	return faults
 }
 
-func writeReport(report *eval.Report, source dataset.Source, folder string) error {
-	err := source.Each(func(item dataset.Item) error { return report.Illustrate(item.ID, item.Decode) })
-	if err != nil && !dataset.IsCut(err) {
+func writeReport(report *eval.Report, source recording.Source, folder string) error {
+	err := source.Each(func(item recording.Item) error { return report.Illustrate(item.ID, item.Decode) })
+	if err != nil && !recording.IsCut(err) {
 		return err
 	}
 	for _, warning := range report.Warnings {

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"slue/internal/ground/picture/film"
-	"slue/internal/presentation/dataset"
+	"slue/internal/recording"
 )
 
 // filmer writes the overlay as a film, on the clock of the frames' stamps.
@@ -20,7 +20,7 @@ func newFilmer(path, data string) (*filmer, error) {
 	if !strings.EqualFold(filepath.Ext(path), ".mp4") {
 		return nil, fmt.Errorf("--video writes an MP4, so %s must end in .mp4", path)
 	}
-	if dataset.SameFile(path, data) {
+	if recording.SameFile(path, data) {
 		return nil, fmt.Errorf("--video would replace %s, which is being replayed", path)
 	}
 	writer, err := film.Create(path)

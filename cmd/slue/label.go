@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 
 	"slue/detector"
-	"slue/internal/parts/board"
-	"slue/internal/presentation/dataset"
-	"slue/internal/presentation/labeller"
+	"slue/internal/calibration/labeller"
+	"slue/internal/object/board"
+	"slue/internal/recording"
 )
 
 type labelCommand struct {
@@ -52,13 +52,13 @@ func (c *labelCommand) Run(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	if job.Scene, err = dataset.CreateScene(c.Out, job.Object); err != nil {
+	if job.Scene, err = recording.CreateScene(c.Out, job.Object); err != nil {
 		return err
 	}
 	defer job.Scene.Discard()
 	options := c.options(job.Object)
 	options.FixedFrame = c.FixedFrame
-	return c.with([]*detector.Object{job.Object}, options, []string{c.Data}, func(observer dataset.Observer, source dataset.Source) error {
+	return c.with([]*detector.Object{job.Object}, options, []string{c.Data}, func(observer recording.Observer, source recording.Source) error {
 		job.Observer, job.Source = observer, source
 		labelled, frames, err := job.Run(ctx)
 		if err == nil {

@@ -16,7 +16,7 @@ import (
 
 	"slue/eval"
 	"slue/internal/ground/version"
-	"slue/internal/parts/board"
+	"slue/internal/object/board"
 )
 
 // The exit codes.

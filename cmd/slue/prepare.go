@@ -13,7 +13,7 @@ import (
 	"slue/detector"
 	"slue/eval"
 	"slue/internal/ground/atomicfile"
-	"slue/internal/presentation/dataset"
+	"slue/internal/recording"
 	"slue/pipeline"
 	"slue/uncertainty/conformal"
 )
@@ -47,16 +47,16 @@ func (c *prepareCommand) Run(ctx context.Context) error {
 		return err
 	}
 	// Tuning changes what passes the gate, and so where tracking starts afresh.
-	return c.withLabels(object, func(observer dataset.Observer, source dataset.Source) error {
+	return c.withLabels(object, func(observer recording.Observer, source recording.Source) error {
 		frames, ids, err := observer.Labelled(ctx, source, c.reading(ctx, object, source, nil))
 		if err != nil {
 			return err
 		}
-		var parts []dataset.Part
+		var parts []recording.Part
 		for _, id := range ids {
 			parts = append(parts, partOf[id])
 		}
-		calibrating, err := withoutTuning(object, dataset.Of(frames, parts, dataset.Calibrating))
+		calibrating, err := withoutTuning(object, recording.Of(frames, parts, recording.Calibrating))
 		if err != nil {
 			return err
 		}
@@ -66,7 +66,7 @@ func (c *prepareCommand) Run(ctx context.Context) error {
 		}
 		calibration.Source = c.dataName()
 		options := eval.Options{Methods: []string{"fit-1"}, Calibration: calibration}
-		report, err := eval.Run(ctx, object, dataset.Of(frames, parts, dataset.Testing), dataset.Of(ids, parts, dataset.Testing), options)
+		report, err := eval.Run(ctx, object, recording.Of(frames, parts, recording.Testing), recording.Of(ids, parts, recording.Testing), options)
 		if err != nil {
 			return fmt.Errorf("on the frames that were kept for the test: %w", err)
 		}
@@ -79,19 +79,19 @@ func (c *prepareCommand) Run(ctx context.Context) error {
 }
 
 // tuneOnPart divides the frames, and gives the object's description once it is tuned on their first part.
-func (c *prepareCommand) tuneOnPart(ctx context.Context) (description []byte, partOf map[string]dataset.Part, err error) {
+func (c *prepareCommand) tuneOnPart(ctx context.Context) (description []byte, partOf map[string]recording.Part, err error) {
 	object, frames, ids, err := c.labelled(ctx, c.Object)
 	if err != nil {
 		return nil, nil, err
 	}
-	parts, unit := dataset.Divide(ids, dataset.DependenceOf(frames).Apart-1)
-	partOf = map[string]dataset.Part{}
+	parts, unit := recording.Divide(ids, recording.DependenceOf(frames).Apart-1)
+	partOf = map[string]recording.Part{}
 	for i, id := range ids {
 		partOf[id] = parts[i]
 	}
-	count := func(part dataset.Part) int { return len(dataset.Of(ids, parts, part)) }
-	slog.Info(fmt.Sprintf("in whole %s, %d frames tune, %d calibrate and %d test", unit, count(dataset.Tuning), count(dataset.Calibrating), count(dataset.Testing)))
-	if err := tune(object, dataset.Of(frames, parts, dataset.Tuning)); err != nil {
+	count := func(part recording.Part) int { return len(recording.Of(ids, parts, part)) }
+	slog.Info(fmt.Sprintf("in whole %s, %d frames tune, %d calibrate and %d test", unit, count(recording.Tuning), count(recording.Calibrating), count(recording.Testing)))
+	if err := tune(object, recording.Of(frames, parts, recording.Tuning)); err != nil {
 		return nil, nil, err
 	}
 	description, err = withTunedKeys(filepath.Join(c.objectFolder(), detector.ObjectFile), object)

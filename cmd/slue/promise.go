@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"slue/detector"
-	"slue/internal/presentation/dataset"
+	"slue/internal/recording"
 	"slue/pipeline"
 	"slue/uncertainty/conformal"
 )
@@ -35,7 +35,7 @@ func checkAlpha(alpha float64) error {
 
 // calibrate thins a video to what it is worth, if it may. A confidence needs that whether it may or not.
 func (p *promiseFlags) calibrate(ctx context.Context, frames []pipeline.Labelled, settings conformal.Settings, mayThin bool) (*pipeline.Calibration, []string, error) {
-	step, dependence := 1, dataset.DependenceOf(frames)
+	step, dependence := 1, recording.DependenceOf(frames)
 	if p.Confidence != nil {
 		settings.Confidence, step = *p.Confidence, dependence.Apart
 	} else if mayThin {
@@ -44,7 +44,7 @@ func (p *promiseFlags) calibrate(ctx context.Context, frames []pipeline.Labelled
 	if step == 1 {
 		return pipeline.Calibrate(ctx, frames, settings, p.Alpha)
 	}
-	passing := func(step int) int { return len(pipeline.Samples(dataset.ThinImages(frames, step))) }
+	passing := func(step int) int { return len(pipeline.Samples(recording.ThinImages(frames, step))) }
 	worth := passing(step)
 	slog.Info(fmt.Sprintf("neighbouring frames are alike: these %d are worth about %d independent ones that pass the gate, so they are thinned", len(frames), worth))
 	// A short video still gives a calibration, with the lower probability that it earns.
@@ -52,7 +52,7 @@ func (p *promiseFlags) calibrate(ctx context.Context, frames []pipeline.Labelled
 		settings.Worth = max(worth, 1)
 		step--
 	}
-	return pipeline.Calibrate(ctx, dataset.ThinImages(frames, step), settings, p.Alpha)
+	return pipeline.Calibrate(ctx, recording.ThinImages(frames, step), settings, p.Alpha)
 }
 
 func saveCalibration(path string, object *detector.Object, c *pipeline.Calibration, warnings []string) error {

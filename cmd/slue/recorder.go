@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"slue/bags"
-	"slue/internal/presentation/overlay"
-	"slue/internal/presentation/watch"
+	"slue/internal/show/overlay"
+	"slue/internal/show/watch"
 	"slue/msgs"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"

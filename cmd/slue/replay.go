@@ -11,9 +11,9 @@ import (
 
 	"slue/detector"
 	"slue/internal/ground/progress"
-	"slue/internal/presentation/dataset"
-	"slue/internal/presentation/lines"
-	"slue/internal/presentation/watch"
+	"slue/internal/recording"
+	"slue/internal/show/lines"
+	"slue/internal/show/watch"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
@@ -45,7 +45,7 @@ func (c *replayCommand) Validate() error { return checkAlpha(*cmp.Or(c.Alpha, ne
 
 // An answered frame has its overlay, if an output wants that and there is an image.
 type answered struct {
-	*dataset.Observed
+	*recording.Observed
 	answers []watch.Answer
 	overlay detector.Image
 }
@@ -92,7 +92,7 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 			o.Discard()
 		}
 	}()
-	return c.with(r.watched.Objects(), c.options(nil), []string{c.Data}, func(observer dataset.Observer, source dataset.Source) error {
+	return c.with(r.watched.Objects(), c.options(nil), []string{c.Data}, func(observer recording.Observer, source recording.Source) error {
 		if err := r.createOutputs(); err != nil {
 			return err
 		}
@@ -118,9 +118,9 @@ func (r *replay) createOutputs() error {
 	return nil
 }
 
-func (r *replay) play(ctx context.Context, observer dataset.Observer, source dataset.Source, bar progress.Bar) error {
+func (r *replay) play(ctx context.Context, observer recording.Observer, source recording.Source, bar progress.Bar) error {
 	var writeErr error
-	err := observer.Each(ctx, source, r.watched.Tracks(), nil, func(f *dataset.Observed) error {
+	err := observer.Each(ctx, source, r.watched.Tracks(), nil, func(f *recording.Observed) error {
 		bar.Step()
 		writeErr = r.answer(ctx, f)
 		return writeErr
@@ -142,7 +142,7 @@ func (r *replay) play(ctx context.Context, observer dataset.Observer, source dat
 	return err
 }
 
-func (r *replay) answer(ctx context.Context, observed *dataset.Observed) (err error) {
+func (r *replay) answer(ctx context.Context, observed *recording.Observed) (err error) {
 	f := &answered{Observed: observed, answers: r.watched.Bound(ctx, observed.Seen, r.levels, r.solving)}
 	r.frames++
 	r.watched.Received()

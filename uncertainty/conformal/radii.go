@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"slue/internal/parts/boxes"
+	"slue/internal/ground/boxes"
 	"slue/uncertainty/pnp"
 )
 

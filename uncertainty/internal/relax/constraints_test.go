@@ -7,9 +7,9 @@ import (
 	"slices"
 	"testing"
 
+	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/posetest"
-	"slue/internal/parts/fitset"
 )
 
 // The certificate check builds its polynomials with the solver's own code, so it cannot see a wrong one. These tests

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
-	"slue/internal/parts/fitset"
 )
 
 // FitSet is the poses that cost at most Level, and put the points' centroid in front of the camera.

@@ -1,0 +1,128 @@
+package labeller
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"math"
+	"slices"
+
+	"slue/camera"
+	"slue/detector"
+	"slue/internal/calibration/still"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/progress"
+	"slue/internal/recording"
+	"slue/internal/show/overlay"
+)
+
+// ContactSheet is the picture in a scene that shows some of its labels.
+const ContactSheet = "contact.png"
+
+const tiles = 24
+
+type label struct {
+	number, stretch int
+	// pose is that of the object's own axes, relative to the pinhole.
+	pose   geom.Pose
+	missed bool
+}
+
+func (j *Job) labelsOf(seen *survey, stretches []still.Stretch) (labels []label) {
+	fromMiddle := geom.Pose{R: geom.Identity, T: geom.Scale(-1, j.Object.BoxCentre)}
+	uncertain := 0
+	for k, s := range stretches {
+		for i, middle := range s.Labels {
+			if middle == nil {
+				uncertain++
+				continue
+			}
+			labels = append(labels, label{seen.numbers[s.First+i], k, geom.Compose(*middle, fromMiddle), seen.views[s.First+i].Seen == nil})
+		}
+	}
+	if uncertain > 0 {
+		slog.Warn(fmt.Sprintf("left out %d frames that show too little of the board", uncertain))
+	}
+	return labels
+}
+
+func (j *Job) write(ctx context.Context, seen *survey, stretches []still.Stretch) (written int, err error) {
+	labels, records := j.labelsOf(seen, stretches), recordsOf(stretches)
+	var sheet []detector.Image
+	bar, number, next := progress.New("writing the scene", seen.frames), -1, 0
+	err = j.Source.Each(func(item recording.Item) error {
+		bar.Step()
+		number++
+		if next == len(labels) || labels[next].number != number {
+			return ctx.Err()
+		}
+		l := labels[next]
+		next++
+		image, err := item.Decode()
+		if err != nil || !j.inView(l.pose, item.Camera, image) {
+			return err
+		}
+		written++
+		record := &records[l.stretch]
+		record.Frames = append(record.Frames, number)
+		record.Times = append(record.Times, item.Header.Stamp.SinceEpoch().Seconds())
+		if err := j.Scene.Add(number, image, item.Camera, l.pose); err != nil {
+			return err
+		}
+		// A tile is drawn on the image, so it comes after that is saved.
+		if len(sheet)*len(labels) < next*tiles {
+			if sheet, err = j.withTile(sheet, image, item.Camera, l); err != nil {
+				return err
+			}
+		}
+		return ctx.Err()
+	})
+	bar.Done()
+	if err != nil && !recording.IsCut(err) {
+		return 0, err
+	}
+	if err := j.Scene.AddPicture(ContactSheet, overlay.ContactSheet(sheet)); err != nil {
+		return 0, err
+	}
+	return written, j.Scene.Commit(j.method(stretches), records)
+}
+
+func (j *Job) withTile(sheet []detector.Image, image detector.Image, lens *camera.Camera, l label) ([]detector.Image, error) {
+	caption := fmt.Sprint(l.number)
+	if l.missed {
+		caption += ", which the detector missed"
+	}
+	tile, err := overlay.Tile(image, lens, j.Object, geom.Pose{R: l.pose.R, T: geom.Add(l.pose.T, lens.Origin)}, caption)
+	return append(sheet, tile), err
+}
+
+// inView asks for one keypoint in the image, so as to leave out no frame that the detector might answer.
+func (j *Job) inView(pose geom.Pose, lens *camera.Camera, image detector.Image) bool {
+	return slices.ContainsFunc(j.Object.Keypoints, func(point geom.Vec) bool {
+		x := geom.Transform(pose, point)
+		at, ok := lens.Distort(geom.Project(lens.K, x))
+		return ok && x[2] > 0 && min(at[0], at[1]) >= 0 && at[0] < float64(image.Width) && at[1] < float64(image.Height)
+	})
+}
+
+func recordsOf(stretches []still.Stretch) (records []recording.Stretch) {
+	rounded := func(x float64) float64 { return math.Round(1000*x) / 1000 }
+	for _, s := range stretches {
+		records = append(records, recording.Stretch{
+			Span: rounded(degrees(s.Span)), Shared: rounded(s.Shared), Frames: []int{}, Times: []float64{},
+			ErrorMM: rounded(1000 * s.Error.Distance), ErrorDegrees: rounded(degrees(s.Error.Angle)),
+			DetectorMM: rounded(1000 * s.Detector.Distance), DetectorDegrees: rounded(degrees(s.Detector.Angle)),
+		})
+	}
+	return records
+}
+
+// method rounds its figures up, so that scenes which are alike say the same.
+func (j *Job) method(stretches []still.Stretch) string {
+	var worst still.Size
+	for _, s := range stretches {
+		worst = still.Size{Distance: max(worst.Distance, s.Error.Distance), Angle: max(worst.Angle, s.Error.Angle)}
+	}
+	return fmt.Sprintf("model-labelled by slue label, from many views and %s, to within about %g mm and %g°; an error that all views share cannot be seen",
+		j.Basis, math.Ceil(1000*worst.Distance), math.Ceil(2*degrees(worst.Angle))/2)
+}

@@ -1,0 +1,154 @@
+package recording
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"slue/camera"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/typed"
+	"slue/uncertainty"
+)
+
+const metresPerBOP = 0.001
+
+func openBOP(path string, scenes []string, o Options, override *camera.Camera) (Source, error) {
+	var all list
+	for i, folder := range scenes {
+		s, err := openScene(folder, o.Sensor)
+		if err != nil {
+			return nil, err
+		}
+		if s.labelling, err = readLabelling(folder); err != nil {
+			return nil, err
+		}
+		if o.Labelled {
+			if s.object, err = s.labelling.idOf(o.Object); err != nil {
+				return nil, fmt.Errorf("%s: %w", path, err)
+			}
+			if i == 0 && !o.afterScene {
+				slog.Info(fmt.Sprintf("true poses come from %s, for object %d", bopTruths.file(s.sensor), s.object))
+			}
+		}
+		items, err := s.read(o, override)
+		if err != nil {
+			return nil, err
+		}
+		for i := 0; len(scenes) > 1 && i < len(items); i++ {
+			items[i].ID = filepath.Base(folder) + "/" + items[i].ID
+		}
+		all = append(all, items...)
+	}
+	return all, nil
+}
+
+// byImage reads one of a scene's tables. Its entries are judged one by one, so a bad one spoils only its frame.
+func byImage(path string) (map[int]any, error) {
+	return typed.Load(path, typed.MaxJSON, func(text []byte) (map[int]any, error) {
+		document, err := typed.ParseLooseJSON(text)
+		if err != nil {
+			return nil, err
+		}
+		entries, ok := document.(map[string]any)
+		if !ok {
+			return nil, errors.New("want an object whose keys are image ids")
+		}
+		table := map[int]any{}
+		for key, entry := range entries {
+			id, err := strconv.Atoi(strings.TrimSpace(key))
+			if _, twice := table[id]; err != nil || twice {
+				return nil, fmt.Errorf("the key %.40q is not an image id, or repeats one", key)
+			}
+			table[id] = entry
+		}
+		return table, nil
+	})
+}
+
+func (s scene) read(o Options, override *camera.Camera) (items list, err error) {
+	cameraFile, truthFile := bopCameras.file(s.sensor), bopTruths.file(s.sensor)
+	cameras, err := byImage(filepath.Join(s.folder, cameraFile))
+	if err != nil {
+		return nil, err
+	}
+	var truths map[int]any
+	if o.Labelled {
+		if truths, err = byImage(filepath.Join(s.folder, truthFile)); err != nil {
+			return nil, err
+		}
+	}
+	images := s.images()
+	for _, id := range slices.Sorted(maps.Keys(cameras)) {
+		item, lens := Item{ID: strconv.Itoa(id)}, override
+		var fault error
+		if lens == nil {
+			if lens, err = bopCamera(cameras[id], o.Camera); err != nil {
+				fault = fmt.Errorf("%s: %w", cameraFile, err)
+			}
+		}
+		item.Frame = fromFile(cmp.Or(images[id], s.missing(id)), lens, o.Orientation)
+		item.Fault = fault
+		s.labelling.describe(id, &item)
+		if o.Labelled {
+			if item.Truths, err = bopTruthsOf(truths[id], s.object); err != nil {
+				item.Unlabelled = fmt.Sprintf("%s: %v", truthFile, err)
+			}
+		}
+		items = append(items, item)
+		delete(images, id)
+	}
+	if len(images) > 0 {
+		slog.Warn(fmt.Sprintf("%s: %d images are not part of the scene, since %s does not list them", s.folder, len(images), cameraFile))
+	}
+	return items, nil
+}
+
+// bopCamera reads an entry as it would a camera file, since people add their lens to it in any tool's words.
+func bopCamera(entry any, options camera.Options) (*camera.Camera, error) {
+	text, err := json.Marshal(entry)
+	if err != nil {
+		return nil, err
+	}
+	info, err := camera.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	// BOP has one matrix, for whatever the images are.
+	if k := info.K; info.P == [12]float64{} {
+		info.P = [12]float64{k[0], k[1], k[2], 0, k[3], k[4], k[5], 0, k[6], k[7], k[8], 0}
+	}
+	return camera.NewWith(info, options)
+}
+
+func bopTruthsOf(entry any, object int) (truths []uncertainty.Pose, err error) {
+	var labels []struct {
+		Object int        `json:"obj_id" required:""`
+		R      [9]float64 `json:"cam_R_m2c" required:""`
+		T      [3]float64 `json:"cam_t_m2c" required:""`
+	}
+	if err := typed.BindKnown(entry, &labels, nil); err != nil {
+		return nil, err
+	}
+	for _, label := range labels {
+		if label.Object != object {
+			continue
+		}
+		r, ok := geom.NearestRotation(label.R)
+		if !ok || !geom.Finite(label.T[:]...) {
+			return nil, errors.New("cam_R_m2c is not a rotation, or cam_t_m2c is not finite")
+		}
+		truths = append(truths, uncertainty.Pose{R: r, T: geom.Scale(metresPerBOP, label.T)})
+	}
+	if truths == nil {
+		return nil, fmt.Errorf("object %d is not in the frame", object)
+	}
+	return truths, nil
+}

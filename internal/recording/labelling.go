@@ -1,0 +1,97 @@
+package recording
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"slue/detector"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/typed"
+	"slue/pipeline"
+)
+
+const (
+	labellingFile   = "labelling.json"
+	labellingFormat = 1
+)
+
+// labelling is what a scene records of how it was labelled. docs/labelling.md describes its file.
+type labelling struct {
+	Format    int       `json:"format" required:""`
+	Object    string    `json:"object" required:""`
+	ID        int       `json:"obj_id" required:""`
+	Method    string    `json:"method" required:""`
+	Rendered  bool      `json:"rendered,omitempty"`
+	Stretches []Stretch `json:"stretches,omitempty"`
+}
+
+// Stretch is a run of a scene's frames in which the object stood still.
+type Stretch struct {
+	Span            float64 `json:"span_deg"`
+	ErrorMM         float64 `json:"error_mm"`
+	ErrorDegrees    float64 `json:"error_deg"`
+	DetectorMM      float64 `json:"detector_error_mm"`
+	DetectorDegrees float64 `json:"detector_error_deg"`
+	Shared          float64 `json:"shared_error" required:""`
+	// Times are in seconds, one for each of the Frames, which rise.
+	Frames []int     `json:"frames" required:""`
+	Times  []float64 `json:"times" required:""`
+}
+
+// readLabelling gives nil for a scene without the file.
+func readLabelling(scene string) (*labelling, error) {
+	l, err := typed.Load(filepath.Join(scene, labellingFile), typed.MaxJSON, parseLabelling)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return l, err
+}
+
+func parseLabelling(text []byte) (*labelling, error) {
+	document, err := typed.ParseJSON(text)
+	if err != nil {
+		return nil, err
+	}
+	l := &labelling{}
+	if err := cmp.Or(typed.CheckFormat(document, labellingFormat), typed.Bind(document, l)); err != nil {
+		return nil, err
+	}
+	for _, s := range l.Stretches {
+		if len(s.Times) != len(s.Frames) || !slices.IsSorted(s.Frames) || !geom.Finite(s.Times...) || !(s.Shared >= 0 && s.Shared < 100) {
+			return nil, errors.New("a stretch needs rising frames, a time for each, and a shared_error that is not negative")
+		}
+	}
+	return l, nil
+}
+
+// idOf is an object's number in the scene. A scene that was labelled for it knows it by name.
+func (l *labelling) idOf(object *detector.Object) (int, error) {
+	switch {
+	case l != nil && l.Object == object.Name:
+		return l.ID, nil
+	case object.BOPID != 0:
+		return object.BOPID, nil
+	case l != nil:
+		return 0, fmt.Errorf("it was labelled for %q, and the object is %q; if they are the same, add bop_id: %d to object.yaml", l.Object, object.Name, l.ID)
+	}
+	return 0, errors.New("it is a BOP data set, and the object has no bop_id in its object.yaml to find it by")
+}
+
+// describe gives a frame its time, and says how it was labelled.
+func (l *labelling) describe(id int, item *Item) {
+	if l == nil {
+		return
+	}
+	item.Labelling = pipeline.Labelling{Method: l.Method, Rendered: l.Rendered}
+	for _, s := range l.Stretches {
+		if i, found := slices.BinarySearch(s.Frames, id); found {
+			item.Labelling.Error = s.Shared
+			item.Header = headerAt(time.Duration(s.Times[i] * float64(time.Second)))
+		}
+	}
+}

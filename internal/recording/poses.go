@@ -1,0 +1,136 @@
+package recording
+
+import (
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"log/slog"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"slue/bags"
+	"slue/internal/ground/tf"
+	"slue/msgs"
+)
+
+const odometryType = "nav_msgs/msg/Odometry"
+
+var (
+	tfType    = msgs.TypeName(msgs.TFMessage{})
+	poseTypes = []string{
+		msgs.TypeName(msgs.PoseStamped{}), msgs.TypeName(msgs.PoseWithCovarianceStamped{}), msgs.TypeName(msgs.TransformStamped{}), odometryType,
+	}
+)
+
+// longestGap is the most time between two true poses that is bridged by interpolation.
+const longestGap = 250 * time.Millisecond
+
+// bagPoses is what a bag says of poses and times.
+type bagPoses struct {
+	tree *tf.Tree
+	// poses are by topic, and then by the child frame that its messages name, if they do.
+	poses map[string]map[string][]msgs.TransformStamped
+
+	headers []msgs.Header // of the images
+	stamps  tf.Span
+	// checksums tell an image that was sent twice from two images with one stamp.
+	checksums map[time.Duration]uint32
+	shared    map[time.Duration]bool
+}
+
+func readPoses(bag *bags.Bag, images bags.Topic, poseTopics []bags.Topic) (*bagPoses, error) {
+	r := &bagPoses{
+		tree:  tf.NewTree(longestGap),
+		poses: map[string]map[string][]msgs.TransformStamped{}, checksums: map[time.Duration]uint32{}, shared: map[time.Duration]bool{},
+	}
+	unreadable, faults := map[string]int{}, map[string]error{}
+	err := bag.Read(slices.Concat(ofType(bag.Topics, tfType), poseTopics, []bags.Topic{images}), func(m bags.Message) error {
+		if m.Topic == images {
+			r.addImage(m.Data)
+		} else if err := r.addPoses(m); err != nil {
+			unreadable[m.Topic.Name]++
+			faults[m.Topic.Name] = err
+		}
+		return nil
+	})
+	if err != nil && !errors.Is(err, bags.ErrTruncated) {
+		return nil, err
+	}
+	for _, topic := range slices.Sorted(maps.Keys(faults)) {
+		slog.Warn(fmt.Sprintf("skipped %d messages on %s: %v", unreadable[topic], topic, faults[topic]))
+	}
+	if stamps := slices.Collect(maps.Keys(r.checksums)); len(stamps) > 0 {
+		r.stamps = tf.Span{slices.Min(stamps), slices.Max(stamps)}
+	}
+	return r, nil
+}
+
+func (r *bagPoses) addImage(data []byte) {
+	var header msgs.Header
+	if msgs.Unmarshal(data, &header) != nil {
+		return
+	}
+	stamp, checksum := header.Stamp.SinceEpoch(), crc32.ChecksumIEEE(data)
+	if earlier, seen := r.checksums[stamp]; seen && earlier != checksum {
+		r.shared[stamp] = true
+	}
+	r.checksums[stamp] = checksum
+	r.headers = append(r.headers, header)
+}
+
+func (r *bagPoses) addPoses(m bags.Message) error {
+	links, err := linksIn(m)
+	if err != nil {
+		return err
+	}
+	for _, link := range links {
+		switch topic := m.Topic.Name; {
+		case m.Topic.Type == tfType:
+			r.tree.Add(link, strings.HasSuffix(topic, "tf_static"))
+		case tf.IsPose(link.Transform):
+			if r.poses[topic] == nil {
+				r.poses[topic] = map[string][]msgs.TransformStamped{}
+			}
+			child := tf.Name(link.ChildFrameID)
+			r.poses[topic][child] = append(r.poses[topic][child], link)
+		}
+	}
+	return nil
+}
+
+func linksIn(m bags.Message) ([]msgs.TransformStamped, error) {
+	switch m.Topic.Type {
+	case tfType:
+		var message msgs.TFMessage
+		err := msgs.Unmarshal(m.Data, &message)
+		return message.Transforms, err
+	case odometryType, msgs.TypeName(msgs.TransformStamped{}):
+		// An Odometry starts with the same fields as a TransformStamped.
+		var link msgs.TransformStamped
+		err := msgs.Unmarshal(m.Data, &link)
+		return []msgs.TransformStamped{link}, err
+	}
+	// So does a PoseWithCovarianceStamped with those of a PoseStamped.
+	var p msgs.PoseStamped
+	err := msgs.Unmarshal(m.Data, &p)
+	transform := msgs.Transform{Translation: msgs.Vector3(p.Pose.Position), Rotation: p.Pose.Orientation}
+	return []msgs.TransformStamped{{Header: p.Header, Transform: transform}}, err
+}
+
+// carriesCamera reports whether a frame is the images' own, or one that TF has above it.
+func (r *bagPoses) carriesCamera(frame string) bool {
+	if len(r.headers) == 0 || frame == "" {
+		return false
+	}
+	above := []string{tf.Name(r.headers[0].FrameID)}
+	for i := 0; i < len(above); i++ {
+		for _, parent := range r.tree.Parents(above[i]) {
+			if !slices.Contains(above, parent) {
+				above = append(above, parent)
+			}
+		}
+	}
+	return slices.Contains(above, frame)
+}

@@ -1,0 +1,143 @@
+// Package recording reads frames, and their true poses, from bags, films, BOP scenes and folders of images.
+package recording
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"time"
+
+	"slue/bags"
+	"slue/camera"
+	"slue/detector"
+	"slue/internal/ground/picture/film"
+	"slue/msgs"
+	"slue/pipeline"
+	"slue/uncertainty"
+)
+
+// Item is one frame.
+type Item struct {
+	pipeline.Frame
+	ID     string
+	Header msgs.Header
+	// Truths are the poses of the object's instances, in the image's frame. Without one, Unlabelled says why, if labels
+	// were asked for.
+	Truths     []uncertainty.Pose
+	Unlabelled string
+	Labelling  pipeline.Labelling
+	// Fixed is the pose of Options.FixedFrame in the image's frame. Without one, Unlabelled says why.
+	Fixed *uncertainty.Pose
+}
+
+// Source is a sequence of frames that can be read more than once.
+type Source interface {
+	// Each visits the frames in order, until visit returns an error.
+	Each(visit func(Item) error) error
+	// Len is the number of frames, or -1 if that is not known.
+	Len() int
+	Close() error
+}
+
+// Options choose what to read.
+type Options struct {
+	Object *detector.Object
+	// Labelled asks for true poses.
+	Labelled bool
+	// FixedFrame asks for the pose of this frame of a bag's TF.
+	FixedFrame string
+	// CameraFile replaces the data's own camera.
+	CameraFile string
+	Camera     camera.Options
+	// NoCamera says that only the images are wanted.
+	NoCamera bool
+	// Orientation says which way up the camera has photos that EXIF turns: Stored, Upright, or else whichever fits.
+	Orientation string
+	// Sensor chooses among a BOP scene's cameras.
+	Sensor string
+	// These choose among a bag's topics and TF frames.
+	Topic, InfoTopic string
+	// These have an entry for each instance.
+	TruthTopics, TruthFrames []string
+
+	// afterScene says that an earlier recording was a BOP scene, and logged where its poses are.
+	afterScene bool
+}
+
+// Open tells each kind of data by its contents. Several recordings are read one after another.
+func Open(o Options, paths ...string) (Source, error) {
+	source, err := openAll(paths, o)
+	if err != nil || o.NoCamera {
+		return source, err
+	}
+	return &commented{Source: source, object: o.Object, readings: map[string]bool{}}, nil
+}
+
+// IsCut tells the error that follows the whole frames of a truncated bag or film.
+func IsCut(err error) bool { return errors.Is(err, bags.ErrTruncated) || errors.Is(err, film.ErrCut) }
+
+// ExcuseCut turns that error into a warning, for those who can do with the frames before it.
+func ExcuseCut(err error) error {
+	if IsCut(err) {
+		slog.Warn(fmt.Sprintf("%v; using the frames before the cut", err))
+		return nil
+	}
+	return err
+}
+
+func open(path string, o Options) (Source, error) {
+	override, err := loadCamera(o)
+	if err != nil {
+		return nil, err
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	scenes := bopScenes(path)
+	isFilm := !info.IsDir() && film.Is(path)
+	isBag := len(scenes) == 0 && !isFilm && (bags.Holds(path) || !info.IsDir() && !isImage(path))
+	switch {
+	case isBag:
+		return openBag(path, o, override)
+	case o.FixedFrame != "":
+		return nil, fmt.Errorf("%s is no bag, so it has no TF for --fixed-frame; give --board", path)
+	case isFilm:
+		return openFilm(path, o, override)
+	case len(scenes) > 0:
+		return openBOP(path, scenes, o, override)
+	case isImage(path) && !info.IsDir():
+		return openImages(filepath.Dir(path), []string{filepath.Base(path)}, o, override)
+	}
+	images, others := imagesIn(path)
+	warnOfSkipped(path, others, "not PNG, JPEG or TIFF")
+	if len(images) == 0 {
+		return nil, fmt.Errorf("%s holds no bag (.mcap, .db3), BOP scene (%s) or images (.png, .jpg, .tif); for a film, name its file", path, bopCameras.file(""))
+	}
+	return openImages(path, images, o, override)
+}
+
+// list is a source whose frames are files.
+type list []Item
+
+func (l list) Len() int   { return len(l) }
+func (list) Close() error { return nil }
+
+// Each stamps frames that have no time as a 30 Hz camera would, from one second on: a zero stamp means "latest" to tf2.
+func (l list) Each(visit func(Item) error) error {
+	for i, item := range l {
+		if item.Header.FrameID == "" {
+			item.Header = headerAt(time.Second + time.Duration(i)*time.Second/30)
+		}
+		if err := visit(item); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func headerAt(stamp time.Duration) msgs.Header {
+	return msgs.Header{Stamp: msgs.TimeOf(stamp), FrameID: "camera"}
+}

@@ -1,0 +1,101 @@
+package recording
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"slue/camera"
+	"slue/detector"
+	"slue/internal/ground/atomicfile"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/picture"
+)
+
+// SceneWriter makes a BOP scene, which appears whole or not at all.
+type SceneWriter struct {
+	*atomicfile.Folder
+	object          string
+	id              int
+	cameras, truths *table
+}
+
+// CreateScene refuses a folder that holds anything. Defer Discard.
+func CreateScene(path string, object *detector.Object) (*SceneWriter, error) {
+	folder, err := atomicfile.CreateFolder(path)
+	if err != nil {
+		return nil, err
+	}
+	w := &SceneWriter{Folder: folder, object: object.Name, id: cmp.Or(object.BOPID, 1)}
+	w.cameras = createTable(filepath.Join(w.Draft, bopCameras.file("")))
+	w.truths = createTable(filepath.Join(w.Draft, bopTruths.file("")))
+	if err := errors.Join(w.cameras.err, w.truths.err, os.Mkdir(filepath.Join(w.Draft, "rgb"), 0o777)); err != nil {
+		w.Discard()
+		return nil, err
+	}
+	return w, nil
+}
+
+// Add takes the object's pose relative to the pinhole. The image is kept without loss, since it stands for a live one.
+func (w *SceneWriter) Add(id int, image detector.Image, lens *camera.Camera, pose geom.Pose) error {
+	entry := map[string]any{"cam_K": lens.K, "depth_scale": 1}
+	if model, d := lens.Distortion(); len(d) > 0 || model != "" {
+		entry["cam_dist"] = d
+		entry["cam_dist_model"] = cmp.Or(model, "plumb_bob")
+	}
+	w.cameras.add(id, entry)
+	w.truths.add(id, []map[string]any{{"obj_id": w.id, "cam_R_m2c": pose.R, "cam_t_m2c": geom.Scale(1/metresPerBOP, pose.T)}})
+	return w.AddPicture(fmt.Sprintf("rgb/%06d.png", id), image)
+}
+
+// AddPicture writes a PNG.
+func (w *SceneWriter) AddPicture(name string, image detector.Image) error {
+	encoded, err := picture.PNG(image)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(w.Draft, name), encoded, 0o644)
+}
+
+// Commit records how the scene was labelled, and puts it in its place.
+func (w *SceneWriter) Commit(method string, stretches []Stretch) error {
+	text, err := json.Marshal(labelling{Format: labellingFormat, Object: w.object, ID: w.id, Method: method, Stretches: stretches})
+	err = errors.Join(err, w.cameras.close(), w.truths.close(), os.WriteFile(filepath.Join(w.Draft, labellingFile), append(text, '\n'), 0o644))
+	if err != nil {
+		return err
+	}
+	return w.Folder.Commit()
+}
+
+// A table is written an entry at a time, so that it need not be held. It keeps its first error for close.
+type table struct {
+	file    *os.File
+	out     *bufio.Writer
+	entries int
+	err     error
+}
+
+func createTable(path string) *table {
+	file, err := os.Create(path)
+	return &table{file: file, out: bufio.NewWriter(file), err: err}
+}
+
+func (t *table) add(id int, entry any) {
+	before := ","
+	if t.entries == 0 {
+		before = "{"
+	}
+	t.entries++
+	text, err := json.Marshal(entry)
+	_, writeErr := fmt.Fprintf(t.out, "%s\n\"%d\": %s", before, id, text)
+	t.err = cmp.Or(t.err, err, writeErr)
+}
+
+func (t *table) close() error {
+	_, err := t.out.WriteString("\n}\n")
+	return errors.Join(t.err, err, t.out.Flush(), t.file.Close())
+}

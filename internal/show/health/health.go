@@ -1,0 +1,162 @@
+// Package health keeps the counts behind /diagnostics.
+package health
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"slue/internal/estimate/mirror"
+	"slue/msgs"
+	"slue/pipeline"
+	"slue/uncertainty"
+)
+
+// The levels of diagnostic_msgs/DiagnosticStatus.
+const (
+	OK byte = iota
+	Warn
+	Error
+)
+
+// recentFrames is how many frames the latencies and the shares of statuses are taken over.
+const recentFrames = 300
+
+type record struct {
+	status                 uncertainty.Status
+	passed, tracked, vague bool
+	misfit                 float64
+	times                  pipeline.Times
+	latency                time.Duration
+}
+
+// Monitor is safe for concurrent use.
+type Monitor struct {
+	node, object  string
+	calibration   *pipeline.Calibration
+	inCalibration shares
+	usualMisfit   float64
+
+	mutex                        sync.Mutex
+	received, dropped, processed int
+	reportedReceived             int
+	reportedDropped              int
+	counts                       map[uncertainty.Status]int
+	recent                       [recentFrames]record
+	fault, cameraWarning         string
+	probability, withheld        float64 // of the last frame that passed the gate
+	mirror                       mirror.Tally
+	raisedAt                     map[string]int // the last frame at which each kind of doubt held
+}
+
+// New watches the node of this name.
+func New(node, object string, calibration *pipeline.Calibration) *Monitor {
+	counts := map[uncertainty.Status]int{
+		uncertainty.OK: 0, uncertainty.Empty: 0, uncertainty.Unbounded: 0, uncertainty.TooFewKeypoints: 0, uncertainty.Invalid: 0, uncertainty.Failed: 0,
+	}
+	m := &Monitor{node: node, object: object, calibration: calibration, counts: counts, raisedAt: map[string]int{}}
+	m.inCalibration, m.usualMisfit = calibrationShares(calibration)
+	return m
+}
+
+// Received counts a frame.
+func (m *Monitor) Received() {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.received++
+}
+
+// Dropped counts a frame that a later one displaced.
+func (m *Monitor) Dropped() {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.dropped++
+}
+
+// Processed records a result, and the time from its frame's arrival to its publication. It returns a warning to
+// log if a doubt about the guarantee has just arisen.
+func (m *Monitor) Processed(r *pipeline.Result, latency time.Duration) (news string) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	o := r.Observation
+	passed := o.Status == uncertainty.OK
+	m.recent[m.processed%recentFrames] = record{status: r.Status, passed: passed, tracked: o.Tracked, vague: r.Vague(), misfit: o.Misfit, times: r.Times, latency: latency}
+	m.processed++
+	m.counts[r.Status]++
+	if r.Status == uncertainty.Invalid || r.Status == uncertainty.Failed {
+		m.fault = r.Reason
+	}
+	if passed {
+		m.probability, m.withheld = r.Probability, r.Withheld
+	}
+	if o.Camera != nil {
+		m.cameraWarning = m.calibration.CameraWarning(o.Camera)
+	}
+	m.mirror.Add(o.Mirror)
+	return m.news()
+}
+
+func (m *Monitor) recentRecords() []record { return m.recent[:min(m.processed, recentFrames)] }
+
+// Report covers the time since the last one. inputFault says what is wrong with the input, if anything.
+func (m *Monitor) Report(elapsed time.Duration, inputFault string) []msgs.DiagnosticStatus {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	report := []msgs.DiagnosticStatus{m.input(elapsed, inputFault), m.bounds(), m.latency(m.recentRecords()), m.guarantee()}
+	m.reportedReceived, m.reportedDropped, m.fault = m.received, m.dropped, ""
+	return report
+}
+
+func (m *Monitor) status(part, message string, values ...any) msgs.DiagnosticStatus {
+	s := msgs.DiagnosticStatus{Name: m.node + ": " + part, Message: message, HardwareID: m.object}
+	for pair := range slices.Chunk(values, 2) {
+		if x, ok := pair[1].(float64); ok {
+			pair[1] = fmt.Sprintf("%.3f", x)
+		}
+		s.Values = append(s.Values, msgs.KeyValue{Key: fmt.Sprint(pair[0]), Value: fmt.Sprint(pair[1])})
+	}
+	return s
+}
+
+func (m *Monitor) input(elapsed time.Duration, fault string) msgs.DiagnosticStatus {
+	received, dropped := m.received-m.reportedReceived, m.dropped-m.reportedDropped
+	s := m.status("input", "receiving", "rate_hz", float64(received)/elapsed.Seconds(), "frames_received", m.received, "frames_dropped", m.dropped)
+	if fault != "" {
+		s.Level, s.Message = Error, fault
+	} else if 10*dropped > received {
+		s.Level, s.Message = Warn, fmt.Sprintf("dropped %d of the last %d frames to stay on the latest", dropped, received)
+	}
+	return s
+}
+
+func (m *Monitor) bounds() msgs.DiagnosticStatus {
+	var values []any
+	for _, status := range slices.Sorted(maps.Keys(m.counts)) {
+		values = append(values, status, m.counts[status])
+	}
+	s := m.status("status", fmt.Sprintf("%d of %d frames bounded", m.counts[uncertainty.OK], m.processed), values...)
+	if m.fault != "" {
+		s.Level, s.Message = Warn, m.fault
+	}
+	return s
+}
+
+func (m *Monitor) latency(recent []record) msgs.DiagnosticStatus {
+	var values []any
+	for i, stage := range []string{"decode", "detect", "fit", "solve", "total"} {
+		var times []float64
+		for _, r := range recent {
+			if spent := [...]time.Duration{r.times.Decode, r.times.Detect, r.times.Fit, r.times.Solve, r.latency}[i]; spent > 0 {
+				times = append(times, 1e3*spent.Seconds())
+			}
+		}
+		if slices.Sort(times); len(times) > 0 {
+			values = append(values, stage+"_median_ms", stat.Quantile(0.5, stat.Empirical, times, nil), stage+"_p99_ms", stat.Quantile(0.99, stat.Empirical, times, nil))
+		}
+	}
+	return m.status("latency", fmt.Sprintf("over the last %d frames", len(recent)), values...)
+}
