@@ -48,7 +48,7 @@ func gate(object *detector.Object, lens *camera.Camera, d detector.Detection) Ob
 
 	meant := toKeypoints(found, object.Keypoints, centre)
 	sharp := sharpened(meant, d)
-	errors := noise.NewFrame(sharp, sharp.Refine(centre))
+	errors := noise.NewErrors(sharp, sharp.Refine(centre))
 	fit, err := errors.Fit(noiseOf(object))
 	if err != nil {
 		return refuse("the %d keypoints that agree do not fix a pose", kept)

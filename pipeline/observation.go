@@ -43,7 +43,7 @@ type Observation struct {
 	Times  Times
 
 	detection detector.Detection
-	errors    *noise.Frame
+	errors    *noise.Errors
 	symmetry  *symmetry.Group
 }
 

@@ -33,7 +33,7 @@ func TuneNoise(object *detector.Object, frames []Labelled) (*detector.Noise, err
 	if err != nil {
 		return nil, err
 	}
-	var seen []*noise.Frame
+	var seen []*noise.Errors
 	var truths []uncertainty.Pose
 	for _, f := range passed {
 		seen = append(seen, f.errors)

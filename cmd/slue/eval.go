@@ -11,6 +11,7 @@ import (
 	"slue/detector"
 	"slue/eval"
 	"slue/internal/ground/typed"
+	"slue/internal/object"
 	"slue/internal/recording"
 	"slue/internal/show/watch"
 	"slue/pipeline"
@@ -46,7 +47,7 @@ func (c *evalCommand) Validate() error {
 }
 
 func (c *evalCommand) Run(ctx context.Context) error {
-	folders := watch.Folders(c.Objects)
+	folders := object.Folders(c.Objects)
 	paths, err := watch.Paired(folders, c.Calibration)
 	if err != nil {
 		return err

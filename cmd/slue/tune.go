@@ -13,6 +13,7 @@ import (
 
 	"slue/detector"
 	"slue/internal/ground/typed"
+	"slue/internal/object"
 	"slue/pipeline"
 )
 

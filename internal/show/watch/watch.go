@@ -7,14 +7,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
 	"slue/detector"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/tf"
+	"slue/internal/object"
 	"slue/internal/show/health"
 	"slue/msgs"
 	"slue/pipeline"
@@ -42,31 +41,6 @@ type Target struct {
 // List is in the order in which the objects were given. One goroutine may call Bound and Messages.
 type List []*Target
 
-// Folders replaces each folder that holds only object folders, as train/run writes for several meshes, by those.
-func Folders(given []string) (folders []string) {
-	describes := func(folder string) bool {
-		_, err := os.Stat(filepath.Join(folder, detector.ObjectFile))
-		return err == nil
-	}
-	for _, folder := range given {
-		if describes(folder) {
-			folders = append(folders, folder)
-			continue
-		}
-		before := len(folders)
-		entries, _ := os.ReadDir(folder)
-		for _, entry := range entries {
-			if inner := filepath.Join(folder, entry.Name()); describes(inner) {
-				folders = append(folders, inner)
-			}
-		}
-		if len(folders) == before {
-			folders = append(folders, folder)
-		}
-	}
-	return folders
-}
-
 // Paired gives each folder its calibration, which is empty for its own.
 func Paired(folders, calibrations []string) ([]string, error) {
 	if len(calibrations) == 0 {
@@ -80,7 +54,7 @@ func Paired(folders, calibrations []string) ([]string, error) {
 
 // Load reads the objects for the node of this name. childFrame renames the TF frame of a lone one.
 func Load(node string, folders, calibrations []string, childFrame string) (l List, err error) {
-	folders = Folders(folders)
+	folders = object.Folders(folders)
 	if calibrations, err = Paired(folders, calibrations); err != nil {
 		return nil, err
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 // draw makes a frame's errors as the model's words describe them, at the same scale in every frame.
-func draw(rng *rand.Rand, m Model) (*Frame, geom.Pose) {
+func draw(rng *rand.Rand, m Model) (*Errors, geom.Pose) {
 	recipe := posetest.Table
 	recipe.Noise, recipe.Radii, recipe.Range = 0, [2]float64{0.3, 1}, 3+5*rng.Float64()
 	s := recipe.Scene(rng)
@@ -38,7 +38,7 @@ func draw(rng *rand.Rand, m Model) (*Frame, geom.Pose) {
 		p.Pixels = append(p.Pixels, [2]float64{pixel[0] + own*rng.NormFloat64(), pixel[1] + own*rng.NormFloat64()})
 		p.Weights = append(p.Weights, 1/s.Radii[i])
 	}
-	return NewFrame(p, p.Refine(s.Truth)), s.Truth
+	return NewErrors(p, p.Refine(s.Truth)), s.Truth
 }
 
 var planted = Model{Keypoint: 0.8, Across: 3, Along: 1, Tilt: 2, Roll: 0.7}
@@ -63,7 +63,7 @@ func TestUnderItsOwnModelAScoreIsChiSquared(t *testing.T) {
 
 func TestTuningFindsAPlantedModelDespiteWrongLabels(t *testing.T) {
 	rng := posetest.Rand(2)
-	frames, truths := make([]*Frame, 200), make([]geom.Pose, 200)
+	frames, truths := make([]*Errors, 200), make([]geom.Pose, 200)
 	for i := range frames {
 		frames[i], truths[i] = draw(rng, planted)
 		if i%50 == 0 {
@@ -94,7 +94,7 @@ func TestAKeypointOfAlmostNoWeightHardlyWidensTheSet(t *testing.T) {
 	size := func(weight float64) float64 {
 		p := pnp.Problem{K: s.K, Points: s.Points, Pixels: s.Pixels, Weights: slices.Repeat([]float64{0.3}, len(s.Points))}
 		p.Weights[0] = weight
-		fit, _ := NewFrame(p, p.Refine(s.Truth)).Fit(Default)
+		fit, _ := NewErrors(p, p.Refine(s.Truth)).Fit(Default)
 		return geom.LongestAxis(geom.Block(fit.Covariance(), 0, 0))
 	}
 	if ratio := size(1e-4) / size(0); math.Abs(ratio-1) > 0.15 {

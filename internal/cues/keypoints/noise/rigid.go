@@ -13,21 +13,21 @@ import (
 //
 // J·Λ·J' knows a turn only to first order. It leaves the rest, a shrinking of the image by the cosine, to be made up by
 // coming nearer. So where turns of tens of degrees are likely, the whitened rows' set reaches far towards the camera.
-func (f *Frame) rigid(whitened []float64) []float64 {
+func (e *Errors) rigid(whitened []float64) []float64 {
 	var slopes []float64
 	for row := range slices.Chunk(whitened, fitset.Width) {
-		shift, turn := fitset.Slopes(row, f.pose.R, f.centroid)
+		shift, turn := fitset.Slopes(row, e.pose.R, e.centroid)
 		slopes = append(slopes, shift[0], shift[1], shift[2], turn[0], turn[1], turn[2])
 	}
 	root := fitset.Triangle(slopes, 6)
 
 	// The residuals are affine in (R, t), so their values at zero and at each unit give the rows.
-	constants := f.poseResiduals(root, geom.Pose{})
+	constants := e.poseResiduals(root, geom.Pose{})
 	rows := make([]float64, len(constants)*fitset.Width)
 	for column := range fitset.ConstantAt {
 		var unit [fitset.ConstantAt]float64
 		unit[column] = 1
-		for i, x := range f.poseResiduals(root, geom.Pose{R: geom.Mat(unit[:]), T: geom.Vec(unit[fitset.ShiftAt:])}) {
+		for i, x := range e.poseResiduals(root, geom.Pose{R: geom.Mat(unit[:]), T: geom.Vec(unit[fitset.ShiftAt:])}) {
 			rows[i*fitset.Width+column] = x - constants[i]
 		}
 	}
@@ -40,9 +40,9 @@ func (f *Frame) rigid(whitened []float64) []float64 {
 // poseResiduals weighs a pose's error by root, a triangular root of the information over the centroid's shift and
 // the turn. Of a turn by θ about n, the first six see sin θ·n, and the rest (1 - cos θ)·n·n'. Their squares add up to
 // those of ρ.
-func (f *Frame) poseResiduals(root []float64, pose geom.Pose) (residuals [15]float64) {
-	shift := geom.Sub(geom.Transform(pose, f.centroid), geom.Transform(f.pose, f.centroid))
-	m := geom.Mul(pose.R, geom.Transpose(f.pose.R))
+func (e *Errors) poseResiduals(root []float64, pose geom.Pose) (residuals [15]float64) {
+	shift := geom.Sub(geom.Transform(pose, e.centroid), geom.Transform(e.pose, e.centroid))
+	m := geom.Mul(pose.R, geom.Transpose(e.pose.R))
 	first := [6]float64{shift[0], shift[1], shift[2], (m[7] - m[5]) / 2, (m[2] - m[6]) / 2, (m[3] - m[1]) / 2}
 	for i := range 6 {
 		residuals[i] = floats.Dot(root[6*i:6*i+6], first[:])

@@ -8,6 +8,7 @@ import (
 
 	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
+	"slue/internal/object"
 )
 
 // priorSpread is how far the logarithm of each number is expected to lie from the prior's. It keeps a few frames
@@ -38,11 +39,11 @@ func moved(m Model, x []float64) Model {
 }
 
 // Tune finds the likeliest model of the prior's kind for frames with these true poses.
-func Tune(frames []*Frame, truths []geom.Pose, prior Model) (Model, error) {
+func Tune(frames []*Errors, truths []geom.Pose, prior Model) (Model, error) {
 	// The least cost lies at nearly the same pose under every model of a kind.
 	centres := make([]geom.Pose, len(frames))
-	for i, f := range frames {
-		fit, err := f.Fit(prior)
+	for i, e := range frames {
+		fit, err := e.Fit(prior)
 		if err != nil {
 			return Model{}, err
 		}
@@ -52,8 +53,8 @@ func Tune(frames []*Frame, truths []geom.Pose, prior Model) (Model, error) {
 		for _, step := range x[1:] {
 			sum += step * step / (2 * priorSpread * priorSpread)
 		}
-		for i, f := range frames {
-			sum += f.surprise(moved(prior, x), centres[i], truths[i])
+		for i, e := range frames {
+			sum += e.surprise(moved(prior, x), centres[i], truths[i])
 		}
 		return sum
 	}
@@ -63,19 +64,19 @@ func Tune(frames []*Frame, truths []geom.Pose, prior Model) (Model, error) {
 		return Model{}, fmt.Errorf("no noise model fits these frames: %w", err)
 	}
 	m := moved(prior, best.X)
-	return m, Check(m)
+	return m, object.CheckNoise(m)
 }
 
 // surprise is the negative log likelihood of the residuals, and of the pose's error given them. Each is a Student t,
 // so that a gross error does not pull far.
-func (f *Frame) surprise(m Model, centre, truth geom.Pose) float64 {
+func (e *Errors) surprise(m Model, centre, truth geom.Pose) float64 {
 	student := func(squared, dimensions float64) float64 {
 		return (tailFreedom + dimensions) / 2 * math.Log1p(squared/tailFreedom)
 	}
-	residuals := f.spare*math.Log(m.Keypoint) + student(f.cost/(m.Keypoint*m.Keypoint), f.spare)
+	residuals := e.spare*math.Log(m.Keypoint) + student(e.cost/(m.Keypoint*m.Keypoint), e.spare)
 
-	rows := f.rowsUnder(m)
-	information := fitset.Information(rows, centre.R, f.centroid)
+	rows := e.rowsUnder(m)
+	information := fitset.Information(rows, centre.R, e.centroid)
 	score := max(0, fitset.Cost(rows, truth)-fitset.Cost(rows, centre))
 	sum := residuals - geom.LogDet(information[:])/2 + student(score, 6)
 	if math.IsNaN(sum) {

@@ -1,4 +1,4 @@
-package detector
+package network
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"slue/internal/ground/geom"
+	"slue/internal/ground/onnx"
 )
 
 type heatmaps struct {
@@ -13,10 +14,10 @@ type heatmaps struct {
 	columns, rows     int
 	mapStep, cellStep int
 	spec              *outputSpec
-	view              view
+	crop              crop
 }
 
-func readHeatmaps(t tensor, spec *outputSpec, keypoints int, v view) (reading, error) {
+func readHeatmaps(t onnx.Tensor, spec *outputSpec, keypoints int, c crop) (output, error) {
 	maps := keypoints
 	if spec.WindowUnit > 0 {
 		maps += 2 * max(spec.Classes, 1)
@@ -24,21 +25,21 @@ func readHeatmaps(t tensor, spec *outputSpec, keypoints int, v view) (reading, e
 	if spec.Maps != nil {
 		maps = -1
 	}
-	if want := imageShape(spec.Layout, maps, -1, -1); !t.is(want...) {
-		return reading{}, t.misfit(want, "if some maps are spare, list the keypoints' in output.maps")
+	if want := imageShape(spec.Layout, maps, -1, -1); !t.Is(want...) {
+		return output{}, wrongShape(t, want, "if some maps are spare, list the keypoints' in output.maps")
 	}
-	h := newHeatmaps(t.values, t.shape, spec, v)
-	if count := len(t.values) / (h.columns * h.rows); spec.Maps != nil && slices.Max(spec.Maps) >= count {
-		return reading{}, fmt.Errorf("output.maps names map %d, but the network gives %d, numbered from 0", slices.Max(spec.Maps), count)
+	h := newHeatmaps(t.Values, t.Shape, spec, c)
+	if count := len(t.Values) / (h.columns * h.rows); spec.Maps != nil && slices.Max(spec.Maps) >= count {
+		return output{}, fmt.Errorf("output.maps names map %d, but the network gives %d, numbered from 0", slices.Max(spec.Maps), count)
 	}
 	return h.read(keypoints), nil
 }
 
-func newHeatmaps(values []float32, shape []int64, spec *outputSpec, v view) heatmaps {
+func newHeatmaps(values []float32, shape []int64, spec *outputSpec, c crop) heatmaps {
 	if spec.Layout == "nhwc" {
-		return heatmaps{values, int(shape[2]), int(shape[1]), 1, int(shape[3]), spec, v}
+		return heatmaps{values, int(shape[2]), int(shape[1]), 1, int(shape[3]), spec, c}
 	}
-	return heatmaps{values, int(shape[3]), int(shape[2]), int(shape[2] * shape[3]), 1, spec, v}
+	return heatmaps{values, int(shape[3]), int(shape[2]), int(shape[2] * shape[3]), 1, spec, c}
 }
 
 func (h heatmaps) raw(index, cell int) float64 {
@@ -62,12 +63,12 @@ func (h heatmaps) highest(index int, allowed func(cell int) bool) int {
 
 // toFrame maps a place on the grid of cells.
 func (h heatmaps) toFrame(at [2]float64) [2]float64 {
-	for axis, stride := range [2]float64{float64(h.view.Width) / float64(h.columns), float64(h.view.Height) / float64(h.rows)} {
+	for axis, stride := range [2]float64{float64(h.crop.Width) / float64(h.columns), float64(h.crop.Height) / float64(h.rows)} {
 		if at[axis] *= stride; h.spec.Align == "centre" {
 			at[axis] += (stride - 1) / 2
 		}
 	}
-	return h.view.toFrame(at)
+	return h.crop.toFrame(at)
 }
 
 // peak fits a parabola to the log heights on each side of a cell, which is exact for a Gaussian.
@@ -96,22 +97,22 @@ const (
 	leastWindowConfidence = 0.03
 )
 
-func (h heatmaps) read(keypoints int) reading {
-	r := newReading(h.view)
+func (h heatmaps) read(keypoints int) output {
+	o := newOutput(h.crop)
 	for index := range keypoints {
 		if h.spec.Maps != nil {
 			index = h.spec.Maps[index]
 		}
 		if cell := h.highest(index, nil); cell >= 0 {
-			r.add(h.peak(index, cell))
+			o.add(h.peak(index, cell))
 		} else {
-			r.add([2]float64{}, 0)
+			o.add([2]float64{}, 0)
 		}
 	}
 	if h.spec.WindowUnit > 0 {
-		r.proposals = h.propose(keypoints+2*h.spec.Class, r.Zoom)
+		o.proposals = h.propose(keypoints+2*h.spec.Class, o.Zoom)
 	}
-	return r
+	return o
 }
 
 // propose reads windows from a map of their centres, and the map of log sides that follows it.
@@ -123,7 +124,7 @@ func (h heatmaps) propose(centres int, zoom float64) (found []proposal) {
 		at := h.toFrame([2]float64{float64(cell % h.columns), float64(cell / h.columns)})
 		return !slices.ContainsFunc(found, func(p proposal) bool { return distance(at, p.centre) < p.side/4 })
 	}
-	least := min(leastWindowConfidence, h.spec.lastRound().leastConfidence)
+	least := min(leastWindowConfidence, h.spec.LastRound().LeastConfidence)
 	for len(found) < h.spec.windowsEach()+h.spec.spareWindows {
 		cell := h.highest(centres, apart)
 		if cell < 0 {

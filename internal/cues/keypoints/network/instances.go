@@ -1,10 +1,11 @@
-package detector
+package network
 
 import (
 	"cmp"
 	"math"
 	"slices"
 
+	"slue/internal/cues"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
 )
@@ -18,19 +19,9 @@ type Instance struct {
 	Tracked bool
 }
 
-// Effort is how far to search for more instances while all the known ones are held.
-type Effort int
-
-// A Glance leaves out the pyramid's finest level, and so three quarters of a Sweep's work.
-const (
-	Hold Effort = iota
-	Glance
-	Sweep
-)
-
 // Stored calibrations of folders with several instances rest on these numbers.
 const (
-	// Two readings are of one instance if their windows' centres are within this share of a side, at about one size.
+	// Two detections are of one instance if their windows' centres are within this share of a side, at about one size.
 	sameCentre, sameLogSide = 0.2, 0.5
 	// So are two whose keypoints are typically within this share of a side.
 	sameKeypoints = 0.12
@@ -38,7 +29,7 @@ const (
 
 // Find gives the instances in a frame by rising id, up to the object's Instances. There is always one, with low
 // confidences if the object is absent. held are those of the frame before, and are nil for a still.
-func (d *Detector) Find(s *Sight, held []Instance, effort Effort) ([]Instance, error) {
+func (d *Detector) Find(s *Scans, held []Instance, effort cues.Effort) ([]Instance, error) {
 	if err := picture.Check(s.frame); err != nil {
 		return nil, err
 	}
@@ -57,7 +48,7 @@ func (d *Detector) Find(s *Sight, held []Instance, effort Effort) ([]Instance, e
 	}
 	sure := slices.DeleteFunc(slices.Clone(all), func(i Instance) bool { return !d.isSure(i.Detection) })
 	if len(sure) < len(held) || len(sure) == 0 {
-		effort = Sweep
+		effort = cues.Sweep
 	}
 	news, err := d.newcomers(s, sure, effort)
 	for _, found := range news {
@@ -69,7 +60,7 @@ func (d *Detector) Find(s *Sight, held []Instance, effort Effort) ([]Instance, e
 
 // followAll looks where each instance was. Where two are drawn to one, as when one hides the other, it is the one
 // that is sure and moved less.
-func (d *Detector) followAll(s *Sight, held []Instance) (all []Instance, err error) {
+func (d *Detector) followAll(s *Scans, held []Instance) (all []Instance, err error) {
 	moved := map[int]float64{}
 	for _, last := range held {
 		h := hunt{Detector: d, frame: s.frame}
@@ -95,7 +86,7 @@ func (d *Detector) followAll(s *Sight, held []Instance) (all []Instance, err err
 
 // newcomers are what a search finds besides the known instances. With none known, the first is that of a plain
 // search, however doubtful. Any more must be sure.
-func (d *Detector) newcomers(s *Sight, known []Instance, effort Effort) (news []Detection, err error) {
+func (d *Detector) newcomers(s *Scans, known []Instance, effort cues.Effort) (news []Detection, err error) {
 	if len(known) == 0 {
 		first, err := d.search(s)
 		if err != nil || first.MeanConfidence() < promising {
@@ -103,7 +94,7 @@ func (d *Detector) newcomers(s *Sight, known []Instance, effort Effort) (news []
 		}
 		news, known = []Detection{first}, []Instance{{Detection: first}}
 	}
-	if effort == Hold || len(known) >= d.instances {
+	if effort == cues.Hold || len(known) >= d.instances {
 		return news, nil
 	}
 	waiting, err := d.allProposals(s, effort)
@@ -131,14 +122,14 @@ func (d *Detector) newcomers(s *Sight, known []Instance, effort Effort) (news []
 	return news, nil
 }
 
-// allProposals are those of every level that the effort covers, likeliest first.
-func (d *Detector) allProposals(s *Sight, effort Effort) (all []proposal, err error) {
+// allProposals are those of every layer that the effort covers, likeliest first.
+func (d *Detector) allProposals(s *Scans, effort cues.Effort) (all []proposal, err error) {
 	scan, err := s.scanOf(d.finder)
 	if err != nil {
 		return nil, err
 	}
 	sides := scan.sides
-	if effort == Glance {
+	if effort == cues.Glance {
 		sides = sides[:len(sides)-1]
 	}
 	for _, side := range sides {
@@ -161,7 +152,7 @@ func (d *Detector) examine(frame Image, w window) (found Detection, err error) {
 	return h.confirmed()
 }
 
-// admit adds a newcomer. It takes the id of a doubtful reading of itself, or else of the nearest instance that was
+// admit adds a newcomer. It takes the id of a doubtful detection of itself, or else of the nearest instance that was
 // lost, or else the lowest that is free.
 func (d *Detector) admit(all []Instance, found Detection) []Instance {
 	newcomer := Instance{Detection: found}

@@ -1,6 +1,10 @@
-package detector
+package network
 
-import "fmt"
+import (
+	"fmt"
+
+	"slue/internal/ground/onnx"
+)
 
 // A yoloTable is the candidates of a YOLO-pose network. Each starts with four numbers of a box, and ends with its
 // keypoints.
@@ -17,18 +21,18 @@ type yoloTable struct {
 
 const yoloBox = 4
 
-func newYOLOTable(t tensor, classes, keypoints int) (yoloTable, error) {
+func newYOLOTable(t onnx.Tensor, classes, keypoints int) (yoloTable, error) {
 	for _, each := range []int{3, 2} {
 		raw, selected := yoloBox+classes+each*keypoints, yoloBox+2+each*keypoints
-		y := yoloTable{values: t.values, perKeypoint: each}
+		y := yoloTable{values: t.Values, perKeypoint: each}
 		switch {
-		case t.is(1, raw, -1):
-			y.candidates = int(t.shape[2])
+		case t.Is(1, raw, -1):
+			y.candidates = int(t.Shape[2])
 			y.candidateStep, y.fieldStep = 1, y.candidates
 			y.firstKeypoint = yoloBox + classes
 			return y, nil
-		case t.is(1, -1, selected):
-			y.candidates = int(t.shape[1])
+		case t.Is(1, -1, selected):
+			y.candidates = int(t.Shape[1])
 			y.candidateStep, y.fieldStep = selected, 1
 			y.firstKeypoint = yoloBox + 2
 			y.selected = true
@@ -36,7 +40,7 @@ func newYOLOTable(t tensor, classes, keypoints int) (yoloTable, error) {
 		}
 	}
 	described := fmt.Sprintf("[1 %d -1] or [1 -1 %d]", yoloBox+classes+3*keypoints, yoloBox+2+3*keypoints)
-	return yoloTable{}, t.misfit(described, "check the number of keypoints, and output.classes")
+	return yoloTable{}, wrongShape(t, described, "check the number of keypoints, and output.classes")
 }
 
 func (y yoloTable) at(candidate, field int) float32 {
@@ -55,10 +59,10 @@ func (y yoloTable) score(candidate int, spec *outputSpec) float64 {
 
 // readYOLO reads the best candidate of the object's class. A keypoint's confidence is the candidate's score, times
 // the keypoint's visibility.
-func readYOLO(t tensor, spec *outputSpec, keypoints int, v view) (reading, error) {
+func readYOLO(t onnx.Tensor, spec *outputSpec, keypoints int, c crop) (output, error) {
 	table, err := newYOLOTable(t, max(spec.Classes, 1), keypoints)
 	if err != nil {
-		return reading{}, err
+		return output{}, err
 	}
 	best, most := 0, 0.0
 	for candidate := range table.candidates {
@@ -66,13 +70,13 @@ func readYOLO(t tensor, spec *outputSpec, keypoints int, v view) (reading, error
 			best, most = candidate, score
 		}
 	}
-	r := newReading(v)
+	o := newOutput(c)
 	for keypoint := range keypoints {
 		field, confidence := table.firstKeypoint+keypoint*table.perKeypoint, most
 		if table.perKeypoint == 3 {
 			confidence *= spec.confidence(table.at(best, field+2))
 		}
-		r.add(spec.toFrame(table.at(best, field), table.at(best, field+1), v), confidence)
+		o.add(spec.toFrame(table.at(best, field), table.at(best, field+1), c), confidence)
 	}
-	return r, nil
+	return o, nil
 }

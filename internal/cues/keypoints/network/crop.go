@@ -1,22 +1,23 @@
-package detector
+package network
 
 import (
 	"image"
 	"math"
 
 	"slue/internal/ground/picture"
+	"slue/internal/object"
 )
 
-// A view is a network's input, and where it lies in the frame.
-type view struct {
+// A crop is a network's input, and where it lies in the frame.
+type crop struct {
 	Image
-	// origin is the frame position of the view's top left corner, and zoom is frame pixels per view pixel.
+	// origin is the frame position of the crop's top left corner, and zoom is frame pixels per crop pixel.
 	origin, zoom [2]float64
 }
 
-// toFrame maps a view pixel to a frame pixel. A pixel's corner is half a pixel from its centre.
-func (v view) toFrame(at [2]float64) [2]float64 {
-	return [2]float64{v.origin[0] + (at[0]+0.5)*v.zoom[0], v.origin[1] + (at[1]+0.5)*v.zoom[1]}
+// toFrame maps a crop pixel to a frame pixel. A pixel's corner is half a pixel from its centre.
+func (c crop) toFrame(at [2]float64) [2]float64 {
+	return [2]float64{c.origin[0] + (at[0]+0.5)*c.zoom[0], c.origin[1] + (at[1]+0.5)*c.zoom[1]}
 }
 
 // A window is a square round the object, in frame pixels.
@@ -25,8 +26,8 @@ type window struct {
 	side   float64
 }
 
-// wholeView shows the whole frame, padded with black to the right and below.
-func wholeView(frame Image, in *inputSpec) (view, error) {
+// wholeCrop shows the whole frame, padded with black to the right and below.
+func wholeCrop(frame Image, in *object.Input) (crop, error) {
 	size, padded := image.Pt(in.Width, in.Height), image.Pt(in.Width, in.Height)
 	switch in.Resize {
 	case "fit":
@@ -39,19 +40,19 @@ func wholeView(frame Image, in *inputSpec) (view, error) {
 	if size.X > frame.Width || size.Y > frame.Height {
 		method = picture.Linear
 	}
-	return frameView(frame).resized(size, padded, method)
+	return frameCrop(frame).resized(size, padded, method)
 }
 
-// frameView is the frame as it is.
-func frameView(frame Image) view {
-	return view{Image: frame, origin: [2]float64{-0.5, -0.5}, zoom: [2]float64{1, 1}}
+// frameCrop is the frame as it is.
+func frameCrop(frame Image) crop {
+	return crop{Image: frame, origin: [2]float64{-0.5, -0.5}, zoom: [2]float64{1, 1}}
 }
 
 // resized shows the same at another size, padded with black to the right and below.
-func (v view) resized(size, padded image.Point, method picture.Interpolation) (view, error) {
-	resized, err := picture.Resize(v.Image, size, padded, method)
-	to := view{Image: resized, origin: v.origin}
-	to.zoom = [2]float64{v.zoom[0] * float64(v.Width) / float64(size.X), v.zoom[1] * float64(v.Height) / float64(size.Y)}
+func (c crop) resized(size, padded image.Point, method picture.Interpolation) (crop, error) {
+	resized, err := picture.Resize(c.Image, size, padded, method)
+	to := crop{Image: resized, origin: c.origin}
+	to.zoom = [2]float64{c.zoom[0] * float64(c.Width) / float64(size.X), c.zoom[1] * float64(c.Height) / float64(size.Y)}
 	return to, err
 }
 
@@ -66,22 +67,22 @@ func scaled(frame Image, scale float64) image.Point {
 
 func roundUp(size, multiple int) int { return (size + multiple - 1) / multiple * multiple }
 
-// windowView shows a window, with black beyond the frame.
-func windowView(frame Image, in *inputSpec, w window) (view, error) {
+// windowCrop shows a window, with black beyond the frame.
+func windowCrop(frame Image, in *object.Input, w window) (crop, error) {
 	zoom := w.side / float64(min(in.Width, in.Height))
-	v := view{
+	c := crop{
 		origin: [2]float64{w.centre[0] - zoom*float64(in.Width)/2, w.centre[1] - zoom*float64(in.Height)/2},
 		zoom:   [2]float64{zoom, zoom},
 	}
 	// Sampling a large window directly would alias, so sample it finely and then average.
 	fine := min(max(1, int(zoom+0.5)), 8)
 	step := zoom / float64(fine)
-	affine := [6]float64{step, 0, v.origin[0] + step/2, 0, step, v.origin[1] + step/2}
+	affine := [6]float64{step, 0, c.origin[0] + step/2, 0, step, c.origin[1] + step/2}
 	size := image.Pt(in.Width, in.Height)
 	var err error
-	v.Image, err = picture.Sample(frame, size.Mul(fine), affine)
+	c.Image, err = picture.Sample(frame, size.Mul(fine), affine)
 	if err == nil && fine > 1 {
-		v.Image, err = picture.Resize(v.Image, size, size, picture.Area)
+		c.Image, err = picture.Resize(c.Image, size, size, picture.Area)
 	}
-	return v, err
+	return c, err
 }

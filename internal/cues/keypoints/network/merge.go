@@ -1,11 +1,11 @@
-package detector
+package network
 
 import "math"
 
-// agreement is how far apart, in network pixels, two readings of a keypoint may be and still be averaged.
+// agreement is how far apart, in network pixels, two detections of a keypoint may be and still be averaged.
 const agreement = 6.0
 
-// merge averages two readings of each keypoint by confidence. Where they disagree, it keeps the more confident one,
+// merge averages two detections of each keypoint by confidence. Where they disagree, it keeps the more confident one,
 // and counts the other as having seen nothing.
 func merge(first, second Detection) Detection {
 	for i, a := range first.Pixels {
@@ -20,7 +20,7 @@ func merge(first, second Detection) Detection {
 			share := ca * ca / (ca*ca + cb*cb)
 			second.Pixels[i] = [2]float64{b[0] + share*(a[0]-b[0]), b[1] + share*(a[1]-b[1])}
 			if second.Deviations != nil {
-				// Both readings are of the same pixels, so averaging is not taken to shrink the error.
+				// Both detections are of the same pixels, so averaging is not taken to shrink the error.
 				second.Deviations[i] += share * (first.Deviations[i] - second.Deviations[i])
 			}
 		}

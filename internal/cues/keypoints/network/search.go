@@ -1,22 +1,24 @@
-package detector
+package network
 
 import (
 	"cmp"
 	"math"
 	"slices"
+
+	"slue/internal/object"
 )
 
 // Stored calibrations of folders with a pyramid rest on these numbers, so other values need keys in object.yaml.
 const (
-	// Only this many levels, the finest, cost more than a look. The others are searched together.
-	dearLevels = 2
-	// A proposal this confident is tried before the next level is searched, which costs four times the last.
+	// Only this many layers, the finest, cost more than a look. The others are searched together.
+	dearLayers = 2
+	// A proposal this confident is tried before the next layer is searched, which costs four times the last.
 	eagerProposal = 0.35
 	// The proposals that are tried after each search. This caps the cost of a frame without the object.
 	triesEach = 2
-	// A reading with this mean confidence is worth another look, if its window was off.
+	// A detection with this mean confidence is worth another look, if its window was off.
 	promising = 0.15
-	// A reading with this mean confidence, and the gate's, ends the search.
+	// A detection with this mean confidence, and the gate's, ends the search.
 	certain = 0.7
 	// closerLook is the side of the last look, over that of the window that the refiner asks for.
 	closerLook = 0.92
@@ -24,19 +26,9 @@ const (
 	rightCentre, rightSide = 0.08, 0.15
 )
 
-// A round tries so many of the waiting proposals, likeliest first, down to a confidence.
-type round struct {
-	tries           int
-	leastConfidence float64
-}
+var earlyRound = object.Round{Tries: triesEach, LeastConfidence: eagerProposal}
 
-var earlyRound, usualLastRound = round{triesEach, eagerProposal}, round{triesEach, 0.15}
-
-func (out *outputSpec) lastRound() round {
-	return round{cmp.Or(out.Tries, usualLastRound.tries), cmp.Or(out.LeastConfidence, usualLastRound.leastConfidence)}
-}
-
-// windowsEach is how many proposals a level gives to the search for one instance.
+// windowsEach is how many proposals a layer gives to the search for one instance.
 func (out *outputSpec) windowsEach() int { return max(mostWindows, out.Tries) }
 
 // A hunt is one frame's search.
@@ -49,26 +41,27 @@ type hunt struct {
 }
 
 // search goes over the pyramid from coarse to fine, and stops as soon as the refiner is sure.
-func (d *Detector) search(s *Sight) (Detection, error) {
-	levels, err := s.scanOf(d.finder)
+func (d *Detector) search(s *Scans) (Detection, error) {
+	layers, err := s.scanOf(d.finder)
 	if err != nil {
 		return Detection{}, err
 	}
 	h := hunt{Detector: d, frame: s.frame}
 	h.best = Detection{Pixels: make([][2]float64, d.finder.keypoints), Confidences: make([]float64, d.finder.keypoints), Zoom: 1}
-	for i, side := range levels.sides {
-		found, err := levels.proposals(d.finder, side)
+	for i, side := range layers.sides {
+		found, err := layers.proposals(d.finder, side)
 		if err != nil {
 			return Detection{}, err
 		}
-		h.waiting = append(h.waiting, found[:min(len(found), d.finder.Output.windowsEach())]...)
+		h.waiting = append(h.waiting, found[:min(len(found), d.finder.output.windowsEach())]...)
 
-		finer, next := len(levels.sides)-1-i, earlyRound
-		if finer > dearLevels {
+		finer := len(layers.sides) - 1 - i
+		if finer > dearLayers {
 			continue
 		}
+		next := earlyRound
 		if finer == 0 {
-			next = d.finder.Output.lastRound()
+			next = d.finder.output.LastRound()
 		}
 		if err := h.try(next); err != nil {
 			return Detection{}, err
@@ -80,7 +73,7 @@ func (d *Detector) search(s *Sight) (Detection, error) {
 	return h.confirmed()
 }
 
-// confirmed averages the best reading with one more, of a slightly closer window. Part of the refiner's error changes
+// confirmed averages the best detection with one more, of a slightly closer window. Part of the refiner's error changes
 // with the framing, and what it only imagines seldom survives that.
 func (h *hunt) confirmed() (Detection, error) {
 	closer := h.best.next
@@ -104,10 +97,10 @@ func (d *Detector) isSure(found Detection) bool {
 func byConfidence(a, b proposal) int { return cmp.Compare(b.confidence, a.confidence) }
 
 // try follows the best of the waiting proposals.
-func (h *hunt) try(r round) error {
+func (h *hunt) try(r object.Round) error {
 	slices.SortStableFunc(h.waiting, byConfidence)
 	tries := 0
-	for tries < r.tries && len(h.waiting) > 0 && h.waiting[0].confidence >= r.leastConfidence && !h.done() {
+	for tries < r.Tries && len(h.waiting) > 0 && h.waiting[0].confidence >= r.LeastConfidence && !h.done() {
 		next := h.waiting[0].window
 		h.waiting = h.waiting[1:]
 		if slices.ContainsFunc(h.tried, func(w window) bool { return w.frames(next, 2) }) {

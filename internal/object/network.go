@@ -1,4 +1,4 @@
-package detector
+package object
 
 import (
 	"cmp"
@@ -9,16 +9,18 @@ import (
 	"slue/internal/ground/typed"
 )
 
-// networkSpec is one network's entry in object.yaml.
-type networkSpec struct {
-	File   string     `json:"file" required:""`
-	Input  inputSpec  `json:"input" required:""`
-	Output outputSpec `json:"output" required:""`
+// Network is one network's entry in object.yaml.
+type Network struct {
+	File   string `json:"file" required:""`
+	Input  Input  `json:"input" required:""`
+	Output Output `json:"output" required:""`
 
-	weights []byte
+	// Weights are the file, with any that it keeps in other files.
+	Weights []byte
 }
 
-type inputSpec struct {
+// Input says how an image is given to a network.
+type Input struct {
 	Layout    string    `json:"layout" required:""`
 	Channels  string    `json:"channels" required:""`
 	Mean      []float64 `json:"mean" required:""`
@@ -30,7 +32,8 @@ type inputSpec struct {
 	Multiple  int       `json:"multiple"`
 }
 
-type outputSpec struct {
+// Output says how its answer is read.
+type Output struct {
 	Name       string  `json:"name"`
 	Kind       string  `json:"kind" required:""`
 	Activation string  `json:"activation"`
@@ -45,14 +48,11 @@ type outputSpec struct {
 	// For yolo and windows:
 	Classes int `json:"classes"`
 	Class   int `json:"class"`
-	// For windows, after the pyramid's finest level:
+	// For windows, after the pyramid's finest layer:
 	Tries           int     `json:"tries"`
 	LeastConfidence float64 `json:"least_confidence"`
 	// For simcc:
 	NameY string `json:"name_y"`
-
-	// spareWindows are proposed besides those that a search for one instance needs.
-	spareWindows int
 }
 
 const (
@@ -61,26 +61,40 @@ const (
 	mostTries    = 32
 )
 
-func (in *inputSpec) planes() int {
+// Planes is how many channels the network takes.
+func (in *Input) Planes() int {
 	if in.Channels == "gray" {
 		return 1
 	}
 	return 3
 }
 
-// anySize tells whether the network's input follows the frame's shape.
-func (in *inputSpec) anySize() bool { return in.Resize == "fit" || in.Resize == "pyramid" }
+// AnySize tells whether the network's input follows the frame's shape.
+func (in *Input) AnySize() bool { return in.Resize == "fit" || in.Resize == "pyramid" }
 
-// names are the outputs to read. An empty one is the network's only output.
-func (out *outputSpec) names() []string {
+// Names are the outputs to read. An empty one is the network's only output.
+func (out *Output) Names() []string {
 	if out.Kind == "simcc" {
 		return []string{cmp.Or(out.Name, "simcc_x"), cmp.Or(out.NameY, "simcc_y")}
 	}
 	return []string{out.Name}
 }
 
+// A Round of a search tries so many of the finder's windows, likeliest first, down to a confidence.
+type Round struct {
+	Tries           int
+	LeastConfidence float64
+}
+
+var usualLastRound = Round{Tries: 2, LeastConfidence: 0.15}
+
+// LastRound is the one after the pyramid's finest layer.
+func (out *Output) LastRound() Round {
+	return Round{cmp.Or(out.Tries, usualLastRound.Tries), cmp.Or(out.LeastConfidence, usualLastRound.LeastConfidence)}
+}
+
 // check also fills in the defaults.
-func (n *networkSpec) check(role string, keypoints int, resizes ...string) error {
+func (n *Network) check(role string, keypoints int, resizes ...string) error {
 	in, out := &n.Input, &n.Output
 	in.Multiple = cmp.Or(in.Multiple, 1)
 	out.Layout = cmp.Or(out.Layout, in.Layout)
@@ -98,7 +112,7 @@ func (n *networkSpec) check(role string, keypoints int, resizes ...string) error
 	return nil
 }
 
-func (in *inputSpec) check(key string, resizes []string) error {
+func (in *Input) check(key string, resizes []string) error {
 	err := cmp.Or(
 		typed.OneOf(key+".layout", in.Layout, "nchw", "nhwc"),
 		typed.OneOf(key+".channels", in.Channels, "rgb", "bgr", "gray"),
@@ -108,17 +122,17 @@ func (in *inputSpec) check(key string, resizes []string) error {
 	switch {
 	case err != nil:
 		return err
-	case len(in.Mean) != in.planes() || len(in.Std) != in.planes() || !geom.Finite(slices.Concat(in.Mean, in.Std)...) || slices.Min(in.Std) <= 0:
-		return fmt.Errorf("%s: want %d numbers in mean and %[2]d positive ones in std, on a scale of 0 to 255", key, in.planes())
-	case in.anySize() && !fits(in.ShortSide, in.Multiple):
+	case len(in.Mean) != in.Planes() || len(in.Std) != in.Planes() || !geom.Finite(slices.Concat(in.Mean, in.Std)...) || slices.Min(in.Std) <= 0:
+		return fmt.Errorf("%s: want %d numbers in mean and %[2]d positive ones in std, on a scale of 0 to 255", key, in.Planes())
+	case in.AnySize() && !fits(in.ShortSide, in.Multiple):
 		return fmt.Errorf("%s: resize: %s needs a short_side and a multiple from 1 to %d", key, in.Resize, largestInput)
-	case !in.anySize() && !fits(in.Width, in.Height):
+	case !in.AnySize() && !fits(in.Width, in.Height):
 		return fmt.Errorf("%s: resize: %s needs a width and a height from 1 to %d", key, in.Resize, largestInput)
 	}
 	return nil
 }
 
-func (out *outputSpec) check(key string, keypoints int) error {
+func (out *Output) check(key string, keypoints int) error {
 	err := cmp.Or(
 		typed.OneOf(key+".kind", out.Kind, "heatmaps", "coordinates", "yolo", "simcc", "windows"),
 		typed.OneOf(key+".layout", out.Layout, "nchw", "nhwc"),
@@ -171,15 +185,15 @@ func checkColumns(key string, columns []string) error {
 }
 
 // describe is this network's part of the fingerprint. Later keys enter it only where they are used.
-func (n *networkSpec) describe() string {
+func (n *Network) describe() string {
 	in, out := n.Input, n.Output
 	text := fmt.Sprintln(in.Layout, in.Channels, in.Mean, in.Std, in.Resize, in.Width, in.Height, in.ShortSide, in.Multiple,
 		out.Name, out.Kind, out.Layout, out.Activation, out.Align, out.WindowUnit, out.Range)
 	if out.Maps != nil || out.Columns != nil || out.Kind == "yolo" || out.Kind == "simcc" || out.Classes > 1 {
 		text += fmt.Sprintln(out.Maps, out.Columns, max(out.Classes, 1), out.Class, out.NameY)
 	}
-	if last := out.lastRound(); last != usualLastRound {
-		text += fmt.Sprintln("tries", last.tries, last.leastConfidence)
+	if last := out.LastRound(); last != usualLastRound {
+		text += fmt.Sprintln("tries", last.Tries, last.LeastConfidence)
 	}
 	return text
 }

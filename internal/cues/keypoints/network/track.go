@@ -1,9 +1,6 @@
-package detector
+package network
 
 import "slue/internal/ground/picture"
-
-// Tracks reports whether the object's networks can follow it from frame to frame. Those with a pyramid can.
-func (o *Object) Tracks() bool { return o.finder != nil && o.finder.Input.Resize == "pyramid" }
 
 // Follow is Detect for the frame after last in a video. It looks first where the object was, and searches only if
 // the refiner is not sure of it there. tracked says that the answer came from that first look.
@@ -13,11 +10,11 @@ func (d *Detector) Follow(frame Image, last Detection) (found Detection, tracked
 	if err := picture.Check(frame); err != nil {
 		return Detection{}, false, err
 	}
-	return d.followOne(NewSight(frame), last)
+	return d.followOne(NewScans(frame), last)
 }
 
-func (d *Detector) followOne(s *Sight, last Detection) (found Detection, tracked bool, err error) {
-	if d.finder.Input.Resize != "pyramid" || last.next.side == 0 {
+func (d *Detector) followOne(s *Scans, last Detection) (found Detection, tracked bool, err error) {
+	if d.finder.input.Resize != "pyramid" || last.next.side == 0 {
 		found, err = d.detect(s)
 		return found, false, err
 	}

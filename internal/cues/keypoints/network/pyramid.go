@@ -1,29 +1,30 @@
-package detector
+package network
 
 import (
 	"image"
 
 	"slue/internal/ground/picture"
+	"slue/internal/object"
 )
 
 const (
-	// coarsestSide is the least short side of a level. There an object may be larger than the frame.
+	// coarsestSide is the least short side of a layer. There an object may be larger than the frame.
 	coarsestSide = 24
-	// A level that would enlarge the frame by more than mostEnlargement shows nothing that the one before did not.
+	// A layer that would enlarge the frame by more than mostEnlargement shows nothing that the one before did not.
 	mostEnlargement = 1.5
 )
 
-// A pyramid shows a frame at short sides that double from one level to the next.
+// A pyramid shows a frame at short sides that double from one layer to the next.
 type pyramid struct {
-	in *inputSpec
-	// sides are the levels' short sides, coarsest first.
+	in *object.Input
+	// sides are the layers' short sides, coarsest first.
 	sides []float64
 	// halves are the frame, then half of it, and so on. Halving is far cheaper than averaging by any other ratio.
-	halves []view
+	halves []crop
 }
 
-func newPyramid(frame Image, in *inputSpec) (pyramid, error) {
-	p := pyramid{in: in, halves: []view{frameView(frame)}}
+func newPyramid(frame Image, in *object.Input) (pyramid, error) {
+	p := pyramid{in: in, halves: []crop{frameCrop(frame)}}
 	side := float64(in.ShortSide)
 	for side >= 2*coarsestSide {
 		if side <= mostEnlargement*shortSide(frame) {
@@ -45,8 +46,8 @@ func newPyramid(frame Image, in *inputSpec) (pyramid, error) {
 	return p, nil
 }
 
-// level shows the frame with this short side, made from the smallest half that is no smaller.
-func (p pyramid) level(side float64) (view, error) {
+// layer shows the frame with this short side, made from the smallest half that is no smaller.
+func (p pyramid) layer(side float64) (crop, error) {
 	frame, source := p.halves[0].Image, p.halves[0]
 	for _, half := range p.halves {
 		if shortSide(half.Image) >= side {

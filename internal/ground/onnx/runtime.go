@@ -1,4 +1,5 @@
-package detector
+// Package onnx reads ONNX files and runs them. It is the only user of ONNX Runtime.
+package onnx
 
 import (
 	"errors"

@@ -1,4 +1,4 @@
-package detector
+package onnx
 
 import (
 	"errors"
@@ -9,17 +9,6 @@ import (
 	"strconv"
 
 	"google.golang.org/protobuf/encoding/protowire"
-)
-
-// An ONNX file is a protocol buffer. These are the numbers of the few fields that we touch, from onnx.proto.
-const (
-	modelGraph                                    = 7
-	graphNode, graphOutput                        = 1, 12
-	nodeInput, nodeOutput, nodeOperator, nodeRule = 1, 2, 4, 5
-	ruleName, ruleInteger, ruleType               = 1, 3, 20
-	valueName, valueType, typeTensor, typeElement = 1, 2, 1, 1
-	tensorRaw, tensorExternal, tensorLocation     = 9, 13, 14
-	entryKey, entryValue                          = 1, 2
 )
 
 // holders gives, for each kind of message, the fields that lead to tensors, and their kinds.
@@ -37,41 +26,9 @@ const (
 	largestModel   = 1<<31 - 1 // the limit of a protocol buffer
 )
 
-// A field is one entry of a message: all its bytes, and its content if it is a string or a message.
-type field struct {
-	number         protowire.Number
-	whole, content []byte
-}
-
-// fields gives nothing for a malformed message, which ONNX Runtime will refuse in its own words.
-func fields(message []byte) (all []field) {
-	for len(message) > 0 {
-		number, kind, length := protowire.ConsumeField(message)
-		if length < 0 {
-			return nil
-		}
-		f := field{number: number, whole: message[:length]}
-		if kind == protowire.BytesType {
-			_, _, tag := protowire.ConsumeTag(message)
-			f.content, _ = protowire.ConsumeBytes(message[tag:])
-		}
-		all = append(all, f)
-		message = message[length:]
-	}
-	return all
-}
-
-func withBytes(message []byte, number protowire.Number, content []byte) []byte {
-	return protowire.AppendBytes(protowire.AppendTag(message, number, protowire.BytesType), content)
-}
-
-func withInteger(message []byte, number protowire.Number, value uint64) []byte {
-	return protowire.AppendVarint(protowire.AppendTag(message, number, protowire.VarintType), value)
-}
-
-// readModel reads an ONNX file, and brings into it the weights that it keeps in other files. So the bytes that are
+// ReadFile reads an ONNX file, and brings into it the weights that it keeps in other files. So the bytes that are
 // fingerprinted are the bytes that run. A file with no such weights comes back unchanged.
-func readModel(path string) ([]byte, error) {
+func ReadFile(path string) ([]byte, error) {
 	model, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
@@ -181,22 +138,4 @@ func (g *gatherer) read(where map[string]string) ([]byte, error) {
 	data := make([]byte, length)
 	_, err = file.ReadAt(data, offset)
 	return data, err
-}
-
-// withFloatOutput adds an output that is another cast to float32, and gives its name. Protocol buffers merge when
-// they are joined, so the model needs no rewriting.
-func withFloatOutput(model []byte, output string) ([]byte, string) {
-	const float32Element, integerRule = 1, 2
-	name := output + ".float32"
-	rule := withBytes(nil, ruleName, []byte("to"))
-	rule = withInteger(rule, ruleInteger, float32Element)
-	rule = withInteger(rule, ruleType, integerRule)
-	node := withBytes(nil, nodeInput, []byte(output))
-	node = withBytes(node, nodeOutput, []byte(name))
-	node = withBytes(node, nodeOperator, []byte("Cast"))
-	node = withBytes(node, nodeRule, rule)
-	value := withBytes(nil, valueName, []byte(name))
-	value = withBytes(value, valueType, withBytes(nil, typeTensor, withInteger(nil, typeElement, float32Element)))
-	graph := withBytes(withBytes(nil, graphNode, node), graphOutput, value)
-	return withBytes(model[:len(model):len(model)], modelGraph, graph), name
 }

@@ -1,13 +1,21 @@
-package detector
+package network
 
 import (
 	"math"
 
 	"slue/internal/ground/geom"
+	"slue/internal/object"
 )
 
-// reading is one network's answer, in frame pixels.
-type reading struct {
+// outputSpec says how to read a network's tensors.
+type outputSpec struct {
+	object.Output
+	// spareWindows are proposed besides those that a search for one instance needs.
+	spareWindows int
+}
+
+// output is one network's answer, in frame pixels.
+type output struct {
 	Detection
 	// proposals are where the object may be, likeliest first.
 	proposals []proposal
@@ -19,15 +27,15 @@ type proposal struct {
 	confidence float64
 }
 
-func newReading(v view) reading {
-	return reading{Detection: Detection{Zoom: max(v.zoom[0], v.zoom[1])}}
+func newOutput(c crop) output {
+	return output{Detection: Detection{Zoom: max(c.zoom[0], c.zoom[1])}}
 }
 
-func (r *reading) add(at [2]float64, confidence float64) {
+func (o *output) add(at [2]float64, confidence float64) {
 	if !geom.Finite(at[0], at[1], confidence) {
 		at, confidence = [2]float64{}, 0
 	}
-	r.Pixels, r.Confidences = append(r.Pixels, at), append(r.Confidences, confidence)
+	o.Pixels, o.Confidences = append(o.Pixels, at), append(o.Confidences, confidence)
 }
 
 func distance(a, b [2]float64) float64 { return math.Hypot(a[0]-b[0], a[1]-b[1]) }
@@ -50,9 +58,9 @@ func (out *outputSpec) windowSide(logSide, zoom float64) float64 {
 }
 
 // toFrame maps coordinates in the output's range.
-func (out *outputSpec) toFrame(x, y float32, v view) [2]float64 {
+func (out *outputSpec) toFrame(x, y float32, c crop) [2]float64 {
 	at := [2]float64{float64(x), float64(y)}
-	for axis, side := range [2]float64{float64(v.Width), float64(v.Height)} {
+	for axis, side := range [2]float64{float64(c.Width), float64(c.Height)} {
 		switch {
 		case out.Range == "unit":
 			at[axis] = at[axis]*side - 0.5
@@ -63,5 +71,5 @@ func (out *outputSpec) toFrame(x, y float32, v view) [2]float64 {
 			at[axis] -= 0.5
 		}
 	}
-	return v.toFrame(at)
+	return c.toFrame(at)
 }

@@ -1,0 +1,99 @@
+// Package object reads an object folder: its description and its networks. Lengths are metres.
+package object
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"path/filepath"
+
+	"slue/internal/ground/onnx"
+	"slue/internal/ground/typed"
+	"slue/internal/object/symmetry"
+)
+
+// File is the name of an object folder's description. docs/folder.md gives its keys.
+const File = "object.yaml"
+
+// Object is an object folder. It is released as detector.Object, so any new field is unexported.
+type Object struct {
+	Name      string
+	BOPID     int // 0 if it has none
+	Keypoints [][3]float64
+	// Scales are the keypoints' typical errors, relative to each other.
+	Scales []float64
+	// Offsets lead from each keypoint to the point that the networks find in its place, in the object's axes.
+	Offsets [][3]float64
+	// Noise is the fit set's error model, and is nil unless the object was tuned.
+	Noise *Noise
+	// TunedOn has a digest of each image that tuned the object. Those must stay out of its calibration.
+	TunedOn []string
+	// Surface is points spread over the object, on which projection errors are measured.
+	Surface [][3]float64
+	// BoxCentre and BoxSize are the object's bounding box, in its own axes.
+	BoxCentre, BoxSize [3]float64
+	Gate               Gate
+	// Instances is the most of the object that are bounded in one frame.
+	Instances int
+	// Symmetries are the turns that leave it looking the same, or nil.
+	Symmetries *symmetry.Group
+	// Fingerprint changes with anything in the folder that shapes calibration scores, but for Noise, which boxes
+	// do not use, and Instances, which a calibration records.
+	Fingerprint string
+
+	finder, refiner *Network
+	// networks is their part of each digest.
+	networks     string
+	folderDigest string
+}
+
+// Gate says which frames get a bound, and which of their keypoints count.
+type Gate struct {
+	MeanConfidence     float64 `json:"mean_confidence"`
+	KeypointConfidence float64 `json:"keypoint_confidence"`
+	Inliers            int     `json:"inliers"`
+	// InlierError is in the last network's input pixels. Zero keeps every keypoint.
+	InlierError float64 `json:"inlier_error"`
+}
+
+// Load reads an object folder, with its networks.
+func Load(dir string) (*Object, error) {
+	dir = Folder(dir)
+	o, err := typed.Load(filepath.Join(dir, File), typed.MaxYAML, parse)
+	if err != nil {
+		return nil, err
+	}
+	return o.withNetworks(dir)
+}
+
+// Parse is Load with this text, in UTF-8, in place of the folder's own description.
+func Parse(dir string, text []byte) (*Object, error) {
+	o, err := parse(text)
+	if err != nil {
+		return nil, err
+	}
+	return o.withNetworks(dir)
+}
+
+func (o *Object) withNetworks(dir string) (_ *Object, err error) {
+	for _, n := range []*Network{o.finder, o.refiner} {
+		if n == nil {
+			continue
+		}
+		if !filepath.IsAbs(n.File) {
+			n.File = filepath.Join(dir, n.File)
+		}
+		if n.Weights, err = onnx.ReadFile(n.File); err != nil {
+			return nil, fmt.Errorf("cannot read a network: %w", err)
+		}
+		o.networks += fmt.Sprintf(" network %x %s", sha256.Sum256(n.Weights), n.describe())
+	}
+	o.Fingerprint = o.TunedDigest()
+	o.folderDigest = o.digestOfFolder()
+	return o, nil
+}
+
+// Networks are the finder, and the refiner if there is one.
+func (o *Object) Networks() (finder, refiner *Network) { return o.finder, o.refiner }
+
+// Tracks reports whether the object's networks can follow it from frame to frame. Those with a pyramid can.
+func (o *Object) Tracks() bool { return o.finder != nil && o.finder.Input.Resize == "pyramid" }
