@@ -5,18 +5,17 @@ import (
 	"math"
 	"slices"
 
+	"slue/internal/calibration"
 	"slue/internal/ground/geom"
-	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/baseline"
-	"slue/uncertainty/conformal"
 )
 
 // A pose is right if it projects within so many pixels, or lies within this share of the object's diameter.
 const projectionLimit, distanceLimit = 5.0, 0.1
 
 // projectionError is the mean distance between the object's surface points under a pose and the nearest true one.
-func (e *evaluation) projectionError(f *pipeline.Labelled, pose uncertainty.Pose) (mean float64) {
+func (e *evaluation) projectionError(f *calibration.Labelled, pose geom.Pose) (mean float64) {
 	truth := e.nearestTruth(f, pose)
 	for _, point := range e.object.Surface {
 		a, b := geom.Project(f.Camera.K, geom.Transform(pose, point)), geom.Project(f.Camera.K, geom.Transform(truth, point))
@@ -28,20 +27,22 @@ func (e *evaluation) projectionError(f *pipeline.Labelled, pose uncertainty.Pose
 	return mean
 }
 
-func (e *evaluation) nearestTruth(f *pipeline.Labelled, pose uncertainty.Pose) uncertainty.Pose {
+func (e *evaluation) nearestTruth(f *calibration.Labelled, pose geom.Pose) geom.Pose {
 	truth := f.FromPinhole(f.Truth)
 	return geom.Compose(truth, e.object.Symmetries.Nearest(truth, pose.R))
 }
 
 // distanceError is ADD: the mean distance between the surface points under two poses. For a symmetric object it is
 // ADD-S, which takes the nearest point. The surface is sparse, so that errs on the high side.
-func (e *evaluation) distanceError(f *pipeline.Labelled, pose uncertainty.Pose) (mean float64) {
+func (e *evaluation) distanceError(f *calibration.Labelled, pose geom.Pose) (mean float64) {
 	surface, toTruth := e.object.Surface, geom.Compose(geom.Invert(e.nearestTruth(f, pose)), pose)
 	for _, point := range surface {
 		moved := geom.Transform(toTruth, point)
 		least := geom.Norm(geom.Sub(moved, point))
-		for i := 0; e.object.Symmetries != nil && i < len(surface); i++ {
-			least = min(least, geom.Norm(geom.Sub(moved, surface[i])))
+		if e.object.Symmetries != nil {
+			for _, other := range surface {
+				least = min(least, geom.Norm(geom.Sub(moved, other)))
+			}
 		}
 		mean += least / float64(len(surface))
 	}
@@ -58,15 +59,7 @@ func diameter(points []geom.Vec) (longest float64) {
 }
 
 func (e *evaluation) averagedPose(_ context.Context, t trial) outcome {
-	return outcome{status: uncertainty.OK, covered: e.projectionError(t.frame, baseline.Average(t.problem, t.level.Discs)) < projectionLimit}
-}
-
-// publishedPose is relative to the pinhole.
-func (e *evaluation) publishedPose(f *pipeline.Labelled) uncertainty.Pose {
-	if e.mainMode() == conformal.Fit {
-		return f.Fit.Centre
-	}
-	return f.Centre
+	return outcome{status: uncertainty.OK, covered: e.projectionError(t.frame, baseline.Average(t.problem, t.promise.Discs)) < projectionLimit}
 }
 
 // errors are those of the published pose.
@@ -77,7 +70,7 @@ func (e *evaluation) errors() errorRow {
 		if f.Unmatched {
 			continue
 		}
-		centre := e.publishedPose(f)
+		centre := e.set.Centre(&f.Observation)
 		offset, sight := geom.Offset(centre, e.nearestTruth(f, centre)), geom.Unit(geom.Transform(centre, e.object.BoxCentre))
 		along = append(along, 100*math.Abs(geom.Dot(geom.Vec(offset[:3]), sight)))
 		turned = append(turned, degreesPerRadian*geom.AngleOfChord(geom.Norm(geom.Vec(offset[3:]))))
@@ -95,10 +88,10 @@ func (e *evaluation) addAccuracy(r *Report) {
 			continue
 		}
 		posed := f.Status == uncertainty.OK
-		pnp.add(posed && e.projectionError(f, f.Centre) < projectionLimit)
+		pnp.add(posed && e.projectionError(f, f.Keypoints.Centre) < projectionLimit)
 		fit.add(f.Fit != nil && e.projectionError(f, f.Fit.Centre) < projectionLimit)
-		r.projected.add(posed && e.projectionError(f, e.publishedPose(f)) < projectionLimit)
-		r.placed.add(posed && e.distanceError(f, e.publishedPose(f)) < limit)
+		r.projected.add(posed && e.projectionError(f, e.set.Centre(&f.Observation)) < projectionLimit)
+		r.placed.add(posed && e.distanceError(f, e.set.Centre(&f.Observation)) < limit)
 	}
 	r.bounded.trials = pnp.trials
 	for _, s := range r.apart {

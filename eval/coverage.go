@@ -10,8 +10,9 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"slue/internal/calibration"
+	"slue/internal/estimate"
 	"slue/internal/ground/geom"
-	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
@@ -54,25 +55,22 @@ type counts struct {
 func (e *evaluation) count(all []fold, mode conformal.Mode, alpha float64) (c counts) {
 	chi, folds := distuv.ChiSquared{K: 6}.Quantile(1-alpha), 0.0
 	for _, f := range all {
-		level, err := f.scores(mode, false).At(alpha)
+		promise, err := estimate.NewPromise(f.scores(mode, false), alpha)
 		if err != nil {
 			continue
 		}
 		folds++
-		c.stated += (level.Probability - c.stated) / folds
+		c.stated += (promise.Probability - c.stated) / folds
 		for _, frame := range f.test {
 			s := e.samples[frame]
 			for i, w := range s.Weights {
 				if w > 0 {
-					c.keypoints.add(level.Holds(s, i))
+					c.keypoints.add(promise.Holds(s, i))
 				}
 			}
-			c.set.add(level.Covers(s))
-			if mode == conformal.Fit {
-				c.covariance.add(s.FitMahalanobis <= level.FitCovarianceScale*chi)
-			} else {
-				c.covariance.add(s.Mahalanobis <= level.CovarianceScale*chi)
-			}
+			c.set.add(promise.Covers(s))
+			_, mahalanobis := promise.Set.Scores(s, conformal.Settings{})
+			c.covariance.add(mahalanobis <= promise.Set.CovarianceScale(promise.Level)*chi)
 		}
 	}
 	return c
@@ -88,7 +86,7 @@ func (e *evaluation) addCoverage(r *Report) {
 	}
 	for percent := 1; percent < 100; percent++ {
 		alpha := float64(percent) / 100
-		if c := e.count(e.folds, e.mainMode(), alpha); c.set.trials > 0 {
+		if c := e.count(e.folds, e.mode, alpha); c.set.trials > 0 {
 			r.Curve = append(r.Curve, curvePoint{alpha, c.stated, c.set.share(n), c.covariance.share(n)})
 		}
 	}
@@ -96,7 +94,7 @@ func (e *evaluation) addCoverage(r *Report) {
 
 // held reports whether a trial got a bound, of a set with the true pose in it.
 func (e *evaluation) held(s *series, i int) bool {
-	return s.outcomes[i].status == uncertainty.OK && s.trials[i].level.Covers(e.samples[s.frames[i]])
+	return s.outcomes[i].status == uncertainty.OK && s.trials[i].promise.Covers(e.samples[s.frames[i]])
 }
 
 // addHeldOut reports the coverage that can fail. Random halves are exchangeable by construction, so theirs cannot.
@@ -108,12 +106,12 @@ func (e *evaluation) addHeldOut(r *Report) {
 			set.add(e.held(s, i))
 		}
 		row := heldOutRow{
-			Tested: e.apart[k].name, Frames: set.trials, Calibrated: len(e.apart[k].scores(e.mainMode(), false).Frames),
-			Stated: s.trials[0].level.Probability, Set: set.share(e.worth(set.trials)), Ellipsoid: s.covered().share(e.worth(set.trials)),
+			Tested: e.apart[k].name, Frames: set.trials, Calibrated: len(e.apart[k].scores(e.mode, false).Frames),
+			Stated: s.trials[0].promise.Probability, Set: set.share(e.worth(set.trials)), Ellipsoid: s.covered().share(e.worth(set.trials)),
 		}
 		calibrated := e.worth(row.Calibrated)
-		if e.Calibration != nil {
-			calibrated = cmp.Or(e.Calibration.Scores.Worth, row.Calibrated)
+		if e.given != nil {
+			calibrated = cmp.Or(e.given.Scores.Worth, row.Calibrated)
 		}
 		row.Least = leastByChance(row.Stated, calibrated, e.worth(row.Frames))
 		if row.Set.Value < row.Least {
@@ -127,8 +125,8 @@ func (e *evaluation) addHeldOut(r *Report) {
 		all.trials = append(all.trials, s.trials...)
 		all.outcomes = append(all.outcomes, s.outcomes...)
 	}
-	r.ByRange = e.thirds(all, func(f *pipeline.Labelled) float64 { return geom.Norm(geom.Transform(f.Truth, e.object.BoxCentre)) })
-	r.ByConfidence = e.thirds(all, func(f *pipeline.Labelled) float64 { return f.Confidence })
+	r.ByRange = e.thirds(all, func(f *calibration.Labelled) float64 { return geom.Norm(geom.Transform(f.Truth, e.object.BoxCentre)) })
+	r.ByConfidence = e.thirds(all, func(f *calibration.Labelled) float64 { return f.Confidence })
 }
 
 // leastByChance is the coverage that exchangeable frames fall below only one time in forty. Both the calibration and
@@ -136,17 +134,20 @@ func (e *evaluation) addHeldOut(r *Report) {
 func leastByChance(stated float64, calibrated, tested int) float64 {
 	a := stated * float64(calibrated+1)
 	b, n := float64(calibrated+1)-a, float64(tested)
-	for hits, sum := 0.0, 0.0; hits < n && a > 0; hits++ {
+	if !(a > 0) {
+		return 0
+	}
+	for hits, sum := 0.0, 0.0; hits < n; hits++ {
 		sum += math.Exp(combin.LogGeneralizedBinomial(n, hits) + mathext.Lbeta(hits+a, n-hits+b) - mathext.Lbeta(a, b))
 		if sum > 0.025 {
 			return hits / n
 		}
 	}
-	return math.Ceil(stated)
+	return 1
 }
 
 // thirds groups the trials by a property of their frames.
-func (e *evaluation) thirds(s *series, of func(*pipeline.Labelled) float64) (groups []groupRow) {
+func (e *evaluation) thirds(s *series, of func(*calibration.Labelled) float64) (groups []groupRow) {
 	order := indices(len(s.trials))
 	value := func(i int) float64 { return of(s.trials[i].frame) }
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(value(a), value(b)) })

@@ -6,20 +6,22 @@ import (
 	"testing"
 
 	"slue/camera"
-	"slue/detector"
+	"slue/internal/calibration"
+	"slue/internal/cues"
+	"slue/internal/estimate"
 	"slue/internal/ground/boxes"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/posetest"
-	"slue/pipeline"
+	"slue/internal/object"
 	"slue/uncertainty"
 )
 
 // evaluate runs on an odd number of frames, whose labels a function may spoil.
-func evaluate(t *testing.T, id func(i int) string, label func(i int, truth *uncertainty.Pose)) *Report {
+func evaluate(t *testing.T, id func(i int) string, label func(i int, truth *geom.Pose)) *Report {
 	t.Helper()
 	rng := posetest.Rand(1)
-	var frames []pipeline.Labelled
-	var ids []string
+	var frames []calibration.Labelled
+	toy := &object.Object{Surface: []geom.Vec{{}}}
 	for i := range 81 {
 		recipe := posetest.Table
 		recipe.Radii, recipe.Range = [2]float64{1, 1}, 4+float64(i%3)
@@ -34,13 +36,12 @@ func evaluate(t *testing.T, id func(i int) string, label func(i int, truth *unce
 			t.Fatal(err)
 		}
 		label(i, &s.Truth)
-		frames = append(frames, pipeline.Labelled{Truth: s.Truth, Observation: pipeline.Observation{
-			Status: uncertainty.OK, Camera: lens, Points: s.Points, Pixels: s.Pixels, Weights: boxes.Weights(s.Radii),
-			Centre: fit.Centre, Covariance: fit.Covariance(), Fit: fit,
+		frames = append(frames, calibration.Labelled{ID: id(i), Truth: s.Truth, Observation: estimate.Observation{
+			Status: uncertainty.OK, Camera: lens, Points: s.Points, Object: toy, Fit: fit,
+			Keypoints: cues.Keypoints{Pixels: s.Pixels, Weights: boxes.Weights(s.Radii), Centre: fit.Centre, Covariance: fit.Covariance()},
 		}})
-		ids = append(ids, id(i))
 	}
-	r, err := Run(t.Context(), &detector.Object{Surface: []geom.Vec{{}}}, frames, ids, Options{Methods: []string{"fit-1"}, Splits: 2})
+	r, err := RunModel(t.Context(), estimate.Model{Object: toy}, nil, frames, Options{Methods: []string{"fit-1"}, Splits: 2})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -50,7 +51,7 @@ func evaluate(t *testing.T, id func(i int) string, label func(i int, truth *unce
 func numbered(i int) string { return fmt.Sprint(i) }
 
 func TestAlikeFramesPassAndEveryOneIsTested(t *testing.T) {
-	r := evaluate(t, numbered, func(int, *uncertainty.Pose) {})
+	r := evaluate(t, numbered, func(int, *geom.Pose) {})
 	if len(r.Warnings) > 0 || r.HeldOut[0].Frames+r.HeldOut[1].Frames != 81 || len(r.averaged.trials) != 81 {
 		t.Errorf("%+v; RANSAG's average ran %d times; %q", r.HeldOut, len(r.averaged.trials), r.Warnings)
 	}
@@ -60,7 +61,7 @@ func TestAlikeFramesPassAndEveryOneIsTested(t *testing.T) {
 }
 
 func TestTheHeadlineFailsWhenLaterFramesDiffer(t *testing.T) {
-	drift := func(i int, truth *uncertainty.Pose) {
+	drift := func(i int, truth *geom.Pose) {
 		if i >= 50 {
 			truth.T[0] += 0.005
 		}
@@ -76,7 +77,7 @@ func TestTheHeadlineFailsWhenLaterFramesDiffer(t *testing.T) {
 
 func TestRandomLabelsAreCalledUseless(t *testing.T) {
 	rng := posetest.Rand(2)
-	r := evaluate(t, numbered, func(_ int, truth *uncertainty.Pose) { truth.R = posetest.Rotation(rng) })
+	r := evaluate(t, numbered, func(_ int, truth *geom.Pose) { truth.R = posetest.Rotation(rng) })
 	if !strings.Contains(strings.Join(r.Warnings, ""), "of no use") {
 		t.Errorf("%q", r.Warnings)
 	}

@@ -20,9 +20,9 @@ func (e *evaluation) examples(ctx context.Context, s *series) (picked []example)
 		for _, i := range chosen {
 			t, o := s.trials[i], s.outcomes[i]
 			picked = append(picked, example{
-				ID: e.ids[s.frames[i]], Kind: kind, Covered: o.covered, Pixels: miss(i),
+				ID: t.frame.ID, Kind: kind, Covered: o.covered, Pixels: miss(i),
 				Centimetres: finite(centimetres(o)), Degrees: finite(degrees(o)), Litres: finite(litres(o)),
-				result: t.frame.Bound(ctx, t.level, uncertainty.Options{}), truth: t.frame.Equivalent(t.frame.Truth),
+				answer: t.frame.Bound(ctx, t.promise, uncertainty.Options{}), truth: t.frame.Equivalent(t.frame.Truth),
 			})
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"path"
 	"slices"
 
 	"slue/uncertainty/conformal"
@@ -24,10 +23,10 @@ func (e *evaluation) split() error {
 		return errors.New("no labelled frame passed the gate, so there is nothing to evaluate")
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
-	if e.Calibration != nil {
+	if e.given != nil {
 		e.folds = []fold{{e.givenScores, e.shuffled(rng), "these frames"}}
 		e.apart = e.folds
-		_, err := e.Calibration.Scores.At(alphas[0])
+		_, err := e.given.Scores.At(alphas[0])
 		return err
 	}
 	if least := 2 * conformal.Needed(alphas[0]); len(e.passed) < least {
@@ -53,15 +52,16 @@ func (e *evaluation) swapped(order []int, cut int, secondName, firstName string)
 	return []fold{{e.calibrateOn(first), second, secondName}, {e.calibrateOn(second), first, firstName}}
 }
 
-// cutInOrder cuts between two recordings if it can, as near the middle as it can. An id's folder is its recording.
+// cutInOrder cuts between two recordings if it can, as near the middle as it can.
 func (e *evaluation) cutInOrder() (cut int, unit string) {
 	n, least := len(e.passed), conformal.Needed(alphas[0])
 	cut, unit = n/2, "frames"
 	shorter := 0
 	for at := least; at <= n-least; at++ {
-		between := path.Dir(e.ids[e.passed[at-1]]) != path.Dir(e.ids[e.passed[at]])
+		between := e.frames[e.passed[at-1]].Recording() != e.frames[e.passed[at]].Recording()
 		if between && min(at, n-at) > shorter {
-			cut, unit, shorter = at, "recordings", min(at, n-at)
+			cut, unit = at, "recordings"
+			shorter = min(at, n-at)
 		}
 	}
 	return cut, unit
@@ -69,7 +69,7 @@ func (e *evaluation) cutInOrder() (cut int, unit string) {
 
 // givenScores also serves boxes from a fit calibration, which holds the joint scores too.
 func (e *evaluation) givenScores(mode conformal.Mode, _ bool) *conformal.Scores {
-	scores := *e.Calibration.Scores
+	scores := *e.given.Scores
 	scores.Mode = mode
 	return &scores
 }
@@ -91,24 +91,16 @@ func (e *evaluation) calibrateOn(frames []int) func(conformal.Mode, bool) *confo
 
 // modes are those whose coverage is reported.
 func (e *evaluation) modes() []conformal.Mode {
-	if e.Calibration != nil {
-		return []conformal.Mode{e.Calibration.Scores.Mode}
+	if e.given != nil {
+		return []conformal.Mode{e.given.Scores.Mode}
 	}
 	return []conformal.Mode{conformal.Joint, conformal.PerKeypoint, conformal.Fit}
 }
 
-// mainMode is that of the headline.
-func (e *evaluation) mainMode() conformal.Mode {
-	if e.Calibration != nil {
-		return e.Calibration.Scores.Mode
-	}
-	return conformal.Fit
-}
-
-// modeFor is the calibration that a method runs under.
+// modeFor is the calibration that a method runs under. Under a fit calibration, boxes take its joint scores.
 func (e *evaluation) modeFor(m method) conformal.Mode {
-	if !m.fit && e.mainMode() == conformal.Fit {
+	if m.set != e.set {
 		return conformal.Joint
 	}
-	return e.mainMode()
+	return e.mode
 }

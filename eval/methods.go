@@ -9,9 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"slue/internal/calibration"
+	"slue/internal/estimate"
 	"slue/internal/ground/boxes"
 	"slue/internal/ground/geom"
-	"slue/pipeline"
 	"slue/uncertainty"
 	"slue/uncertainty/baseline"
 	"slue/uncertainty/conformal"
@@ -20,14 +21,14 @@ import (
 
 // trial is one test frame under one calibration. Its poses are relative to the pinhole.
 type trial struct {
-	frame   *pipeline.Labelled
-	level   *conformal.Level
+	frame   *calibration.Labelled
+	promise estimate.Promise
 	problem uncertainty.Problem
-	truth   uncertainty.Pose
+	truth   geom.Pose
 }
 
-func newTrial(f *pipeline.Labelled, level *conformal.Level) trial {
-	return trial{f, level, f.Problem(level), f.FromPinhole(f.Equivalent(f.Truth))}
+func newTrial(f *calibration.Labelled, promise estimate.Promise) trial {
+	return trial{f, promise, promise.Set.Problem(&f.Observation, promise.Level), f.FromPinhole(f.Equivalent(f.Truth))}
 }
 
 // outcome has infinite sizes unless its status is OK.
@@ -43,32 +44,31 @@ type method struct {
 	name string
 	// slow methods run on a sample of the frames, and discs ones are published for the 2-norm.
 	slow, discs bool
-	// fit methods bound the fit set, and the others the boxes.
-	fit bool
+	// set is the kind that it bounds.
+	set estimate.PoseSet
 	run func(context.Context, trial) outcome
 }
 
+var fitSet, boxSet estimate.PoseSet = estimate.FitSet{}, estimate.Boxes{}
+
+// methods has the published one of each kind first.
 var methods = []method{
-	{name: "fit-1", fit: true, run: ellipsoid(uncertainty.Options{Order: 1})},
-	{name: "fit-1-split", fit: true, run: ellipsoid(uncertainty.Options{Order: 1, Split: true})},
-	{name: "fit-2", fit: true, slow: true, run: ellipsoid(uncertainty.Options{Order: 2})},
-	{name: "gaussian-fit", fit: true, run: func(_ context.Context, t trial) outcome {
-		return ofCovariance(t.frame.Fit.Covariance(), t.level.FitCovarianceScale, t)
+	{name: "fit-1", set: fitSet, run: ellipsoid(uncertainty.Options{Order: 1})},
+	{name: "fit-1-split", set: fitSet, run: ellipsoid(uncertainty.Options{Order: 1, Split: true})},
+	{name: "fit-2", set: fitSet, slow: true, run: ellipsoid(uncertainty.Options{Order: 2})},
+	{name: "gaussian-fit", set: fitSet, run: calibratedGaussian},
+	{name: "tight-1", set: boxSet, run: ellipsoid(uncertainty.Options{Order: 1})},
+	{name: "tight-1-split", set: boxSet, run: ellipsoid(uncertainty.Options{Order: 1, Split: true})},
+	{name: "tight-2", set: boxSet, slow: true, run: ellipsoid(uncertainty.Options{Order: 2})},
+	{name: "paper-1", set: boxSet, run: ellipsoid(uncertainty.Options{Order: 1, Paper: true})},
+	{name: "paper-2", set: boxSet, slow: true, run: ellipsoid(uncertainty.Options{Order: 2, Paper: true})},
+	{name: "ransag-1", set: boxSet, slow: true, discs: true, run: ransag(1)},
+	{name: "ransag-2", set: boxSet, slow: true, discs: true, run: ransag(2)},
+	{name: "grcc", set: boxSet, slow: true, discs: true, run: func(ctx context.Context, t trial) outcome {
+		return ofBalls(baseline.GRCC(ctx, t.problem, t.promise.Discs), t)
 	}},
-	{name: "tight-1", run: ellipsoid(uncertainty.Options{Order: 1})},
-	{name: "tight-1-split", run: ellipsoid(uncertainty.Options{Order: 1, Split: true})},
-	{name: "tight-2", slow: true, run: ellipsoid(uncertainty.Options{Order: 2})},
-	{name: "paper-1", run: ellipsoid(uncertainty.Options{Order: 1, Paper: true})},
-	{name: "paper-2", slow: true, run: ellipsoid(uncertainty.Options{Order: 2, Paper: true})},
-	{name: "ransag-1", slow: true, discs: true, run: ransag(1)},
-	{name: "ransag-2", slow: true, discs: true, run: ransag(2)},
-	{name: "grcc", slow: true, discs: true, run: func(ctx context.Context, t trial) outcome {
-		return ofBalls(baseline.GRCC(ctx, t.problem, t.level.Discs), t)
-	}},
-	{name: "gaussian", run: gaussian},
-	{name: "gaussian-calibrated", run: func(_ context.Context, t trial) outcome {
-		return ofCovariance(t.frame.Covariance, t.level.CovarianceScale, t)
-	}},
+	{name: "gaussian", set: boxSet, run: gaussian},
+	{name: "gaussian-calibrated", set: boxSet, run: calibratedGaussian},
 }
 
 // Methods lists the names that Options.Methods takes.
@@ -85,10 +85,7 @@ func named(name string) method {
 
 // published is the method that the node uses.
 func published(mode conformal.Mode) method {
-	if mode == conformal.Fit {
-		return named("fit-1")
-	}
-	return named("tight-1")
+	return methods[slices.IndexFunc(methods, func(m method) bool { return m.set == estimate.PoseSetOf(mode) })]
 }
 
 func (m method) measure(ctx context.Context, t trial) outcome {
@@ -106,23 +103,23 @@ func (m method) measure(ctx context.Context, t trial) outcome {
 func ellipsoid(options uncertainty.Options) func(context.Context, trial) outcome {
 	return func(ctx context.Context, t trial) outcome {
 		options := options
-		options.Discs = t.level.Discs
+		options.Discs = t.promise.Discs
 		b := uncertainty.Solve(ctx, t.problem, options)
 		if b.Status == uncertainty.OK && b.Order < options.Order {
 			return outcome{status: uncertainty.Failed}
 		}
 		covered := b.Contains(t.truth)
 		if e := geom.Offset(b.Centre, t.truth); options.Split {
-			covered = covered && geom.Level(b.Translation[:], e[:3]) <= 1 && geom.Level(b.Rotation[:], e[3:]) <= 1
+			covered = covered && geom.SquaredDistance(b.Translation[:], e[:3]) <= 1 && geom.SquaredDistance(b.Rotation[:], e[3:]) <= 1
 		}
-		result := pipeline.Result{Bound: b, Observation: &t.frame.Observation}
+		answer := estimate.Answer{Bound: b, Observation: &t.frame.Observation}
 		angle := b.MaxAngle
 		// The paper's form has its rotation in other coordinates.
-		if _, tilt, ok := result.Axis(); ok && !options.Paper {
+		if _, tilt, ok := answer.Axis(); ok && !options.Paper {
 			angle = tilt
 		}
 		return outcome{
-			status: b.Status, covered: covered, vague: result.Vague(),
+			status: b.Status, covered: covered, vague: answer.Vague(),
 			translation: geom.Volume(b.Translation), rotation: geom.Volume(b.Rotation), reach: geom.LongestAxis(b.Translation), angle: angle,
 		}
 	}
@@ -130,7 +127,7 @@ func ellipsoid(options uncertainty.Options) func(context.Context, trial) outcome
 
 func ransag(order int) func(context.Context, trial) outcome {
 	return func(ctx context.Context, t trial) outcome {
-		return ofBalls(baseline.RANSAG(ctx, t.problem, t.level.Discs, order), t)
+		return ofBalls(baseline.RANSAG(ctx, t.problem, t.promise.Discs, order), t)
 	}
 }
 
@@ -145,20 +142,27 @@ func ofBalls(b baseline.Balls, t trial) outcome {
 // gaussian is the paper's: each radius is taken for a standard deviation.
 func gaussian(_ context.Context, t trial) outcome {
 	fit := pnp.Problem{K: t.problem.K, Points: t.problem.Points, Pixels: t.problem.Pixels, Weights: boxes.Weights(t.problem.Radii)}
-	covariance := fit.Information(t.frame.Centre)
-	if !geom.InvertDefinite(covariance[:]) {
+	covariance := fit.Information(t.frame.Keypoints.Centre)
+	invertible := geom.InvertDefinite(covariance[:])
+	if !invertible {
 		return outcome{status: uncertainty.Failed}
 	}
 	return ofCovariance(covariance, 1, t)
 }
 
+// calibratedGaussian is the covariance that the node publishes.
+func calibratedGaussian(_ context.Context, t trial) outcome {
+	set := t.promise.Set
+	return ofCovariance(set.Covariance(&t.frame.Observation), set.CovarianceScale(t.promise.Level), t)
+}
+
 // ofCovariance measures the χ² ellipsoid at 1 - α.
 func ofCovariance(shape [36]float64, scale float64, t trial) outcome {
-	floats.Scale(scale*distuv.ChiSquared{K: 6}.Quantile(1-t.level.Alpha), shape[:])
+	floats.Scale(scale*distuv.ChiSquared{K: 6}.Quantile(1-t.promise.Alpha), shape[:])
 	e := geom.Offset(*t.problem.Centre, t.truth)
 	translation, rotation := geom.Block(shape, 0, 0), geom.Block(shape, 3, 3)
 	return outcome{
-		status: uncertainty.OK, covered: geom.Level(shape[:], e[:]) <= 1,
+		status: uncertainty.OK, covered: geom.SquaredDistance(shape[:], e[:]) <= 1,
 		translation: geom.Volume(translation), rotation: geom.Volume(rotation),
 		reach: geom.LongestAxis(translation), angle: geom.AngleOfChord(geom.LongestAxis(rotation)),
 	}

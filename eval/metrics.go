@@ -37,7 +37,7 @@ func quantile(p float64, values []float64) *float64 {
 }
 
 func (e *evaluation) describe() *Report {
-	r := &Report{Object: e.object.Name, Mode: e.mainMode(), object: e.object, Frames: len(e.frames), Passed: len(e.passed), Splits: len(e.folds), Warnings: []string{}}
+	r := &Report{Object: e.object.Name, Mode: e.mode, Frames: len(e.frames), Passed: len(e.passed), Splits: len(e.folds), Warnings: []string{}}
 	for _, s := range e.samples {
 		if s.Tracked {
 			r.Tracked++
@@ -53,24 +53,24 @@ func (e *evaluation) describe() *Report {
 			r.Labels = append(r.Labels, method)
 		}
 	}
-	if e.Calibration != nil {
-		r.Calibration, r.Splits = cmp.Or(e.Calibration.Source, "unnamed data"), 0
-		r.CalibrationLabels = e.Calibration.Labels
-		if level, err := e.Calibration.Scores.At(alphas[0]); err == nil {
-			r.Warnings = append(r.Warnings, e.Calibration.Warnings(level)...)
+	if e.given != nil {
+		r.Calibration, r.Splits = cmp.Or(e.given.Source, "unnamed data"), 0
+		r.CalibrationLabels = e.given.Labels
+		if level, err := e.given.Scores.At(alphas[0]); err == nil {
+			r.Warnings = append(r.Warnings, e.given.Warnings(level)...)
 		}
-		if warning := e.Calibration.CameraWarning(e.frames[e.passed[0]].Camera); warning != "" {
+		if warning := e.given.CameraWarning(e.frames[e.passed[0]].Camera); warning != "" {
 			r.Warnings = append(r.Warnings, warning)
 		}
 		own := 0
 		for i, s := range e.samples {
 			factor := 1 + e.frames[i].Labelling.Error
 			widened := factor * factor * s.Mahalanobis
-			if _, found := slices.BinarySearchFunc(e.Calibration.Scores.Covariance, widened, nearly); found {
+			if _, found := slices.BinarySearchFunc(e.given.Scores.Covariance, widened, nearly); found {
 				own++
 			}
 		}
-		if 10*own > min(len(e.passed), len(e.Calibration.Scores.Frames)) {
+		if 10*own > min(len(e.passed), len(e.given.Scores.Frames)) {
 			r.Warnings = append(r.Warnings, "the calibration was made from some of these same frames, so the coverage here is no evidence; leave out --calibration")
 		}
 	}

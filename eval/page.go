@@ -13,7 +13,6 @@ import (
 	"slices"
 	"strconv"
 
-	"slue/detector"
 	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/picture"
 	"slue/internal/show/overlay"
@@ -35,7 +34,7 @@ var pages = template.Must(template.New("report").Funcs(template.FuncMap{
 }).ParseFS(pageFiles, "*.html"))
 
 // Illustrate draws the bound over a frame, if the report shows that one. It calls decode only then.
-func (r *Report) Illustrate(id string, decode func() (detector.Image, error)) error {
+func (r *Report) Illustrate(id string, decode func() (picture.Image, error)) error {
 	for i := range r.Examples {
 		e := &r.Examples[i]
 		if e.ID != id {
@@ -43,15 +42,16 @@ func (r *Report) Illustrate(id string, decode func() (detector.Image, error)) er
 		}
 		frame, err := decode()
 		if err == nil {
-			frame, err = overlay.Draw(frame, r.object, &e.result, &e.truth)
+			frame, err = overlay.Draw(frame, &e.answer, &e.truth)
 		}
 		var encoded bytes.Buffer
 		if err == nil {
 			err = jpeg.Encode(&encoded, picture.Standard(frame), &jpeg.Options{Quality: 88})
 		}
-		if e.jpeg = encoded.Bytes(); err != nil {
+		if err != nil {
 			return err
 		}
+		e.jpeg = encoded.Bytes()
 	}
 	return nil
 }
@@ -83,7 +83,7 @@ func (r *Report) Write(folder string) error {
 	view.Modes = first(r.Coverage, func(row coverageRow) bool { return row.Mode == conformal.Fit })
 	for _, alpha := range alphas {
 		rows := slices.DeleteFunc(slices.Clone(r.Methods), func(row methodRow) bool { return row.Alpha != alpha })
-		view.Ways = append(view.Ways, first(rows, func(row methodRow) bool { return named(row.Name).fit })...)
+		view.Ways = append(view.Ways, first(rows, func(row methodRow) bool { return named(row.Name).set == fitSet })...)
 	}
 	for _, p := range r.plots() {
 		png, err := encode(p)

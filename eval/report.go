@@ -1,8 +1,8 @@
 package eval
 
 import (
-	"slue/detector"
-	"slue/pipeline"
+	"slue/internal/estimate"
+	"slue/internal/ground/geom"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
@@ -49,7 +49,6 @@ type Report struct {
 	Examples []example  `json:"examples"`
 	Warnings []string   `json:"warnings"`
 
-	object             *detector.Object
 	headline, averaged *series
 	apart              []*series
 	// These are what a Table pools. The first three are over the labels.
@@ -144,7 +143,7 @@ type example struct {
 	Litres      *float64 `json:"translation_litres"`
 	Pixels      float64  `json:"projection_error_px"`
 
-	result pipeline.Result
-	truth  uncertainty.Pose
+	answer estimate.Answer
+	truth  geom.Pose
 	jpeg   []byte
 }

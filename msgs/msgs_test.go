@@ -3,17 +3,10 @@ package msgs
 import (
 	"bytes"
 	"errors"
-	"math"
 	"reflect"
-	"strings"
 	"testing"
 
-	"slue/detector"
 	"slue/internal/ground/geom"
-	"slue/internal/ground/posetest"
-	"slue/msgs/msg"
-	"slue/pipeline"
-	"slue/uncertainty"
 )
 
 // tests/ checks every type against rclpy and the rosbags library.
@@ -40,35 +33,6 @@ func TestBothByteOrdersAndAlignment(t *testing.T) {
 			if err := Unmarshal(data[:cut], &got); !errors.Is(err, ErrShort) {
 				t.Errorf("cut at %d: %v", cut, err)
 			}
-		}
-	}
-}
-
-func TestStatusConstantsMatchTheDefinition(t *testing.T) {
-	for value, status := range statuses {
-		if line := "uint8 " + strings.ToUpper(string(status)) + "=" + string(rune('0'+value)); !strings.Contains(msg.PoseEllipsoid, line) {
-			t.Errorf("the definition lacks %q", line)
-		}
-	}
-}
-
-func TestEachConeJustHoldsItsAxis(t *testing.T) {
-	rng := posetest.Rand(1)
-	s := posetest.Table.Scene(rng)
-	r := &pipeline.Result{Bound: uncertainty.Solve(t.Context(), uncertainty.Problem{K: s.K, Points: s.Points, Pixels: s.Pixels, Radii: s.Radii}, uncertainty.Options{})}
-	markers := Outputs{Object: &detector.Object{BoxSize: geom.Vec{2}}}.markers(Header{}, r).Markers
-	squares, axes := geom.Eigen(r.Rotation)
-	for axis := range 3 {
-		rim := markers[3+2*axis].Points[1]
-		drawn, widest := math.Acos([]float64{rim.X, rim.Y, rim.Z}[axis]), 0.0
-		for range 5000 {
-			u := geom.Unit(posetest.Gaussian(rng))
-			rho := geom.Apply(axes, geom.Vec{u[0] * math.Sqrt(squares[0]), u[1] * math.Sqrt(squares[1]), u[2] * math.Sqrt(squares[2])})
-			turned := geom.Displace(r.Centre, [6]float64{3: rho[0], 4: rho[1], 5: rho[2]})
-			widest = max(widest, math.Acos(geom.Dot(geom.Column(turned.R, axis), geom.Column(r.Centre.R, axis))))
-		}
-		if widest > drawn+1e-9 || widest < 0.99*drawn {
-			t.Errorf("axis %d sweeps %g, and its cone is %g", axis, widest, drawn)
 		}
 	}
 }

@@ -11,11 +11,12 @@ type complaints struct {
 	at   time.Time
 }
 
-func (c *complaints) due(text string) bool {
+// tell logs a complaint, unless it is empty or comes too soon.
+func (c *complaints) tell(text string, log func(format string, args ...any)) {
 	since := time.Since(c.at)
-	if since < time.Second || since < repeatAfter && text == c.last {
-		return false
+	if text == "" || since < time.Second || since < repeatAfter && text == c.last {
+		return
 	}
 	*c = complaints{last: text, at: time.Now()}
-	return true
+	log("%s", text)
 }

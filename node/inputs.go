@@ -9,7 +9,9 @@ import (
 	"time"
 
 	"slue/camera"
-	"slue/msgs"
+	"slue/internal/capture"
+	"slue/internal/ground/wire"
+	"slue/internal/show/messages"
 	"slue/node/internal/rcl"
 )
 
@@ -22,7 +24,7 @@ const (
 	tfDepth     = 100
 )
 
-// inputs turns the subscriptions' messages into frames.
+// inputs turns the subscriptions' messages into captures.
 type inputs struct {
 	node                  *node
 	all                   []*subscription
@@ -74,17 +76,17 @@ func (in *inputs) subscribe(name, typeName, reliability string, receive func([]b
 }
 
 func (in *inputs) subscribeToCamera(reliability string) {
-	in.info = in.subscribe("camera_info", msgs.TypeName(msgs.CameraInfo{}), reliability, in.receiveInfo)
+	in.info = in.subscribe("camera_info", wire.TypeName(wire.CameraInfo{}), reliability, in.receiveInfo)
 	in.info.latching = latchedIfOffered
 	in.cameraFault = fmt.Errorf("no camera info has come yet on %s", in.info.resolved)
 
-	in.raw = in.subscribe("image", msgs.TypeName(msgs.Image{}), reliability, func(data []byte) { in.receiveImage(in.raw, data) })
+	in.raw = in.subscribe("image", wire.TypeName(wire.Image{}), reliability, func(data []byte) { in.receiveImage(in.raw, data) })
 	// As with image_transport, the compressed topic follows a remapped image, unless it is remapped itself.
 	name := "image/compressed"
 	if in.resolve(name, true) == in.resolve(name, false) {
 		name = in.raw.resolved + "/compressed"
 	}
-	in.compressed = in.subscribe(name, msgs.TypeName(msgs.CompressedImage{}), reliability, func(data []byte) { in.receiveImage(in.compressed, data) })
+	in.compressed = in.subscribe(name, wire.TypeName(wire.CompressedImage{}), reliability, func(data []byte) { in.receiveImage(in.compressed, data) })
 }
 
 // chooseTransport keeps to one image topic. A driver encodes each frame for as long as anyone subscribes to the
@@ -102,8 +104,8 @@ func (in *inputs) chooseTransport(transport string) {
 }
 
 func (in *inputs) subscribeToTF(t *target) {
-	typeName := msgs.TypeName(msgs.TFMessage{})
-	moving := in.subscribe(msgs.TopicTF, typeName, "auto", func(data []byte) { t.receive(data, false) })
+	typeName := wire.TypeName(wire.TFMessage{})
+	moving := in.subscribe(messages.TopicTF, typeName, "auto", func(data []byte) { t.receive(data, false) })
 	moving.depth = tfDepth
 	static := in.subscribe("/tf_static", typeName, "reliable", func(data []byte) { t.receive(data, true) })
 	static.depth = tfDepth
@@ -131,7 +133,7 @@ func (in *inputs) announce(said *string, line string) {
 
 func (in *inputs) receiveInfo(data []byte) {
 	in.infoAt.Store(new(time.Now()))
-	in.camera, in.cameraFault = msgs.ReadCameraWith(data, in.options)
+	in.camera, in.cameraFault = capture.CameraOf(data, in.options)
 	if in.cameraFault == nil {
 		in.announce(&in.saidCamera, "taking images as "+in.camera.Reading())
 	}
@@ -145,25 +147,25 @@ func (in *inputs) receiveImage(from *subscription, data []byte) {
 	now := time.Now()
 	in.imageAt.Store(&now)
 	in.announce(&in.saidTopic, "taking images from "+from.resolved)
-	header, frame := msgs.ReadImage(data, from == in.compressed)
-	frame.Camera = in.camera
-	frame.Fault = errors.Join(frame.Fault, in.cameraFault)
+	c := capture.OfImage(data, from == in.compressed)
+	c.Camera = in.camera
+	c.Fault = errors.Join(c.Fault, in.cameraFault)
 	in.node.watched.Received()
-	pass(in.node, in.node.frames, arrival{frame, header, now})
+	pass(in.node, in.node.arrived, arrival{c, now})
 }
 
 func (in *inputs) receiveClock(data []byte) {
-	var clock msgs.Time
-	if msgs.Unmarshal(data, &clock) == nil {
+	var clock wire.Time
+	if err := wire.Unmarshal(data, &clock); err == nil {
 		in.simulated.Store(int64(clock.SinceEpoch()))
 	}
 }
 
-func (in *inputs) now() msgs.Time {
+func (in *inputs) now() wire.Time {
 	if in.clock != nil {
-		return msgs.TimeOf(time.Duration(in.simulated.Load()))
+		return wire.TimeOf(time.Duration(in.simulated.Load()))
 	}
-	return msgs.TimeOf(time.Duration(time.Now().UnixNano()))
+	return wire.TimeOf(time.Duration(time.Now().UnixNano()))
 }
 
 // starvation names what is missing, and is empty if nothing is.

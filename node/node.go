@@ -1,4 +1,4 @@
-// Package node is the ROS 2 node: topics, parameters and timers round package pipeline.
+// Package node is the ROS 2 node: topics, parameters and timers round the estimator.
 package node
 
 import (
@@ -12,32 +12,32 @@ import (
 
 	"github.com/tiiuae/rclgo/pkg/rclgo"
 
-	"slue/detector"
-	"slue/internal/show/watch"
+	"slue/internal/estimate"
+	"slue/internal/ground/onnx"
+	"slue/internal/show"
 	"slue/node/internal/params"
 	"slue/node/internal/rcl"
-	"slue/pipeline"
 )
 
 // ErrUsage marks a fault in the command line or a parameter's value.
 var ErrUsage = errors.New("bad usage")
 
 type node struct {
-	ros      *rclgo.Node
-	store    *params.Store
-	settings atomic.Pointer[settings]
-	watched  watch.List
-	group    pipeline.Group
-	outputs  map[string]*rclgo.Publisher
-	inputs   *inputs
-	target   *target // nil without a target_frame
-	services []*rclgo.Service
+	ros       *rclgo.Node
+	store     *params.Store
+	settings  atomic.Pointer[settings]
+	watched   show.List
+	estimator *estimate.Estimator
+	outputs   map[string]*rclgo.Publisher
+	inputs    *inputs
+	target    *target // nil without a target_frame
+	services  []*rclgo.Service
 
 	// Each of these holds only the latest value.
-	frames, decoded latest[arrival]
-	observed        latest[observedFrame]
-	bounded         latest[boundedFrame]
-	changed         latest[struct{}]
+	arrived, prepared latest[arrival]
+	observed          latest[observedFrame]
+	bounded           latest[[]estimate.Answer]
+	changed           latest[struct{}]
 }
 
 // Run is the node with this command line, less the program's name, until ctx ends.
@@ -52,8 +52,8 @@ func Run(ctx context.Context, args []string) error {
 	}
 	defer ros.Close()
 	n := &node{
-		frames: newLatest[arrival](), decoded: newLatest[arrival](), observed: newLatest[observedFrame](),
-		bounded: newLatest[boundedFrame](), changed: newLatest[struct{}](),
+		arrived: newLatest[arrival](), prepared: newLatest[arrival](), observed: newLatest[observedFrame](),
+		bounded: newLatest[[]estimate.Answer](), changed: newLatest[struct{}](),
 	}
 	if n.ros, err = ros.NewNode("slue", ""); err != nil {
 		return rcl.Trim(err)
@@ -66,7 +66,7 @@ func Run(ctx context.Context, args []string) error {
 	if err := n.configure(arguments); err != nil {
 		return err
 	}
-	defer n.group.Close()
+	defer n.estimator.Close()
 	if err := errors.Join(n.advertise(), n.serveParameters()); err != nil {
 		return err
 	}
@@ -78,7 +78,7 @@ func Run(ctx context.Context, args []string) error {
 	var workers sync.WaitGroup
 	defer workers.Wait()
 	defer stop()
-	for _, work := range []func(context.Context){n.decode, n.detect, n.answer, n.refine, n.diagnose} {
+	for _, work := range []func(context.Context){n.prepare, n.observe, n.answer, n.refine, n.diagnose} {
 		workers.Go(func() { work(ctx) })
 	}
 	return n.inputs.listen(ctx)
@@ -95,7 +95,7 @@ func (n *node) configure(arguments []params.Argument) (err error) {
 	}
 	values := n.store.Values()
 	folders, calibrations := oneOrSeveral(values, "object"), oneOrSeveral(values, "calibration")
-	if n.watched, err = watch.Load(n.ros.FullyQualifiedName()[1:], folders, calibrations, values["child_frame"].(string)); err != nil {
+	if n.watched, err = show.Load(n.ros.FullyQualifiedName()[1:], folders, calibrations, values["child_frame"].(string)); err != nil {
 		return err
 	}
 	if n.target, err = newTarget(values["target_frame"].(string), seconds(values["transform_timeout"]), n.watched); err != nil {
@@ -108,19 +108,19 @@ func (n *node) configure(arguments []params.Argument) (err error) {
 	if err := n.store.Apply(n.store.Values()); err != nil {
 		return err
 	}
-	for _, t := range n.watched {
-		if t.Calibration.Tracks() {
-			n.info("tracking %s from frame to frame, as its calibration did", t.Object.Name)
+	for _, w := range n.watched {
+		if w.Calibration.Model.Tracks {
+			n.info("tracking %s from frame to frame, as its calibration did", w.Name)
 		}
 	}
-	n.group, err = pipeline.NewGroup(n.watched.Objects(), detector.Options{Threads: int(values["threads"].(int64)), Provider: values["provider"].(string)})
+	n.estimator, err = estimate.New(n.watched.Models(), onnx.Options{Threads: int(values["threads"].(int64)), Provider: values["provider"].(string)})
 	return err
 }
 
 // commonAlpha is that of the calibrations, or 0 if they differ.
 func (n *node) commonAlpha() float64 {
 	alpha := n.watched[0].Calibration.Alpha
-	if slices.ContainsFunc(n.watched, func(t *watch.Target) bool { return t.Calibration.Alpha != alpha }) {
+	if slices.ContainsFunc(n.watched, func(w *show.Watched) bool { return w.Calibration.Alpha != alpha }) {
 		return 0
 	}
 	return alpha
@@ -162,18 +162,19 @@ func (n *node) apply(values params.Values) error {
 	}
 	old := n.settings.Swap(s)
 	n.changed.put(struct{}{})
-	for i, t := range n.watched {
-		if old != nil && old.levels[i].Alpha == s.levels[i].Alpha {
+	for _, w := range n.watched {
+		promise := w.Promise(s.promises)
+		if old != nil && w.Promise(old.promises).Alpha == promise.Alpha {
 			continue
 		}
 		n.info("bounding %s with probability %g, from %d calibration frames of %s",
-			t.Object.Name, s.levels[i].Probability, len(t.Calibration.Scores.Frames), t.Calibration.Source)
-		for _, warning := range t.Calibration.Warnings(s.levels[i]) {
-			n.warn("%s%s", t.Prefix, warning)
+			w.Name, promise.Probability, len(w.Calibration.Scores.Frames), w.Calibration.Source)
+		for _, warning := range w.Calibration.Warnings(promise.Level) {
+			n.warn("%s%s", w.Prefix, warning)
 		}
 	}
 	if old == nil && len(n.watched) > 1 {
-		n.info("%s", watch.EachAlone)
+		n.info("%s", show.EachAlone)
 	}
 	return nil
 }

@@ -6,7 +6,8 @@ import (
 
 	"github.com/tiiuae/rclgo/pkg/rclgo"
 
-	"slue/msgs"
+	"slue/internal/ground/wire"
+	"slue/internal/show/messages"
 	"slue/node/internal/rcl"
 )
 
@@ -26,17 +27,17 @@ func (n *node) addPublisher(topic, typeName string, depth int) error {
 
 func (n *node) advertise() error {
 	n.outputs = map[string]*rclgo.Publisher{}
-	depths := map[string]int{msgs.TopicTF: 100, msgs.TopicOverlay: 2}
-	for _, t := range n.watched {
+	depths := map[string]int{messages.TopicTF: 100, messages.TopicOverlay: 2}
+	for _, w := range n.watched {
 		// A frame may bring a message for each instance of each object.
-		depths[msgs.TopicEllipsoid] += 10 * t.Object.Instances
-		depths[msgs.TopicRefined] += 10 * t.Object.Instances
+		depths[messages.TopicEllipsoid] += 10 * w.Instances
+		depths[messages.TopicRefined] += 10 * w.Instances
 	}
-	for topic, message := range n.watched.Topics() {
-		err := n.addPublisher(topic, msgs.TypeName(message), cmp.Or(depths[topic], 10))
-		optional := topic == msgs.TopicDetections || topic == msgs.TopicTF || topic == msgs.TopicEllipsoids
+	for topic, message := range n.watched.Objects().Topics() {
+		err := n.addPublisher(topic, wire.TypeName(message), cmp.Or(depths[topic], 10))
+		optional := topic == messages.TopicDetections || topic == messages.TopicTF || topic == messages.TopicEllipsoids
 		if optional && errors.Is(err, rcl.ErrNotInstalled) {
-			n.info("%s is not installed, so %s is not published", msgs.TypeName(message), topic)
+			n.info("%s is not installed, so %s is not published", wire.TypeName(message), topic)
 		} else if err != nil {
 			return err
 		}
@@ -49,9 +50,15 @@ func (n *node) subscribed(topic string) bool {
 	return err == nil && count > 0
 }
 
+func (n *node) publishAll(all []messages.Message) {
+	for _, m := range all {
+		n.publish(m.Topic, m.Body)
+	}
+}
+
 func (n *node) publish(topic string, message any) {
 	if publisher := n.outputs[topic]; publisher != nil {
-		if err := publisher.PublishSerialized(msgs.Marshal(message)); err != nil {
+		if err := publisher.PublishSerialized(wire.Marshal(message)); err != nil {
 			n.warn("%s: %v", topic, rcl.Trim(err))
 		}
 	}

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"time"
 
-	"slue/internal/show/watch"
+	"slue/internal/estimate"
+	"slue/internal/show"
 	"slue/node/internal/params"
-	"slue/uncertainty/conformal"
 )
 
 var declared = []params.Declaration{
@@ -33,22 +33,22 @@ var declared = []params.Declaration{
 
 // settings are the parameters that change while running. A change replaces them whole.
 type settings struct {
-	levels       []*conformal.Level
+	promises     estimate.Promises
 	refinePeriod time.Duration
 	split        bool
 }
 
 // newSettings takes an alpha of 0 for each calibration's own, but only where those differ.
-func newSettings(values params.Values, watched watch.List, alphasDiffer bool) (*settings, error) {
+func newSettings(values params.Values, watched show.List, alphasDiffer bool) (*settings, error) {
 	alpha := new(values["alpha"].(float64))
 	if *alpha == 0 && alphasDiffer {
 		alpha = nil
 	}
-	levels, err := watched.Levels(alpha)
+	promises, err := watched.Promises(alpha)
 	if err != nil {
 		return nil, err
 	}
-	return &settings{levels: levels, refinePeriod: seconds(values["refine_period"]), split: values["split"].(bool)}, nil
+	return &settings{promises: promises, refinePeriod: seconds(values["refine_period"]), split: values["split"].(bool)}, nil
 }
 
 // oneOrSeveral reads a parameter, or else the list that is named as its plural. It is nil if both are empty.

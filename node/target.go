@@ -6,13 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"slue/internal/ground/geom"
 	"slue/internal/ground/tf"
-	"slue/internal/show/reframe"
-	"slue/internal/show/watch"
-	"slue/msgs"
-	"slue/pipeline"
-	"slue/uncertainty"
+	"slue/internal/ground/wire"
+	"slue/internal/show"
 )
 
 // target follows TF, to put the outputs in the frame that the parameter target_frame names.
@@ -25,14 +21,14 @@ type target struct {
 }
 
 // newTarget is nil if the outputs stay in the image's frame.
-func newTarget(frame string, timeout time.Duration, watched watch.List) (*target, error) {
+func newTarget(frame string, timeout time.Duration, watched show.List) (*target, error) {
 	if frame == "" {
 		return nil, nil
 	}
 	t := &target{frame: tf.Name(frame), timeout: timeout, buffer: tf.NewBuffer()}
-	for _, object := range watched {
-		t.own = append(t.own, object.Frames()...)
-		if child, ok := object.Child(frame); !ok || slices.Contains(t.own, t.frame) {
+	for _, w := range watched {
+		t.own = append(t.own, w.TFFrames()...)
+		if child, ok := w.Child(frame, 0); !ok || slices.Contains(t.own, t.frame) {
 			return nil, fmt.Errorf("%w: target_frame is %q, and must name a frame other than the object's own, %q", ErrUsage, frame, child)
 		}
 	}
@@ -40,8 +36,8 @@ func newTarget(frame string, timeout time.Duration, watched watch.List) (*target
 }
 
 func (t *target) receive(data []byte, static bool) {
-	var message msgs.TFMessage
-	if msgs.Unmarshal(data, &message) != nil {
+	var message wire.TFMessage
+	if err := wire.Unmarshal(data, &message); err != nil {
 		return
 	}
 	for _, link := range message.Transforms {
@@ -51,27 +47,21 @@ func (t *target) receive(data []byte, static bool) {
 	}
 }
 
-// locate finds how to move a frame's outputs. If TF cannot say, it makes the answers invalid.
-func (t *target) locate(ctx context.Context, f *arrival, answers []watch.Answer) reframe.Move {
+// locate gives a capture the camera's pose in the target frame. If TF cannot say, that is the capture's fault.
+func (t *target) locate(ctx context.Context, f *arrival) {
 	if t == nil {
-		return reframe.Move{}
+		return
 	}
-	// An invalid result has no pose, so only its header changes.
-	renamed := reframe.Move{Frame: t.frame, Camera: geom.Pose{R: geom.Identity}}
-	if !slices.ContainsFunc(answers, func(a watch.Answer) bool { return a.Status != uncertainty.Invalid }) {
-		return renamed
+	f.Fixed.Name = t.frame
+	if f.Fault != nil {
+		return
 	}
 	ctx, stop := context.WithDeadline(ctx, f.at.Add(t.timeout))
 	defer stop()
-	camera, err := t.buffer.Lookup(ctx, t.frame, f.header.FrameID, f.header.Stamp.SinceEpoch())
+	pose, err := t.buffer.Lookup(ctx, t.frame, f.Header.FrameID, f.Header.Stamp.SinceEpoch())
 	if err != nil {
-		reason := fmt.Sprintf("no transform to the target_frame %q within %v: %v", t.frame, t.timeout, err)
-		// The whole frame is unusable, or diagnostics would blame the calibration for a bound that was withheld.
-		for i, a := range answers {
-			unusable := pipeline.Observation{Status: uncertainty.Invalid, Reason: reason, Instance: a.Observation.Instance, Times: a.Times}
-			answers[i].Result = unusable.Bound(ctx, nil, uncertainty.Options{})
-		}
-		return renamed
+		f.Fault = fmt.Errorf("no transform to the target_frame %q within %v: %w", t.frame, t.timeout, err)
+		return
 	}
-	return reframe.Move{Frame: t.frame, Camera: camera}
+	f.Fixed.Camera = &pose
 }

@@ -4,24 +4,18 @@ import (
 	"context"
 	"time"
 
-	"slue/internal/show/reframe"
-	"slue/internal/show/watch"
-	"slue/msgs"
+	"slue/internal/estimate"
+	"slue/internal/ground/wire"
+	"slue/internal/show/messages"
 	"slue/uncertainty"
 )
-
-type boundedFrame struct {
-	header  msgs.Header
-	move    reframe.Move
-	answers []watch.Answer
-}
 
 // refine solves the latest bounded frame again at order 2, once a period. No frame is refined twice.
 func (n *node) refine(ctx context.Context) {
 	var last time.Time
 	for {
 		var due <-chan time.Time
-		var frames <-chan boundedFrame
+		var frames <-chan []estimate.Answer
 		s := n.settings.Load()
 		if wait := s.refinePeriod - time.Since(last); wait > 0 {
 			due = time.After(wait)
@@ -33,12 +27,12 @@ func (n *node) refine(ctx context.Context) {
 			return
 		case <-n.changed:
 		case <-due:
-		case f := <-frames:
+		case answers := <-frames:
 			last = time.Now()
-			for _, a := range f.answers {
-				result := a.Observation.Bound(ctx, s.levels[a.Index], uncertainty.Options{Order: 2, Split: s.split})
+			for _, a := range answers {
+				refined := a.Observation.Bound(ctx, s.promises[a.Observation.Object], uncertainty.Options{Order: 2, Split: s.split})
 				if ctx.Err() == nil {
-					n.publish(msgs.TopicRefined, f.move.Message(a.Target.Ellipsoid(f.header, &result)))
+					n.publish(messages.TopicRefined, messages.Ellipsoid(&refined))
 				}
 			}
 		}
@@ -60,7 +54,7 @@ func (n *node) diagnose(ctx context.Context) {
 				loggedAt = now
 				n.warn("%s", fault)
 			}
-			n.publish(msgs.TopicDiagnostics, msgs.DiagnosticArray{Header: msgs.Header{Stamp: n.inputs.now()}, Status: n.watched.Report(now.Sub(last), fault)})
+			n.publish(messages.TopicDiagnostics, wire.DiagnosticArray{Header: wire.Header{Stamp: n.inputs.now()}, Status: n.watched.Report(now.Sub(last), fault)})
 			last = now
 		}
 	}

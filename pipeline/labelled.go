@@ -1,12 +1,9 @@
 package pipeline
 
 import (
-	"crypto/sha256"
-	"fmt"
-	"math"
-	"slices"
-
 	"slue/detector"
+	"slue/internal/calibration"
+	"slue/internal/cues/keypoints"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
@@ -36,48 +33,46 @@ type Labelling struct {
 }
 
 // Scored is Sample against the frame's own label. All the scores of an Unmatched detection are infinite.
-func (f *Labelled) Scored() conformal.Sample {
-	s := f.Sample(f.Truth)
-	if infinite := math.Inf(1); f.Unmatched {
-		s.Errors = slices.Repeat([][2]float64{{infinite, infinite}}, len(s.Errors))
-		s.Pose, s.Mahalanobis, s.FitMahalanobis = infinite, infinite, infinite
-	}
-	return s
-}
-
-// cautiousSample takes the label's own error to add to the detector's, as it does at worst.
-func (f *Labelled) cautiousSample() conformal.Sample {
-	s, factor := f.Scored(), 1+f.Labelling.Error
-	for i, e := range s.Errors {
-		s.Errors[i] = [2]float64{factor * e[0], factor * e[1]}
-	}
-	s.Pose *= factor * factor
-	s.Mahalanobis *= factor * factor
-	s.FitMahalanobis *= factor * factor
-	return s
-}
+func (f *Labelled) Scored() conformal.Sample { return new(f.inside()).Scored() }
 
 // Digest names an image by its pixels, so that it is known again in another file or bag.
-func Digest(image detector.Image) string {
-	sum := sha256.Sum256(image.RGB)
-	// The letter keeps YAML from taking it for a number.
-	return fmt.Sprintf("i%x", sum[:5])
-}
+func Digest(image detector.Image) string { return calibration.Digest(image) }
 
 // Tuned reports whether the frame's image tuned the object. Such a frame fits better than a new one would, so it must
 // stay out of calibration and evaluation.
-func (f *Labelled) Tuned(object *detector.Object) bool {
-	return slices.Contains(object.TunedOn, f.Image)
-}
-
-func passing(frames []Labelled) []Labelled {
-	return slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return f.Status != uncertainty.OK })
-}
+func (f *Labelled) Tuned(object *detector.Object) bool { return new(f.inside()).Tuned(modelOf(object)) }
 
 // Samples scores the frames that passed the gate.
 func Samples(frames []Labelled) (samples []conformal.Sample) {
-	for _, f := range passing(frames) {
-		samples = append(samples, f.Scored())
+	return calibration.Samples(allInside(frames))
+}
+
+// NeighbourWarning is empty unless most frames show nearly the pose of the one before.
+func NeighbourWarning(frames []Labelled) string {
+	return calibration.NeighbourWarning(allInside(frames))
+}
+
+// Tune fits an object's Scales and Offsets to labelled frames, which must then stay out of its calibration.
+//
+// Offsets take up what is wrong the same way in every frame: a mesh that differs from the object, or labels whose
+// frame differs from the mesh's.
+func Tune(object *detector.Object, frames []Labelled) (scales []float64, offsets [][3]float64, err error) {
+	var pairings []keypoints.Pairing
+	for _, f := range allInside(frames) {
+		if f.Status == uncertainty.OK && !f.Unmatched {
+			truth := f.FromPinhole(f.Equivalent(f.Truth))
+			pairings = append(pairings, keypoints.Pairing{Keypoints: f.Keypoints, K: f.Camera.K, Points: f.Points, Truth: truth})
+		}
 	}
-	return samples
+	return modelOf(object).Keypoints().TunePlaces(pairings)
+}
+
+// TuneNoise fits an object's Noise to labelled frames, which must then stay out of its calibration. It gates their
+// detections again, so the object may have other Scales and Offsets than those that they were observed with.
+func TuneNoise(object *detector.Object, frames []Labelled) (*detector.Noise, error) {
+	model, err := modelOf(object).Keypoints().TuneNoise(calibration.Examples(allInside(frames), keypoints.Name))
+	if err != nil {
+		return nil, err
+	}
+	return new(detector.Noise(model)), nil
 }

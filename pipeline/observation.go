@@ -1,13 +1,13 @@
 package pipeline
 
 import (
-	"math"
+	"time"
 
 	"slue/camera"
-	"slue/detector"
-	"slue/internal/cues/keypoints/noise"
+	"slue/internal/cues"
+	"slue/internal/estimate"
 	"slue/internal/estimate/mirror"
-	"slue/internal/ground/geom"
+	"slue/internal/ground/wire"
 	"slue/internal/object/symmetry"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
@@ -42,47 +42,47 @@ type Observation struct {
 	Mirror mirror.Look
 	Times  Times
 
-	detection detector.Detection
-	errors    *noise.Errors
-	symmetry  *symmetry.Group
+	symmetries *symmetry.Group
+	header     wire.Header
+	terms      []cues.Term
 }
+
+// Times is how long each stage took.
+type Times struct{ Decode, Detect, Fit, Solve time.Duration }
 
 // FromPinhole takes a pose in the image's frame to the pinhole's, in which Centre is.
 func (o *Observation) FromPinhole(pose uncertainty.Pose) uncertainty.Pose {
-	return uncertainty.Pose{R: pose.R, T: geom.Sub(pose.T, o.Camera.Origin)}
+	return o.inside().FromPinhole(pose)
 }
 
 // Problem gives an observation that passed the gate its radii, and its fit set if the level has one.
 func (o *Observation) Problem(level *conformal.Level) uncertainty.Problem {
-	p := uncertainty.Problem{K: o.Camera.K, Points: o.Points, Pixels: o.Pixels, Radii: level.Radii(o.Weights), Centre: &o.Centre}
-	if level.Margin > 0 && o.Fit != nil {
-		p.Rows = o.Fit.Rows
-		p.Level = o.Fit.Least + level.Margin
-		p.Centre = &o.Fit.Centre
+	return o.promise(level).Set.Problem(o.inside(), level)
+}
+
+// promise tells the kind of set from a level, which does not name its mode.
+func (o *Observation) promise(level *conformal.Level) estimate.Promise {
+	if o.Fit != nil && level != nil && level.Margin > 0 {
+		return estimate.Promise{Level: level, Set: estimate.FitSet{}}
 	}
-	return p
+	return estimate.Promise{Level: level, Set: estimate.Boxes{}}
 }
 
 // Sample compares an observation that passed the gate with the true pose, which is in the image's frame. Of a
 // symmetric object, it takes the Equivalent.
 func (o *Observation) Sample(truth uncertainty.Pose) conformal.Sample {
-	truth = o.FromPinhole(o.Equivalent(truth))
-	mahalanobis := func(centre uncertainty.Pose, covariance [36]float64) float64 {
-		e := geom.Offset(centre, truth)
-		return geom.Level(covariance[:], e[:])
-	}
-	s := conformal.Sample{Weights: o.Weights, Pixels: o.Pixels, Mahalanobis: mahalanobis(o.Centre, o.Covariance), Pose: math.Inf(1), Tracked: o.Tracked}
-	if o.Fit != nil {
-		s.Pose = o.Fit.Score(truth)
-		s.FitMahalanobis = mahalanobis(o.Fit.Centre, o.Fit.Covariance())
-	}
-	for i, point := range o.Points {
-		x := geom.Transform(truth, point)
-		at := geom.Project(o.Camera.K, x)
-		if x[2] <= 0 {
-			at[0] = math.Inf(1)
-		}
-		s.Errors = append(s.Errors, [2]float64{o.Pixels[i][0] - at[0], o.Pixels[i][1] - at[1]})
-	}
-	return s
+	return o.inside().Sample(truth)
+}
+
+// Equivalent is the pose that an observation is scored against: of those that the object's symmetries make of a
+// true pose, the one that costs least. Both are in the image's frame.
+func (o *Observation) Equivalent(truth uncertainty.Pose) uncertainty.Pose {
+	return o.inside().Equivalent(truth)
+}
+
+// Nearest restates an observation of a symmetric object in the equivalent whose rotation is nearest to this one.
+//
+// Its sets hold the equivalents of the poses that they held, so no calibration is touched.
+func (o Observation) Nearest(rotation [9]float64) Observation {
+	return observationOf(o.inside().Nearest(rotation))
 }

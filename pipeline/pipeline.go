@@ -1,5 +1,5 @@
-// Package pipeline is the one path from a frame to a result, which the node, replay, calibration and evaluation
-// all take. It has two halves, so that calibration sees exactly what the node does:
+// Package pipeline takes a frame to a result, with the same estimator as the node and the commands. It has two halves,
+// so that calibration sees exactly what the node does:
 //
 //	Observe:  image -> keypoints -> ideal pixels -> gate -> weights and cost    (needs no calibration)
 //	Bound:    calibrated level -> pose set -> verified ellipsoid
@@ -8,86 +8,128 @@
 package pipeline
 
 import (
+	"errors"
 	"time"
 
+	"slue/camera"
 	"slue/detector"
-	"slue/internal/estimate/mirror"
-	"slue/uncertainty"
+	"slue/internal/bridge"
+	"slue/internal/capture"
+	"slue/internal/cues/keypoints"
+	"slue/internal/estimate"
+	"slue/internal/ground/onnx"
+	"slue/internal/ground/wire"
 )
+
+// Frame is one image and its camera.
+type Frame struct {
+	// Decode is called once, by whoever processes the frame, so a dropped frame costs nothing.
+	Decode func() (detector.Image, error)
+	Camera *camera.Camera
+	// Fault is why the frame cannot be used, if that is already known.
+	Fault error
+	// Stamp is when the image was taken. Only Track reads it.
+	Stamp time.Duration
+
+	decodedIn time.Duration
+}
+
+func (f Frame) capture() capture.Capture {
+	return capture.Capture{Header: wire.Header{Stamp: wire.TimeOf(f.Stamp)}, Decode: f.Decode, Camera: f.Camera, Fault: f.Fault, DecodedIn: f.decodedIn}
+}
+
+// Decoded is the frame with its decoding done, so that one core can do that while another detects.
+func (f Frame) Decoded() (decoded Frame) {
+	c := f.capture().Decoded()
+	f.Decode = c.Decode
+	f.decodedIn = c.DecodedIn
+	return f
+}
 
 // Pipeline observes one object. It is not safe for concurrent use.
 type Pipeline struct {
-	object   *detector.Object
-	detector *detector.Detector
-	mirror   mirror.Schedule
-	last     *memory
+	object  *detector.Object
+	tracker *estimate.Tracker
 }
 
 // New loads the object's networks.
 func New(object *detector.Object, options detector.Options) (*Pipeline, error) {
-	d, err := detector.New(object, options)
+	g, err := NewGroup([]*detector.Object{object}, options)
 	if err != nil {
 		return nil, err
 	}
-	return &Pipeline{object: object, detector: d}, nil
+	return g[0], nil
 }
 
 // Close frees the networks.
-func (p *Pipeline) Close() error { return p.detector.Close() }
-
-// Times is how long each stage took.
-type Times struct{ Decode, Detect, Fit, Solve time.Duration }
+func (p *Pipeline) Close() error { return p.tracker.Close() }
 
 // Observe never fails: a bad frame gives a status and a reason. It also returns the image, if that could be decoded.
 // Its answer does not depend on earlier frames. Of several instances it gives the first; a Group gives them all.
 func (p *Pipeline) Observe(f Frame) (o Observation, image detector.Image) {
-	seen, image := Group{p}.Observe(f, nil)
-	return seen[0][0], image
+	all, image := Group{p}.Observe(f, nil)
+	return all[0][0], image
 }
 
-// observe gives the instances that pass the gate, or else the likeliest that does not.
-func (p *Pipeline) observe(f Frame, image detector.Image, sight *detector.Sight, last *memory) (seen []Observation) {
-	var times Times
-	mark := time.Now()
-	lap := func(stage *time.Duration) {
-		*stage += time.Since(mark)
-		mark = time.Now()
-	}
-	defer func() {
-		if fault := recover(); fault != nil {
-			seen = []Observation{internalError(fault)}
-		}
-		for i := range seen {
-			seen[i].Times = times
-		}
-	}()
+// Track is Observe for the frames of a video, in their order. While the object is held, it looks where the object was
+// and skips the search. It starts afresh after a frame that does not pass the gate, a gap, or a jump back in time.
+//
+// Use it only with a calibration whose Tracks is true. Any other refuses its tracked frames.
+func (p *Pipeline) Track(f Frame) (Observation, detector.Image) {
+	all, image := Group{p}.Observe(f, []bool{true})
+	return all[0][0], image
+}
 
-	held, effort := last.plan()
-	instances, err := p.detector.Find(sight, held, effort)
-	lap(&times.Detect)
+// Group observes several objects in the same frames. Each gets the answers that it would get alone.
+type Group []*Pipeline
+
+// NewGroup loads the objects' networks. A finder that several share is loaded once, and runs once on a frame.
+func NewGroup(objects []*detector.Object, options detector.Options) (g Group, err error) {
+	var models []estimate.Model
+	for _, o := range objects {
+		models = append(models, modelOf(o))
+	}
+	e, err := estimate.New(models, onnx.Options(options))
 	if err != nil {
-		return []Observation{{Status: uncertainty.Failed, Reason: err.Error()}}
+		return nil, err
 	}
-	var refusal Observation
-	for _, instance := range instances {
-		o := gate(p.object, f.Camera, instance.Detection)
-		o.Tracked = instance.Tracked
-		if o.Status == uncertainty.OK {
-			o.Instance = instance.ID
-			seen = append(seen, o)
-		} else if o.Confidence >= refusal.Confidence {
-			refusal = o
+	for i, t := range e.Trackers {
+		t.AsFound = true
+		g = append(g, &Pipeline{object: objects[i], tracker: t})
+	}
+	return g, nil
+}
+
+func modelOf(o *detector.Object) estimate.Model { return estimate.KeypointsModel(bridge.Object(o)) }
+
+// Close frees the networks.
+func (g Group) Close() (err error) {
+	for _, p := range g {
+		err = errors.Join(err, p.Close())
+	}
+	return err
+}
+
+// Observe gives, for each object, an observation of each instance that passes the gate, or else one that says why
+// there is none. It tracks the objects for which track is true, as Track does; nil means none. It also returns the
+// image, if that could be decoded.
+func (g Group) Observe(f Frame, track []bool) ([][]Observation, detector.Image) {
+	var e estimate.Estimator
+	for i, p := range g {
+		p.tracker.Tracks = track != nil && track[i]
+		// The object may have been changed since the last frame.
+		*p.tracker.Object = *bridge.Object(p.object)
+		*p.tracker.Keypoints() = *keypoints.Of(p.tracker.Object)
+		e.Trackers = append(e.Trackers, p.tracker)
+	}
+	observed := e.Observe(f.capture())
+	all := make([][]Observation, len(g))
+	i := -1
+	for _, o := range observed.Observations {
+		if !o.Further {
+			i++
 		}
+		all[i] = append(all[i], observationOf(o))
 	}
-	lap(&times.Fit)
-	if seen == nil {
-		return []Observation{refusal}
-	}
-	// Of several, the search of the flipped image might find another.
-	if len(seen) == 1 && p.mirror.Due() {
-		seen[0].Mirror = p.lookInMirror(image, &seen[0])
-		p.mirror.Saw(seen[0].Mirror)
-		lap(&times.Detect)
-	}
-	return seen
+	return all, observed.Image
 }

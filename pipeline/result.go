@@ -2,13 +2,7 @@ package pipeline
 
 import (
 	"context"
-	"math"
-	"time"
 
-	"gonum.org/v1/gonum/floats"
-
-	"slue/internal/ground/fitset"
-	"slue/internal/ground/geom"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
@@ -33,44 +27,13 @@ type Result struct {
 
 // Bound gives an observation its pose set and solves for the ellipsoid. The level's norm overrides that of the options.
 func (o *Observation) Bound(ctx context.Context, level *conformal.Level, options uncertainty.Options) Result {
-	r := Result{Bound: uncertainty.Bound{Status: o.Status, Reason: o.Reason}, Observation: o, Times: o.Times}
-	if o.Status != uncertainty.OK {
-		return r
-	}
-	if o.Tracked && !level.Tracks {
-		r.Status, r.Reason = uncertainty.Invalid, "the frame was tracked, and the calibration was made on stills"
-		return r
-	}
-	start := time.Now()
-	problem := o.Problem(level)
-	problem.Origin = o.Camera.Origin
-	problem.Rows = fitset.Moved(problem.Rows, problem.Origin)
-	problem.Centre = &uncertainty.Pose{R: problem.Centre.R, T: geom.Add(problem.Centre.T, problem.Origin)}
-	options.Discs = level.Discs
-
-	r.Bound = uncertainty.Solve(ctx, problem, options)
-	r.Centre = *problem.Centre
-	r.Radii, r.Discs = problem.Radii, level.Discs
-	r.Rows, r.Level = problem.Rows, problem.Level
-	r.Probability, r.Withheld = level.Probability, level.Withheld
-	r.Rendered = level.Rendered
-	scale := level.CovarianceScale
-	r.Covariance = o.Covariance
-	if problem.Rows != nil {
-		scale = level.FitCovarianceScale
-		r.Covariance = o.Fit.Covariance()
-	}
-	floats.Scale(scale, r.Covariance[:])
-	r.Times.Solve = time.Since(start)
-	return r
+	return resultOf(o.inside().Bound(ctx, o.promise(level), options), o)
 }
 
 // Vague reports whether a bound is true but of no use: it lets the object turn past a right angle, or be anywhere
 // within half of its distance.
-func (r *Result) Vague() bool {
-	if r.Status != uncertainty.OK {
-		return false
-	}
-	distance := geom.Norm(geom.Transform(r.Observation.Centre, geom.Centroid(r.Observation.Points)))
-	return r.MaxAngle > math.Pi/2 || geom.LongestAxis(r.Translation) > distance/2
-}
+func (r *Result) Vague() bool { return new(r.inside()).Vague() }
+
+// Axis is where a bounded object's axis of symmetry points, in the image's frame, and the most that the true one is
+// off from that, in radians. ok is false for an object that has none.
+func (r *Result) Axis() (direction [3]float64, angle float64, ok bool) { return new(r.inside()).Axis() }

@@ -71,13 +71,30 @@ MUTANTS = [
         "frames without a bound count as covered", "uncertainty/conformal/level.go", "1-missed-l.Withheld", "1-missed"
     ),
     Mutant(
-        "the level leaves out the least cost", "pipeline/observation.go", "o.Fit.Least + level.Margin", "level.Margin"
+        "the level leaves out the least cost",
+        "internal/estimate/poseset.go",
+        "o.Fit.Least + level.Margin",
+        "level.Margin",
+        "internal/calibration",
     ),
     Mutant(
         "a stereo camera's rows are not moved",
-        "pipeline/result.go",
+        "internal/estimate/answer.go",
         "problem.Rows, problem.Origin)",
         "problem.Rows, geom.Vec{})",
+        "internal/calibration",
+    ),
+    Mutant(
+        "a shape is not turned to the fixed frame",
+        "internal/estimate/answer.go",
+        "{p.Shape[:], p.Covariance[:],",
+        "{p.Covariance[:],",
+    ),
+    Mutant(
+        "a calibration's own tuning is not read",
+        "internal/calibration/file_model.go",
+        "m, err = f.storedModel(&o)",
+        "m = estimate.KeypointsModel(&o)",
     ),
     Mutant(
         "the outline is only of first order",

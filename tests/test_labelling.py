@@ -9,7 +9,7 @@ import pypdfium2
 import pytest
 import yaml
 
-from rig import DEMO_BAG, RACECAR
+from rig import DEMO_BAG, RACECAR, ROOT
 from rig.geometry import line_level
 from rig.lmo_labels import CAN as CAN_ID
 from rig.lmo_labels import STRETCHES, poses_of, write_bag
@@ -120,9 +120,9 @@ def test_one_command_tunes_calibrates_and_reports(tmp_path, home, scene):
     car = shutil.copytree(RACECAR, tmp_path / "car")
     slue("prepare", "--object", car, scene)
     calibration, report = (json.loads((car / name).read_text()) for name in ("calibration.json", "report/report.json"))
-    assert (car / "object.yaml.previous").read_bytes() == (RACECAR / "object.yaml").read_bytes()
-    tuned = yaml.safe_load((car / "object.yaml").read_text())["tuned_on"]
-    assert min(len(tuned), report["frames"]) >= 10
+    assert (car / "object.yaml").read_bytes() == (RACECAR / "object.yaml").read_bytes()
+    assert (car / "calibration.json.previous").read_bytes() == (RACECAR / "calibration.json").read_bytes()
+    assert min(len(calibration["tuned_on"]), report["frames"]) >= 10
     assert report["frames_tuned"] == 0
     assert calibration["labels"] == report["labels"] == report["calibration_labels"]
     assert "model-labelled" in calibration["labels"][0]
@@ -133,9 +133,20 @@ def test_one_command_tunes_calibrates_and_reports(tmp_path, home, scene):
         line_level(line, *shot.label) <= 1 for line, shot in zip(lines, WALK, strict=True) if line["status"] == "ok"
     ]
     assert np.mean(inside) >= 0.7
-    # Tuned keys are replaced, not repeated.
-    slue("prepare", "--object", car, scene)
-    assert (car / "object.yaml").read_text().count("scales:") == 1
+
+    # A later calibration keeps the tuning, and leaves out the frames that made it.
+    assert "tuned this object" in slue("calibrate", "--object", car, "--out", tmp_path / "later.json", scene).stderr
+    assert json.loads((tmp_path / "later.json").read_text())["cues"] == calibration["cues"]
+
+    # Preparing again, with another tuning, harms no calibration that is in use.
+    def shapes(path):
+        answers = replay(ROOT / "tests/released/frames.mcap", "--calibration", path, folder=car)
+        return [line["shape"] for line in answers]
+
+    before = shapes(car / "calibration.json")
+    slue("prepare", "--object", car, "--no-track", scene)
+    assert shapes(car / "calibration.json.previous") == before != shapes(car / "calibration.json")
+    assert shapes(RACECAR / "calibration.json") != before
 
 
 def test_a_short_video_earns_a_lower_probability_and_no_confidence(tmp_path):

@@ -40,7 +40,7 @@ func (b *Bound) Contains(p Pose) bool {
 	}
 	if b.H == nil {
 		e := geom.Offset(b.Centre, p)
-		return geom.Level(b.Shape[:], e[:]) <= 1
+		return geom.SquaredDistance(b.Shape[:], e[:]) <= 1
 	}
 	e := paperCoordinates(b.Order, b.Centre, p)
 	sum := 0.0

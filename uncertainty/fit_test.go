@@ -183,7 +183,7 @@ func TestAFitSetsBoundIgnoresHowItsRowsAreWritten(t *testing.T) {
 	for _, q := range []Problem{scaled(1e-120, 1), scaled(-1e120, 1), scaled(1, 20)} {
 		got := Solve(t.Context(), q, Options{Discs: true})
 		e := geom.Offset(want.Centre, got.Centre)
-		if got.Status != OK || !(math.Abs(geom.LogDet(got.Shape[:])-geom.LogDet(want.Shape[:])) < 0.01) || geom.Level(want.Shape[:], e[:]) > 1e-6 {
+		if got.Status != OK || !(math.Abs(geom.LogDet(got.Shape[:])-geom.LogDet(want.Shape[:])) < 0.01) || geom.SquaredDistance(want.Shape[:], e[:]) > 1e-6 {
 			t.Errorf("level %g: %s %s, log det %g against %g", q.Level, got.Status, got.Reason, geom.LogDet(got.Shape[:]), geom.LogDet(want.Shape[:]))
 		}
 	}

@@ -120,7 +120,7 @@ func TestTheJointShapeHoldsAllThatItsCertificateAllows(t *testing.T) {
 	region := posetest.Region{Holds: allowed, Inner: b.Centre}
 	pose := region.Outermost(rng, region.Witnesses(rng, 500), 4000, parts(b)["joint"])
 	e := geom.Offset(b.Centre, pose)
-	if !b.Contains(pose) || geom.Level(proved[:], e[:]) <= 1 {
-		t.Errorf("the pose is at %g of the shape, and %g of the certificate's matrix", geom.Level(b.Shape[:], e[:]), geom.Level(proved[:], e[:]))
+	if !b.Contains(pose) || geom.SquaredDistance(proved[:], e[:]) <= 1 {
+		t.Errorf("the pose is at %g of the shape, and %g of the certificate's matrix", geom.SquaredDistance(b.Shape[:], e[:]), geom.SquaredDistance(proved[:], e[:]))
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"log/slog"
 	"math/rand/v2"
 
-	"slue/pipeline"
+	"slue/internal/calibration"
 	"slue/uncertainty/conformal"
 )
 
@@ -53,30 +53,37 @@ func (c *calibrateCommand) mode() conformal.Mode {
 }
 
 func (c *calibrateCommand) Run(ctx context.Context) error {
-	object, frames, _, err := c.labelled(ctx, c.Object)
+	model, err := latestModel(c.Object)
 	if err != nil {
 		return err
 	}
-	if frames, err = withoutTuning(object, frames); err != nil {
+	frames, err := c.labelled(ctx, model)
+	if err != nil {
+		return err
+	}
+	if frames, err = calibration.WithoutTuning(model, frames); err != nil {
 		return err
 	}
 	settings := conformal.Settings{Mode: c.mode(), Discs: c.Norm != nil && *c.Norm == "2"}
 	if c.FitScales != nil && *c.FitScales > 0 {
-		var aside []pipeline.Labelled
+		var aside []calibration.Labelled
 		aside, frames = setAside(frames, *c.FitScales)
-		settings.Scales = conformal.FitScales(pipeline.Samples(aside), len(object.Keypoints), settings.Discs)
+		settings.Scales = conformal.FitScales(calibration.Samples(aside), len(model.Object.Keypoints), settings.Discs)
 		slog.Info(fmt.Sprintf("fitted the scales %.2f on %d frames, which stay out of the calibration", settings.Scales, len(aside)))
 	}
-	calibration, warnings, err := c.calibrate(ctx, frames, settings, c.Every == nil)
+	made, warnings, err := c.request(model, settings).CalibrateThinned(ctx, frames, c.Every == nil)
 	if err != nil {
 		return err
 	}
-	calibration.Source = cmp.Or(c.Source, c.dataName())
-	return saveCalibration(c.Out, object, calibration, warnings)
+	made.Source = cmp.Or(c.Source, c.dataName())
+	if err := made.Save(c.Out); err != nil {
+		return err
+	}
+	return announce(c.Out, made, warnings)
 }
 
 // setAside draws a share of the frames with a fixed seed, and keeps the order of the rest.
-func setAside(frames []pipeline.Labelled, share float64) (aside, rest []pipeline.Labelled) {
+func setAside(frames []calibration.Labelled, share float64) (aside, rest []calibration.Labelled) {
 	for i, rank := range rand.New(rand.NewPCG(1, 1)).Perm(len(frames)) {
 		if float64(rank) < share*float64(len(frames)) {
 			aside = append(aside, frames[i])

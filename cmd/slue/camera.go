@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"strings"
 
+	"slue/internal/calibration"
 	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/progress"
 	"slue/internal/object/board"
@@ -62,18 +63,20 @@ const mostSearched = 400
 // viewsOf searches ever fewer of a long recording's frames, and keeps their views evenly spread.
 func viewsOf(ctx context.Context, pattern *board.Board, source recording.Source) (views []*board.View, size [2]int, err error) {
 	search, unusable := board.NewSearch(pattern), map[string]int{}
-	bar, number, step := progress.New("finding the board", source.Len()), -1, max(1, source.Len()/mostSearched)
-	err = source.Each(func(item recording.Item) error {
+	bar := progress.New("finding the board", source.Len())
+	step := max(1, source.Len()/mostSearched)
+	number := -1
+	err = source.Each(func(frame recording.Frame) error {
 		bar.Step()
 		number++
 		if number%step != 0 {
 			return ctx.Err()
 		}
-		if item.Decode == nil {
-			unusable[item.Fault.Error()]++
+		if frame.Decode == nil {
+			unusable[frame.Fault.Error()]++
 			return nil
 		}
-		image, err := item.Decode()
+		image, err := frame.Decode()
 		if err != nil {
 			unusable[err.Error()]++
 			return ctx.Err()
@@ -82,13 +85,13 @@ func viewsOf(ctx context.Context, pattern *board.Board, source recording.Source)
 			size = [2]int{image.Width, image.Height}
 		}
 		if size != [2]int{image.Width, image.Height} {
-			return fmt.Errorf("frame %s is %dx%d, and the first is %dx%d; a camera is for one size", item.ID, image.Width, image.Height, size[0], size[1])
+			return fmt.Errorf("frame %s is %dx%d, and the first is %dx%d; a camera is for one size", frame.ID, image.Width, image.Height, size[0], size[1])
 		}
 		if view := search.Look(image, nil); view != nil {
 			views = append(views, view)
 		}
 		if len(views) == 2*mostSearched {
-			views, step = recording.Thin(views, 2), 2*step
+			views, step = calibration.Thin(views, 2), 2*step
 		}
 		return ctx.Err()
 	})

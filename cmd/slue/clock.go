@@ -11,7 +11,7 @@ type clock struct {
 func (c *clock) tick(stamp time.Duration) {
 	switch {
 	case !c.started:
-		c.start, c.now, c.started = stamp, stamp, true
+		*c = clock{start: stamp, now: stamp, started: true}
 	case stamp > c.lastStamp:
 		c.now += stamp - c.lastStamp
 	default:

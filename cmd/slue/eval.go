@@ -8,13 +8,13 @@ import (
 	"path/filepath"
 	"slices"
 
-	"slue/detector"
 	"slue/eval"
+	"slue/internal/calibration"
+	"slue/internal/calibration/gather"
+	"slue/internal/estimate"
 	"slue/internal/ground/typed"
-	"slue/internal/object"
 	"slue/internal/recording"
-	"slue/internal/show/watch"
-	"slue/pipeline"
+	"slue/internal/show/messages"
 )
 
 type evalCommand struct {
@@ -46,66 +46,87 @@ func (c *evalCommand) Validate() error {
 	return err
 }
 
+// A subject is an object's model, and the calibration to test if there is one.
+type subject struct {
+	estimate.Model
+	calibration *calibration.Calibration
+}
+
+func loadSubject(pair calibration.Pair) (subject, error) {
+	if pair.Path == "" {
+		model, err := latestModel(pair.Folder)
+		return subject{Model: model}, err
+	}
+	given, err := calibration.Load(pair.Folder, pair.Path)
+	if err != nil {
+		return subject{}, err
+	}
+	return subject{given.Model, given}, nil
+}
+
 func (c *evalCommand) Run(ctx context.Context) error {
-	folders := object.Folders(c.Objects)
-	paths, err := watch.Paired(folders, c.Calibration)
+	pairs, err := calibration.Pairs(c.Objects, c.Calibration)
 	if err != nil {
 		return err
 	}
-	objects, calibrations := make([]*detector.Object, len(folders)), make([]*pipeline.Calibration, len(folders))
-	for i, folder := range folders {
-		if paths[i] == "" {
-			objects[i], err = detector.LoadObject(folder)
-		} else {
-			objects[i], calibrations[i], err = pipeline.Load(folder, paths[i])
-		}
-		if err != nil {
+	subjects := make([]subject, len(pairs))
+	for i, pair := range pairs {
+		if subjects[i], err = loadSubject(pair); err != nil {
 			return err
 		}
 	}
-	if len(objects) > 1 {
-		return c.tabulate(ctx, objects, calibrations)
+	if len(subjects) > 1 {
+		return c.tabulate(ctx, subjects)
 	}
-	_, err = c.evaluate(ctx, objects[0], eval.Options{Methods: c.Methods, Calibration: calibrations[0]}, c.Out)
+	_, err = c.evaluate(ctx, subjects[0], eval.Options{}, c.Out)
 	return err
 }
 
-func (c *evalCommand) evaluate(ctx context.Context, object *detector.Object, options eval.Options, folder string) (report *eval.Report, err error) {
-	options.Splits, options.Sample = c.Splits, c.Sample
-	err = c.withLabels(object, func(observer recording.Observer, source recording.Source) error {
-		frames, ids, err := observer.Labelled(ctx, source, c.reading(ctx, object, source, options.Calibration))
-		if err != nil {
-			return err
-		}
-		if report, err = eval.Run(ctx, object, frames, ids, options); err != nil {
-			return err
-		}
-		report.Data = c.dataName()
-		return writeReport(report, source, folder)
-	})
-	return report, err
+func (c *evalCommand) evaluate(ctx context.Context, s subject, options eval.Options, folder string) (*eval.Report, error) {
+	options.Methods = c.Methods
+	options.Splits = c.Splits
+	options.Sample = c.Sample
+	source, err := c.open(s.Object)
+	if err != nil {
+		return nil, err
+	}
+	defer source.Close()
+	var frames []calibration.Labelled
+	if s.calibration == nil {
+		frames, err = c.gather(ctx, s.Model, source)
+	} else {
+		frames, err = c.gatherAs(ctx, s.Model, source, c.Every == nil && gather.IsVideo(ctx, source))
+	}
+	if err != nil {
+		return nil, err
+	}
+	report, err := eval.RunModel(ctx, s.Model, s.calibration, frames, options)
+	if err != nil {
+		return nil, err
+	}
+	report.Data = c.dataName()
+	return report, writeReport(report, source, folder)
 }
 
 // tabulate goes on after an object that cannot be evaluated, and fails once the table is written.
-func (c *evalCommand) tabulate(ctx context.Context, objects []*detector.Object, calibrations []*pipeline.Calibration) (faults error) {
+func (c *evalCommand) tabulate(ctx context.Context, subjects []subject) (faults error) {
 	if c.TruthTopic != nil || c.TruthFrame != nil {
 		return errors.New("--truth-topic and --truth-frame are for one object; each of several needs its name as its TF frame")
 	}
 	var entries []eval.Entry
-	for _, object := range objects {
-		entry := eval.Entry{Object: object.Name, Folder: watch.Token(object.Name)}
+	for _, s := range subjects {
+		entry := eval.Entry{Object: s.Object.Name, Folder: messages.Token(s.Object.Name)}
 		if slices.ContainsFunc(entries, func(other eval.Entry) bool { return other.Folder == entry.Folder }) {
-			return fmt.Errorf("two objects are named like %q; give each a name of its own", object.Name)
+			return fmt.Errorf("two objects are named like %q; give each a name of its own", s.Object.Name)
 		}
 		entries = append(entries, entry)
 	}
-	for i, object := range objects {
-		slog.Info("evaluating " + object.Name)
-		options := eval.Options{Methods: c.Methods, Calibration: calibrations[i], Paper: true}
+	for i, s := range subjects {
+		slog.Info("evaluating " + s.Object.Name)
 		entry := &entries[i]
-		entry.Report, entry.Fault = c.evaluate(ctx, object, options, filepath.Join(c.Out, entry.Folder))
+		entry.Report, entry.Fault = c.evaluate(ctx, s, eval.Options{Paper: true}, filepath.Join(c.Out, entry.Folder))
 		if entry.Fault != nil {
-			faults = errors.Join(faults, fmt.Errorf("%s: %w", object.Name, entry.Fault))
+			faults = errors.Join(faults, fmt.Errorf("%s: %w", s.Object.Name, entry.Fault))
 		}
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -114,12 +135,12 @@ func (c *evalCommand) tabulate(ctx context.Context, objects []*detector.Object, 
 	if err := eval.Tabulate(c.dataName(), entries).Write(c.Out); err != nil {
 		return errors.Join(faults, err)
 	}
-	slog.Info(fmt.Sprintf("wrote the table of %d objects, %s", len(objects), filepath.Join(c.Out, "report.html")))
+	slog.Info(fmt.Sprintf("wrote the table of %d objects, %s", len(subjects), filepath.Join(c.Out, "report.html")))
 	return faults
 }
 
 func writeReport(report *eval.Report, source recording.Source, folder string) error {
-	err := source.Each(func(item recording.Item) error { return report.Illustrate(item.ID, item.Decode) })
+	err := source.Each(func(frame recording.Frame) error { return report.Illustrate(frame.ID, frame.Decode) })
 	if err != nil && !recording.IsCut(err) {
 		return err
 	}

@@ -7,10 +7,10 @@ import (
 	"log/slog"
 	"path/filepath"
 
-	"slue/detector"
 	"slue/internal/calibration/labeller"
 	"slue/internal/object/board"
 	"slue/internal/recording"
+	"slue/internal/show/overlay"
 )
 
 type labelCommand struct {
@@ -41,11 +41,13 @@ func (c *labelCommand) Validate() error {
 	return nil
 }
 
-func (c *labelCommand) Run(ctx context.Context) (err error) {
-	job := labeller.Job{Basis: fmt.Sprintf("the TF frame %q", c.FixedFrame)}
-	if job.Object, err = detector.LoadObject(c.Object); err != nil {
+func (c *labelCommand) Run(ctx context.Context) error {
+	model, err := latestModel(c.Object)
+	if err != nil {
 		return err
 	}
+	model.Tracks = model.Object.Tracks()
+	job := labeller.Job{Object: model.Object, Basis: fmt.Sprintf("the TF frame %q", c.FixedFrame), Sheet: &overlay.ContactSheet{Object: model.Object}}
 	if c.Board != "" {
 		job.Basis = "the board " + filepath.Base(c.Board)
 		if job.Board, err = board.Load(c.Board); err != nil {
@@ -56,14 +58,21 @@ func (c *labelCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 	defer job.Scene.Discard()
+	if job.Estimator, err = c.estimator(model); err != nil {
+		return err
+	}
+	defer job.Estimator.Close()
 	options := c.options(job.Object)
 	options.FixedFrame = c.FixedFrame
-	return c.with([]*detector.Object{job.Object}, options, []string{c.Data}, func(observer recording.Observer, source recording.Source) error {
-		job.Observer, job.Source = observer, source
-		labelled, frames, err := job.Run(ctx)
-		if err == nil {
-			slog.Info(fmt.Sprintf("wrote %s with %d of %d frames; check that the boxes fit in %s", c.Out, labelled, frames, filepath.Join(c.Out, labeller.ContactSheet)))
-		}
+	if job.Source, err = recording.Open(options, c.Data); err != nil {
 		return err
-	})
+	}
+	defer job.Source.Close()
+
+	labelled, frames, err := job.Run(ctx)
+	if err != nil {
+		return err
+	}
+	slog.Info(fmt.Sprintf("wrote %s with %d of %d frames; check that the boxes fit in %s", c.Out, labelled, frames, filepath.Join(c.Out, labeller.ContactSheet)))
+	return nil
 }

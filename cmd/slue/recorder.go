@@ -3,24 +3,26 @@ package main
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
 	"slue/bags"
+	"slue/internal/estimate"
+	"slue/internal/ground/wire"
+	"slue/internal/show"
+	"slue/internal/show/messages"
 	"slue/internal/show/overlay"
-	"slue/internal/show/watch"
-	"slue/msgs"
 	"slue/uncertainty"
-	"slue/uncertainty/conformal"
 )
 
 // recorder writes what the node would publish, on the clock of the frames' stamps.
 type recorder struct {
-	bag     *bags.Writer
-	watched watch.List
-	levels  []*conformal.Level
-	options uncertainty.Options
-	overlay bool
+	bag      *bags.Writer
+	watched  show.List
+	promises estimate.Promises
+	options  uncertainty.Options
+	overlay  bool
 
 	clock clock
 	// These are by the clock's elapsed time.
@@ -28,10 +30,10 @@ type recorder struct {
 	refined               bool
 }
 
-func newRecorder(path string, watched watch.List, levels []*conformal.Level, options uncertainty.Options, overlay bool) (*recorder, error) {
+func newRecorder(path string, watched show.List, promises estimate.Promises, options uncertainty.Options, withOverlay bool) (*recorder, error) {
 	bag, err := bags.Create(path)
 	options.Order = 2
-	return &recorder{bag: bag, watched: watched, levels: levels, options: options, overlay: overlay}, err
+	return &recorder{bag: bag, watched: watched, promises: promises, options: options, overlay: withOverlay}, err
 }
 
 func (r *recorder) write(topic string, message any) error {
@@ -41,24 +43,24 @@ func (r *recorder) write(topic string, message any) error {
 func (r *recorder) add(ctx context.Context, f *answered) (err error) {
 	r.clock.tick(f.Header.Stamp.SinceEpoch())
 	now := r.clock.elapsed()
-	for topic, message := range r.watched.Messages(f.Header, f.answers) {
-		err = errors.Join(err, r.write(topic, message))
+	for _, m := range slices.Concat(messages.Ellipsoids(f.answers), r.watched.Objects().Others(f.answers)) {
+		err = errors.Join(err, r.write(m.Topic, m.Body))
 	}
 	if r.overlay && f.overlay.Width > 0 {
-		err = errors.Join(err, r.write(msgs.TopicOverlay, overlay.Message(f.Header, f.overlay)))
+		err = errors.Join(err, r.write(messages.TopicOverlay, overlay.Message(f.Header, f.overlay)))
 	}
 	due := !r.refined || now-r.refinedAt >= time.Second
 	for _, a := range f.answers {
 		if due && a.Status == uncertainty.OK {
 			r.refined, r.refinedAt = true, now
-			refined := a.Observation.Bound(ctx, r.levels[a.Index], r.options)
-			err = errors.Join(err, r.write(msgs.TopicRefined, a.Target.Ellipsoid(f.Header, &refined)))
+			refined := a.Observation.Bound(ctx, r.promises[a.Observation.Object], r.options)
+			err = errors.Join(err, r.write(messages.TopicRefined, messages.Ellipsoid(&refined)))
 		}
 	}
 	if elapsed := now - r.reportedAt; elapsed >= time.Second {
 		r.reportedAt = now
-		report := msgs.DiagnosticArray{Header: msgs.Header{Stamp: f.Header.Stamp}, Status: r.watched.Report(elapsed, "")}
-		err = errors.Join(err, r.write(msgs.TopicDiagnostics, report))
+		report := wire.DiagnosticArray{Header: wire.Header{Stamp: f.Header.Stamp}, Status: r.watched.Report(elapsed, "")}
+		err = errors.Join(err, r.write(messages.TopicDiagnostics, report))
 	}
 	return err
 }

@@ -9,13 +9,15 @@ import (
 	"io"
 	"log/slog"
 
-	"slue/detector"
+	"slue/internal/estimate"
+	"slue/internal/estimate/playback"
+	"slue/internal/ground/picture"
 	"slue/internal/ground/progress"
 	"slue/internal/recording"
+	"slue/internal/show"
 	"slue/internal/show/lines"
-	"slue/internal/show/watch"
+	"slue/internal/show/overlay"
 	"slue/uncertainty"
-	"slue/uncertainty/conformal"
 )
 
 type replayCommand struct {
@@ -45,9 +47,9 @@ func (c *replayCommand) Validate() error { return checkAlpha(*cmp.Or(c.Alpha, ne
 
 // An answered frame has its overlay, if an output wants that and there is an image.
 type answered struct {
-	*recording.Observed
-	answers []watch.Answer
-	overlay detector.Image
+	*playback.Frame
+	answers []estimate.Answer
+	overlay picture.Image
 }
 
 // An output is a file that gets every frame's answers, and appears whole or not at all.
@@ -60,49 +62,56 @@ type output interface {
 // A replay is the command at work.
 type replay struct {
 	*replayCommand
-	watched watch.List
-	levels  []*conformal.Level
-	solving uncertainty.Options
-	outputs []output
-	encoder *json.Encoder
-	frames  int
+	watched  show.List
+	promises estimate.Promises
+	solving  uncertainty.Options
+	outputs  []output
+	encoder  *json.Encoder
+	frames   int
 	// bounded counts each object's frames with a bound.
-	bounded []int
+	bounded map[*show.Watched]int
 }
 
 func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 	r := &replay{replayCommand: c, solving: uncertainty.Options{Split: c.Split}, encoder: lines.Encoder(out)}
-	if r.watched, err = watch.Load("slue", c.Objects, c.Calibration, ""); err != nil {
+	if r.watched, err = show.Load("slue", c.Objects, c.Calibration, ""); err != nil {
 		return err
 	}
-	if r.levels, err = r.watched.Levels(c.Alpha); err != nil {
+	if r.promises, err = r.watched.Promises(c.Alpha); err != nil {
 		return err
 	}
-	r.bounded = make([]int, len(r.watched))
-	for i, t := range r.watched {
-		for _, warning := range t.Calibration.Warnings(r.levels[i]) {
-			slog.Warn(t.Prefix + warning)
+	r.bounded = map[*show.Watched]int{}
+	for _, w := range r.watched {
+		for _, warning := range w.Calibration.Warnings(w.Promise(r.promises).Level) {
+			slog.Warn(w.Prefix + warning)
 		}
 	}
 	if len(r.watched) > 1 {
-		slog.Info(watch.EachAlone)
+		slog.Info(show.EachAlone)
 	}
+	var player playback.Player
+	if player.Estimator, err = c.estimator(r.watched.Models()...); err != nil {
+		return err
+	}
+	defer player.Estimator.Close()
+	if player.Source, err = recording.Open(c.options(nil), c.Data); err != nil {
+		return err
+	}
+	defer player.Source.Close()
 	defer func() {
 		for _, o := range r.outputs {
 			o.Discard()
 		}
 	}()
-	return c.with(r.watched.Objects(), c.options(nil), []string{c.Data}, func(observer recording.Observer, source recording.Source) error {
-		if err := r.createOutputs(); err != nil {
-			return err
-		}
-		return r.play(ctx, observer, source, progress.Beside(out, "bounding", source.Len()))
-	})
+	if err := r.createOutputs(); err != nil {
+		return err
+	}
+	return r.play(ctx, player, progress.Beside(out, "bounding", player.Source.Len()))
 }
 
 func (r *replay) createOutputs() error {
 	if r.Out != "" {
-		record, err := newRecorder(r.Out, r.watched, r.levels, r.solving, r.Overlay)
+		record, err := newRecorder(r.Out, r.watched, r.promises, r.solving, r.Overlay)
 		if err != nil {
 			return err
 		}
@@ -118,16 +127,16 @@ func (r *replay) createOutputs() error {
 	return nil
 }
 
-func (r *replay) play(ctx context.Context, observer recording.Observer, source recording.Source, bar progress.Bar) error {
+func (r *replay) play(ctx context.Context, player playback.Player, bar progress.Bar) error {
 	var writeErr error
-	err := observer.Each(ctx, source, r.watched.Tracks(), nil, func(f *recording.Observed) error {
+	err := player.Each(ctx, func(f *playback.Frame) error {
 		bar.Step()
 		writeErr = r.answer(ctx, f)
 		return writeErr
 	})
 	bar.Done()
-	for i, t := range r.watched {
-		slog.Info(fmt.Sprintf("%s%d of %d frames bounded", t.Prefix, r.bounded[i], r.frames))
+	for _, w := range r.watched {
+		slog.Info(fmt.Sprintf("%s%d of %d frames bounded", w.Prefix, r.bounded[w], r.frames))
 	}
 	if r.frames == 0 {
 		return cmp.Or(err, fmt.Errorf("%s holds no frames", r.Data))
@@ -142,25 +151,27 @@ func (r *replay) play(ctx context.Context, observer recording.Observer, source r
 	return err
 }
 
-func (r *replay) answer(ctx context.Context, observed *recording.Observed) (err error) {
-	f := &answered{Observed: observed, answers: r.watched.Bound(ctx, observed.Seen, r.levels, r.solving)}
+func (r *replay) answer(ctx context.Context, frame *playback.Frame) (err error) {
+	f := &answered{Frame: frame, answers: r.promises.Bound(ctx, frame.Observations, r.solving)}
 	r.frames++
 	r.watched.Received()
-	counted := -1
+	bounded := map[*show.Watched]bool{}
 	for _, a := range f.answers {
-		if a.Status == uncertainty.OK && a.Index > counted {
-			r.bounded[a.Index]++
-			counted = a.Index
+		if a.Status == uncertainty.OK {
+			bounded[r.watched.Of(&a)] = true
 		}
-		warning := a.Processed(a.Times.Decode + a.Times.Detect + a.Times.Fit + a.Times.Solve)
+		warning := r.watched.Processed(&a, a.Times.Decode+a.Times.Detect+a.Times.Fit+a.Times.Solve)
 		if warning != "" {
 			slog.Warn(warning)
 		}
-		err = cmp.Or(err, r.encoder.Encode(lines.FromResult(f.ID, a.Target.Object.Name, f.Header.Stamp.SinceEpoch(), &a.Result)))
+		err = cmp.Or(err, r.encoder.Encode(lines.FromAnswer(f.ID, &a)))
+	}
+	for w := range bounded {
+		r.bounded[w]++
 	}
 	if r.Video != "" || r.Out != "" && r.Overlay {
 		// A frame that has no image gets no overlay.
-		f.overlay, _ = watch.Overlay(f.Image, f.answers)
+		f.overlay, _ = overlay.DrawAll(f.Image, f.answers)
 	}
 	for _, o := range r.outputs {
 		err = errors.Join(err, o.add(ctx, f))

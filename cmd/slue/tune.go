@@ -1,20 +1,15 @@
 package main
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
-
-	"slue/detector"
-	"slue/internal/ground/typed"
+	"slue/internal/calibration"
+	"slue/internal/estimate"
 	"slue/internal/object"
-	"slue/pipeline"
 )
 
 type tuneCommand struct {
@@ -33,60 +28,31 @@ Examples:
 func (c *tuneCommand) Validate() error { return c.check() }
 
 func (c *tuneCommand) Run(ctx context.Context, out io.Writer) error {
-	object, frames, _, err := c.labelled(ctx, c.Object)
+	o, err := object.Load(c.Object)
 	if err != nil {
 		return err
 	}
-	if err := tune(object, frames); err != nil {
+	// A description has keys for no other cue's tuning.
+	model := estimate.KeypointsModel(o)
+	frames, err := c.labelled(ctx, model)
+	if err != nil {
 		return err
 	}
-	_, err = io.WriteString(out, tunedKeys(object))
+	if model, err = calibration.Tune(model, frames); err != nil {
+		return err
+	}
+	_, err = io.WriteString(out, tunedKeys(model))
 	return err
 }
 
-func tune(object *detector.Object, frames []pipeline.Labelled) (err error) {
-	if object.Scales, object.Offsets, err = pipeline.Tune(object, frames); err != nil {
-		return err
-	}
-	if object.Noise, err = pipeline.TuneNoise(object, frames); err != nil {
-		return err
-	}
-	// The new numbers build on the old ones, so the frames of an earlier tuning still count.
-	for _, f := range frames {
-		if !f.Tuned(object) {
-			object.TunedOn = append(object.TunedOn, f.Image)
-		}
-	}
-	return nil
-}
-
-// withTunedKeys is a description with the object's tuning in place of its own. It keeps the other keys' comments.
-func withTunedKeys(path string, object *detector.Object) ([]byte, error) {
-	document, err := typed.Load(path, typed.MaxYAML, typed.ParseYAML)
-	if err != nil {
-		return nil, err
-	}
-	kept := yaml.Node{Kind: yaml.MappingNode, HeadComment: document.HeadComment}
-	for entry := range slices.Chunk(document.Content, 2) {
-		if !slices.Contains([]string{"scales", "offsets_m", "noise", "tuned_on"}, entry[0].Value) {
-			kept.Content = append(kept.Content, entry...)
-		}
-	}
-	var text bytes.Buffer
-	encoder := yaml.NewEncoder(&text)
-	encoder.SetIndent(2)
-	encoder.CompactSeqIndent()
-	err = errors.Join(encoder.Encode(&kept), encoder.Close())
-	return append(text.Bytes(), tunedKeys(object)...), err
-}
-
-func tunedKeys(object *detector.Object) string {
-	text := fmt.Sprintf("\n# Tuned on %d labelled frames, which calibration leaves out.\n", len(object.TunedOn))
-	text += "scales: " + strings.ReplaceAll(fmt.Sprintf("%.3f", object.Scales), " ", ", ") + "\noffsets_m:\n"
-	for _, offset := range object.Offsets {
+func tunedKeys(model estimate.Model) string {
+	cue := model.Keypoints()
+	text := fmt.Sprintf("\n# Tuned on %d labelled frames, which calibration leaves out.\n", len(model.TunedOn))
+	text += "scales: " + strings.ReplaceAll(fmt.Sprintf("%.3f", cue.Scales), " ", ", ") + "\noffsets_m:\n"
+	for _, offset := range cue.Offsets {
 		text += fmt.Sprintf("- [%.5f, %.5f, %.5f]\n", offset[0], offset[1], offset[2])
 	}
-	n := object.Noise
+	n := cue.Noise
 	text += fmt.Sprintf("noise: {keypoint: %.4g, across: %.4f, along: %.4f, tilt: %.4f, roll: %.4f, misfit: %.2f",
 		n.Keypoint, n.Across, n.Along, n.Tilt, n.Roll, n.Misfit)
 	if n.Rigid {
@@ -94,7 +60,7 @@ func tunedKeys(object *detector.Object) string {
 	}
 	text += "}\n"
 	var lines []string
-	for digests := range slices.Chunk(object.TunedOn, 8) {
+	for digests := range slices.Chunk(model.TunedOn, 8) {
 		lines = append(lines, strings.Join(digests, ", "))
 	}
 	return text + "tuned_on: [\n  " + strings.Join(lines, ",\n  ") + "]\n"

@@ -36,11 +36,9 @@ type Start struct {
 	// Refusal is why the seed's gate stops it. It is empty if there is a Pose.
 	Refusal string
 	Pose    geom.Pose
-	// Keypoints are what it found, and Term is the same as a cue takes it.
+	// Keypoints are what it found, and Term is the same as a cue takes it. The seed follows an instance from its Term.
 	Keypoints Keypoints
 	Term      Term
-	// Trail is the seed's own, for following the instance into the next frame.
-	Trail any
 	// Gating is the part of the search's time that went into the gate.
 	Gating time.Duration
 }

@@ -14,7 +14,8 @@ import (
 
 const format = 1
 
-const mostInstances = 32
+// MostInstances limits how many of one object are sought in a frame.
+const MostInstances = 32
 
 var metresPerUnit = map[string]float64{"m": 1, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 
@@ -72,7 +73,7 @@ func parse(text []byte) (*Object, error) {
 // object turns lengths into metres.
 func (f *description) object() (_ *Object, err error) {
 	o := &Object{
-		Name: f.Name, BOPID: f.BOPID, Gate: f.Gate, Instances: f.Instances, finder: f.Finder, refiner: f.Refiner,
+		Name: f.Name, BOPID: f.BOPID, Gate: f.Gate, Instances: f.Instances, Files: Files{Finder: f.Finder, Refiner: f.Refiner},
 		Scales: f.Scales, Offsets: f.Offsets, Noise: f.Noise, TunedOn: f.TunedOn,
 	}
 	if o.Symmetries, err = symmetry.New(f.Symmetries, metresPerUnit[f.Unit]); err != nil {
@@ -114,8 +115,8 @@ func (f *description) check() error {
 		return fmt.Errorf("gate.inliers is %d, and must be from %d to %d", g.Inliers, pnp.MinPoints, n)
 	case !(min(g.MeanConfidence, g.KeypointConfidence) >= 0 && max(g.MeanConfidence, g.KeypointConfidence) <= 1):
 		return errors.New("gate: confidences must be from 0 to 1")
-	case f.Instances < 1 || f.Instances > mostInstances:
-		return fmt.Errorf("instances is %d, and must be from 1 to %d", f.Instances, mostInstances)
+	case f.Instances < 1 || f.Instances > MostInstances:
+		return fmt.Errorf("instances is %d, and must be from 1 to %d", f.Instances, MostInstances)
 	case f.Instances > 1 && f.Finder.Input.Resize != "pyramid":
 		return errors.New("instances above 1 need a finder with resize: pyramid, as train/run makes")
 	case !(g.InlierError >= 0):

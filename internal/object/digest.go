@@ -17,9 +17,6 @@ func (o *Object) UntunedDigest() string {
 	return digest("untuned %.9g%s%s%s", o.Keypoints, o.Gate.describe(), o.networks, o.describeSymmetries())
 }
 
-// FolderDigest is of what a tuning builds on, as the folder had it: the networks, the keypoints and its own tuning.
-func (o *Object) FolderDigest() string { return o.folderDigest }
-
 func (o *Object) digestOfFolder() string {
 	return digest("folder %.9g %.9g %.9g %s%s", o.Keypoints, o.Scales, o.Offsets, o.Noise.describe(), o.networks)
 }

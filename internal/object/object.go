@@ -14,7 +14,7 @@ import (
 // File is the name of an object folder's description. docs/folder.md gives its keys.
 const File = "object.yaml"
 
-// Object is an object folder. It is released as detector.Object, so any new field is unexported.
+// Object is an object folder.
 type Object struct {
 	Name      string
 	BOPID     int // 0 if it has none
@@ -40,10 +40,17 @@ type Object struct {
 	// do not use, and Instances, which a calibration records.
 	Fingerprint string
 
-	finder, refiner *Network
+	Files
+}
+
+// Files is what was read from the folder, besides the description's plain values.
+type Files struct {
+	// Refiner may be nil.
+	Finder, Refiner *Network
+	// FolderDigest is of what a tuning builds on, as the folder had it: the networks, the keypoints and its own tuning.
+	FolderDigest string
 	// networks is their part of each digest.
-	networks     string
-	folderDigest string
+	networks string
 }
 
 // Gate says which frames get a bound, and which of their keypoints count.
@@ -75,7 +82,7 @@ func Parse(dir string, text []byte) (*Object, error) {
 }
 
 func (o *Object) withNetworks(dir string) (_ *Object, err error) {
-	for _, n := range []*Network{o.finder, o.refiner} {
+	for _, n := range []*Network{o.Finder, o.Refiner} {
 		if n == nil {
 			continue
 		}
@@ -88,12 +95,9 @@ func (o *Object) withNetworks(dir string) (_ *Object, err error) {
 		o.networks += fmt.Sprintf(" network %x %s", sha256.Sum256(n.Weights), n.describe())
 	}
 	o.Fingerprint = o.TunedDigest()
-	o.folderDigest = o.digestOfFolder()
+	o.FolderDigest = o.digestOfFolder()
 	return o, nil
 }
 
-// Networks are the finder, and the refiner if there is one.
-func (o *Object) Networks() (finder, refiner *Network) { return o.finder, o.refiner }
-
 // Tracks reports whether the object's networks can follow it from frame to frame. Those with a pyramid can.
-func (o *Object) Tracks() bool { return o.finder != nil && o.finder.Input.Resize == "pyramid" }
+func (f *Files) Tracks() bool { return f.Finder != nil && f.Finder.Input.Resize == "pyramid" }

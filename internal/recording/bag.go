@@ -13,13 +13,14 @@ import (
 
 	"slue/bags"
 	"slue/camera"
-	"slue/msgs"
+	"slue/internal/capture"
+	"slue/internal/ground/wire"
 )
 
 var (
-	imageType      = msgs.TypeName(msgs.Image{})
-	compressedType = msgs.TypeName(msgs.CompressedImage{})
-	infoType       = msgs.TypeName(msgs.CameraInfo{})
+	imageType      = wire.TypeName(wire.Image{})
+	compressedType = wire.TypeName(wire.CompressedImage{})
+	infoType       = wire.TypeName(wire.CameraInfo{})
 
 	errEnough = errors.New("read enough")
 )
@@ -143,7 +144,7 @@ func (s *bagSource) findInfo(name string) error {
 	s.topics = append(s.topics, info)
 	// Each reports any damage, after the frames before it.
 	_ = s.Read([]bags.Topic{info}, func(m bags.Message) error {
-		s.first, s.firstFault = msgs.ReadCameraWith(m.Data, s.options)
+		s.first, s.firstFault = capture.CameraOf(m.Data, s.options)
 		return errEnough
 	})
 	return nil
@@ -151,26 +152,27 @@ func (s *bagSource) findInfo(name string) error {
 
 func (*bagSource) Len() int { return -1 }
 
-func (s *bagSource) Each(visit func(Item) error) error {
-	lens, fault, number := s.first, s.firstFault, 0
+func (s *bagSource) Each(visit func(Frame) error) error {
+	lens, fault := s.first, s.firstFault
+	number := 0
 	return s.Read(s.topics, func(m bags.Message) error {
 		if m.Topic.Type == infoType {
-			lens, fault = msgs.ReadCameraWith(m.Data, s.options)
+			lens, fault = capture.CameraOf(m.Data, s.options)
 			return nil
 		}
-		item := Item{ID: strconv.Itoa(number)}
+		frame := Frame{ID: strconv.Itoa(number), Capture: capture.OfImage(bytes.Clone(m.Data), m.Topic.Type == compressedType)}
 		number++
-		item.Header, item.Frame = msgs.ReadImage(bytes.Clone(m.Data), m.Topic.Type == compressedType)
-		item.Camera, item.Fault = lens, errors.Join(item.Fault, fault)
+		frame.Camera = lens
+		frame.Fault = errors.Join(frame.Fault, fault)
 		var err error
 		if s.truths != nil {
-			item.Truths, err = allAt(s.truths, item.Header)
+			frame.Truths, err = allAt(s.truths, frame.Header)
 		} else if s.fixed != nil {
-			item.Fixed, err = s.fixed.at(item.Header)
+			frame.Fixed, err = s.fixed.asFixed(frame.Header)
 		}
 		if err != nil {
-			item.Unlabelled = err.Error()
+			frame.Unlabelled = err.Error()
 		}
-		return visit(item)
+		return visit(frame)
 	})
 }

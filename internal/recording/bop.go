@@ -15,7 +15,6 @@ import (
 	"slue/camera"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/typed"
-	"slue/uncertainty"
 )
 
 const metresPerBOP = 0.001
@@ -38,14 +37,16 @@ func openBOP(path string, scenes []string, o Options, override *camera.Camera) (
 				slog.Info(fmt.Sprintf("true poses come from %s, for object %d", bopTruths.file(s.sensor), s.object))
 			}
 		}
-		items, err := s.read(o, override)
+		frames, err := s.read(o, override)
 		if err != nil {
 			return nil, err
 		}
-		for i := 0; len(scenes) > 1 && i < len(items); i++ {
-			items[i].ID = filepath.Base(folder) + "/" + items[i].ID
+		if len(scenes) > 1 {
+			for i := range frames {
+				frames[i].ID = filepath.Base(folder) + "/" + frames[i].ID
+			}
 		}
-		all = append(all, items...)
+		all = append(all, frames...)
 	}
 	return all, nil
 }
@@ -73,7 +74,7 @@ func byImage(path string) (map[int]any, error) {
 	})
 }
 
-func (s scene) read(o Options, override *camera.Camera) (items list, err error) {
+func (s scene) read(o Options, override *camera.Camera) (frames list, err error) {
 	cameraFile, truthFile := bopCameras.file(s.sensor), bopTruths.file(s.sensor)
 	cameras, err := byImage(filepath.Join(s.folder, cameraFile))
 	if err != nil {
@@ -87,28 +88,28 @@ func (s scene) read(o Options, override *camera.Camera) (items list, err error) 
 	}
 	images := s.images()
 	for _, id := range slices.Sorted(maps.Keys(cameras)) {
-		item, lens := Item{ID: strconv.Itoa(id)}, override
+		frame, lens := Frame{ID: strconv.Itoa(id)}, override
 		var fault error
 		if lens == nil {
 			if lens, err = bopCamera(cameras[id], o.Camera); err != nil {
 				fault = fmt.Errorf("%s: %w", cameraFile, err)
 			}
 		}
-		item.Frame = fromFile(cmp.Or(images[id], s.missing(id)), lens, o.Orientation)
-		item.Fault = fault
-		s.labelling.describe(id, &item)
+		frame.Capture = fromFile(cmp.Or(images[id], s.missing(id)), lens, o.Orientation)
+		frame.Fault = fault
+		s.labelling.describe(id, &frame)
 		if o.Labelled {
-			if item.Truths, err = bopTruthsOf(truths[id], s.object); err != nil {
-				item.Unlabelled = fmt.Sprintf("%s: %v", truthFile, err)
+			if frame.Truths, err = bopTruthsOf(truths[id], s.object); err != nil {
+				frame.Unlabelled = fmt.Sprintf("%s: %v", truthFile, err)
 			}
 		}
-		items = append(items, item)
+		frames = append(frames, frame)
 		delete(images, id)
 	}
 	if len(images) > 0 {
 		slog.Warn(fmt.Sprintf("%s: %d images are not part of the scene, since %s does not list them", s.folder, len(images), cameraFile))
 	}
-	return items, nil
+	return frames, nil
 }
 
 // bopCamera reads an entry as it would a camera file, since people add their lens to it in any tool's words.
@@ -128,7 +129,7 @@ func bopCamera(entry any, options camera.Options) (*camera.Camera, error) {
 	return camera.NewWith(info, options)
 }
 
-func bopTruthsOf(entry any, object int) (truths []uncertainty.Pose, err error) {
+func bopTruthsOf(entry any, object int) (truths []geom.Pose, err error) {
 	var labels []struct {
 		Object int        `json:"obj_id" required:""`
 		R      [9]float64 `json:"cam_R_m2c" required:""`
@@ -145,7 +146,7 @@ func bopTruthsOf(entry any, object int) (truths []uncertainty.Pose, err error) {
 		if !ok || !geom.Finite(label.T[:]...) {
 			return nil, errors.New("cam_R_m2c is not a rotation, or cam_t_m2c is not finite")
 		}
-		truths = append(truths, uncertainty.Pose{R: r, T: geom.Scale(metresPerBOP, label.T)})
+		truths = append(truths, geom.Pose{R: r, T: geom.Scale(metresPerBOP, label.T)})
 	}
 	if truths == nil {
 		return nil, fmt.Errorf("object %d is not in the frame", object)

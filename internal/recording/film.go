@@ -35,19 +35,20 @@ func openFilm(path string, o Options, lens *camera.Camera) (Source, error) {
 func (s filmSource) Len() int   { return s.Frames }
 func (filmSource) Close() error { return nil }
 
-func (s filmSource) Each(visit func(Item) error) error {
+func (s filmSource) Each(visit func(Frame) error) error {
 	number := 0
-	return s.Film.Each(func(frame film.Frame) error {
-		item := Item{ID: strconv.Itoa(number), Header: headerAt(frame.Time)}
+	return s.Film.Each(func(stored film.Frame) error {
+		frame := Frame{ID: strconv.Itoa(number)}
 		number++
-		item.Camera = s.lens
-		item.Decode = func() (picture.Image, error) {
-			if frame.Fault != nil || !s.turns(frame.Image) {
-				return frame.Image, frame.Fault
+		frame.Header = headerAt(stored.Time)
+		frame.Camera = s.lens
+		frame.Decode = func() (picture.Image, error) {
+			if stored.Fault != nil || !s.turns(stored.Image) {
+				return stored.Image, stored.Fault
 			}
-			return s.Orientation.Upright(frame.Image), nil
+			return s.Orientation.Upright(stored.Image), nil
 		}
-		return visit(item)
+		return visit(frame)
 	})
 }
 

@@ -13,9 +13,9 @@ import (
 
 	"slue/bags"
 	"slue/camera"
+	"slue/internal/capture"
 	"slue/internal/ground/natural"
 	"slue/internal/ground/picture"
-	"slue/pipeline"
 )
 
 // The values of Options.Orientation.
@@ -30,15 +30,15 @@ func openImages(folder string, names []string, o Options, lens *camera.Camera) (
 	if o.Labelled {
 		return nil, fmt.Errorf("%s has images but no true poses; give a BOP scene, or a bag with the pose on a topic or in TF", folder)
 	}
-	var items list
+	var frames list
 	for _, name := range names {
-		item := Item{ID: name, Frame: fromFile(filepath.Join(folder, name), lens, o.Orientation)}
+		frame := Frame{ID: name, Capture: fromFile(filepath.Join(folder, name), lens, o.Orientation)}
 		if lens == nil {
-			item.Fault = errNoCamera
+			frame.Fault = errNoCamera
 		}
-		items = append(items, item)
+		frames = append(frames, frame)
 	}
-	return items, nil
+	return frames, nil
 }
 
 func isHidden(name string) bool { return strings.HasPrefix(filepath.Base(name), ".") }
@@ -71,8 +71,8 @@ func warnOfSkipped(folder string, names []string, why string) {
 }
 
 // fromFile is a frame whose file is read when it is decoded. lens may be nil.
-func fromFile(path string, lens *camera.Camera, orientation string) pipeline.Frame {
-	return pipeline.Frame{Camera: lens, Decode: func() (picture.Image, error) {
+func fromFile(path string, lens *camera.Camera, orientation string) capture.Capture {
+	return capture.Capture{Camera: lens, Decode: func() (picture.Image, error) {
 		data, err := readImageFile(path)
 		if err != nil {
 			return picture.Image{}, err

@@ -9,10 +9,9 @@ import (
 	"slices"
 	"time"
 
-	"slue/detector"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/typed"
-	"slue/pipeline"
+	"slue/internal/object"
 )
 
 const (
@@ -70,28 +69,28 @@ func parseLabelling(text []byte) (*labelling, error) {
 }
 
 // idOf is an object's number in the scene. A scene that was labelled for it knows it by name.
-func (l *labelling) idOf(object *detector.Object) (int, error) {
+func (l *labelling) idOf(o *object.Object) (int, error) {
 	switch {
-	case l != nil && l.Object == object.Name:
+	case l != nil && l.Object == o.Name:
 		return l.ID, nil
-	case object.BOPID != 0:
-		return object.BOPID, nil
+	case o.BOPID != 0:
+		return o.BOPID, nil
 	case l != nil:
-		return 0, fmt.Errorf("it was labelled for %q, and the object is %q; if they are the same, add bop_id: %d to object.yaml", l.Object, object.Name, l.ID)
+		return 0, fmt.Errorf("it was labelled for %q, and the object is %q; if they are the same, add bop_id: %d to object.yaml", l.Object, o.Name, l.ID)
 	}
 	return 0, errors.New("it is a BOP data set, and the object has no bop_id in its object.yaml to find it by")
 }
 
 // describe gives a frame its time, and says how it was labelled.
-func (l *labelling) describe(id int, item *Item) {
+func (l *labelling) describe(id int, frame *Frame) {
 	if l == nil {
 		return
 	}
-	item.Labelling = pipeline.Labelling{Method: l.Method, Rendered: l.Rendered}
+	frame.Labelling = Labelling{Method: l.Method, Rendered: l.Rendered}
 	for _, s := range l.Stretches {
 		if i, found := slices.BinarySearch(s.Frames, id); found {
-			item.Labelling.Error = s.Shared
-			item.Header = headerAt(time.Duration(s.Times[i] * float64(time.Second)))
+			frame.Labelling.Error = s.Shared
+			frame.Header = headerAt(time.Duration(s.Times[i] * float64(time.Second)))
 		}
 	}
 }

@@ -12,15 +12,15 @@ import (
 
 	"slue/bags"
 	"slue/internal/ground/tf"
-	"slue/msgs"
+	"slue/internal/ground/wire"
 )
 
 const odometryType = "nav_msgs/msg/Odometry"
 
 var (
-	tfType    = msgs.TypeName(msgs.TFMessage{})
+	tfType    = wire.TypeName(wire.TFMessage{})
 	poseTypes = []string{
-		msgs.TypeName(msgs.PoseStamped{}), msgs.TypeName(msgs.PoseWithCovarianceStamped{}), msgs.TypeName(msgs.TransformStamped{}), odometryType,
+		wire.TypeName(wire.PoseStamped{}), wire.TypeName(wire.PoseWithCovarianceStamped{}), wire.TypeName(wire.TransformStamped{}), odometryType,
 	}
 )
 
@@ -31,9 +31,9 @@ const longestGap = 250 * time.Millisecond
 type bagPoses struct {
 	tree *tf.Tree
 	// poses are by topic, and then by the child frame that its messages name, if they do.
-	poses map[string]map[string][]msgs.TransformStamped
+	poses map[string]map[string][]wire.TransformStamped
 
-	headers []msgs.Header // of the images
+	headers []wire.Header // of the images
 	stamps  tf.Span
 	// checksums tell an image that was sent twice from two images with one stamp.
 	checksums map[time.Duration]uint32
@@ -43,7 +43,7 @@ type bagPoses struct {
 func readPoses(bag *bags.Bag, images bags.Topic, poseTopics []bags.Topic) (*bagPoses, error) {
 	r := &bagPoses{
 		tree:  tf.NewTree(longestGap),
-		poses: map[string]map[string][]msgs.TransformStamped{}, checksums: map[time.Duration]uint32{}, shared: map[time.Duration]bool{},
+		poses: map[string]map[string][]wire.TransformStamped{}, checksums: map[time.Duration]uint32{}, shared: map[time.Duration]bool{},
 	}
 	unreadable, faults := map[string]int{}, map[string]error{}
 	err := bag.Read(slices.Concat(ofType(bag.Topics, tfType), poseTopics, []bags.Topic{images}), func(m bags.Message) error {
@@ -68,8 +68,8 @@ func readPoses(bag *bags.Bag, images bags.Topic, poseTopics []bags.Topic) (*bagP
 }
 
 func (r *bagPoses) addImage(data []byte) {
-	var header msgs.Header
-	if msgs.Unmarshal(data, &header) != nil {
+	var header wire.Header
+	if wire.Unmarshal(data, &header) != nil {
 		return
 	}
 	stamp, checksum := header.Stamp.SinceEpoch(), crc32.ChecksumIEEE(data)
@@ -91,7 +91,7 @@ func (r *bagPoses) addPoses(m bags.Message) error {
 			r.tree.Add(link, strings.HasSuffix(topic, "tf_static"))
 		case tf.IsPose(link.Transform):
 			if r.poses[topic] == nil {
-				r.poses[topic] = map[string][]msgs.TransformStamped{}
+				r.poses[topic] = map[string][]wire.TransformStamped{}
 			}
 			child := tf.Name(link.ChildFrameID)
 			r.poses[topic][child] = append(r.poses[topic][child], link)
@@ -100,23 +100,23 @@ func (r *bagPoses) addPoses(m bags.Message) error {
 	return nil
 }
 
-func linksIn(m bags.Message) ([]msgs.TransformStamped, error) {
+func linksIn(m bags.Message) ([]wire.TransformStamped, error) {
 	switch m.Topic.Type {
 	case tfType:
-		var message msgs.TFMessage
-		err := msgs.Unmarshal(m.Data, &message)
+		var message wire.TFMessage
+		err := wire.Unmarshal(m.Data, &message)
 		return message.Transforms, err
-	case odometryType, msgs.TypeName(msgs.TransformStamped{}):
+	case odometryType, wire.TypeName(wire.TransformStamped{}):
 		// An Odometry starts with the same fields as a TransformStamped.
-		var link msgs.TransformStamped
-		err := msgs.Unmarshal(m.Data, &link)
-		return []msgs.TransformStamped{link}, err
+		var link wire.TransformStamped
+		err := wire.Unmarshal(m.Data, &link)
+		return []wire.TransformStamped{link}, err
 	}
 	// So does a PoseWithCovarianceStamped with those of a PoseStamped.
-	var p msgs.PoseStamped
-	err := msgs.Unmarshal(m.Data, &p)
-	transform := msgs.Transform{Translation: msgs.Vector3(p.Pose.Position), Rotation: p.Pose.Orientation}
-	return []msgs.TransformStamped{{Header: p.Header, Transform: transform}}, err
+	var p wire.PoseStamped
+	err := wire.Unmarshal(m.Data, &p)
+	transform := wire.Transform{Translation: wire.Vector3(p.Pose.Position), Rotation: p.Pose.Orientation}
+	return []wire.TransformStamped{{Header: p.Header, Transform: transform}}, err
 }
 
 // carriesCamera reports whether a frame is the images' own, or one that TF has above it.

@@ -5,37 +5,46 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"slue/bags"
 	"slue/camera"
-	"slue/detector"
+	"slue/internal/capture"
+	"slue/internal/ground/geom"
 	"slue/internal/ground/picture/film"
-	"slue/msgs"
-	"slue/pipeline"
-	"slue/uncertainty"
+	"slue/internal/ground/wire"
+	"slue/internal/object"
 )
 
-// Item is one frame.
-type Item struct {
-	pipeline.Frame
-	ID     string
-	Header msgs.Header
-	// Truths are the poses of the object's instances, in the image's frame. Without one, Unlabelled says why, if labels
-	// were asked for.
-	Truths     []uncertainty.Pose
+// Frame is one capture of a recording, with its labels.
+type Frame struct {
+	capture.Capture
+	ID string
+	// Truths are the poses of the object's instances, in the image's TF frame.
+	Truths    []geom.Pose
+	Labelling Labelling
+	// Unlabelled says why there are no Truths, or why Fixed has no camera, if the options asked for either.
 	Unlabelled string
-	Labelling  pipeline.Labelling
-	// Fixed is the pose of Options.FixedFrame in the image's frame. Without one, Unlabelled says why.
-	Fixed *uncertainty.Pose
+}
+
+// Labelling says how a frame's true poses were found. It is zero unless the recording says.
+type Labelling struct {
+	// Method is for people to read.
+	Method string
+	// Error is what the labels of a stretch share, over the detector's own. No score can show it.
+	Error float64
+	// Rendered says that the frame is a stand-in for real ones.
+	Rendered bool
 }
 
 // Source is a sequence of frames that can be read more than once.
 type Source interface {
 	// Each visits the frames in order, until visit returns an error.
-	Each(visit func(Item) error) error
+	Each(visit func(Frame) error) error
 	// Len is the number of frames, or -1 if that is not known.
 	Len() int
 	Close() error
@@ -43,10 +52,10 @@ type Source interface {
 
 // Options choose what to read.
 type Options struct {
-	Object *detector.Object
+	Object *object.Object
 	// Labelled asks for true poses.
 	Labelled bool
-	// FixedFrame asks for the pose of this frame of a bag's TF.
+	// FixedFrame asks for the camera's pose in this frame of a bag's TF.
 	FixedFrame string
 	// CameraFile replaces the data's own camera.
 	CameraFile string
@@ -120,24 +129,36 @@ func open(path string, o Options) (Source, error) {
 }
 
 // list is a source whose frames are files.
-type list []Item
+type list []Frame
 
 func (l list) Len() int   { return len(l) }
 func (list) Close() error { return nil }
 
 // Each stamps frames that have no time as a 30 Hz camera would, from one second on: a zero stamp means "latest" to tf2.
-func (l list) Each(visit func(Item) error) error {
-	for i, item := range l {
-		if item.Header.FrameID == "" {
-			item.Header = headerAt(time.Second + time.Duration(i)*time.Second/30)
+func (l list) Each(visit func(Frame) error) error {
+	for i, frame := range l {
+		if frame.Header.FrameID == "" {
+			frame.Header = headerAt(time.Second + time.Duration(i)*time.Second/30)
 		}
-		if err := visit(item); err != nil {
+		if err := visit(frame); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func headerAt(stamp time.Duration) msgs.Header {
-	return msgs.Header{Stamp: msgs.TimeOf(stamp), FrameID: "camera"}
+func headerAt(stamp time.Duration) wire.Header {
+	return wire.Header{Stamp: wire.TimeOf(stamp), FrameID: "camera"}
+}
+
+// LogCounts warns of how many frames are this way, for each of a few reasons.
+func LogCounts(what string, counts map[string]int) {
+	const mostReasons = 5
+	for i, reason := range slices.Sorted(maps.Keys(counts)) {
+		if i == mostReasons {
+			slog.Warn(fmt.Sprintf("more frames %s, for %d other reasons", what, len(counts)-i))
+			break
+		}
+		slog.Warn(fmt.Sprintf("%d frames %s: %s", counts[reason], what, reason))
+	}
 }

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"slue/detector"
+	"slue/internal/object"
 )
 
 func must(t *testing.T, err error) {
@@ -30,14 +30,14 @@ func logged(t *testing.T) *bytes.Buffer {
 	return &text
 }
 
-func itemsOf(t *testing.T, source Source) (items []Item) {
+func itemsOf(t *testing.T, source Source) (frames []Frame) {
 	t.Helper()
-	must(t, source.Each(func(item Item) error {
-		items = append(items, item)
+	must(t, source.Each(func(frame Frame) error {
+		frames = append(frames, frame)
 		return nil
 	}))
 	must(t, source.Close())
-	return items
+	return frames
 }
 
 func folderOf(t *testing.T, files map[string]string) string {
@@ -88,8 +88,8 @@ func TestSkippedFilesAreCounted(t *testing.T) {
 	log := logged(t)
 	source, err := Open(Options{}, folderOf(t, map[string]string{"10.TIF": "", "9.jpg": "", "a.heic": "", "b.bmp": "", ".hidden": ""}))
 	must(t, err)
-	if items := itemsOf(t, source); len(items) != 2 || items[0].ID != "9.jpg" || !strings.Contains(log.String(), "skipped 2 files") {
-		t.Errorf("%d frames; %s", len(items), log)
+	if frames := itemsOf(t, source); len(frames) != 2 || frames[0].ID != "9.jpg" || !strings.Contains(log.String(), "skipped 2 files") {
+		t.Errorf("%d frames; %s", len(frames), log)
 	}
 }
 
@@ -101,7 +101,7 @@ func TestEachSensorOfASceneHasItsOwnImagesCameraAndTruth(t *testing.T) {
 		files["1/"+bopCameras.file(sensors[i])] = fmt.Sprintf(`{"4": {"cam_K": [%d, 0, 16, 0, 30, 8, 0, 0, 1]}}`, 30+i)
 		files["1/"+bopTruths.file(sensors[i])] = fmt.Sprintf(`{"4": [{"obj_id": 7, "cam_R_m2c": [1, 0, 0, 0, 1, 0, 0, 0, 1], "cam_t_m2c": [0, 0, %d000]}]}`, 1+i)
 	}
-	split, o := folderOf(t, files), Options{Object: &detector.Object{BOPID: 7}, Labelled: true}
+	split, o := folderOf(t, files), Options{Object: &object.Object{BOPID: 7}, Labelled: true}
 	if _, err := Open(o, split); err == nil || !strings.Contains(err.Error(), "cam1, gray2, xyz; choose one with --sensor") {
 		t.Error(err)
 	}
@@ -109,9 +109,9 @@ func TestEachSensorOfASceneHasItsOwnImagesCameraAndTruth(t *testing.T) {
 		o.Sensor = sensor
 		source, err := Open(o, split)
 		must(t, err)
-		item := itemsOf(t, source)[0]
-		if _, err := item.Decode(); err != nil || item.Camera.K[0] != float64(30+i) || item.Truths[0].T[2] != float64(1+i) {
-			t.Errorf("%s: %+v, %v", sensor, item, err)
+		frame := itemsOf(t, source)[0]
+		if _, err := frame.Decode(); err != nil || frame.Camera.K[0] != float64(30+i) || frame.Truths[0].T[2] != float64(1+i) {
+			t.Errorf("%s: %+v, %v", sensor, frame, err)
 		}
 	}
 }
@@ -123,11 +123,11 @@ func TestASceneIsHeldToTheRulesOfACameraFile(t *testing.T) {
 		"1": {` + k + `, "lens": [-0.2, 0, 0, 0, 0]},
 		"2": {"cam_K": [15, 0, 8, 0, 15, 4, 0, 0, 1]}}`}))
 	must(t, err)
-	items := itemsOf(t, source)
-	if seen, _ := items[0].Camera.Distort([2]float64{31, 8}); !slices.Equal(seen[:], []float64{16 + 15*0.95, 8}) {
+	frames := itemsOf(t, source)
+	if seen, _ := frames[0].Camera.Distort([2]float64{31, 8}); !slices.Equal(seen[:], []float64{16 + 15*0.95, 8}) {
 		t.Error(seen)
 	}
-	for want, err := range map[string]error{`"lens" may be distortion`: items[1].Fault, "fits about 16x8": items[2].Camera.CheckSize(32, 16)} {
+	for want, err := range map[string]error{`"lens" may be distortion`: frames[1].Fault, "fits about 16x8": frames[2].Camera.CheckSize(32, 16)} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want %q", err, want)
 		}

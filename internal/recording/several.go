@@ -46,11 +46,11 @@ func SameFile(a, b string) bool {
 }
 
 // Each goes on to the next recording after one that is cut.
-func (s *several) Each(visit func(Item) error) (cuts error) {
+func (s *several) Each(visit func(Frame) error) (cuts error) {
 	for i, source := range s.sources {
-		err := source.Each(func(item Item) error {
-			item.ID = s.names[i] + "/" + item.ID
-			return visit(item)
+		err := source.Each(func(frame Frame) error {
+			frame.ID = s.names[i] + "/" + frame.ID
+			return visit(frame)
 		})
 		if err != nil && !IsCut(err) {
 			return err

@@ -12,9 +12,10 @@ import (
 	"strings"
 
 	"slue/bags"
+	"slue/internal/capture"
+	"slue/internal/ground/geom"
 	"slue/internal/ground/tf"
-	"slue/msgs"
-	"slue/uncertainty"
+	"slue/internal/ground/wire"
 )
 
 // truth is a bag's true poses. A pose topic is one more link in its TF tree.
@@ -55,7 +56,7 @@ func readTruths(bag *bags.Bag, images bags.Topic, o Options) (all []*truth, err 
 type absentError struct{ error }
 
 // allAt fails unless every instance has a pose, since a detection of one that has none would count as a miss.
-func allAt(truths []*truth, image msgs.Header) (poses []uncertainty.Pose, err error) {
+func allAt(truths []*truth, image wire.Header) (poses []geom.Pose, err error) {
 	for _, t := range truths {
 		pose, err := t.at(image)
 		if err != nil {
@@ -115,7 +116,7 @@ func readFixed(bag *bags.Bag, images bags.Topic, frame string) (*truth, error) {
 	return &truth{bagPoses: r, object: tf.Name(frame)}, nil
 }
 
-var ellipsoidType = msgs.TypeName(msgs.PoseEllipsoid{})
+var ellipsoidType = wire.TypeName(wire.PoseEllipsoid{})
 
 // withoutOwnOutputs leaves out what this node published, which is no truth.
 func withoutOwnOutputs(topics []bags.Topic) []bags.Topic {
@@ -221,7 +222,7 @@ func (t *truth) checkSomeImageHasOne() (first error) {
 }
 
 // at is the object's pose in an image's frame, at its stamp.
-func (t *truth) at(image msgs.Header) (*uncertainty.Pose, error) {
+func (t *truth) at(image wire.Header) (*geom.Pose, error) {
 	stamp := image.Stamp.SinceEpoch()
 	pose, err := t.tree.Lookup(image.FrameID, t.object, stamp)
 	const cure = "record again with each message's header.stamp set to its own time"
@@ -236,4 +237,13 @@ func (t *truth) at(image msgs.Header) (*uncertainty.Pose, error) {
 		return nil, err
 	}
 	return &pose, nil
+}
+
+// asFixed is the image's own pose, in the TF frame that readFixed followed.
+func (t *truth) asFixed(image wire.Header) (capture.Fixed, error) {
+	pose, err := t.at(image)
+	if err != nil {
+		return capture.Fixed{Name: t.object}, err
+	}
+	return capture.Fixed{Name: t.object, Camera: new(geom.Invert(*pose))}, nil
 }

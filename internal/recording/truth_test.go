@@ -13,41 +13,39 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"slue/bags"
-	"slue/detector"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/wire"
-	"slue/msgs"
-	"slue/uncertainty"
+	"slue/internal/object"
 )
 
 // A drone and a car both move steadily in a rig's world, so interpolation is exact.
-func drone(s float64) uncertainty.Pose {
-	return uncertainty.Pose{R: geom.Exp(geom.Vec{0, 0, 2 * s}), T: geom.Vec{s, 0, 2}}
+func drone(s float64) geom.Pose {
+	return geom.Pose{R: geom.Exp(geom.Vec{0, 0, 2 * s}), T: geom.Vec{s, 0, 2}}
 }
 
-func car(s float64) uncertainty.Pose {
-	return uncertainty.Pose{R: geom.Exp(geom.Vec{0, -3 * s, 0}), T: geom.Vec{1, 2 * s, 0}}
+func car(s float64) geom.Pose {
+	return geom.Pose{R: geom.Exp(geom.Vec{0, -3 * s, 0}), T: geom.Vec{1, 2 * s, 0}}
 }
 
-var mount = uncertainty.Pose{R: geom.Exp(geom.Vec{math.Pi / 2, 0.1, 0}), T: geom.Vec{0.1, 0, -0.05}}
+var mount = geom.Pose{R: geom.Exp(geom.Vec{math.Pi / 2, 0.1, 0}), T: geom.Vec{0.1, 0, -0.05}}
 
-func header(s float64, frame string) msgs.Header {
-	return msgs.Header{Stamp: msgs.TimeOf(time.Hour + time.Duration(s*1e9)), FrameID: frame}
+func header(s float64, frame string) wire.Header {
+	return wire.Header{Stamp: wire.TimeOf(time.Hour + time.Duration(s*1e9)), FrameID: frame}
 }
 
-func link(s float64, parent, child string, p uncertainty.Pose) msgs.TransformStamped {
-	return msgs.TransformStamped{Header: header(s, parent), ChildFrameID: child, Transform: wire.TransformOf(p)}
+func link(s float64, parent, child string, p geom.Pose) wire.TransformStamped {
+	return wire.TransformStamped{Header: header(s, parent), ChildFrameID: child, Transform: wire.TransformOf(p)}
 }
 
 // take is a bag's messages, by topic.
 type take map[string][]any
 
-func poseOf(l msgs.TransformStamped) msgs.PoseStamped {
-	return msgs.PoseStamped{Header: l.Header, Pose: msgs.Pose{Position: msgs.Point(l.Transform.Translation), Orientation: l.Transform.Rotation}}
+func poseOf(l wire.TransformStamped) wire.PoseStamped {
+	return wire.PoseStamped{Header: l.Header, Pose: wire.Pose{Position: wire.Point(l.Transform.Translation), Orientation: l.Transform.Rotation}}
 }
 
-func tfMessage(links ...msgs.TransformStamped) msgs.TFMessage {
-	return msgs.TFMessage{Transforms: links}
+func tfMessage(links ...wire.TransformStamped) wire.TFMessage {
+	return wire.TFMessage{Transforms: links}
 }
 
 // over gives a message for each time at which the rig measured.
@@ -58,20 +56,20 @@ func over(message func(s float64) any) (messages []any) {
 	return messages
 }
 
-func carLink(s float64) msgs.TransformStamped   { return link(s, "world", "car", car(s)) }
-func droneLink(s float64) msgs.TransformStamped { return link(s, "world", "drone", drone(s)) }
+func carLink(s float64) wire.TransformStamped   { return link(s, "world", "car", car(s)) }
+func droneLink(s float64) wire.TransformStamped { return link(s, "world", "drone", drone(s)) }
 
 var (
 	carInTF    = take{"/car/tf": over(func(s float64) any { return tfMessage(carLink(s)) })}
 	carOnTopic = take{"/mocap/car": over(func(s float64) any { return poseOf(carLink(s)) })}
 	odometry   = take{"/odom": over(func(s float64) any { return droneLink(s) })}
-	ownOutputs = take{"/slue/ellipsoid": {msgs.PoseEllipsoid{}}}
+	ownOutputs = take{"/slue/ellipsoid": {wire.PoseEllipsoid{}}}
 )
 
 func imagesAt(times ...float64) take {
 	var images []any
 	for i, s := range times {
-		images = append(images, msgs.Image{Header: header(s, "camera"), Data: []byte{byte(i)}})
+		images = append(images, wire.Image{Header: header(s, "camera"), Data: []byte{byte(i)}})
 	}
 	return take{"/image": images}
 }
@@ -94,7 +92,7 @@ func openFlight(t *testing.T, o Options, changes ...take) (Source, error) {
 		}
 	}
 	must(t, w.Commit())
-	o.Object = cmp.Or(o.Object, &detector.Object{Name: "car", Keypoints: [][3]float64{{}, {0.1, 0, 0}}})
+	o.Object = cmp.Or(o.Object, &object.Object{Name: "car", Keypoints: [][3]float64{{}, {0.1, 0, 0}}})
 	o.Labelled = true
 	return Open(o, path)
 }
@@ -120,16 +118,16 @@ func TestTruthIsInterpolatedToTheImagesStampAndNotAcrossGaps(t *testing.T) {
 			t.Errorf("%s, want %s", log, c.source)
 		}
 		labelled := 0
-		err = source.Each(func(item Item) error {
-			s := (item.Header.Stamp.SinceEpoch() - time.Hour).Seconds()
-			if item.Truths == nil {
-				if s < 0.3 || !strings.Contains(item.Unlabelled, map[float64]string{0.5: "250ms", 2: "outside"}[s]) {
-					t.Errorf("at %g s: %s", s, item.Unlabelled)
+		err = source.Each(func(frame Frame) error {
+			s := (frame.Header.Stamp.SinceEpoch() - time.Hour).Seconds()
+			if frame.Truths == nil {
+				if s < 0.3 || !strings.Contains(frame.Unlabelled, map[float64]string{0.5: "250ms", 2: "outside"}[s]) {
+					t.Errorf("at %g s: %s", s, frame.Unlabelled)
 				}
 				return nil
 			}
 			labelled++
-			if e := geom.Offset(geom.Compose(geom.Invert(geom.Compose(drone(s), mount)), car(s)), item.Truths[0]); floats.Norm(e[:], 2) > 1e-8 {
+			if e := geom.Offset(geom.Compose(geom.Invert(geom.Compose(drone(s), mount)), car(s)), frame.Truths[0]); floats.Norm(e[:], 2) > 1e-8 {
 				t.Errorf("at %g s the truth is off by %v", s, e)
 			}
 			return nil
@@ -148,7 +146,7 @@ func TestADoubtfulTruthIsRefused(t *testing.T) {
 		"--truth-topic /odom\n  --truth-frame car":                                      {carInTF, odometry},
 		`/odom is the pose of "drone", which carries`:                                   {odometry},
 		"own outputs, so its TF may be no truth":                                        {carInTF, ownOutputs},
-		"/gazebo/pose (geometry_msgs/msg/Pose)":                                         {{"/gazebo/pose": {msgs.Pose{}}}},
+		"/gazebo/pose (geometry_msgs/msg/Pose)":                                         {{"/gazebo/pose": {wire.Pose{}}}},
 		"/mocap/car has different poses with one stamp":                                 {unstamped, imagesAt(-3600, -3600)},
 		"different images have one stamp":                                               {carOnTopic, imagesAt(0.1, 0.1)},
 		"from 3600.000 to 3601.000 s, while the images run from 3637.000 to 3638.000 s": {carOnTopic, imagesAt(37, 38)},
@@ -166,7 +164,7 @@ func TestATruthThatCannotBeSeenNamesFramesAndUnits(t *testing.T) {
 	for want, at := range map[string]geom.Vec{"2 of 2 true poses put the object behind the camera; the image's frame must be an optical": {1.5, 0, -0.2}, "too far away": {0, 0, 1500}} {
 		log := logged(t)
 		source, err := openFlight(t, Options{}, take{"/car": over(func(s float64) any {
-			return poseOf(link(s, "camera", "", uncertainty.Pose{R: geom.Identity, T: at}))
+			return poseOf(link(s, "camera", "", geom.Pose{R: geom.Identity, T: at}))
 		})})
 		must(t, err)
 		itemsOf(t, source)

@@ -10,10 +10,10 @@ import (
 	"path/filepath"
 
 	"slue/camera"
-	"slue/detector"
 	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
+	"slue/internal/object"
 )
 
 // SceneWriter makes a BOP scene, which appears whole or not at all.
@@ -25,12 +25,12 @@ type SceneWriter struct {
 }
 
 // CreateScene refuses a folder that holds anything. Defer Discard.
-func CreateScene(path string, object *detector.Object) (*SceneWriter, error) {
+func CreateScene(path string, o *object.Object) (*SceneWriter, error) {
 	folder, err := atomicfile.CreateFolder(path)
 	if err != nil {
 		return nil, err
 	}
-	w := &SceneWriter{Folder: folder, object: object.Name, id: cmp.Or(object.BOPID, 1)}
+	w := &SceneWriter{Folder: folder, object: o.Name, id: cmp.Or(o.BOPID, 1)}
 	w.cameras = createTable(filepath.Join(w.Draft, bopCameras.file("")))
 	w.truths = createTable(filepath.Join(w.Draft, bopTruths.file("")))
 	if err := errors.Join(w.cameras.err, w.truths.err, os.Mkdir(filepath.Join(w.Draft, "rgb"), 0o777)); err != nil {
@@ -41,7 +41,7 @@ func CreateScene(path string, object *detector.Object) (*SceneWriter, error) {
 }
 
 // Add takes the object's pose relative to the pinhole. The image is kept without loss, since it stands for a live one.
-func (w *SceneWriter) Add(id int, image detector.Image, lens *camera.Camera, pose geom.Pose) error {
+func (w *SceneWriter) Add(id int, image picture.Image, lens *camera.Camera, pose geom.Pose) error {
 	entry := map[string]any{"cam_K": lens.K, "depth_scale": 1}
 	if model, d := lens.Distortion(); len(d) > 0 || model != "" {
 		entry["cam_dist"] = d
@@ -53,7 +53,7 @@ func (w *SceneWriter) Add(id int, image detector.Image, lens *camera.Camera, pos
 }
 
 // AddPicture writes a PNG.
-func (w *SceneWriter) AddPicture(name string, image detector.Image) error {
+func (w *SceneWriter) AddPicture(name string, image picture.Image) error {
 	encoded, err := picture.PNG(image)
 	if err != nil {
 		return err

@@ -5,8 +5,9 @@ import (
 	"testing"
 
 	"slue/camera"
-	"slue/detector"
+	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
+	"slue/internal/object"
 )
 
 func TestASceneReadsBackWithTheLensThatItWasWrittenWith(t *testing.T) {
@@ -18,17 +19,17 @@ func TestASceneReadsBackWithTheLensThatItWasWrittenWith(t *testing.T) {
 		lens, err := camera.New(info, false)
 		must(t, err)
 		path := filepath.Join(t.TempDir(), "scene")
-		w, err := CreateScene(path, &detector.Object{Name: "toy"})
+		w, err := CreateScene(path, &object.Object{Name: "toy"})
 		must(t, err)
-		must(t, w.Add(0, picture.Black(32, 16), lens, at(0)))
+		must(t, w.Add(0, picture.Black(32, 16), lens, geom.Pose{R: geom.Identity, T: geom.Vec{0, 0, 2}}))
 		must(t, w.Commit("a test", nil))
 
 		source, err := Open(Options{}, path)
 		must(t, err)
-		item := itemsOf(t, source)[0]
-		must(t, item.Fault)
+		frame := itemsOf(t, source)[0]
+		must(t, frame.Fault)
 		want, _ := lens.Distort(ideal)
-		if got, _ := item.Camera.Distort(ideal); got != want {
+		if got, _ := frame.Camera.Distort(ideal); got != want {
 			t.Errorf("%+v takes a pixel to %v, and read back to %v", info, want, got)
 		}
 	}

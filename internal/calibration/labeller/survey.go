@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"slue/internal/calibration/still"
+	"slue/internal/estimate/playback"
 	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/progress"
@@ -17,16 +18,34 @@ import (
 	"slue/uncertainty"
 )
 
-// A survey has a view for each frame whose camera's pose is known, and that frame's number.
+// A survey has a view for each frame whose camera's pose is known.
 type survey struct {
-	frames  int
-	views   []still.View
-	numbers []int
+	frames int
+	views  []view
+	// These count the frames that could be used, and those of them that show several instances.
+	usable, crowded int
+	// reasons are why the others have no view.
+	reasons map[string]int
+	// standing is the object's last rotation in the fixed frame.
+	standing *geom.Mat
 }
 
-func (s *survey) sightings() (count int) {
+// A view has its frame's number.
+type view struct {
+	still.View
+	number int
+}
+
+func (s *survey) bare() (views []still.View) {
 	for _, v := range s.views {
-		if v.Seen != nil {
+		views = append(views, v.View)
+	}
+	return views
+}
+
+func (s *survey) detections() (count int) {
+	for _, v := range s.views {
+		if v.Estimate != nil {
 			count++
 		}
 	}
@@ -34,55 +53,61 @@ func (s *survey) sightings() (count int) {
 }
 
 func (j *Job) survey(ctx context.Context) (*survey, error) {
-	s, search, reasons := &survey{}, board.NewSearch(j.Board), map[string]int{}
-	bar, usable := progress.New("finding the camera and the object", j.Source.Len()), 0
-	crowded := 0
-	var standing *geom.Mat // the object's last rotation in the fixed frame
-	err := j.Observer.Each(ctx, j.Source, []bool{j.Object.Tracks()}, nil, func(f *recording.Observed) error {
+	s := &survey{reasons: map[string]int{}}
+	search := board.NewSearch(j.Board)
+	bar := progress.New("finding the camera and the object", j.Source.Len())
+	err := playback.Player{Estimator: j.Estimator, Source: j.Source}.Each(ctx, func(f *playback.Frame) error {
 		bar.Step()
-		number, o := s.frames, f.Seen[0][0]
+		if err := j.add(s, f, search); err != nil {
+			s.reasons[err.Error()]++
+		}
 		s.frames++
-		if o.Status == uncertainty.Invalid {
-			reasons[o.Reason]++
-			return nil
-		}
-		usable++
-		view, err := j.locate(f, search)
-		if err != nil {
-			reasons[err.Error()]++
-			return ctx.Err()
-		}
-		crowded += min(1, len(f.Seen[0])-1)
-		if o.Status == uncertainty.OK {
-			// A symmetric object must be taken for the same equivalent in every view.
-			if standing != nil {
-				o = o.Nearest(geom.Mul(view.Camera.R, *standing))
-			}
-			standing = new(geom.Mul(geom.Transpose(view.Camera.R), o.Fit.Centre.R))
-			middle := geom.Pose{R: o.Fit.Centre.R, T: geom.Transform(o.Fit.Centre, j.Object.BoxCentre)}
-			view.Seen = &still.Sighting{Pose: middle, Information: fitset.Information(o.Fit.Rows, middle.R, j.Object.BoxCentre)}
-		}
-		s.views = append(s.views, view)
-		s.numbers = append(s.numbers, number)
 		return nil
 	})
 	bar.Done()
 	if err := recording.ExcuseCut(err); err != nil {
 		return nil, err
 	}
-	if 10*crowded > usable {
-		return nil, fmt.Errorf("%d of %d frames show more than one %s, and only one can be labelled; take the others away", crowded, usable, j.Object.Name)
+	if 10*s.crowded > s.usable {
+		return nil, fmt.Errorf("%d of %d frames show more than one %s, and only one can be labelled; take the others away", s.crowded, s.usable, j.Object.Name)
 	}
-	if j.Board != nil && usable > 0 {
+	if j.Board != nil && s.usable > 0 {
 		if err := search.Fault(); err != nil {
 			return nil, err
 		}
 	}
 	if len(s.views) == 0 {
-		return nil, fmt.Errorf("none of %d frames has a camera pose: %s", s.frames, commonest(reasons))
+		return nil, fmt.Errorf("none of %d frames has a camera pose: %s", s.frames, commonest(s.reasons))
 	}
-	recording.LogCounts("have no camera pose", reasons)
+	recording.LogCounts("have no camera pose", s.reasons)
 	return s, nil
+}
+
+// add gives the reason why a frame has no view.
+func (j *Job) add(s *survey, f *playback.Frame, search *board.Search) error {
+	o := f.Observations[0]
+	if o.Status == uncertainty.Invalid {
+		return errors.New(o.Reason)
+	}
+	s.usable++
+	v, err := j.locate(f, search)
+	if err != nil {
+		return err
+	}
+	if len(f.Observations) > 1 {
+		s.crowded++
+	}
+	if o.Status == uncertainty.OK {
+		// A symmetric object must be taken for the same equivalent in every view, however far the camera has gone.
+		if s.standing != nil {
+			o = o.Nearest(geom.Mul(v.Camera.R, *s.standing))
+		}
+		s.standing = new(geom.Mul(geom.Transpose(v.Camera.R), o.Fit.Centre.R))
+		middle := geom.Pose{R: o.Fit.Centre.R, T: geom.Transform(o.Fit.Centre, j.Object.BoxCentre)}
+		v.Estimate = &still.Estimate{Pose: middle, Information: fitset.Information(o.Fit.Rows, middle.R, j.Object.BoxCentre)}
+	}
+	s.views = append(s.views, view{v, s.frames})
+	return nil
 }
 
 func commonest(counts map[string]int) string {
@@ -93,18 +118,19 @@ func commonest(counts map[string]int) string {
 }
 
 // locate gives the fixed frame's pose relative to the pinhole.
-func (j *Job) locate(f *recording.Observed, search *board.Search) (still.View, error) {
+func (j *Job) locate(f *playback.Frame, search *board.Search) (still.View, error) {
 	if j.Board == nil {
-		if f.Fixed == nil {
+		if f.Fixed.Camera == nil {
 			return still.View{}, errors.New(f.Unlabelled)
 		}
-		return still.View{Camera: geom.Pose{R: f.Fixed.R, T: geom.Sub(f.Fixed.T, f.Camera.Origin)}}, nil
+		fixed := geom.Invert(*f.Fixed.Camera)
+		return still.View{Camera: geom.Pose{R: fixed.R, T: geom.Sub(fixed.T, f.Camera.Origin)}}, nil
 	}
-	view := search.Look(f.Image, f.Camera)
-	if view == nil {
+	markers := search.Look(f.Image, f.Camera)
+	if markers == nil {
 		return still.View{}, errors.New("too few of the board's markers are seen")
 	}
-	pose, covariance, ok := view.Pose(f.Camera.K)
+	pose, covariance, ok := markers.Pose(f.Camera.K)
 	if !ok {
 		return still.View{}, errors.New("the board is too small in the image to tell which way it tilts")
 	}

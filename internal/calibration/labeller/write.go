@@ -8,12 +8,11 @@ import (
 	"slices"
 
 	"slue/camera"
-	"slue/detector"
 	"slue/internal/calibration/still"
 	"slue/internal/ground/geom"
+	"slue/internal/ground/picture"
 	"slue/internal/ground/progress"
 	"slue/internal/recording"
-	"slue/internal/show/overlay"
 )
 
 // ContactSheet is the picture in a scene that shows some of its labels.
@@ -28,7 +27,7 @@ type label struct {
 	missed bool
 }
 
-func (j *Job) labelsOf(seen *survey, stretches []still.Stretch) (labels []label) {
+func (j *Job) labelsOf(surveyed *survey, stretches []still.Stretch) (labels []label) {
 	fromMiddle := geom.Pose{R: geom.Identity, T: geom.Scale(-1, j.Object.BoxCentre)}
 	uncertain := 0
 	for k, s := range stretches {
@@ -37,7 +36,8 @@ func (j *Job) labelsOf(seen *survey, stretches []still.Stretch) (labels []label)
 				uncertain++
 				continue
 			}
-			labels = append(labels, label{seen.numbers[s.First+i], k, geom.Compose(*middle, fromMiddle), seen.views[s.First+i].Seen == nil})
+			v := surveyed.views[s.First+i]
+			labels = append(labels, label{number: v.number, stretch: k, pose: geom.Compose(*middle, fromMiddle), missed: v.Estimate == nil})
 		}
 	}
 	if uncertain > 0 {
@@ -46,11 +46,11 @@ func (j *Job) labelsOf(seen *survey, stretches []still.Stretch) (labels []label)
 	return labels
 }
 
-func (j *Job) write(ctx context.Context, seen *survey, stretches []still.Stretch) (written int, err error) {
-	labels, records := j.labelsOf(seen, stretches), recordsOf(stretches)
-	var sheet []detector.Image
-	bar, number, next := progress.New("writing the scene", seen.frames), -1, 0
-	err = j.Source.Each(func(item recording.Item) error {
+func (j *Job) write(ctx context.Context, surveyed *survey, stretches []still.Stretch) (written int, err error) {
+	labels, records := j.labelsOf(surveyed, stretches), recordsOf(stretches)
+	bar := progress.New("writing the scene", surveyed.frames)
+	number, next := -1, 0
+	err = j.Source.Each(func(frame recording.Frame) error {
 		bar.Step()
 		number++
 		if next == len(labels) || labels[next].number != number {
@@ -58,20 +58,20 @@ func (j *Job) write(ctx context.Context, seen *survey, stretches []still.Stretch
 		}
 		l := labels[next]
 		next++
-		image, err := item.Decode()
-		if err != nil || !j.inView(l.pose, item.Camera, image) {
+		image, err := frame.Decode()
+		if err != nil || !j.inView(l.pose, frame.Camera, image) {
 			return err
 		}
 		written++
 		record := &records[l.stretch]
 		record.Frames = append(record.Frames, number)
-		record.Times = append(record.Times, item.Header.Stamp.SinceEpoch().Seconds())
-		if err := j.Scene.Add(number, image, item.Camera, l.pose); err != nil {
+		record.Times = append(record.Times, frame.Header.Stamp.SinceEpoch().Seconds())
+		if err := j.Scene.Add(number, image, frame.Camera, l.pose); err != nil {
 			return err
 		}
 		// A tile is drawn on the image, so it comes after that is saved.
-		if len(sheet)*len(labels) < next*tiles {
-			if sheet, err = j.withTile(sheet, image, item.Camera, l); err != nil {
+		if j.Sheet.Len()*len(labels) < next*tiles {
+			if err := j.addTile(image, frame.Camera, l); err != nil {
 				return err
 			}
 		}
@@ -81,23 +81,22 @@ func (j *Job) write(ctx context.Context, seen *survey, stretches []still.Stretch
 	if err != nil && !recording.IsCut(err) {
 		return 0, err
 	}
-	if err := j.Scene.AddPicture(ContactSheet, overlay.ContactSheet(sheet)); err != nil {
+	if err := j.Scene.AddPicture(ContactSheet, j.Sheet.Picture()); err != nil {
 		return 0, err
 	}
 	return written, j.Scene.Commit(j.method(stretches), records)
 }
 
-func (j *Job) withTile(sheet []detector.Image, image detector.Image, lens *camera.Camera, l label) ([]detector.Image, error) {
+func (j *Job) addTile(image picture.Image, lens *camera.Camera, l label) error {
 	caption := fmt.Sprint(l.number)
 	if l.missed {
 		caption += ", which the detector missed"
 	}
-	tile, err := overlay.Tile(image, lens, j.Object, geom.Pose{R: l.pose.R, T: geom.Add(l.pose.T, lens.Origin)}, caption)
-	return append(sheet, tile), err
+	return j.Sheet.Add(image, lens, geom.Pose{R: l.pose.R, T: geom.Add(l.pose.T, lens.Origin)}, caption)
 }
 
 // inView asks for one keypoint in the image, so as to leave out no frame that the detector might answer.
-func (j *Job) inView(pose geom.Pose, lens *camera.Camera, image detector.Image) bool {
+func (j *Job) inView(pose geom.Pose, lens *camera.Camera, image picture.Image) bool {
 	return slices.ContainsFunc(j.Object.Keypoints, func(point geom.Vec) bool {
 		x := geom.Transform(pose, point)
 		at, ok := lens.Distort(geom.Project(lens.K, x))

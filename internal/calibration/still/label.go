@@ -8,12 +8,12 @@ import (
 )
 
 const (
-	fewestSightings = 10
+	fewestVotes = 10
 	// Views within leastSpan of each other share their errors, so that no test of theirs can show them.
 	leastSpan = 30 * degree
 	// mostError is the largest share of the detector's error that the labels' may be.
 	mostError = 0.6
-	// A label leaves out the sightings within this share of the run on either side.
+	// A label leaves out the votes within this share of the run on either side.
 	neighbourhood = 1.0 / 12
 	// A view whose camera is this many times less certain than most has few markers, and one of them partly hidden.
 	strayJitter = 3
@@ -25,13 +25,13 @@ const driftRefusal = "the object seems to move steadily, by an amount that is no
 	"the camera's poses drift, their stamps are off, or the views are too few"
 
 func (r run) label(views []View) Stretch {
-	s := Stretch{First: r.first, Last: r.last, Sightings: len(r.agree), Span: spanOf(r.agree, r.pose)}
+	s := Stretch{First: r.first, Last: r.last, Votes: len(r.agree), Span: spanOf(r.agree, r.pose)}
 	switch {
 	case s.Span < leastSpan:
 		s.Refusal = fmt.Sprintf("the span of views is too narrow: %.0f°, and at least %.0f° is needed; walk round the object", s.Span/degree, leastSpan/degree)
 		return s
-	case s.Sightings < fewestSightings:
-		s.Refusal = fmt.Sprintf("the object is seen in %d frames, and at least %d are needed", s.Sightings, fewestSightings)
+	case s.Votes < fewestVotes:
+		s.Refusal = fmt.Sprintf("the object is seen in %d frames, and at least %d are needed", s.Votes, fewestVotes)
 		return s
 	}
 	weights, typicalCost := weigh(r.agree, r.pose)
@@ -80,7 +80,7 @@ func (r run) detectorError() (median Size, scale float64) {
 	return medianSize(sizes), geom.Median(scales)
 }
 
-// betweenHalves estimates the pose's error as half the difference between two halves of the sightings. The halves
+// betweenHalves estimates the pose's error as half the difference between two halves of the votes. The halves
 // are unbroken in time, so that they show drift and errors that neighbours share. It also gives that error's median cost.
 func (r run) betweenHalves(weights []float64) (size Size, cost float64) {
 	const cuts = 4
@@ -108,7 +108,7 @@ func (r run) betweenHalves(weights []float64) (size Size, cost float64) {
 // drift is the error that a steady motion would explain, over the error that it would leave. As the camera goes round,
 // much of a drift can pass for another place, which the halves then agree on.
 func (r run) drift(weights []float64) float64 {
-	when := func(s *sighting) float64 { return float64(s.view-r.first)/float64(r.last-r.first) - 0.5 }
+	when := func(s *vote) float64 { return float64(s.view-r.first)/float64(r.last-r.first) - 0.5 }
 	// The unknowns are a step from the pose, and a velocity.
 	normal, pull, whole := make([]float64, 12*12), make([]float64, 12), 0.0
 	for k, s := range r.agree {
@@ -124,7 +124,7 @@ func (r run) drift(weights []float64) float64 {
 	}
 	// Even noise gives up this share to six more unknowns.
 	n := float64(len(r.agree))
-	left := (whole - geom.Level(normal, pull)) * (n - 1) / (n - 2)
+	left := (whole - geom.SquaredDistance(normal, pull)) * (n - 1) / (n - 2)
 	return math.Sqrt(max(0, whole/left-1))
 }
 
@@ -147,14 +147,14 @@ func (r run) jitter(v View) Size {
 	return Size{math.Hypot(math.Sqrt(variance), boardTilt*geom.Norm(arm)), math.Sqrt(turn[0] + turn[4] + turn[8])}
 }
 
-// leavingOut labels each view without its own sighting and its neighbours', towards whose errors the label would lean.
+// leavingOut labels each view without its own vote and its neighbours', towards whose errors the label would lean.
 func (r run) leavingOut(views []View, weights []float64) (labels []*geom.Pose) {
 	reach := int(math.Ceil(neighbourhood * float64(len(r.agree))))
 	var others evidence
 	for i, s := range r.agree {
 		others.add(s, r.pose, weights[i])
 	}
-	// The sightings from low up to high are left out, and next is the first that is not before the view.
+	// The votes from low up to high are left out, and next is the first that is not before the view.
 	low, high, next := 0, 0, 0
 	for view := r.first; view <= r.last; view++ {
 		for next < len(r.agree) && r.agree[next].view < view {

@@ -9,14 +9,14 @@ import (
 )
 
 const (
-	// A sighting agrees with a pose within this many times the median disagreement, but within these limits.
+	// A vote agrees with a pose within this many times the median disagreement, but within these limits.
 	toleranceFactor                               = 3.5
 	leastTolerance, firstTolerance, mostTolerance = 0.015, 0.06, 0.08
-	// Fewer sightings than this at another pose are taken for the detector's mistakes.
+	// Fewer votes than this at another pose are taken for the detector's mistakes.
 	fewestMoved = 5
-	// moveCost is how many sightings a move must explain, beyond those that staying would.
+	// moveCost is how many votes a move must explain, beyond those that staying would.
 	moveCost = 3
-	// One in so many of a run's sightings are given up next to a move.
+	// One in so many of a run's votes are given up next to a move.
 	guardShare = 25
 	// The search for poses starts at this many places, and so finds about as many moves at most.
 	seeds = 60
@@ -26,11 +26,11 @@ const (
 type run struct {
 	first, last int
 	pose        geom.Pose
-	agree       []*sighting
+	agree       []*vote
 }
 
 // findRuns cuts the views where the object was moved. Views in which it may have been moving are in no run.
-func findRuns(all []*sighting, views int) []run {
+func findRuns(all []*vote, views int) []run {
 	runs := cut(all, firstTolerance)
 	if len(runs) == 0 {
 		return nil
@@ -55,7 +55,7 @@ func findRuns(all []*sighting, views int) []run {
 	return runs
 }
 
-func cut(all []*sighting, tolerance float64) (runs []run) {
+func cut(all []*vote, tolerance float64) (runs []run) {
 	poses := restingPoses(all, tolerance)
 	if len(poses) == 0 {
 		return nil
@@ -87,8 +87,8 @@ func cut(all []*sighting, tolerance float64) (runs []run) {
 	return runs
 }
 
-// settle moves a pose to the mean of the sightings that agree with it, again and again.
-func settle(all []*sighting, pose geom.Pose, tolerance float64) (geom.Pose, []*sighting) {
+// settle moves a pose to the mean of the votes that agree with it, again and again.
+func settle(all []*vote, pose geom.Pose, tolerance float64) (geom.Pose, []*vote) {
 	const rounds = 4
 	agree := agreeing(all, pose, tolerance)
 	for i := 0; i < rounds && len(agree) > 0; i++ {
@@ -98,10 +98,10 @@ func settle(all []*sighting, pose geom.Pose, tolerance float64) (geom.Pose, []*s
 	return pose, agree
 }
 
-// restingPoses are those that several sightings agree on, each beyond the ones before it.
-func restingPoses(all []*sighting, tolerance float64) (poses []geom.Pose) {
+// restingPoses are those that several votes agree on, each beyond the ones before it.
+func restingPoses(all []*vote, tolerance float64) (poses []geom.Pose) {
 	const mostUsed = 1000
-	var used []*sighting
+	var used []*vote
 	for i := 0; i < len(all); i += len(all)/mostUsed + 1 {
 		used = append(used, all[i])
 	}
@@ -124,12 +124,12 @@ func restingPoses(all []*sighting, tolerance float64) (poses []geom.Pose) {
 			return poses
 		}
 		poses = append(poses, best)
-		used = slices.DeleteFunc(used, func(s *sighting) bool { return s.disagreement(best) < tolerance })
+		used = slices.DeleteFunc(used, func(s *vote) bool { return s.disagreement(best) < tolerance })
 	}
 }
 
-// likeliest gives each sighting one of the poses, with few changes between them, by Viterbi's method.
-func likeliest(all []*sighting, poses []geom.Pose, tolerance float64) []int {
+// likeliest gives each vote one of the poses, with few changes between them, by Viterbi's method.
+func likeliest(all []*vote, poses []geom.Pose, tolerance float64) []int {
 	costs := make([]float64, len(poses))
 	cameFrom := make([][]int, len(all))
 	for i, s := range all {
@@ -163,7 +163,7 @@ func endOfRun(states []int, from int) int {
 
 // absorbMistakes undoes brief moves after which the object is exactly where it was. A detector that is wrong is wrong
 // for many frames on end, and those are the frames that calibration most needs.
-func absorbMistakes(all []*sighting, states []int, poses []geom.Pose) {
+func absorbMistakes(all []*vote, states []int, poses []geom.Pose) {
 	for from := 0; from < len(states); from = endOfRun(states, from) {
 		left := endOfRun(states, from)
 		back := left

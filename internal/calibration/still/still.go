@@ -15,12 +15,12 @@ type View struct {
 	// Camera takes the fixed frame to the camera's. Its Covariance is nil if that is not known.
 	Camera     geom.Pose
 	Covariance *[36]float64
-	// Seen is nil if the detector found nothing.
-	Seen *Sighting
+	// Estimate is nil if the detector found nothing.
+	Estimate *Estimate
 }
 
-// Sighting is the detector's answer in the camera's frame. Its information may be off by a factor that all share.
-type Sighting struct {
+// Estimate is the detector's answer in the camera's frame. Its information may be off by a factor that all share.
+type Estimate struct {
 	Pose        geom.Pose
 	Information [36]float64
 }
@@ -44,8 +44,8 @@ func (s Size) beside(other Size) float64 { return max(s.Distance/other.Distance,
 
 // Stretch is a run of views in which the object did not move.
 type Stretch struct {
-	// First and Last are indices of views. Sightings is how many between them agree on the object's pose.
-	First, Last, Sightings int
+	// First and Last are indices of views. Votes is how many between them agree on the object's pose.
+	First, Last, Votes int
 	// Span is the angle that those see the object over.
 	Span float64
 	// Detector is their median error. Error is the labels' own, as estimated.
@@ -67,18 +67,21 @@ const degree = math.Pi / 180
 // Label takes views in the order of their recording, and the sides of the object's box.
 func Label(views []View, box geom.Vec) (stretches []Stretch) {
 	drifting, labelled := 0, 0
-	for _, r := range findRuns(newSightings(views, box), len(views)) {
+	for _, r := range findRuns(newVotes(views, box), len(views)) {
 		s := r.label(views)
 		if s.drifts {
-			drifting += s.Sightings
+			drifting += s.Votes
 		} else if s.Labels != nil {
-			labelled += s.Sightings
+			labelled += s.Votes
 		}
 		stretches = append(stretches, s)
 	}
 	// A long drift is cut into stretches, of which a few may pass by chance.
-	for i := 0; drifting > labelled && i < len(stretches); i++ {
-		stretches[i].Labels, stretches[i].Refusal = nil, driftRefusal
+	if drifting > labelled {
+		for i := range stretches {
+			stretches[i].Labels = nil
+			stretches[i].Refusal = driftRefusal
+		}
 	}
 	return stretches
 }

@@ -30,16 +30,16 @@ func (w walk) views(seed uint64) (views []View, truths []geom.Pose) {
 	var e [6]float64
 	for i := range w.frames {
 		view := geom.Mul(geom.Exp(geom.Vec{130 * degree, 0, 0}), geom.Exp(geom.Vec{0, 0, w.turn * degree * float64(i) / float64(w.frames)}))
-		v, object := View{Camera: geom.Pose{R: view, T: geom.Vec{0, 0, 1}}, Seen: &Sighting{}}, stood
+		v, object := View{Camera: geom.Pose{R: view, T: geom.Vec{0, 0, 1}}, Estimate: &Estimate{}}, stood
 		if w.object != nil {
 			object = w.object(i)
 		}
 		truth := geom.Compose(v.Camera, object)
 		for k, deviation := range deviations {
 			e[k] = 0.8*e[k] + 0.6*deviation*rng.NormFloat64()
-			v.Seen.Information[7*k] = 5 / (deviation * deviation)
+			v.Estimate.Information[7*k] = 5 / (deviation * deviation)
 		}
-		v.Seen.Pose = geom.Displace(truth, e)
+		v.Estimate.Pose = geom.Displace(truth, e)
 		if w.change != nil {
 			w.change(i, &v)
 		}
@@ -63,14 +63,16 @@ func worst(stretches []Stretch, truths []geom.Pose) (most Size, count int) {
 	return most, count
 }
 
-func flip(v *View) { v.Seen.Pose.R = geom.Mul(v.Seen.Pose.R, geom.Exp(geom.Vec{0, 0, math.Pi})) }
+func flip(v *View) {
+	v.Estimate.Pose.R = geom.Mul(v.Estimate.Pose.R, geom.Exp(geom.Vec{0, 0, math.Pi}))
+}
 
 func TestEveryFrameIsLabelledAlsoWhereTheDetectorFailsOrIsWrong(t *testing.T) {
 	for seed := range uint64(10) {
 		views, truths := walk{frames: 300, turn: 360, change: func(i int, v *View) {
 			switch {
 			case i < 10, i >= 200 && i < 230, i >= 295:
-				v.Seen = nil
+				v.Estimate = nil
 			case i >= 100 && i < 130, i%17 == 0:
 				flip(v)
 			}
@@ -103,7 +105,7 @@ func TestAFrameAndItsNeighboursAreNotInItsOwnLabel(t *testing.T) {
 	views, _ := w.views(1)
 	before := Label(views, box)[0].Labels
 	for i := 55; i <= 65; i++ {
-		views[i].Seen.Pose.T[0] += 0.002
+		views[i].Estimate.Pose.T[0] += 0.002
 	}
 	after := Label(views, box)[0].Labels
 	moved := func(i int) float64 { return sizeOf(geom.Offset(*before[i], *after[i])).Distance }
@@ -162,8 +164,8 @@ func TestLabelsThatCannotBeTrustedAreRefused(t *testing.T) {
 	}
 }
 
-func TestNoSightingsGiveNoStretch(t *testing.T) {
-	views, _ := walk{frames: 20, turn: 360, change: func(_ int, v *View) { v.Seen = nil }}.views(0)
+func TestNoVotesGiveNoStretch(t *testing.T) {
+	views, _ := walk{frames: 20, turn: 360, change: func(_ int, v *View) { v.Estimate = nil }}.views(0)
 	if stretches := Label(views, box); stretches != nil {
 		t.Error(stretches)
 	}

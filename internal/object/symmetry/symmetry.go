@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
 )
 
@@ -131,6 +132,14 @@ func (g *Group) Least(pose geom.Pose, cost func(geom.Pose) float64) geom.Pose {
 		}
 	}
 	return best
+}
+
+// Cheapest is the equivalent of a pose that costs least under a fit set's rows.
+func Cheapest(g *Group, pose geom.Pose, rows []float64) geom.Pose {
+	if g == nil {
+		return pose
+	}
+	return geom.Compose(pose, g.Least(pose, func(p geom.Pose) float64 { return fitset.Cost(rows, p) }))
 }
 
 // Nearest is the move that brings a pose's rotation nearest to another.

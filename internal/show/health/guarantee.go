@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"slue/msgs"
-	"slue/pipeline"
+	"slue/internal/calibration"
+	"slue/internal/ground/wire"
 	"slue/uncertainty"
 )
 
@@ -37,7 +37,7 @@ type shares struct{ gated, empty, withheld, misfitting, tracked, vague share }
 const usualShare = 0.9
 
 // calibrationShares also gives the misfit beyond which a frame is unusual. That is +Inf for a calibration with none.
-func calibrationShares(c *pipeline.Calibration) (s shares, usualMisfit float64) {
+func calibrationShares(c *calibration.Calibration) (s shares, usualMisfit float64) {
 	passed := len(c.Scores.Frames)
 	s.gated, s.empty = share{c.Seen - passed, c.Seen}, share{c.Empty, passed}
 	s.tracked = share{c.Scores.Tracked, passed}
@@ -127,7 +127,7 @@ func (m *Monitor) news() string {
 	return strings.Join(texts, "; ")
 }
 
-func (m *Monitor) guarantee() msgs.DiagnosticStatus {
+func (m *Monitor) guarantee() wire.DiagnosticStatus {
 	now, was := m.recentShares(), m.inCalibration
 	s := m.status("guarantee", "frames look like the calibration's",
 		"gated_share", now.gated.value(), "gated_share_in_calibration", was.gated.value(),

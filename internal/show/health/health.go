@@ -10,13 +10,14 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"slue/internal/calibration"
+	"slue/internal/estimate"
 	"slue/internal/estimate/mirror"
-	"slue/msgs"
-	"slue/pipeline"
+	"slue/internal/ground/wire"
 	"slue/uncertainty"
 )
 
-// The levels of diagnostic_msgs/DiagnosticStatus.
+// The severities of diagnostic_msgs/DiagnosticStatus.
 const (
 	OK byte = iota
 	Warn
@@ -30,14 +31,14 @@ type record struct {
 	status                 uncertainty.Status
 	passed, tracked, vague bool
 	misfit                 float64
-	times                  pipeline.Times
+	times                  estimate.Times
 	latency                time.Duration
 }
 
 // Monitor is safe for concurrent use.
 type Monitor struct {
 	node, object  string
-	calibration   *pipeline.Calibration
+	calibration   *calibration.Calibration
 	inCalibration shares
 	usualMisfit   float64
 
@@ -54,12 +55,12 @@ type Monitor struct {
 }
 
 // New watches the node of this name.
-func New(node, object string, calibration *pipeline.Calibration) *Monitor {
+func New(node string, c *calibration.Calibration) *Monitor {
 	counts := map[uncertainty.Status]int{
 		uncertainty.OK: 0, uncertainty.Empty: 0, uncertainty.Unbounded: 0, uncertainty.TooFewKeypoints: 0, uncertainty.Invalid: 0, uncertainty.Failed: 0,
 	}
-	m := &Monitor{node: node, object: object, calibration: calibration, counts: counts, raisedAt: map[string]int{}}
-	m.inCalibration, m.usualMisfit = calibrationShares(calibration)
+	m := &Monitor{node: node, object: c.Model.Object.Name, calibration: c, counts: counts, raisedAt: map[string]int{}}
+	m.inCalibration, m.usualMisfit = calibrationShares(c)
 	return m
 }
 
@@ -77,21 +78,23 @@ func (m *Monitor) Dropped() {
 	m.dropped++
 }
 
-// Processed records a result, and the time from its frame's arrival to its publication. It returns a warning to
+// Processed records an answer, and the time from its frame's arrival to its publication. It returns a warning to
 // log if a doubt about the guarantee has just arisen.
-func (m *Monitor) Processed(r *pipeline.Result, latency time.Duration) (news string) {
+func (m *Monitor) Processed(a *estimate.Answer, latency time.Duration) (news string) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	o := r.Observation
+	o := a.Observation
 	passed := o.Status == uncertainty.OK
-	m.recent[m.processed%recentFrames] = record{status: r.Status, passed: passed, tracked: o.Tracked, vague: r.Vague(), misfit: o.Misfit, times: r.Times, latency: latency}
+	m.recent[m.processed%recentFrames] = record{
+		status: a.Status, passed: passed, tracked: o.Tracked, vague: a.Vague(), misfit: o.Keypoints.Misfit, times: a.Times, latency: latency,
+	}
 	m.processed++
-	m.counts[r.Status]++
-	if r.Status == uncertainty.Invalid || r.Status == uncertainty.Failed {
-		m.fault = r.Reason
+	m.counts[a.Status]++
+	if a.Status == uncertainty.Invalid || a.Status == uncertainty.Failed {
+		m.fault = a.Reason
 	}
 	if passed {
-		m.probability, m.withheld = r.Probability, r.Withheld
+		m.probability, m.withheld = a.Probability, a.Withheld
 	}
 	if o.Camera != nil {
 		m.cameraWarning = m.calibration.CameraWarning(o.Camera)
@@ -103,26 +106,28 @@ func (m *Monitor) Processed(r *pipeline.Result, latency time.Duration) (news str
 func (m *Monitor) recentRecords() []record { return m.recent[:min(m.processed, recentFrames)] }
 
 // Report covers the time since the last one. inputFault says what is wrong with the input, if anything.
-func (m *Monitor) Report(elapsed time.Duration, inputFault string) []msgs.DiagnosticStatus {
+func (m *Monitor) Report(elapsed time.Duration, inputFault string) []wire.DiagnosticStatus {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	report := []msgs.DiagnosticStatus{m.input(elapsed, inputFault), m.bounds(), m.latency(m.recentRecords()), m.guarantee()}
-	m.reportedReceived, m.reportedDropped, m.fault = m.received, m.dropped, ""
+	report := []wire.DiagnosticStatus{m.input(elapsed, inputFault), m.bounds(), m.latency(m.recentRecords()), m.guarantee()}
+	m.reportedReceived = m.received
+	m.reportedDropped = m.dropped
+	m.fault = ""
 	return report
 }
 
-func (m *Monitor) status(part, message string, values ...any) msgs.DiagnosticStatus {
-	s := msgs.DiagnosticStatus{Name: m.node + ": " + part, Message: message, HardwareID: m.object}
+func (m *Monitor) status(part, message string, values ...any) wire.DiagnosticStatus {
+	s := wire.DiagnosticStatus{Name: m.node + ": " + part, Message: message, HardwareID: m.object}
 	for pair := range slices.Chunk(values, 2) {
 		if x, ok := pair[1].(float64); ok {
 			pair[1] = fmt.Sprintf("%.3f", x)
 		}
-		s.Values = append(s.Values, msgs.KeyValue{Key: fmt.Sprint(pair[0]), Value: fmt.Sprint(pair[1])})
+		s.Values = append(s.Values, wire.KeyValue{Key: fmt.Sprint(pair[0]), Value: fmt.Sprint(pair[1])})
 	}
 	return s
 }
 
-func (m *Monitor) input(elapsed time.Duration, fault string) msgs.DiagnosticStatus {
+func (m *Monitor) input(elapsed time.Duration, fault string) wire.DiagnosticStatus {
 	received, dropped := m.received-m.reportedReceived, m.dropped-m.reportedDropped
 	s := m.status("input", "receiving", "rate_hz", float64(received)/elapsed.Seconds(), "frames_received", m.received, "frames_dropped", m.dropped)
 	if fault != "" {
@@ -133,7 +138,7 @@ func (m *Monitor) input(elapsed time.Duration, fault string) msgs.DiagnosticStat
 	return s
 }
 
-func (m *Monitor) bounds() msgs.DiagnosticStatus {
+func (m *Monitor) bounds() wire.DiagnosticStatus {
 	var values []any
 	for _, status := range slices.Sorted(maps.Keys(m.counts)) {
 		values = append(values, status, m.counts[status])
@@ -145,7 +150,7 @@ func (m *Monitor) bounds() msgs.DiagnosticStatus {
 	return s
 }
 
-func (m *Monitor) latency(recent []record) msgs.DiagnosticStatus {
+func (m *Monitor) latency(recent []record) wire.DiagnosticStatus {
 	var values []any
 	for i, stage := range []string{"decode", "detect", "fit", "solve", "total"} {
 		var times []float64
@@ -154,7 +159,8 @@ func (m *Monitor) latency(recent []record) msgs.DiagnosticStatus {
 				times = append(times, 1e3*spent.Seconds())
 			}
 		}
-		if slices.Sort(times); len(times) > 0 {
+		slices.Sort(times)
+		if len(times) > 0 {
 			values = append(values, stage+"_median_ms", stat.Quantile(0.5, stat.Empirical, times, nil), stage+"_p99_ms", stat.Quantile(0.99, stat.Empirical, times, nil))
 		}
 	}

@@ -5,36 +5,42 @@ import (
 	"testing"
 	"time"
 
+	"slue/internal/calibration"
+	"slue/internal/cues"
+	"slue/internal/estimate"
 	"slue/internal/estimate/mirror"
 	"slue/internal/ground/geom"
-	"slue/pipeline"
+	"slue/internal/object"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
 
-// frames are so many results of one kind.
+var toy = estimate.Model{Object: &object.Object{Name: "toy"}}
+
+// frames are so many answers of one kind.
 type frames struct {
 	count  int
 	status uncertainty.Status
-	change func(r *pipeline.Result)
+	change func(a *estimate.Answer)
 }
 
-func (f frames) result() *pipeline.Result {
-	o := &pipeline.Observation{Status: uncertainty.OK, Misfit: 50, Points: []geom.Vec{{}}, Centre: geom.Pose{R: geom.Identity, T: geom.Vec{0, 0, 1}}}
+func (f frames) answer() *estimate.Answer {
+	o := &estimate.Observation{Status: uncertainty.OK, Points: []geom.Vec{{}}}
+	o.Keypoints = cues.Keypoints{Misfit: 50, Centre: geom.Pose{R: geom.Identity, T: geom.Vec{0, 0, 1}}}
 	if f.status == uncertainty.TooFewKeypoints || f.status == uncertainty.Invalid {
 		o.Status = f.status
 	}
-	r := &pipeline.Result{Bound: uncertainty.Bound{Status: f.status}, Observation: o, Probability: 0.9}
+	a := &estimate.Answer{Bound: uncertainty.Bound{Status: f.status}, Observation: o, Probability: 0.9}
 	if f.change != nil {
-		f.change(r)
+		f.change(a)
 	}
-	return r
+	return a
 }
 
 func TestACalibrationOnRendersIsTheOnlyDoubt(t *testing.T) {
-	m := New("slue", "toy", &pipeline.Calibration{Scores: &conformal.Scores{Settings: conformal.Settings{Rendered: true}, Frames: make([]float64, 160)}, Seen: 160})
+	m := New("slue", &calibration.Calibration{Model: toy, Scores: &conformal.Scores{Settings: conformal.Settings{Rendered: true}, Frames: make([]float64, 160)}, Seen: 160})
 	for range 50 {
-		m.Processed(frames{status: uncertainty.TooFewKeypoints}.result(), time.Millisecond)
+		m.Processed(frames{status: uncertainty.TooFewKeypoints}.answer(), time.Millisecond)
 	}
 	if s := m.Report(time.Second, "")[3]; s.Level != Warn || s.Message != "there is no guarantee, since the calibration was made on renders" {
 		t.Errorf("%+v", s)
@@ -43,13 +49,13 @@ func TestACalibrationOnRendersIsTheOnlyDoubt(t *testing.T) {
 
 func TestTheGuaranteeWarnsOnceOfEachDoubtAndOfNothingElse(t *testing.T) {
 	const ok, gated, empty = uncertainty.OK, uncertainty.TooFewKeypoints, uncertainty.Empty
-	calibration := &pipeline.Calibration{Scores: &conformal.Scores{Frames: make([]float64, 160)}, Seen: 200, Empty: 3}
+	made := &calibration.Calibration{Model: toy, Scores: &conformal.Scores{Frames: make([]float64, 160)}, Seen: 200, Empty: 3}
 	for i := range 160 {
-		calibration.Misfits = append(calibration.Misfits, float64(i))
+		made.Misfits = append(made.Misfits, float64(i))
 	}
-	misfitting := func(r *pipeline.Result) { r.Observation.Misfit = 150 }
-	looks := func(look mirror.Look) func(*pipeline.Result) {
-		return func(r *pipeline.Result) { r.Observation.Mirror = look }
+	misfitting := func(a *estimate.Answer) { a.Observation.Keypoints.Misfit = 150 }
+	looks := func(look mirror.Look) func(*estimate.Answer) {
+		return func(a *estimate.Answer) { a.Observation.Mirror = look }
 	}
 	for _, c := range []struct {
 		want string
@@ -63,16 +69,16 @@ func TestTheGuaranteeWarnsOnceOfEachDoubtAndOfNothingElse(t *testing.T) {
 		{"50% of recent frames fit their pose badly, against 10%", []frames{{40, ok, nil}, {40, ok, misfitting}}},
 		{"100% of recent frames that pass the gate get no bound", []frames{{5, uncertainty.Unbounded, nil}}},
 		{"10% of recent frames that pass the gate get no bound", []frames{{45, ok, nil}, {5, uncertainty.Failed, nil}}},
-		{"100% of recent bounds are of no use", []frames{{5, ok, func(r *pipeline.Result) { r.MaxAngle = 2 }}}},
-		{"100% of recent bounds are of no use", []frames{{5, ok, func(r *pipeline.Result) { r.Translation[8] = 0.3 }}}},
-		{"100% of recent frames are tracked, against 0%", []frames{{30, ok, func(r *pipeline.Result) { r.Observation.Tracked = true }}}},
-		{"only 0.2", []frames{{5, ok, func(r *pipeline.Result) { r.Probability = 0.2 }}}},
+		{"100% of recent bounds are of no use", []frames{{5, ok, func(a *estimate.Answer) { a.MaxAngle = 2 }}}},
+		{"100% of recent bounds are of no use", []frames{{5, ok, func(a *estimate.Answer) { a.Translation[8] = 0.3 }}}},
+		{"100% of recent frames are tracked, against 0%", []frames{{30, ok, func(a *estimate.Answer) { a.Observation.Tracked = true }}}},
+		{"only 0.2", []frames{{5, ok, func(a *estimate.Answer) { a.Probability = 0.2 }}}},
 		{"mirrored", []frames{{2, ok, looks(mirror.Unclear)}, {4, ok, looks(mirror.Mirrored)}, {9, ok, nil}}},
 	} {
-		m, logged := New("slue", "toy", calibration), 0
+		m, logged := New("slue", made), 0
 		for _, f := range c.seen {
 			for range f.count {
-				if m.Processed(f.result(), time.Millisecond) != "" {
+				if m.Processed(f.answer(), time.Millisecond) != "" {
 					logged++
 				}
 			}

@@ -7,8 +7,8 @@ import (
 	"math"
 	"time"
 
+	"slue/internal/estimate"
 	"slue/internal/ground/geom"
-	"slue/pipeline"
 	"slue/uncertainty"
 )
 
@@ -51,13 +51,26 @@ type Output struct {
 
 func milliseconds(spent time.Duration) float64 { return float64(spent.Nanoseconds()) / 1e6 }
 
+// seconds writes a stamp out, since a float64 cannot hold its nanoseconds.
+func seconds(stamp time.Duration) json.Number {
+	sign := ""
+	if stamp < 0 {
+		sign = "-"
+	}
+	return json.Number(fmt.Sprintf("%s%d.%09d", sign, stamp.Abs()/time.Second, stamp.Abs()%time.Second))
+}
+
 func fromBound(b *uncertainty.Bound) Output {
 	out := Output{Status: b.Status, Reason: b.Reason, Iterations: b.Iterations}
 	if b.Centre.R != (geom.Mat{}) {
 		out.R, out.T = b.Centre.R[:], b.Centre.T[:]
 	}
 	if b.Status == uncertainty.OK {
-		out.H, out.Translation, out.Rotation, out.MaxAngle, out.Order = b.H, b.Translation[:], b.Rotation[:], b.MaxAngle, b.Order
+		out.H = b.H
+		out.Translation = b.Translation[:]
+		out.Rotation = b.Rotation[:]
+		out.MaxAngle = b.MaxAngle
+		out.Order = b.Order
 		if b.H == nil {
 			out.Shape = b.Shape[:]
 		}
@@ -68,40 +81,43 @@ func fromBound(b *uncertainty.Bound) Output {
 	return out
 }
 
-// FromResult is a replay line: an answer, with the problem that it answers.
-func FromResult(id, object string, stamp time.Duration, r *pipeline.Result) Output {
-	out, o := fromBound(&r.Bound), r.Observation
-	out.ID, out.Ms = id, milliseconds(r.Times.Solve)
-	out.Object, out.Instance = object, &o.Instance
+// FromAnswer is a replay line: an answer, with the problem that it answers.
+func FromAnswer(id string, a *estimate.Answer) Output {
+	o := a.Observation
+	out := fromBound(&a.Bound)
+	out.ID = id
+	out.Ms = milliseconds(a.Times.Solve)
+	out.Stamp = seconds(o.Header.Stamp.SinceEpoch())
+	out.Object = o.Object.Name
+	out.Instance = &o.Instance
 	out.Tracked = o.Tracked
-	if direction, angle, ok := r.Axis(); ok {
+	if direction, angle, ok := a.Axis(); ok {
 		out.Axis, out.AxisAngle = direction[:], angle
 	}
-	// Written out, since a float64 cannot hold a stamp's nanoseconds.
-	sign := ""
-	if stamp < 0 {
-		sign = "-"
-	}
-	out.Stamp = json.Number(fmt.Sprintf("%s%d.%09d", sign, stamp.Abs()/time.Second, stamp.Abs()%time.Second))
 	if o.Camera == nil {
 		return out
 	}
-	out.K, out.Points, out.Pixels, out.Radii = o.Camera.K[:], o.Points, o.Pixels, make([]*float64, len(o.Points))
+	out.K = o.Camera.K[:]
+	out.Points = o.Points
+	out.Pixels = o.Keypoints.Pixels
+	out.Radii = make([]*float64, len(o.Points))
 	if o.Camera.Origin != (geom.Vec{}) {
 		out.Origin = o.Camera.Origin[:]
 	}
-	for i, radius := range r.Radii {
+	for i, radius := range a.Radii {
 		if !math.IsInf(radius, 1) {
-			out.Radii[i] = &r.Radii[i]
+			out.Radii[i] = &a.Radii[i]
 		}
 	}
-	if r.Rows != nil {
-		out.Rows, out.Level, out.LeastCost = r.Rows, &r.Level, &o.Fit.Least
+	if a.Rows != nil {
+		out.Rows = a.Rows
+		out.Level = &a.Level
+		out.LeastCost = &o.Fit.Least
 	}
-	if r.Radii != nil {
-		out.Probability = &r.Probability
-		if geom.Finite(r.Covariance[:]...) {
-			out.Covariance = r.Covariance[:]
+	if a.Radii != nil {
+		out.Probability = &a.Probability
+		if geom.Finite(a.Covariance[:]...) {
+			out.Covariance = a.Covariance[:]
 		}
 	}
 	return out

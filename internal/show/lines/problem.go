@@ -116,8 +116,11 @@ func (s Solver) fitAndSolve(ctx context.Context, in *input) Output {
 	p.Rows, p.Level = fit.Rows, fit.Least+*in.Margin
 	p.Centre = cmp.Or(p.Centre, &fit.Centre)
 	out := fromBound(new(uncertainty.Solve(ctx, p, s.Options)))
-	out.Points, out.Rows, out.Level = p.Points, p.Rows, &p.Level
-	out.LeastCost, out.Score = &fit.Least, score
+	out.Points = p.Points
+	out.Rows = p.Rows
+	out.Level = &p.Level
+	out.LeastCost = &fit.Least
+	out.Score = score
 	return out
 }
 

@@ -5,17 +5,25 @@ import (
 	"math"
 
 	"slue/camera"
-	"slue/detector"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
-	"slue/uncertainty"
+	"slue/internal/object"
 )
 
 const tileSide, tilesAcross = 320, 6
 
-// Tile shows the part of a frame round a labelled object, with its box. It draws on the frame too.
-func Tile(frame detector.Image, lens *camera.Camera, object *detector.Object, label uncertainty.Pose, caption string) (detector.Image, error) {
-	s := scene{lens: lens, object: object}
+// ContactSheet shows an object's labels, each on a tile.
+type ContactSheet struct {
+	Object *object.Object
+	tiles  []picture.Image
+}
+
+// Len is the number of tiles.
+func (c *ContactSheet) Len() int { return len(c.tiles) }
+
+// Add shows the part of a frame round the labelled object, with its box. It draws on the frame too.
+func (c *ContactSheet) Add(frame picture.Image, lens *camera.Camera, label geom.Pose, caption string) error {
+	s := scene{lens: lens, object: c.Object}
 	low, high := pixel{float64(frame.Width), float64(frame.Height)}, pixel{}
 	for bits := range 8 {
 		if at, ok := s.project(geom.Transform(label, s.corner(bits))); ok {
@@ -35,14 +43,14 @@ func Tile(frame detector.Image, lens *camera.Camera, object *detector.Object, la
 	small := canvas{tile, 1}
 	small.tint(rectangle(0, 0, tileSide, 22), black, 0.6)
 	small.text(caption, pixel{6, 16}, 0.5, white)
-	return tile, err
+	c.tiles = append(c.tiles, tile)
+	return err
 }
 
-// ContactSheet lays tiles out in rows.
-func ContactSheet(tiles []detector.Image) detector.Image {
-	sheet := detector.Image{Width: tileSide * min(len(tiles), tilesAcross), Height: tileSide * ((len(tiles) + tilesAcross - 1) / tilesAcross)}
-	sheet.RGB = make([]byte, 3*sheet.Width*sheet.Height)
-	for i, tile := range tiles {
+// Picture lays the tiles out in rows.
+func (c *ContactSheet) Picture() picture.Image {
+	sheet := picture.Black(tileSide*min(c.Len(), tilesAcross), tileSide*((c.Len()+tilesAcross-1)/tilesAcross))
+	for i, tile := range c.tiles {
 		left, top := i%tilesAcross*tileSide, i/tilesAcross*tileSide
 		for y := range tileSide {
 			copy(sheet.RGB[3*((top+y)*sheet.Width+left):], tile.RGB[3*tileSide*y:][:3*tileSide])

@@ -1,18 +1,17 @@
-// Package overlay draws a result over its frame.
+// Package overlay draws an answer over its frame.
 package overlay
 
 import (
-	"fmt"
 	"image/color"
 	"math"
 	"slices"
 
 	"slue/camera"
-	"slue/detector"
+	"slue/internal/estimate"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
 	"slue/internal/ground/wire"
-	"slue/pipeline"
+	"slue/internal/object"
 	"slue/uncertainty"
 )
 
@@ -24,40 +23,17 @@ var (
 	axisColours        = [3]color.RGBA{paint(255, 40, 40), paint(40, 220, 40), paint(60, 90, 255)}
 )
 
-// Caption sums up a bound, in the ASCII that OpenCV and RViz can draw. Each figure is rounded to the safe side.
-func Caption(r *pipeline.Result) string {
-	centimetres, degrees := size(r)
-	if r.Rendered {
-		return fmt.Sprintf("no guarantee, calibrated on renders: %.1f cm, %.0f deg", centimetres, degrees)
-	}
-	caption := fmt.Sprintf("%g%% within %.1f cm and %.0f deg", percent(r), centimetres, degrees)
-	if _, _, ok := r.Axis(); ok {
-		caption += " of its axis"
-	}
-	return caption
-}
-
-func percent(r *pipeline.Result) float64 { return math.Floor(1e4*r.Probability+1e-6) / 100 }
-
-func size(r *pipeline.Result) (centimetres, degrees float64) {
-	angle := r.MaxAngle
-	if _, tilt, ok := r.Axis(); ok {
-		angle = tilt
-	}
-	return math.Ceil(1e3*geom.LongestAxis(r.Translation)) / 10, math.Ceil(angle * 180 / math.Pi)
-}
-
 // Draw shows the keypoints with any boxes, the pose, where the bound lets the object's box reach, and the
 // translation ellipsoid from above. truth may be nil.
-func Draw(frame detector.Image, object *detector.Object, r *pipeline.Result, truth *uncertainty.Pose) (detector.Image, error) {
+func Draw(frame picture.Image, a *estimate.Answer, truth *uncertainty.Pose) (picture.Image, error) {
 	drawn, c, err := copyOf(frame)
 	if err != nil {
 		return drawn, err
 	}
-	s := scene{c, r.Observation.Camera, object, r}
-	caption := string(r.Status) + ": " + r.Reason
-	if r.Status == uncertainty.OK {
-		caption = object.Name + ": " + Caption(r)
+	s := sceneOf(c, a)
+	caption := string(a.Status) + ": " + a.Reason
+	if a.Status == uncertainty.OK {
+		caption = s.object.Name + ": " + Caption(a)
 		s.bound()
 		s.fromAbove(truth)
 	}
@@ -69,9 +45,9 @@ func Draw(frame detector.Image, object *detector.Object, r *pipeline.Result, tru
 	return drawn, nil
 }
 
-func copyOf(frame detector.Image) (detector.Image, canvas, error) {
+func copyOf(frame picture.Image) (picture.Image, canvas, error) {
 	if err := picture.Check(frame); err != nil {
-		return detector.Image{}, canvas{}, err
+		return picture.Image{}, canvas{}, err
 	}
 	frame.RGB = slices.Clone(frame.RGB)
 	return frame, canvas{frame, max(0.6, float64(min(frame.Width, frame.Height))/480)}, nil
@@ -83,15 +59,19 @@ func (c canvas) banner(caption string) {
 }
 
 // Message is an overlay as a sensor_msgs/Image.
-func Message(header wire.Header, drawn detector.Image) wire.Image {
+func Message(header wire.Header, drawn picture.Image) wire.Image {
 	return wire.Image{Header: header, Height: uint32(drawn.Height), Width: uint32(drawn.Width), Encoding: "rgb8", Step: uint32(3 * drawn.Width), Data: drawn.RGB}
 }
 
 type scene struct {
 	canvas
 	lens   *camera.Camera
-	object *detector.Object
-	result *pipeline.Result
+	object *object.Object
+	answer *estimate.Answer
+}
+
+func sceneOf(c canvas, a *estimate.Answer) scene {
+	return scene{canvas: c, lens: a.Observation.Camera, object: a.Observation.Object, answer: a}
 }
 
 // project takes a point in the image's frame to a pixel of the real image.
@@ -124,12 +104,12 @@ func (s scene) box(pose uncertainty.Pose, colour color.RGBA) {
 
 func (s scene) bound() {
 	s.reach()
-	s.box(s.result.Centre, white)
+	s.box(s.answer.Centre, white)
 	s.axes()
 }
 
 func (s scene) axes() {
-	centre, length := s.result.Centre, geom.Norm(s.object.BoxSize)/4
+	centre, length := s.answer.Centre, geom.Norm(s.object.BoxSize)/4
 	if direction, point, ok := s.object.Symmetries.Axis(); ok {
 		point = geom.Add(point, geom.Scale(geom.Dot(s.object.BoxCentre, direction), direction))
 		half := geom.Scale(2*length, direction)
@@ -149,8 +129,8 @@ func (s scene) reach() {
 	for bits := range 8 {
 		corners = append(corners, s.corner(bits))
 	}
-	centre := s.result.Observation.FromPinhole(s.result.Centre)
-	outline := s.throughLens(reach(s.lens.K, centre, s.result.Shape, corners, s.idealView()))
+	centre := s.answer.Observation.FromPinhole(s.answer.Centre)
+	outline := s.throughLens(reach(s.lens.K, centre, s.answer.Shape, corners, s.idealView()))
 	s.tint(outline, boundColour, 0.2)
 	s.loop(outline, boundColour, 2)
 }
@@ -162,7 +142,10 @@ func (s scene) idealView() []pixel {
 	low, high := pixel{}, pixel{width, height}
 	for i := range (steps + 1) * (steps + 1) {
 		ideal, ok := s.lens.Undistort(pixel{width * float64(i%(steps+1)) / steps, height * float64(i/(steps+1)) / steps})
-		for axis := 0; ok && axis < 2; axis++ {
+		if !ok {
+			continue
+		}
+		for axis := range 2 {
 			low[axis] = min(low[axis], ideal[axis])
 			high[axis] = max(high[axis], ideal[axis])
 		}
@@ -190,32 +173,18 @@ func (s scene) throughLens(polygon []pixel) (outline []pixel) {
 	return outline
 }
 
-// support is the point of an ellipsoid that is farthest in a direction.
-func support(shape, direction []float64) []float64 {
-	n := len(direction)
-	e, length := make([]float64, n), 0.0
-	for i, x := range shape {
-		e[i/n] += x * direction[i%n]
-		length += direction[i/n] * x * direction[i%n]
-	}
-	for i := range e {
-		e[i] /= math.Sqrt(length)
-	}
-	return e
-}
-
 func (s scene) keypoints() {
-	for i, ideal := range s.result.Observation.Pixels {
+	for i, ideal := range s.answer.Observation.Keypoints.Pixels {
 		at, ok := s.lens.Distort(ideal)
-		if !ok || s.result.Radii == nil {
+		if !ok || s.answer.Radii == nil {
 			continue
 		}
-		radius := s.result.Radii[i]
+		radius := s.answer.Radii[i]
 		if math.IsInf(radius, 1) {
 			s.dot(at, grey, 2)
 			continue
 		}
-		if s.result.Rows != nil {
+		if s.answer.Rows != nil {
 			s.dot(at, keptColour, 2)
 			continue
 		}
@@ -223,7 +192,7 @@ func (s scene) keypoints() {
 		for k := range directions {
 			sin, cos := math.Sincos(2 * math.Pi * float64(k) / directions)
 			length := radius
-			if !s.result.Discs {
+			if !s.answer.Discs {
 				length /= max(math.Abs(sin), math.Abs(cos))
 			}
 			if edge, ok := s.lens.Distort(pixel{ideal[0] + length*cos, ideal[1] + length*sin}); ok {
@@ -233,30 +202,4 @@ func (s scene) keypoints() {
 		s.loop(outline, keptColour, 1)
 		s.dot(at, keptColour, 1)
 	}
-}
-
-// fromAbove is an inset, since the bound is longest along the line of sight, which the image cannot show.
-func (s scene) fromAbove(truth *uncertainty.Pose) {
-	side, r := 130*s.unit, s.result
-	left, top := float64(s.image.Width)-side, float64(s.image.Height)-side
-	half := math.Sqrt(max(r.Translation[0], r.Translation[8]))
-	scale := 0.32 * side / half
-	place := func(d []float64) pixel { return pixel{left + side/2 + scale*d[0], top + side/2 - scale*d[2]} }
-	var outline []pixel
-	for k := range 8 * directions {
-		sin, cos := math.Sincos(2 * math.Pi * float64(k) / (8 * directions))
-		outline = append(outline, place(support(r.Translation[:], []float64{cos, 0, sin})))
-	}
-	s.tint(rectangle(left, top, left+side, top+side), black, 0.7)
-	s.tint(outline, boundColour, 0.3)
-	s.loop(outline, boundColour, 1)
-	s.dot(place(make([]float64, 3)), white, 2)
-	if truth != nil {
-		d := geom.Sub(truth.T, r.Centre.T)
-		s.dot(place(d[:]), truthColour, 3)
-	}
-	bar, y := math.Pow(10, math.Floor(math.Log10(1.5*half))), top+side-9*s.unit
-	s.line(pixel{left + 8*s.unit, y}, pixel{left + 8*s.unit + scale*bar, y}, white, 1)
-	s.text(fmt.Sprintf("%.3g cm", 100*bar), pixel{left + 13*s.unit + scale*bar, y + 4*s.unit}, 0.36, white)
-	s.text("position, from above", pixel{left + 5*s.unit, top + 13*s.unit}, 0.36, white)
 }

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"testing"
 
+	"slue/internal/estimate"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/posetest"
-	"slue/pipeline"
 	"slue/uncertainty"
 )
 
@@ -53,9 +53,9 @@ func TestNoPoseOfTheEllipsoidPassesTheOutline(t *testing.T) {
 }
 
 func TestTheCaptionRoundsToTheSafeSide(t *testing.T) {
-	r := &pipeline.Result{Probability: 0.89999}
-	r.Translation, r.MaxAngle = geom.Mat{0: 1e-6, 4: 1e-6, 8: 0.0821 * 0.0821}, 10.2*math.Pi/180
-	if got := Caption(r); got != "89.99% within 8.3 cm and 11 deg" {
+	a := &estimate.Answer{Probability: 0.89999}
+	a.Translation, a.MaxAngle = geom.Mat{0: 1e-6, 4: 1e-6, 8: 0.0821 * 0.0821}, 10.2*math.Pi/180
+	if got := Caption(a); got != "89.99% within 8.3 cm and 11 deg" {
 		t.Error(got)
 	}
 }

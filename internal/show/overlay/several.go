@@ -6,24 +6,18 @@ import (
 	"math"
 	"slices"
 
-	"slue/detector"
+	"slue/internal/estimate"
 	"slue/internal/ground/geom"
+	"slue/internal/ground/picture"
 	"slue/internal/ground/tf"
-	"slue/pipeline"
 	"slue/uncertainty"
 )
 
-// Shown is one result to draw.
-type Shown struct {
-	Object *detector.Object
-	Result *pipeline.Result
-}
-
-// DrawAll is Draw for one result. Of several, it tags each with its name and size, in place of the inset.
-func DrawAll(frame detector.Image, all []Shown) (detector.Image, error) {
-	bounded := slices.DeleteFunc(slices.Clone(all), func(s Shown) bool { return s.Result.Status != uncertainty.OK })
+// DrawAll is Draw for one answer. Of several, it tags each with its name and size, in place of the inset.
+func DrawAll(frame picture.Image, all []estimate.Answer) (picture.Image, error) {
+	bounded := slices.DeleteFunc(slices.Clone(all), func(a estimate.Answer) bool { return a.Status != uncertainty.OK })
 	if len(all) == 1 || len(bounded) == 0 {
-		return Draw(frame, all[0].Object, all[0].Result, nil)
+		return Draw(frame, &all[0], nil)
 	}
 	drawn, c, err := copyOf(frame)
 	if err != nil {
@@ -31,12 +25,12 @@ func DrawAll(frame detector.Image, all []Shown) (detector.Image, error) {
 	}
 	var scenes []scene
 	least := 100.0
-	for _, shown := range bounded {
-		s := scene{c, shown.Result.Observation.Camera, shown.Object, shown.Result}
+	for i := range bounded {
+		s := sceneOf(c, &bounded[i])
 		s.bound()
 		s.keypoints()
 		scenes = append(scenes, s)
-		least = min(least, percent(s.result))
+		least = min(least, percent(s.answer))
 	}
 	var tags []image.Rectangle
 	for _, s := range scenes {
@@ -53,17 +47,17 @@ func DrawAll(frame detector.Image, all []Shown) (detector.Image, error) {
 // tag writes above the object's box, within the image and clear of the other tags. It gives its place.
 func (s scene) tag(others []image.Rectangle) (place image.Rectangle) {
 	const textSize, letterWidth = 0.38, 6.6
-	at, ok := s.project(geom.Transform(s.result.Centre, s.object.BoxCentre))
+	at, ok := s.project(geom.Transform(s.answer.Centre, s.object.BoxCentre))
 	if !ok {
 		return place
 	}
 	for bits := range 8 {
-		if corner, ok := s.project(geom.Transform(s.result.Centre, s.corner(bits))); ok {
+		if corner, ok := s.project(geom.Transform(s.answer.Centre, s.corner(bits))); ok {
 			at[1] = math.Min(at[1], corner[1])
 		}
 	}
-	centimetres, degrees := size(s.result)
-	words := fmt.Sprintf("%s %.1f cm %.0f deg", tf.Numbered(s.object.Name, s.result.Observation.Instance), centimetres, degrees)
+	centimetres, degrees := size(s.answer)
+	words := fmt.Sprintf("%s %.1f cm %.0f deg", tf.Numbered(s.object.Name, s.answer.Observation.Instance), centimetres, degrees)
 	width := letterWidth * s.unit * float64(len(words))
 	left, bottom := max(0, min(at[0]-width/2, float64(s.image.Width)-width)), max(38*s.unit, at[1])
 	for {

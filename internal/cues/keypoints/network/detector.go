@@ -4,7 +4,7 @@
 // the windows that the finder proposes. A detector keeps nothing from one frame to the next: Follow and Find are
 // handed what was last found.
 //
-// Pixel centres lie at whole coordinates. Package detector releases these types, so they gain no exported name.
+// Pixel centres lie at whole coordinates.
 package network
 
 import (
@@ -65,15 +65,14 @@ func load(o *object.Object, options onnx.Options, finders []*network) (_ *Detect
 	if o.Tracks() {
 		d.instances = max(o.Instances, 1)
 	}
-	finder, refiner := o.Networks()
-	if d.finder, err = loadNetwork(finder, len(o.Keypoints), options, finders); err != nil {
+	if d.finder, err = loadNetwork(o.Finder, len(o.Keypoints), options, finders); err != nil {
 		return nil, err
 	}
 	d.finder.output.spareWindows = d.instances - 1
-	if refiner == nil {
+	if o.Refiner == nil {
 		return d, nil
 	}
-	if d.refiner, err = loadNetwork(refiner, len(o.Keypoints), options, nil); err != nil {
+	if d.refiner, err = loadNetwork(o.Refiner, len(o.Keypoints), options, nil); err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
 	return d, nil

@@ -71,10 +71,11 @@ func (e *Errors) Misfit() float64 { return e.cost / e.spare }
 
 // Fit is the frame's cost under a model.
 func (e *Errors) Fit(m Model) (*fitset.Fit, error) {
-	return fitset.New(e.rowsUnder(m), e.points, &e.pose)
+	return fitset.New(e.Rows(m), e.points, &e.pose)
 }
 
-func (e *Errors) rowsUnder(m Model) []float64 {
+// Rows are those of that cost.
+func (e *Errors) Rows(m Model) []float64 {
 	if m.Rigid {
 		return e.rigid(e.whitened(m))
 	}

@@ -63,14 +63,14 @@ func TestUnderItsOwnModelAScoreIsChiSquared(t *testing.T) {
 
 func TestTuningFindsAPlantedModelDespiteWrongLabels(t *testing.T) {
 	rng := posetest.Rand(2)
-	frames, truths := make([]*Errors, 200), make([]geom.Pose, 200)
+	frames := make([]Labelled, 200)
 	for i := range frames {
-		frames[i], truths[i] = draw(rng, planted)
+		frames[i].Errors, frames[i].Truth = draw(rng, planted)
 		if i%50 == 0 {
-			truths[i].R = posetest.Rotation(rng)
+			frames[i].Truth.R = posetest.Rotation(rng)
 		}
 	}
-	got, err := Tune(frames, truths, Default)
+	got, err := Tune(frames, Default)
 	for _, ratio := range []float64{got.Keypoint / planted.Keypoint, got.Across / planted.Across, got.Along / planted.Along, got.Tilt / planted.Tilt, got.Roll / planted.Roll} {
 		if err != nil || math.Abs(math.Log(ratio)) > 0.3 || got.Misfit > 0.6 {
 			t.Fatalf("%+v, %v", got, err)

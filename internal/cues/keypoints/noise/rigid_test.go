@@ -22,7 +22,7 @@ func TestARigidCostIsTheMahalanobisDistanceOfAShiftOrOfAnyTurn(t *testing.T) {
 		}
 		shift := geom.Scale(0.1, posetest.Gaussian(rng))
 		shifted := geom.Pose{R: f.pose.R, T: geom.Add(f.pose.T, shift)}
-		if got, want := fit.Score(shifted), geom.Level(covariance[:], append(shift[:], 0, 0, 0)); math.Abs(got/want-1) > 1e-6 {
+		if got, want := fit.Score(shifted), geom.SquaredDistance(covariance[:], append(shift[:], 0, 0, 0)); math.Abs(got/want-1) > 1e-6 {
 			t.Errorf("a shift scores %g, want %g", got, want)
 		}
 		for _, angle := range []float64{0.01, 0.5, 2, math.Pi} {

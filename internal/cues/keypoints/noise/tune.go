@@ -38,8 +38,14 @@ func moved(m Model, x []float64) Model {
 	}
 }
 
-// Tune finds the likeliest model of the prior's kind for frames with these true poses.
-func Tune(frames []*Errors, truths []geom.Pose, prior Model) (Model, error) {
+// Labelled is a detection's errors, with the true pose.
+type Labelled struct {
+	*Errors
+	Truth geom.Pose
+}
+
+// Tune finds the likeliest model of the prior's kind.
+func Tune(frames []Labelled, prior Model) (Model, error) {
 	// The least cost lies at nearly the same pose under every model of a kind.
 	centres := make([]geom.Pose, len(frames))
 	for i, e := range frames {
@@ -54,7 +60,7 @@ func Tune(frames []*Errors, truths []geom.Pose, prior Model) (Model, error) {
 			sum += step * step / (2 * priorSpread * priorSpread)
 		}
 		for i, e := range frames {
-			sum += e.surprise(moved(prior, x), centres[i], truths[i])
+			sum += e.surprise(moved(prior, x), centres[i], e.Truth)
 		}
 		return sum
 	}
@@ -75,7 +81,7 @@ func (e *Errors) surprise(m Model, centre, truth geom.Pose) float64 {
 	}
 	residuals := e.spare*math.Log(m.Keypoint) + student(e.cost/(m.Keypoint*m.Keypoint), e.spare)
 
-	rows := e.rowsUnder(m)
+	rows := e.Rows(m)
 	information := fitset.Information(rows, centre.R, e.centroid)
 	score := max(0, fitset.Cost(rows, truth)-fitset.Cost(rows, centre))
 	sum := residuals - geom.LogDet(information[:])/2 + student(score, 6)

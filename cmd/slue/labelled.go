@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"path/filepath"
+	"strings"
+
+	"slue/internal/calibration"
+	"slue/internal/calibration/gather"
+	"slue/internal/estimate"
+	"slue/internal/object"
+	"slue/internal/recording"
+)
+
+// labelledFlags are shared by the commands that need true poses.
+type labelledFlags struct {
+	dataFlags
+	Data       []string `arg:"" help:"Bags with true poses, or BOP scenes or splits."`
+	TruthTopic []string `placeholder:"T" sep:"none" xor:"truth" help:"The bag's topic with the object's true pose, if it has several. Repeat it for each instance."`
+	TruthFrame []string `placeholder:"F" sep:"none" xor:"truth" help:"The object's true TF frame (default: its name, if that is the only source). Repeat it for each instance."`
+	Every      *int     `placeholder:"N" help:"Use every Nth labelled frame (default: all, but a calibration thins a video to what it is worth)."`
+	NoTrack    bool     `help:"Search each frame of a video afresh, as if they were stills."`
+}
+
+func (l *labelledFlags) check() error {
+	if l.Every != nil && *l.Every < 1 {
+		return errors.New("--every must be at least 1")
+	}
+	return nil
+}
+
+// dataName is for files that are passed on, so it leaves out where the data lies on this machine.
+func (l *labelledFlags) dataName() string {
+	var names []string
+	for _, data := range l.Data {
+		path, _ := filepath.Abs(data)
+		names = append(names, filepath.Join(filepath.Base(filepath.Dir(path)), filepath.Base(path)))
+	}
+	return strings.Join(names, ", ")
+}
+
+func (l *labelledFlags) open(o *object.Object) (recording.Source, error) {
+	options := l.options(o)
+	options.Labelled = true
+	options.TruthTopics = l.TruthTopic
+	options.TruthFrames = l.TruthFrame
+	return recording.Open(options, l.Data...)
+}
+
+// gather observes the frames that have a true pose. It tracks a video if the object can be.
+func (l *labelledFlags) gather(ctx context.Context, model estimate.Model, source recording.Source) ([]calibration.Labelled, error) {
+	video := gather.IsVideo(ctx, source)
+	model.Tracks = video && model.Object.Tracks()
+	return l.gatherAs(ctx, model, source, video)
+}
+
+// gatherAs tracks if the model does, as replay would.
+func (l *labelledFlags) gatherAs(ctx context.Context, model estimate.Model, source recording.Source, video bool) ([]calibration.Labelled, error) {
+	model.Tracks = model.Tracks && !l.NoTrack
+	if model.Tracks {
+		slog.Info("the object is tracked through all the frames; --no-track searches each afresh")
+	}
+	estimator, err := l.estimator(model)
+	if err != nil {
+		return nil, err
+	}
+	defer estimator.Close()
+	selection := gather.Selection{Every: 1, Video: video}
+	if l.Every != nil {
+		selection = gather.Selection{Every: *l.Every}
+	}
+	return gather.Labelled(ctx, estimator, source, selection)
+}
+
+// labelled is gather, for a command that reads the data once.
+func (l *labelledFlags) labelled(ctx context.Context, model estimate.Model) ([]calibration.Labelled, error) {
+	source, err := l.open(model.Object)
+	if err != nil {
+		return nil, err
+	}
+	defer source.Close()
+	return l.gather(ctx, model, source)
+}

@@ -1,0 +1,99 @@
+package calibration
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"slue/internal/estimate"
+	"slue/uncertainty"
+	"slue/uncertainty/conformal"
+)
+
+// A Request is what is asked of a calibration.
+type Request struct {
+	Model    estimate.Model
+	Settings conformal.Settings
+	Alpha    float64
+}
+
+// Calibrate scores labelled frames, which are in the order of their recording. Warnings say what to do about data
+// that will give a poor bound, or a doubtful guarantee.
+func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibration, warnings []string, err error) {
+	passed := passing(frames)
+	if len(frames) == 0 {
+		return nil, nil, errors.New("no frame has a true pose of this object")
+	}
+	if len(passed) == 0 {
+		return nil, nil, fmt.Errorf("none of %d labelled frames passed the gate, and alpha %g needs at least %d; the first was refused because %s",
+			len(frames), r.Alpha, conformal.Needed(r.Alpha), frames[0].Reason)
+	}
+	c, samples := r.score(frames)
+	promise, err := c.Promise(r.Alpha)
+	if unmatched := unmatchedWarning(passed); err != nil && unmatched != "" {
+		return nil, nil, fmt.Errorf("%s; or else %w", unmatched, err)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	vague := c.tryBounds(ctx, passed, promise)
+	if promise, err = c.Promise(r.Alpha); err != nil {
+		return nil, nil, err
+	}
+
+	warnings = c.Warnings(promise.Level)
+	if c.Scores.Rendered {
+		// No real camera is like that of the renders, and no advice on them would help.
+		c.Cameras = nil
+		return c, warnings, ctx.Err()
+	}
+	warnings = append(warnings, unmatchedWarning(passed), tailWarning(passed, samples, r.Alpha), NeighbourWarning(passed),
+		mirrorWarning(frames), vagueWarning(vague, len(passed), r.Alpha))
+	return c, slices.DeleteFunc(warnings, func(w string) bool { return w == "" }), ctx.Err()
+}
+
+// score also gives the samples of the frames that passed, of which there must be some.
+func (r Request) score(frames []Labelled) (c *Calibration, samples []conformal.Sample) {
+	c = &Calibration{Model: r.Model, Alpha: r.Alpha}
+	for _, f := range frames {
+		if f.Status == uncertainty.TooFewKeypoints {
+			c.record(&f, nil, r.Settings)
+		}
+		if f.Status != uncertainty.OK {
+			continue
+		}
+		sample := f.cautiousSample()
+		samples = append(samples, sample)
+		c.record(&f, &sample, r.Settings)
+		c.Misfits = append(c.Misfits, f.Keypoints.Misfit)
+		r.Settings.Rendered = r.Settings.Rendered || f.Labelling.Rendered
+		if method := f.Labelling.Method; method != "" && !slices.Contains(c.Labels, method) {
+			c.Labels = append(c.Labels, method)
+		}
+		if !slices.ContainsFunc(c.Cameras, func(k [9]float64) bool { return sameCamera(k, f.Camera.K) }) {
+			c.Cameras = append(c.Cameras, f.Camera.K)
+		}
+	}
+	slices.Sort(c.Misfits)
+	c.Scores = conformal.Calibrate(samples, len(samples[0].Errors), r.Settings)
+	c.Model.Tracks = c.Scores.Tracked > 0
+	return c, samples
+}
+
+// tryBounds solves the calibration's own frames, and notes those that are empty or fail. It counts the vague ones.
+func (c *Calibration) tryBounds(ctx context.Context, passed []Labelled, promise estimate.Promise) (vague int) {
+	for _, f := range passed {
+		a := f.Bound(ctx, promise, uncertainty.Options{})
+		switch {
+		case a.Status == uncertainty.Empty:
+			c.Empty++
+		case a.Status != uncertainty.OK && !promise.Set.Foresees(a.Status):
+			// What gets no bound at this α, though the scores do not foresee it, may get none at any.
+			c.Scores.WithheldBelow = append(c.Scores.WithheldBelow, 1)
+		case a.Vague():
+			vague++
+		}
+	}
+	return vague
+}

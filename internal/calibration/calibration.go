@@ -1,0 +1,90 @@
+// Package calibration fits a model to labelled frames, scores it on others, and stores both in one file.
+package calibration
+
+import (
+	"path"
+	"slices"
+
+	"slue/internal/estimate"
+	"slue/uncertainty/conformal"
+)
+
+// File is the name of an object folder's own calibration.
+const File = "calibration.json"
+
+// Calibration is a model with its scores, and what they were measured on.
+type Calibration struct {
+	Model  estimate.Model
+	Scores *conformal.Scores
+	// Alpha is the default.
+	Alpha float64
+	// Of Seen labelled frames, len(Scores.Frames) passed the gate, and Empty of those had no pose at Alpha.
+	Seen, Empty int
+	Source      string
+	// Labels say how the true poses were found, where the recordings did.
+	Labels []string
+	// Cameras are the distinct K of the frames.
+	Cameras [][9]float64
+	// Misfits are those of the frames that passed, in rising order. Format 1 has none.
+	Misfits []float64
+	// Recordings say where each score came from. Formats 1 and 2 have none.
+	Recordings []Recording
+	// Departures say how the model differs from what its folder now asks for.
+	Departures []string
+}
+
+// Promise is the calibration at an α.
+func (c *Calibration) Promise(alpha float64) (estimate.Promise, error) {
+	return estimate.NewPromise(c.Scores, alpha)
+}
+
+// A Recording is the part of a calibration that came from one bag, film or scene.
+type Recording struct {
+	Name string `json:"name" required:""`
+	// Of Seen labelled frames, Frames passed the gate. They are in their order.
+	Seen   int     `json:"frames_seen" required:""`
+	Frames []Score `json:"frames"`
+}
+
+// A Score is that of one instance in one frame, in the calibration's mode.
+type Score struct {
+	ID    string `json:"id"`
+	Image string `json:"image,omitempty"`
+	// Stamp is in seconds.
+	Stamp float64 `json:"stamp"`
+	// Cues are those that gave a term.
+	Cues       []string `json:"cues,omitempty"`
+	Tracked    bool     `json:"tracked,omitempty"`
+	Set        float64  `json:"score" required:""`
+	Covariance float64  `json:"covariance_score" required:""`
+	Misfit     float64  `json:"misfit"`
+}
+
+// record counts a frame that reached the gate. sample is nil unless it passed.
+func (c *Calibration) record(f *Labelled, sample *conformal.Sample, settings conformal.Settings) {
+	i := slices.IndexFunc(c.Recordings, func(r Recording) bool { return r.Name == f.Recording() })
+	if i < 0 {
+		i = len(c.Recordings)
+		c.Recordings = append(c.Recordings, Recording{Name: f.Recording()})
+	}
+	r := &c.Recordings[i]
+	r.Seen++
+	c.Seen++
+	if sample == nil {
+		return
+	}
+	set, covariance := estimate.PoseSetOf(settings.Mode).Scores(*sample, settings)
+	r.Frames = append(r.Frames, Score{
+		ID: path.Base(f.ID), Image: f.Image, Stamp: f.Header.Stamp.SinceEpoch().Seconds(), Cues: f.Cues(), Tracked: f.Tracked,
+		Set: storable(set), Covariance: storable(covariance), Misfit: f.Keypoints.Misfit,
+	})
+}
+
+// storable stands in for a score that JSON cannot hold, as package conformal does.
+func storable(score float64) float64 {
+	const gross = 1e300
+	if score < gross {
+		return score
+	}
+	return gross
+}

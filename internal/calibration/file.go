@@ -1,0 +1,159 @@
+package calibration
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+
+	"slue/internal/ground/atomicfile"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/typed"
+	"slue/internal/object"
+	"slue/uncertainty/conformal"
+)
+
+const format = 3
+
+// file is the content of a calibration. A later key is optional, and its absence keeps the old numbers.
+type file struct {
+	Format      int          `json:"format" required:""`
+	Object      string       `json:"object"`
+	Fingerprint string       `json:"fingerprint" required:""`
+	Source      string       `json:"source"`
+	Cameras     [][9]float64 `json:"cameras"`
+	Alpha       float64      `json:"alpha" required:""`
+	Mode        string       `json:"mode" required:""`
+	Norm        string       `json:"norm" required:""`
+	Scales      []float64    `json:"scales,omitempty"`
+	Seen        int          `json:"frames_seen" required:""`
+	Passed      int          `json:"frames_passed" required:""`
+	Empty       int          `json:"frames_empty"`
+	Scores      []float64    `json:"scores" required:""`
+	Keypoints   [][]float64  `json:"keypoint_scores,omitempty"`
+	Covariance  []float64    `json:"covariance_scores" required:""`
+
+	// Format 2 added these.
+	Confidence    float64   `json:"confidence,omitempty"`
+	Tracked       int       `json:"frames_tracked,omitempty"`
+	Instances     int       `json:"instances,omitempty"`
+	Rigid         bool      `json:"rigid,omitempty"`
+	Worth         int       `json:"frames_worth,omitempty"`
+	Rendered      bool      `json:"rendered,omitempty"`
+	Labels        []string  `json:"labels,omitempty"`
+	Poses         []float64 `json:"fit_scores,omitempty"`
+	FitCovariance []float64 `json:"fit_covariance_scores,omitempty"`
+	Misfits       []float64 `json:"misfits,omitempty"`
+	WithheldBelow []float64 `json:"withheld_below,omitempty"`
+
+	// Format 3 added these. Cues has the tuning of each cue that runs, by its name.
+	Folder     string      `json:"folder,omitempty"`
+	Cues       any         `json:"cues,omitempty"`
+	TunedOn    []string    `json:"tuned_on,omitempty"`
+	Recordings []Recording `json:"recordings,omitempty"`
+}
+
+// Save writes the calibration with one rename.
+func (c *Calibration) Save(path string) error {
+	s, o := c.Scores, c.Model.Object
+	f := file{
+		Format: format, Object: o.Name, Source: c.Source, Cameras: c.Cameras, Alpha: c.Alpha,
+		Mode: string(s.Mode), Norm: "inf", Scales: s.Scales, Seen: c.Seen, Passed: len(s.Frames), Empty: c.Empty,
+		Scores: s.Frames, Keypoints: s.Keypoints, Covariance: s.Covariance,
+		Confidence: s.Confidence, Tracked: s.Tracked, Worth: s.Worth, Rendered: s.Rendered, Labels: c.Labels,
+		Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
+		Rigid:  c.Model.Keypoints().Noise.Rigid,
+		Folder: o.FolderDigest, Cues: tuningsOf(c.Model.Cues), TunedOn: c.Model.TunedOn, Recordings: c.Recordings,
+	}
+	if o.Instances > 1 {
+		f.Instances = o.Instances
+	}
+	if s.Discs {
+		f.Norm = "2"
+	}
+	f.Fingerprint = f.fingerprint(o)
+	text, err := json.MarshalIndent(f, "", "  ")
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, append(folded(text), '\n'))
+}
+
+var (
+	// These match a list of numbers or of digests, and a Score. No JSON string holds a line break.
+	foldable  = regexp.MustCompile(`\[\n([-+.,\se\d]|"i[0-9a-f]+")+\]|(?s)\{\n *"id":.*?\n *\}`)
+	lineBreak = regexp.MustCompile(`\n *`)
+)
+
+// folded puts each long list, and each frame, on one line.
+func folded(text []byte) []byte {
+	return foldable.ReplaceAllFunc(text, func(part []byte) []byte { return lineBreak.ReplaceAll(part, nil) })
+}
+
+func parseFile(text []byte) (*file, error) {
+	document, err := typed.ParseJSON(text)
+	if err != nil {
+		return nil, err
+	}
+	if err := typed.CheckFormat(document, format); err != nil {
+		return nil, err
+	}
+	f := &file{}
+	return f, typed.Bind(document, f)
+}
+
+// parse reads a calibration of this object, which it leaves as it is.
+func parse(text []byte, o *object.Object) (*Calibration, error) {
+	f, err := parseFile(text)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.check(o); err != nil {
+		return nil, err
+	}
+	model, err := f.model(o)
+	if err != nil {
+		return nil, err
+	}
+	settings := conformal.Settings{
+		Mode: conformal.Mode(f.Mode), Discs: f.Norm == "2", Scales: f.Scales, Confidence: f.Confidence, Worth: f.Worth, Rendered: f.Rendered,
+	}
+	scores := &conformal.Scores{
+		Settings: settings, Frames: f.Scores, Keypoints: f.Keypoints, Covariance: f.Covariance,
+		Poses: f.Poses, FitCovariance: f.FitCovariance, WithheldBelow: f.WithheldBelow, Tracked: f.Tracked,
+	}
+	if _, err := scores.At(f.Alpha); err != nil {
+		return nil, err
+	}
+	return &Calibration{
+		Model: model, Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels,
+		Cameras: f.Cameras, Misfits: f.Misfits, Recordings: f.Recordings, Departures: f.departures(o),
+	}, nil
+}
+
+func (f *file) check(o *object.Object) error {
+	modes := []string{string(conformal.Fit), string(conformal.Joint), string(conformal.PerKeypoint)}
+	if err := errors.Join(typed.OneOf("mode", f.Mode, modes...), typed.OneOf("norm", f.Norm, "inf", "2")); err != nil {
+		return err
+	}
+	n := len(o.Keypoints)
+	disordered := func(s []float64) bool { return !geom.Finite(s...) || !slices.IsSorted(s) || len(s) > 0 && s[0] < 0 }
+	switch {
+	case f.Fingerprint != f.fingerprint(o):
+		return fmt.Errorf("this calibration was made for another model (%.60q), or for other networks, keypoints, preprocessing, "+
+			"gate, noise or norm than %q has now; run slue calibrate again", f.Object, o.Name)
+	case len(f.Scores) != f.Passed || len(f.Covariance) != f.Passed || f.Passed > f.Seen ||
+		min(f.Empty, f.Tracked, f.Worth) < 0 || max(f.Empty, f.Tracked, f.Worth) > f.Passed:
+		return fmt.Errorf("%d scores and %d covariance scores do not fit the counts of frames", len(f.Scores), len(f.Covariance))
+	case f.Mode == string(conformal.Fit) && (len(f.Poses) != f.Passed || len(f.FitCovariance) != f.Passed):
+		return fmt.Errorf("%d fit scores and %d fit covariance scores do not fit the counts of frames", len(f.Poses), len(f.FitCovariance))
+	case slices.ContainsFunc([][]float64{f.Scores, f.Covariance, f.Poses, f.FitCovariance, f.Misfits, f.WithheldBelow}, disordered) || slices.ContainsFunc(f.Keypoints, disordered):
+		return errors.New("scores must be finite, not negative, and in rising order")
+	case f.Mode == string(conformal.PerKeypoint) && len(f.Keypoints) != n:
+		return fmt.Errorf("keypoint_scores: want %d lists", n)
+	case f.Scales != nil && (len(f.Scales) != n || !geom.Finite(f.Scales...) || slices.Min(f.Scales) <= 0):
+		return fmt.Errorf("scales: want %d positive numbers", n)
+	}
+	return nil
+}

@@ -1,0 +1,126 @@
+package calibration
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"slue/internal/estimate"
+	"slue/internal/ground/atomicfile"
+	"slue/internal/ground/typed"
+	"slue/internal/object"
+)
+
+// earlierFolder is where some object folders keep what they were before, so that calibrations of that still open.
+const earlierFolder = "earlier"
+
+// Load reads an object folder and a calibration of it. An empty path means the folder's own. If the calibration was
+// made with one of the object folders under earlier/, that one is its model's object.
+func Load(folder, path string) (*Calibration, error) {
+	folder = object.Folder(folder)
+	o, err := object.Load(folder)
+	if err != nil {
+		return nil, err
+	}
+	path = cmp.Or(path, filepath.Join(folder, File))
+	c, err := loadFor(o, path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%w; make it with slue calibrate", err)
+	}
+	if err != nil {
+		if c := loadEarlier(folder, path); c != nil {
+			return c, nil
+		}
+	}
+	return c, err
+}
+
+func loadFor(o *object.Object, path string) (*Calibration, error) {
+	return typed.Load(path, typed.MaxJSON, func(text []byte) (*Calibration, error) { return parse(text, o) })
+}
+
+// loadEarlier gives nil unless the calibration is of one of the folder's earlier objects.
+func loadEarlier(folder, path string) *Calibration {
+	entries, _ := os.ReadDir(filepath.Join(folder, earlierFolder))
+	for _, entry := range entries {
+		earlier := filepath.Join(folder, earlierFolder, entry.Name())
+		o, err := object.Load(earlier)
+		if err != nil {
+			continue
+		}
+		if c, err := loadFor(o, path); err == nil {
+			departure := fmt.Sprintf("the calibration was made with %s, which therefore runs in place of the present object; "+
+				"calibrate again to use that", earlier)
+			c.Departures = slices.Insert(c.Departures, 0, departure)
+			return c
+		}
+	}
+	return nil
+}
+
+// LatestModel is the one to calibrate or label with. It has every cue that the folder allows, with the tuning of the
+// folder's own calibration, unless the networks or the description's tuning have changed since that was made.
+func LatestModel(folder string) (estimate.Model, error) {
+	o, err := object.Load(folder)
+	if err != nil {
+		return estimate.Model{}, err
+	}
+	m := estimate.FolderModel(o)
+	stored, err := typed.Load(filepath.Join(object.Folder(folder), File), typed.MaxJSON, func(text []byte) (estimate.Model, error) {
+		f, err := parseFile(text)
+		if err != nil || !f.holdsTuning() || f.Folder != o.FolderDigest {
+			return estimate.Model{}, err
+		}
+		return f.storedModel(o)
+	})
+	if err != nil {
+		// A broken calibration must not stand in the way of a new one.
+		if !errors.Is(err, fs.ErrNotExist) {
+			slog.Warn(fmt.Sprintf("%v; so the tuning is that of %s", err, object.File))
+		}
+		return m, nil
+	}
+	tunings := tuningsOf(stored.Cues)
+	for i, cue := range m.Cues {
+		m.Cues[i] = cmp.Or(tunings[cue.Name()], cue)
+	}
+	m.TunedOn = union(m.TunedOn, stored.TunedOn)
+	return m, nil
+}
+
+// A Pair is an object folder and the path of its calibration, which is empty for its own.
+type Pair struct{ Folder, Path string }
+
+// Pairs takes a calibration for each object, or none. A folder of object folders stands for them all.
+func Pairs(folders, paths []string) (pairs []Pair, err error) {
+	folders = object.Folders(folders)
+	if len(paths) == 0 {
+		paths = make([]string, len(folders))
+	}
+	if len(paths) != len(folders) {
+		return nil, fmt.Errorf("there are %d objects and %d calibrations; give one for each, in their order, or none", len(folders), len(paths))
+	}
+	for i, folder := range folders {
+		pairs = append(pairs, Pair{folder, paths[i]})
+	}
+	return pairs, nil
+}
+
+// Install makes this the folder's own calibration, and keeps a copy of the one that it replaces. Nothing else in the
+// folder changes, so whoever reads it meanwhile gets the old calibration or the new one, whole.
+func (c *Calibration) Install(folder string) (path string, err error) {
+	path = filepath.Join(object.Folder(folder), File)
+	old, err := os.ReadFile(path)
+	if err == nil {
+		err = atomicfile.Write(path+".previous", old)
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return path, err
+	}
+	return path, c.Save(path)
+}

@@ -1,0 +1,57 @@
+package calibration
+
+import "slices"
+
+// Part is what a frame is used for.
+type Part int
+
+// A frame between two parts is Unused.
+const (
+	Unused Part = iota
+	Tuning
+	Calibrating
+	Testing
+)
+
+// deal gives a fifth to tuning and a fifth to testing, and spreads each over the data.
+var deal = []Part{Tuning, Calibrating, Calibrating, Testing, Calibrating, Tuning, Calibrating, Calibrating, Testing, Calibrating}
+
+// A Division gives each frame's id its part. Unit is what it keeps whole.
+type Division struct {
+	Unit  string
+	parts map[string]Part
+}
+
+// Divide shares frames out in whole recordings if there are enough, and otherwise in unbroken stretches, which start
+// with up to gap unused frames.
+func Divide(frames []Labelled, gap int) Division {
+	const enoughRecordings = 4
+	var recordings []string
+	for _, f := range frames {
+		recordings = append(recordings, f.Recording())
+	}
+	recordings = slices.Compact(recordings)
+	parts := map[string]Part{}
+	if len(recordings) >= enoughRecordings {
+		for _, f := range frames {
+			parts[f.ID] = deal[slices.Index(recordings, f.Recording())%len(deal)]
+		}
+		return Division{Unit: "recordings", parts: parts}
+	}
+
+	for k, part := range deal {
+		from, to := k*len(frames)/len(deal), (k+1)*len(frames)/len(deal)
+		if k > 0 && deal[k-1] != part {
+			from += min(gap, (to-from)/2)
+		}
+		for _, f := range frames[from:to] {
+			parts[f.ID] = part
+		}
+	}
+	return Division{Unit: "stretches", parts: parts}
+}
+
+// Of is the frames that have this part. They may have been observed again since they were divided.
+func (d Division) Of(frames []Labelled, part Part) []Labelled {
+	return slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return d.parts[f.ID] != part })
+}

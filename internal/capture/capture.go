@@ -1,0 +1,76 @@
+// Package capture is the estimator's input: what the sensors gave at one moment, live or from a recording.
+package capture
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"slue/camera"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/picture"
+	"slue/internal/ground/wire"
+)
+
+// Capture is one image, its camera, and where that camera was.
+type Capture struct {
+	// Header has the stamp, and the image's TF frame.
+	Header wire.Header
+	// Decode is called once, by whoever estimates from the capture, so one that is dropped costs nothing.
+	Decode func() (picture.Image, error)
+	Camera *camera.Camera
+	Fixed  Fixed
+	// Fault is why the capture cannot be used, if that is already known.
+	Fault error
+	// DecodedIn is the time that Decoded took.
+	DecodedIn time.Duration
+}
+
+// Fixed is the TF frame that answers are to be stated in. The zero value leaves them in the image's.
+type Fixed struct {
+	Name string
+	// Camera is the pose of the image's TF frame in that one, at the stamp. It is nil if TF could not tell.
+	Camera *geom.Pose
+}
+
+// Place takes a pose from the image's TF frame to the fixed one.
+func (f Fixed) Place(pose geom.Pose) geom.Pose {
+	if f.Camera == nil {
+		return pose
+	}
+	return geom.Compose(*f.Camera, pose)
+}
+
+// Decoded is the capture with its decoding done, so that one core can do that while another detects.
+func (c Capture) Decoded() (decoded Capture) {
+	if c.Decode == nil {
+		return c
+	}
+	var image picture.Image
+	var err error
+	start := time.Now()
+	defer func() {
+		if fault := recover(); fault != nil {
+			err = fmt.Errorf("internal error: %v", fault)
+		}
+		decoded = c
+		decoded.Decode = func() (picture.Image, error) { return image, err }
+		decoded.DecodedIn += time.Since(start)
+	}()
+	image, err = c.Decode()
+	return c
+}
+
+// UsableImage gives the image whenever it could be decoded, and why the capture cannot be used, if it cannot.
+func (c Capture) UsableImage() (image picture.Image, err error) {
+	if c.Decode != nil {
+		image, err = c.Decode()
+	}
+	switch {
+	case c.Fault != nil || err != nil:
+		return image, errors.Join(c.Fault, err)
+	case c.Camera == nil:
+		return image, camera.ErrUncalibrated
+	}
+	return image, c.Camera.CheckSize(image.Width, image.Height)
+}

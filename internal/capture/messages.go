@@ -1,0 +1,50 @@
+package capture
+
+import (
+	"fmt"
+
+	"slue/camera"
+	"slue/internal/ground/picture"
+	"slue/internal/ground/wire"
+)
+
+// OfImage reads a serialized Image or CompressedImage, but does not decode it. The capture has no camera yet.
+func OfImage(data []byte, compressed bool) Capture {
+	read := ofRaw
+	if compressed {
+		read = ofCompressed
+	}
+	c, err := read(data)
+	if err != nil {
+		return Capture{Header: c.Header, Fault: fmt.Errorf("unreadable image message: %w", err)}
+	}
+	return c
+}
+
+func ofRaw(data []byte) (Capture, error) {
+	var m wire.Image
+	err := wire.Unmarshal(data, &m)
+	raw := picture.Raw{
+		Encoding: m.Encoding, Width: int(m.Width), Height: int(m.Height), Step: int(m.Step), BigEndian: m.IsBigendian != 0, Data: m.Data,
+	}
+	return Capture{Header: m.Header, Decode: raw.Decode}, err
+}
+
+func ofCompressed(data []byte) (Capture, error) {
+	var m wire.CompressedImage
+	err := wire.Unmarshal(data, &m)
+	return Capture{Header: m.Header, Decode: func() (picture.Image, error) { return picture.Decompress(m.Format, m.Data) }}, err
+}
+
+// CameraOf makes the model that a serialized CameraInfo describes.
+func CameraOf(data []byte, options camera.Options) (*camera.Camera, error) {
+	var m wire.CameraInfo
+	if err := wire.Unmarshal(data, &m); err != nil {
+		return nil, fmt.Errorf("unreadable camera info: %w", err)
+	}
+	return camera.NewWith(camera.Info{
+		Width: int(m.Width), Height: int(m.Height), Model: m.DistortionModel, D: m.D, K: m.K, R: m.R, P: m.P,
+		BinningX: int(m.BinningX), BinningY: int(m.BinningY),
+		ROI: camera.Region{X: int(m.ROI.XOffset), Y: int(m.ROI.YOffset), Width: int(m.ROI.Width), Height: int(m.ROI.Height)},
+	}, options)
+}

@@ -1,0 +1,57 @@
+package estimate
+
+import (
+	"slue/internal/ground/fitset"
+	"slue/internal/ground/geom"
+	"slue/uncertainty"
+)
+
+// Equivalent is the pose that an observation is scored against: of those that the object's symmetries make of a
+// true pose, the one that costs least. Both are in the image's TF frame.
+func (o *Observation) Equivalent(truth geom.Pose) geom.Pose {
+	if o.Object.Symmetries == nil || o.Fit == nil {
+		return truth
+	}
+	move := o.Object.Symmetries.Least(o.FromPinhole(truth), func(p geom.Pose) float64 { return fitset.Cost(o.Fit.Rows, p) })
+	return geom.Compose(truth, move)
+}
+
+// Nearest restates an observation of a symmetric object in the equivalent whose rotation is nearest to this one.
+//
+// Its sets hold the equivalents of the poses that they held, so no calibration is touched.
+func (o Observation) Nearest(rotation [9]float64) Observation {
+	if o.Object.Symmetries == nil || o.Status != uncertainty.OK {
+		return o
+	}
+	move := o.Object.Symmetries.Nearest(o.Keypoints.Centre, rotation)
+	if move.R == geom.Identity {
+		return o
+	}
+	var points [][3]float64
+	for _, point := range o.Points {
+		points = append(points, geom.Transform(geom.Invert(move), point))
+	}
+	fit, err := fitset.New(fitset.Composed(o.Fit.Rows, move), points, new(geom.Compose(o.Fit.Centre, move)))
+	if err != nil {
+		return o
+	}
+	o.Points = points
+	o.Fit = fit
+	o.Keypoints.Covariance = geom.Levered(o.Keypoints.Covariance, geom.Apply(o.Keypoints.Centre.R, move.T))
+	o.Keypoints.Centre = geom.Compose(o.Keypoints.Centre, move)
+	return o
+}
+
+// Axis is where a bounded object's axis of symmetry points, and the most that the true one is
+// off from that, in radians. ok is false for an object that has none.
+func (a *Answer) Axis() (direction [3]float64, angle float64, ok bool) {
+	if a.Status != uncertainty.OK {
+		return direction, 0, false
+	}
+	axis, _, ok := a.Observation.Object.Symmetries.Axis()
+	if !ok {
+		return direction, 0, false
+	}
+	direction = geom.Apply(a.Centre.R, axis)
+	return direction, min(a.MaxAngle, geom.Sweep(a.Rotation, direction)), true
+}

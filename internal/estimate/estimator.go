@@ -1,0 +1,138 @@
+// Package estimate is the one path from a capture to its answers. The node and every command take it, so calibration
+// scores exactly what the node publishes. It holds all that passes from one capture to the next.
+//
+//	Observe:  capture -> seed -> cues -> sum                  (needs no calibration)
+//	Bound:    promise -> pose set -> verified ellipsoid       (needs no image, and no memory)
+//
+// Lengths are metres. Other conventions are those of package uncertainty.
+package estimate
+
+import (
+	"errors"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"slue/internal/capture"
+	"slue/internal/cues"
+	"slue/internal/ground/onnx"
+	"slue/internal/ground/picture"
+	"slue/uncertainty"
+)
+
+// Estimator observes some objects in the same captures. Each gets what it would get alone.
+type Estimator struct {
+	Trackers []*Tracker
+
+	// last is closed once the capture that was last queued has been observed.
+	last chan struct{}
+}
+
+// New loads what the models need.
+func New(models []Model, options onnx.Options) (*Estimator, error) {
+	seeds, err := openSeeds(models, options)
+	if err != nil {
+		return nil, err
+	}
+	e := &Estimator{}
+	for i, model := range models {
+		t, fault := NewTracker(model, seeds[i], options)
+		err = errors.Join(err, fault)
+		e.Trackers = append(e.Trackers, t)
+	}
+	if err != nil {
+		return nil, errors.Join(err, e.Close())
+	}
+	return e, nil
+}
+
+// Close frees the networks.
+func (e *Estimator) Close() (err error) {
+	for _, t := range e.Trackers {
+		err = errors.Join(err, t.Close())
+	}
+	return err
+}
+
+// Tracks reports whether any object is followed from one capture to the next. The estimator must then see them all.
+func (e *Estimator) Tracks() bool {
+	return slices.ContainsFunc(e.Trackers, func(t *Tracker) bool { return t.Tracks })
+}
+
+// Observed is what a capture shows.
+type Observed struct {
+	// Observations are by object, and then by instance. An object with none that passes has one that says why.
+	Observations []Observation
+	// Image is empty if it could not be decoded.
+	Image picture.Image
+}
+
+// Observe takes captures in their order. It never fails: a bad one gives a status and a reason.
+func (e *Estimator) Observe(c capture.Capture) Observed { return e.Queue(c)() }
+
+// Queue gives a capture its place in the order, and returns the work of observing it. That must be run, and may run
+// beside other captures' work: it waits for them only where it needs their memory.
+func (e *Estimator) Queue(c capture.Capture) (observe func() Observed) {
+	before, done := e.last, make(chan struct{})
+	e.last = done
+	awaitTurn := func() {
+		if before != nil {
+			<-before
+		}
+	}
+	return func() Observed {
+		defer close(done)
+		s := newStep(c)
+		if e.Tracks() {
+			awaitTurn()
+		}
+		found := make([][]Observation, len(e.Trackers))
+		e.each(func(i int, t *Tracker) { found[i] = t.measure(s) })
+		awaitTurn()
+		e.each(func(i int, t *Tracker) { t.settle(s, found[i]) })
+		return Observed{Observations: slices.Concat(found...), Image: s.shot.Image}
+	}
+}
+
+// each spreads the objects over the cores.
+func (e *Estimator) each(work func(int, *Tracker)) {
+	if len(e.Trackers) == 1 {
+		work(0, e.Trackers[0])
+		return
+	}
+	var running sync.WaitGroup
+	cores := make(chan struct{}, runtime.GOMAXPROCS(0))
+	for i, t := range e.Trackers {
+		cores <- struct{}{}
+		running.Go(func() {
+			work(i, t)
+			<-cores
+		})
+	}
+	running.Wait()
+}
+
+// A step is one capture, decoded.
+type step struct {
+	shot *cues.Shot
+	// blank is what all its observations share. Its status is OK if the shot can be used.
+	blank Observation
+}
+
+func newStep(c capture.Capture) (s *step) {
+	s = &step{shot: &cues.Shot{Camera: c.Camera}, blank: Observation{Header: c.Header, Fixed: c.Fixed, Status: uncertainty.OK}}
+	began := time.Now()
+	defer func() {
+		if fault := recover(); fault != nil {
+			s.blank.fail(fault)
+		}
+		s.blank.Times.Decode = c.DecodedIn + time.Since(began)
+	}()
+	var err error
+	if s.shot.Image, err = c.UsableImage(); err != nil {
+		s.blank.refuse(uncertainty.Invalid, strings.ReplaceAll(err.Error(), "\n", "; "))
+	}
+	return s
+}

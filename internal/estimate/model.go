@@ -1,0 +1,58 @@
+package estimate
+
+import (
+	"slue/internal/cues"
+	"slue/internal/cues/keypoints"
+	"slue/internal/cues/keypoints/noise"
+	"slue/internal/object"
+)
+
+// A Model is all that shapes an object's scores. A calibration holds only for the one that it was made with.
+type Model struct {
+	Object *object.Object
+	// Cues have their own tuning, which need not be the Object's.
+	Cues []cues.Cue
+	// TunedOn has a digest of each image that tuned them.
+	TunedOn []string
+	// Tracks says that each instance is sought where it was in the capture before.
+	Tracks bool
+}
+
+// FolderModel has every cue that an object's folder allows, with the tuning of its description.
+func FolderModel(o *object.Object) Model {
+	m := Model{Object: o, TunedOn: o.TunedOn}
+	for _, kind := range kinds {
+		if cue := kind(o); cue != nil {
+			m.Cues = append(m.Cues, cue)
+		}
+	}
+	return m
+}
+
+// KeypointsModel has the one cue that package pipeline, and calibrations of formats 1 and 2, know of.
+func KeypointsModel(o *object.Object) Model {
+	return Model{Object: o, Cues: []cues.Cue{keypoints.New(o)}, TunedOn: o.TunedOn}
+}
+
+// Keypoints is the cue that the seed gates by. It is nil if the model has none.
+func (m Model) Keypoints() *keypoints.Cue {
+	for _, cue := range m.Cues {
+		if found, ok := cue.(*keypoints.Cue); ok {
+			return found
+		}
+	}
+	return nil
+}
+
+// TunedObject is a copy of the object, as if its description held the keypoints' tuning.
+func (m Model) TunedObject() *object.Object {
+	o, cue := *m.Object, m.Keypoints()
+	o.Scales = cue.Scales
+	o.Offsets = cue.Offsets
+	o.TunedOn = m.TunedOn
+	if o.Noise != nil || cue.Noise != noise.Default {
+		o.Noise = new(cue.Noise)
+	}
+	o.Fingerprint = o.TunedDigest()
+	return &o
+}

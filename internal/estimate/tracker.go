@@ -1,0 +1,160 @@
+package estimate
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"slue/internal/cues"
+	"slue/internal/estimate/mirror"
+	"slue/internal/ground/fitset"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/onnx"
+	"slue/uncertainty"
+)
+
+// A Tracker is one object's share of the estimator, and holds all that is remembered of it.
+type Tracker struct {
+	Model
+	// AsFound leaves a symmetric object in whichever equivalent it is found in.
+	AsFound bool
+
+	seed   cues.Seed
+	gauges []gauge
+
+	track  *track
+	mirror mirror.Schedule
+	// rotations has each instance's last.
+	rotations map[int]geom.Mat
+}
+
+// A gauge is a cue that is ready to measure.
+type gauge struct {
+	cues.Cue
+	cues.Meter
+}
+
+// NewTracker takes the seed over. Close it even after an error.
+func NewTracker(model Model, seed cues.Seed, options onnx.Options) (*Tracker, error) {
+	t := &Tracker{Model: model, seed: seed, rotations: map[int]geom.Mat{}}
+	for _, cue := range model.Cues {
+		meter, err := cue.Open(options)
+		if err != nil {
+			return t, fmt.Errorf("%s: %w", cue.Name(), err)
+		}
+		t.gauges = append(t.gauges, gauge{cue, meter})
+	}
+	return t, nil
+}
+
+// Close frees the networks.
+func (t *Tracker) Close() error {
+	err := t.seed.Close()
+	for _, g := range t.gauges {
+		err = errors.Join(err, g.Close())
+	}
+	return err
+}
+
+// measure gives the instances that pass the gate, or else the likeliest that does not. Unless the object is tracked, it
+// touches no memory.
+func (t *Tracker) measure(s *step) (found []Observation) {
+	blank := s.blank
+	blank.Object = t.Object
+	track := t.recall(s)
+	if blank.Status != uncertainty.OK {
+		track.keep(nil)
+		return []Observation{blank}
+	}
+
+	var held []cues.Start
+	times := &blank.Times
+	began := time.Now()
+	defer func() {
+		if fault := recover(); fault != nil {
+			blank.fail(fault)
+			found, held = []Observation{blank}, nil
+		}
+		track.keep(held)
+		times.Detect = time.Since(began) - times.Fit
+		for i := range found {
+			found[i].Times = *times
+		}
+	}()
+
+	last, effort := track.plan()
+	starts, err := t.seed.Find(s.shot, last, effort)
+	if err != nil {
+		blank.refuse(uncertainty.Failed, err.Error())
+		return []Observation{blank}
+	}
+	var refusal Observation
+	for _, start := range starts {
+		o := t.sum(blank, s.shot, &start, times)
+		if o.Status == uncertainty.OK {
+			o.Further = found != nil
+			found = append(found, o)
+			held = append(held, start)
+		} else if o.Confidence >= refusal.Confidence {
+			refusal = o
+		}
+	}
+	if found == nil {
+		return []Observation{refusal}
+	}
+	return found
+}
+
+// sum measures each cue near a start, and stacks their rows into one cost.
+func (t *Tracker) sum(o Observation, shot *cues.Shot, start *cues.Start, times *Times) Observation {
+	o.Camera = shot.Camera
+	o.Points = t.Object.Keypoints
+	o.Confidence = start.Confidence
+	o.Tracked = start.Tracked
+	o.Keypoints = start.Keypoints
+	times.Fit += start.Gating
+	if start.Refusal != "" {
+		// Another tuning may pass what this one refuses.
+		o.Terms = []cues.Term{start.Term}
+		o.refuse(uncertainty.TooFewKeypoints, start.Refusal)
+		return o
+	}
+
+	var rows []float64
+	for _, g := range t.gauges {
+		if term := g.Measure(shot, start, rows); term != nil {
+			o.Terms = append(o.Terms, term)
+			rows = append(rows, g.Rows(term)...)
+		}
+	}
+	began := time.Now()
+	fit, err := fitset.New(rows, o.Points, &start.Pose)
+	times.Fit += time.Since(began)
+	if err != nil {
+		o.refuse(uncertainty.TooFewKeypoints, err.Error())
+		return o
+	}
+	o.Instance = start.Instance
+	o.Fit = fit
+	return o
+}
+
+// settle is the part of a step that every capture takes in turn.
+func (t *Tracker) settle(s *step, found []Observation) {
+	if found[0].Status != uncertainty.OK {
+		return
+	}
+	// Of several, the search of the flipped image might find another.
+	if len(found) == 1 {
+		t.checkMirror(s.shot, &found[0])
+	}
+	if t.AsFound {
+		return
+	}
+	for i, o := range found {
+		if last, known := t.rotations[o.Instance]; known {
+			found[i] = o.Nearest(last)
+		}
+		t.rotations[o.Instance] = found[i].Keypoints.Centre.R
+	}
+}

@@ -1,0 +1,45 @@
+package messages
+
+import (
+	"regexp"
+	"strings"
+
+	"slue/internal/ground/wire"
+)
+
+// The node's output topics.
+const (
+	TopicEllipsoid   = "~/ellipsoid"
+	TopicEllipsoids  = "~/ellipsoids"
+	TopicRefined     = "~/ellipsoid_refined"
+	TopicPose        = "~/pose"
+	TopicMarkers     = "~/markers"
+	TopicOverlay     = "~/overlay"
+	TopicDetections  = "~/detections"
+	TopicTF          = "/tf"
+	TopicDiagnostics = "/diagnostics"
+)
+
+// Topics gives each output topic with a message of its type.
+func (all Objects) Topics() map[string]any {
+	topics := map[string]any{
+		TopicEllipsoid: wire.PoseEllipsoid{}, TopicEllipsoids: wire.PoseEllipsoidArray{}, TopicRefined: wire.PoseEllipsoid{},
+		TopicMarkers: wire.MarkerArray{}, TopicOverlay: wire.Image{}, TopicDetections: wire.Detection3DArray{},
+		TopicTF: wire.TFMessage{}, TopicDiagnostics: wire.DiagnosticArray{},
+	}
+	for _, o := range all {
+		topics[o.PoseTopic] = wire.PoseWithCovarianceStamped{}
+	}
+	return topics
+}
+
+var notInToken = regexp.MustCompile(`[^A-Za-z0-9]+`)
+
+// Token spells a name so that it may be a part of a ROS topic, or a folder.
+func Token(name string) string {
+	token := strings.Trim(notInToken.ReplaceAllString(name, "_"), "_")
+	if token == "" || token[0] <= '9' {
+		return "object" + token
+	}
+	return token
+}

@@ -1,0 +1,87 @@
+package pipeline
+
+import (
+	"cmp"
+
+	"slue/internal/bridge"
+	"slue/internal/calibration"
+	"slue/internal/cues"
+	"slue/internal/estimate"
+	"slue/internal/object"
+)
+
+// The released types keep their fields for ever, so they are copied to and from those that do the work. Users may
+// change a field, or build a value by hand, so each call copies afresh.
+
+func init() {
+	bridge.Labelled = func(f any) calibration.Labelled { return f.(*Labelled).inside() }
+	bridge.Answer = func(r any) estimate.Answer { return r.(*Result).inside() }
+	bridge.Calibration = func(c any) *calibration.Calibration { return c.(*Calibration).inside() }
+}
+
+func observationOf(o estimate.Observation) Observation {
+	k := o.Keypoints
+	return Observation{
+		Status: o.Status, Reason: o.Reason, Camera: o.Camera, Points: o.Points, Confidence: o.Confidence, Fit: o.Fit,
+		Pixels: k.Pixels, Weights: k.Weights, Centre: k.Centre, Covariance: k.Covariance, Misfit: k.Misfit,
+		Instance: o.Instance, Tracked: o.Tracked, Mirror: o.Mirror, Times: Times(o.Times),
+		symmetries: o.Object.Symmetries, header: o.Header, terms: o.Terms,
+	}
+}
+
+func (o *Observation) inside() *estimate.Observation {
+	return &estimate.Observation{
+		Status: o.Status, Reason: o.Reason, Camera: o.Camera, Points: o.Points, Confidence: o.Confidence, Fit: o.Fit,
+		Keypoints: cues.Keypoints{Pixels: o.Pixels, Weights: o.Weights, Centre: o.Centre, Covariance: o.Covariance, Misfit: o.Misfit},
+		Instance:  o.Instance, Tracked: o.Tracked, Mirror: o.Mirror, Times: estimate.Times(o.Times),
+		Object: &object.Object{Symmetries: o.symmetries}, Header: o.header, Terms: o.terms,
+	}
+}
+
+func resultOf(a estimate.Answer, o *Observation) Result {
+	return Result{
+		Bound: a.Bound, Observation: o, Radii: a.Radii, Discs: a.Discs, Rows: a.Rows, Level: a.Level, Covariance: a.Covariance,
+		Probability: a.Probability, Withheld: a.Withheld, Rendered: a.Rendered, Times: Times(a.Times),
+	}
+}
+
+func (r *Result) inside() estimate.Answer {
+	return estimate.Answer{
+		Bound: r.Bound, Observation: cmp.Or(r.Observation, &Observation{}).inside(),
+		Radii: r.Radii, Discs: r.Discs, Rows: r.Rows, Level: r.Level, Covariance: r.Covariance,
+		Probability: r.Probability, Withheld: r.Withheld, Rendered: r.Rendered, Times: estimate.Times(r.Times),
+	}
+}
+
+func (f *Labelled) inside() calibration.Labelled {
+	o := f.Observation.inside()
+	o.Further = f.Further
+	return calibration.Labelled{
+		Observation: *o, Truth: f.Truth, Image: f.Image, Labelling: calibration.Labelling(f.Labelling), Unmatched: f.Unmatched,
+	}
+}
+
+func allInside(frames []Labelled) (all []calibration.Labelled) {
+	for i := range frames {
+		all = append(all, frames[i].inside())
+	}
+	return all
+}
+
+func calibrationOf(c *calibration.Calibration) *Calibration {
+	return &Calibration{
+		Scores: c.Scores, Alpha: c.Alpha, Seen: c.Seen, Empty: c.Empty, Source: c.Source, Labels: c.Labels, Cameras: c.Cameras, Misfits: c.Misfits,
+		origin: c,
+	}
+}
+
+func (c *Calibration) inside() *calibration.Calibration {
+	inner := &calibration.Calibration{
+		Scores: c.Scores, Alpha: c.Alpha, Seen: c.Seen, Empty: c.Empty, Source: c.Source, Labels: c.Labels, Cameras: c.Cameras, Misfits: c.Misfits,
+	}
+	if c.origin != nil && c.origin.Scores == c.Scores {
+		inner.Recordings = c.origin.Recordings
+		inner.Departures = c.origin.Departures
+	}
+	return inner
+}
