@@ -61,6 +61,7 @@ func TestAlikeFramesPassAndEveryOneIsTested(t *testing.T) {
 }
 
 func TestTheHeadlineFailsWhenLaterFramesDiffer(t *testing.T) {
+	posetest.SkipIfShort(t)
 	drift := func(i int, truth *geom.Pose) {
 		if i >= 50 {
 			truth.T[0] += 0.005

@@ -13,7 +13,6 @@ import (
 	"slue/detector"
 	"slue/eval"
 	"slue/internal/ground/geom"
-	"slue/internal/object"
 	"slue/msgs"
 	"slue/pipeline"
 	"slue/uncertainty"

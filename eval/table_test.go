@@ -9,9 +9,12 @@ import (
 	"testing"
 
 	"slue/internal/ground/geom"
+
+	"slue/internal/ground/posetest"
 )
 
 func TestATableCountsObjectsAlikeInItsMeanAndFramesAlikeInItsPool(t *testing.T) {
+	posetest.SkipIfShort(t)
 	few, many := evaluate(t, numbered, func(int, *geom.Pose) {}), evaluate(t, numbered, func(int, *geom.Pose) {})
 	few.projected, many.projected = tally{1, 10}, tally{45, 90}
 	table := Tabulate("data", []Entry{{Object: "few", Folder: "few", Report: few}, {Object: "<b>", Fault: errors.New("no <i>")}, {Object: "many", Folder: "many", Report: many}})

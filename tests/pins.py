@@ -39,7 +39,8 @@ def assert_near(now, then, name, rounding=ROUNDING):
     """Floats, and lists of them, agree to rounding. All else is equal."""
     expected = np.array(then)
     if expected.dtype.kind == "f" and expected.size:
-        assert np.array(now) == pytest.approx(expected, abs=rounding * np.abs(expected).max()), name
+        # A rigid set's least cost is zero, but for the arithmetic's own rounding.
+        assert np.array(now) == pytest.approx(expected, abs=max(rounding * np.abs(expected).max(), 1e-18)), name
     else:
         assert now == then, name
 

@@ -86,6 +86,7 @@ func inSet(p uncertainty.Problem, pose uncertainty.Pose) bool {
 
 // Each trial calibrates on 39 fresh frames and tests on 25 more, so the mean coverage should be exactly 1 - α.
 func TestCoverageIsAsStatedWithOutliersAndGating(t *testing.T) {
+	posetest.SkipIfShort(t)
 	const trials, calibrating, tested = 120, 39, 25
 	all := simulate(t, posetest.Rand(1), 10500, 0.58)
 	frames := passing(all)
@@ -137,6 +138,7 @@ func TestCoverageIsAsStatedWithOutliersAndGating(t *testing.T) {
 
 // A fifth of these frames are grossly wrong, so the boxes often share a pixel.
 func TestTheProbabilityIsTrueOfWhatIsPublishedWhenErrorsAreGross(t *testing.T) {
+	posetest.SkipIfShort(t)
 	frames := passing(simulate(t, posetest.Rand(4), 800, 1))
 	calibrating, tested := frames[:400], frames[400:]
 	for _, settings := range []conformal.Settings{joint, fit} {

@@ -43,6 +43,7 @@ func symmetric(t *testing.T, seed uint64, count int, turns *int) []Labelled {
 }
 
 func TestSomeEquivalentIsInsideAsOftenAsIsStated(t *testing.T) {
+	posetest.SkipIfShort(t)
 	for steps, turns := range map[int]*int{3: new(3), 1440: nil} {
 		c, _, err := calibrateToy(t, symmetric(t, 1, 400, turns), fit, 0.1)
 		if err != nil {

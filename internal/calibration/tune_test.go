@@ -43,6 +43,7 @@ func tuneNoise(o *object.Object, frames []Labelled) (*object.Noise, error) {
 }
 
 func TestWhereTurnsAreFarOffTuningChoosesARigidModelWhoseBoundsHoldAndStayShort(t *testing.T) {
+	posetest.SkipIfShort(t)
 	rng := posetest.Rand(6)
 	place := func() (truth, seen geom.Pose) {
 		truth = posetest.Table.Scene(rng).Truth
@@ -83,6 +84,7 @@ func TestWhereTurnsAreFarOffTuningChoosesARigidModelWhoseBoundsHoldAndStayShort(
 }
 
 func TestAFlatObjectThatFlipsKeepsBothPartsOfItsSet(t *testing.T) {
+	posetest.SkipIfShort(t)
 	rng, flat := posetest.Rand(7), *toy
 	flat.Keypoints = nil
 	for _, point := range toy.Keypoints {
@@ -100,6 +102,7 @@ func TestAFlatObjectThatFlipsKeepsBothPartsOfItsSet(t *testing.T) {
 
 // On a poor frame the network expects twice the error, and the whole pose has it, but the keypoints agree as well as ever.
 func TestAfterTuningOnGoodFramesTheDeviationsOfPoorOnesStillWidenTheirSets(t *testing.T) {
+	posetest.SkipIfShort(t)
 	rng := posetest.Rand(8)
 	frames := func(o *object.Object, count int, deviation float64) []Labelled {
 		return labelledAt(t, rng, o, count, deviation, func() (truth, seen geom.Pose) {
@@ -138,6 +141,7 @@ func TestARigidModelScoresAsItDidWhenCalibrationsWereStored(t *testing.T) {
 }
 
 func TestTuningFindsAPlantedOffsetAndANoisyKeypoint(t *testing.T) {
+	posetest.SkipIfShort(t)
 	rng := posetest.Rand(5)
 	lens, err := camera.New(camera.Info{K: scene.K}, false)
 	if err != nil {

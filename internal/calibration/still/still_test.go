@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"slue/internal/ground/geom"
+	"slue/internal/ground/posetest"
 )
 
 var (
@@ -115,6 +116,7 @@ func TestAFrameAndItsNeighboursAreNotInItsOwnLabel(t *testing.T) {
 }
 
 func TestAMovedObjectGetsAStretchForEachPlaceAndNoLabelsOnTheWay(t *testing.T) {
+	posetest.SkipIfShort(t)
 	for seed := range uint64(10) {
 		for _, move := range [][6]float64{{0.04, 0, 0}, {0, 0, 0, 0, 0, 0.4}} {
 			views, truths := walk{frames: 400, turn: 720, object: func(i int) geom.Pose {
@@ -134,6 +136,7 @@ func TestAMovedObjectGetsAStretchForEachPlaceAndNoLabelsOnTheWay(t *testing.T) {
 }
 
 func TestLabelsThatCannotBeTrustedAreRefused(t *testing.T) {
+	posetest.SkipIfShort(t)
 	farBoard := func(_ int, v *View) {
 		v.Camera = geom.Compose(v.Camera, geom.Pose{R: geom.Identity, T: geom.Vec{3, 0, 0}})
 		v.Covariance = &[36]float64{0: 1e-7, 7: 1e-7, 14: 1e-6, 21: 1e-5, 28: 1e-5, 35: 1e-6}

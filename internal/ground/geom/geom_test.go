@@ -46,7 +46,7 @@ func TestEllipsoidMeasures(t *testing.T) {
 	shape := Mul(Mul(axes, Mat{1, 0, 0, 0, 4, 0, 0, 0, 9}), Transpose(axes))
 	values, vectors := Eigen(shape)
 	tip := Scale(3, Column(vectors, 2))
-	got := []float64{values[0], values[2], Det(vectors), Volume(shape), Level(shape[:], tip[:])}
+	got := []float64{values[0], values[2], Det(vectors), Volume(shape), SquaredDistance(shape[:], tip[:])}
 	if !floats.EqualApprox(got, []float64{1, 9, 1, 8 * math.Pi, 1}, 1e-12) {
 		t.Error(got)
 	}

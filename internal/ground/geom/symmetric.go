@@ -34,8 +34,8 @@ func InvertDefinite(m []float64) bool {
 	return ok && Finite(m...)
 }
 
-// Level is e'·inv(shape)·e, which is at most 1 inside the ellipsoid. It is NaN unless shape is positive definite.
-func Level(shape, e []float64) float64 {
+// SquaredDistance is e'·inv(shape)·e, which is at most 1 inside the ellipsoid. It is NaN unless shape is positive definite.
+func SquaredDistance(shape, e []float64) float64 {
 	factor, ok := Cholesky(slices.Clone(shape))
 	if !ok {
 		return math.NaN()

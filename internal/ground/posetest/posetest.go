@@ -4,6 +4,7 @@ package posetest
 import (
 	"math"
 	"math/rand/v2"
+	"testing"
 
 	"slue/internal/ground/geom"
 )
@@ -107,4 +108,12 @@ func (s Scene) Fits(pose geom.Pose, discs bool) bool {
 // Region is the poses that fit.
 func (s Scene) Region(discs bool) Region {
 	return Region{Holds: func(pose geom.Pose) bool { return s.Fits(pose, discs) }, Inner: s.Truth, Pivot: geom.Centroid(s.Points)}
+}
+
+// SkipIfShort leaves a slow test out of make check.
+func SkipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it takes seconds")
+	}
 }
