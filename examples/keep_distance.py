@@ -17,7 +17,7 @@ SAFE_DISTANCE = 0.5
 
 
 def clearance(bound: PoseEllipsoid) -> float:
-    # A calibration on renders gives bounds with a probability of zero.
+    # A bound with a doubt has a probability of zero.
     if bound.status != PoseEllipsoid.OK or bound.probability == 0:
         return 0.0
     centre = np.array([bound.pose.position.x, bound.pose.position.y, bound.pose.position.z])

@@ -98,6 +98,9 @@ func (n *node) configure(arguments []params.Argument) (err error) {
 	if n.watched, err = show.Load(n.ros.FullyQualifiedName()[1:], folders, calibrations, values["child_frame"].(string)); err != nil {
 		return err
 	}
+	for _, w := range n.watched {
+		w.PromisedOnly = values["promised_only"].(bool)
+	}
 	if n.target, err = newTarget(values["target_frame"].(string), seconds(values["transform_timeout"]), n.watched); err != nil {
 		return err
 	}

@@ -26,6 +26,7 @@ var declared = []params.Declaration{
 	{Name: "threads", Default: int64(1), Range: []float64{1, 64}, Description: "The detector's threads."},
 	{Name: "provider", Default: "cpu", Description: "ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino."},
 	{Name: "child_frame", Default: "", Description: "The object's TF frame. Empty means its name."},
+	{Name: "promised_only", Default: false, Description: "Keep poses whose probability is 0 out of ~/pose, ~/detections and /tf, which cannot say so."},
 	{Name: "target_frame", Default: "", Description: "The TF frame of the outputs. Empty means the image's. TF's own error is not in the bound."},
 	{Name: "transform_timeout", Default: 0.2, Range: []float64{0, 60}, Description: "Seconds from an image's arrival for which TF to target_frame is awaited."},
 	{Name: "use_sim_time", Default: false, Description: "Stamp diagnostics from /clock. All else carries the image's stamp."},

@@ -30,7 +30,7 @@ func (n *node) refine(ctx context.Context) {
 		case answers := <-frames:
 			last = time.Now()
 			for _, a := range answers {
-				refined := a.Observation.Bound(ctx, s.promises[a.Observation.Object], uncertainty.Options{Order: 2, Split: s.split})
+				refined := a.Again(ctx, s.promises[a.Observation.Object], uncertainty.Options{Order: 2, Split: s.split})
 				if ctx.Err() == nil {
 					n.publish(messages.TopicRefined, messages.Ellipsoid(&refined))
 				}

@@ -34,6 +34,8 @@
     provider: cpu
     # The object's TF frame. Empty means its name.
     child_frame: ""
+    # true keeps poses whose probability is 0 out of ~/pose, ~/detections and /tf, which cannot say so.
+    promised_only: false
     # The TF frame of the outputs, such as odom. Empty means the image's. TF's own error is not in the bound.
     target_frame: ""
     # Seconds from an image's arrival for which TF to target_frame is awaited.

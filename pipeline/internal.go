@@ -20,36 +20,48 @@ func init() {
 }
 
 func observationOf(o estimate.Observation) Observation {
+	// The pipeline's own object changes with the user's, while this may be bounded on another goroutine.
+	o.Object = &object.Object{Symmetries: o.Object.Symmetries}
 	k := o.Keypoints
 	return Observation{
 		Status: o.Status, Reason: o.Reason, Camera: o.Camera, Points: o.Points, Confidence: o.Confidence, Fit: o.Fit,
 		Pixels: k.Pixels, Weights: k.Weights, Centre: k.Centre, Covariance: k.Covariance, Misfit: k.Misfit,
-		Instance: o.Instance, Tracked: o.Tracked, Mirror: o.Mirror, Times: Times(o.Times),
-		symmetries: o.Object.Symmetries, header: o.Header, terms: o.Terms,
+		Instance: o.Instance, Tracked: o.Tracked, Mirror: o.Mirror, Times: Times(o.Times), origin: o,
 	}
 }
 
 func (o *Observation) inside() *estimate.Observation {
-	return &estimate.Observation{
-		Status: o.Status, Reason: o.Reason, Camera: o.Camera, Points: o.Points, Confidence: o.Confidence, Fit: o.Fit,
-		Keypoints: cues.Keypoints{Pixels: o.Pixels, Weights: o.Weights, Centre: o.Centre, Covariance: o.Covariance, Misfit: o.Misfit},
-		Instance:  o.Instance, Tracked: o.Tracked, Mirror: o.Mirror, Times: estimate.Times(o.Times),
-		Object: &object.Object{Symmetries: o.symmetries}, Header: o.header, Terms: o.terms,
-	}
+	inner := o.origin
+	inner.Object = cmp.Or(inner.Object, &object.Object{})
+	inner.Status, inner.Reason = o.Status, o.Reason
+	inner.Camera = o.Camera
+	inner.Points = o.Points
+	inner.Confidence = o.Confidence
+	inner.Keypoints = cues.Keypoints{Pixels: o.Pixels, Weights: o.Weights, Centre: o.Centre, Covariance: o.Covariance, Misfit: o.Misfit}
+	inner.Fit = o.Fit
+	inner.Instance = o.Instance
+	inner.Tracked = o.Tracked
+	inner.Mirror = o.Mirror
+	inner.Times = estimate.Times(o.Times)
+	return &inner
 }
 
 func resultOf(a estimate.Answer, o *Observation) Result {
 	return Result{
 		Bound: a.Bound, Observation: o, Radii: a.Radii, Discs: a.Discs, Rows: a.Rows, Level: a.Level, Covariance: a.Covariance,
-		Probability: a.Probability, Withheld: a.Withheld, Rendered: a.Rendered, Times: Times(a.Times),
+		Probability: a.Probability, Withheld: a.Withheld, Times: Times(a.Times), doubts: a.Doubts,
 	}
 }
 
 func (r *Result) inside() estimate.Answer {
+	doubts := r.doubts
+	if r.Rendered && doubts == nil {
+		doubts = estimate.Doubts{estimate.OnRenders}
+	}
 	return estimate.Answer{
 		Bound: r.Bound, Observation: cmp.Or(r.Observation, &Observation{}).inside(),
 		Radii: r.Radii, Discs: r.Discs, Rows: r.Rows, Level: r.Level, Covariance: r.Covariance,
-		Probability: r.Probability, Withheld: r.Withheld, Rendered: r.Rendered, Times: estimate.Times(r.Times),
+		Probability: r.Probability, Withheld: r.Withheld, Doubts: doubts, Times: estimate.Times(r.Times),
 	}
 }
 
@@ -80,6 +92,7 @@ func (c *Calibration) inside() *calibration.Calibration {
 		Scores: c.Scores, Alpha: c.Alpha, Seen: c.Seen, Empty: c.Empty, Source: c.Source, Labels: c.Labels, Cameras: c.Cameras, Misfits: c.Misfits,
 	}
 	if c.origin != nil && c.origin.Scores == c.Scores {
+		inner.Conditions = c.origin.Conditions
 		inner.Recordings = c.origin.Recordings
 		inner.Departures = c.origin.Departures
 	}

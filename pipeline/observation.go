@@ -4,11 +4,8 @@ import (
 	"time"
 
 	"slue/camera"
-	"slue/internal/cues"
 	"slue/internal/estimate"
 	"slue/internal/estimate/mirror"
-	"slue/internal/ground/wire"
-	"slue/internal/object/symmetry"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
@@ -42,9 +39,8 @@ type Observation struct {
 	Mirror mirror.Look
 	Times  Times
 
-	symmetries *symmetry.Group
-	header     wire.Header
-	terms      []cues.Term
+	// origin has all that these fields leave out.
+	origin estimate.Observation
 }
 
 // Times is how long each stage took.

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 
+	"slue/internal/estimate"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
 )
@@ -23,11 +24,15 @@ type Result struct {
 	// Covariance is the calibrated one, over (d, ρ).
 	Covariance [36]float64
 	Times      Times
+
+	doubts estimate.Doubts
 }
 
 // Bound gives an observation its pose set and solves for the ellipsoid. The level's norm overrides that of the options.
 func (o *Observation) Bound(ctx context.Context, level *conformal.Level, options uncertainty.Options) Result {
-	return resultOf(o.inside().Bound(ctx, o.promise(level), options), o)
+	r := resultOf(o.inside().Bound(ctx, o.promise(level), options), o)
+	r.Rendered = r.Radii != nil && level.Rendered
+	return r
 }
 
 // Vague reports whether a bound is true but of no use: it lets the object turn past a right angle, or be anywhere

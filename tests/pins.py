@@ -52,9 +52,16 @@ def assert_same_reason(now, then):
     assert figures_now == pytest.approx(figures_then, abs=0.0015), now
 
 
-def assert_same_lines(lines, path, rounding=ROUNDING):
-    """A line may gain fields. It keeps those that it had, and they keep their values, but for the solver's effort."""
-    for line, then in zip(lines, stored_lines(path), strict=True):
+def assert_same_lines(lines, path, rounding=ROUNDING, doubt=None):
+    """A line may gain fields. It keeps those that it had, and they keep their values, but for the solver's effort.
+
+    A probability that was false is now 0, in lines whose doubt has these words. There must then be one.
+    """
+    doubted = [doubt is not None and doubt in line.get("doubt", "") for line in lines]
+    assert any(doubted) == (doubt is not None), [line.get("doubt") for line in lines]
+    for line, then, corrected in zip(lines, stored_lines(path), doubted, strict=True):
+        if corrected:
+            then["probability"] = 0
         where = f"{path.name}, {then['object']} in frame {then['id']}"
         assert then.keys() <= line.keys(), where
         for key in then.keys() - {"ms", "iterations", "reason"}:

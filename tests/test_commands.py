@@ -15,7 +15,7 @@ from rig.geometry import litres, position, rotation
 from rig.mutants import MUTANTS, mutated
 from sim.bop import labels_of
 
-from .support import CAN, SCENE, needs_shared, replay, slue
+from .support import CAN, SCENE, needs_shared, parse, replay, slue
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +96,7 @@ def test_tuning_calls_for_a_new_calibration_on_other_frames(split, tmp_path):
     assert "no evidence" in slue("eval", "--object", car, "--out", tmp_path, split / "test/000001", code=1).stderr
 
 
-def test_mirrored_images_are_warned_of(tmp_path, frames):
+def test_mirrored_images_are_doubted(tmp_path, frames):
     info = frames[0].info
     camera = {"width": info.width, "height": info.height, "k": list(info.k), "d": list(info.d)}
     (tmp_path / "camera.json").write_text(json.dumps(camera | {"distortion_model": info.distortion_model}))
@@ -106,8 +106,10 @@ def test_mirrored_images_are_warned_of(tmp_path, frames):
             picture = picture_of(frame.image)
             (ImageOps.mirror(picture) if mirrored else picture).save(folder / f"{i}.jpg", quality=95)
         car = ROOT / "tests/released/racecar"
-        log = slue("replay", "--object", car, "--camera", tmp_path / "camera.json", folder).stderr
-        assert ("seem to be mirrored" in log) == mirrored
+        done = slue("replay", "--object", car, "--camera", tmp_path / "camera.json", folder)
+        assert ("seem to be mirrored" in done.stderr) == mirrored
+        doubted = ["mirrored" in line.get("doubt", "") for line in parse(done) if line["status"] == "ok"]
+        assert all(doubted[4:]) if mirrored else not any(doubted)
 
 
 def test_the_report_has_every_method_and_keeps_text_as_text(tmp_path):

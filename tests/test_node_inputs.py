@@ -86,10 +86,9 @@ class TestOneNode:
         large = PIL.Image.new("RGB", (1920, 1080))
         large.paste(picture_of(good.image).resize((1440, 1080), PIL.Image.BICUBIC), (240, 0))
         k = np.array([[2.25, 0, 240.625], [0, 2.25, 0.625], [0, 0, 1]]) @ np.reshape(good.info.k, (3, 3))
-        assert (
-            level(peer.ask(raw_image(large), changed(good.info, width=1920, height=1080, k=k.ravel())), good.label) <= 1
-        )
-        diagnosis(peer, "guarantee", lambda s, _: "differs from the calibration's" in s.message and s.level == s.WARN)
+        answer = peer.ask(raw_image(large), changed(good.info, width=1920, height=1080, k=k.ravel()))
+        assert level(answer, good.label) <= 1
+        assert "camera" not in answer.reason, "it is the same camera, resized and padded"
 
     def test_a_flood_ends_on_the_latest_and_every_frame_is_counted(self, peer, good):
         def kept(counts):

@@ -47,6 +47,10 @@ OPTIONAL_KEYS = {
 
 # A score is a small difference of pixels, so it feels their rounding more than a pose does.
 SCORE_ROUNDING = 5e-3
+# Thinning left some with no frame that was searched, and some are of another camera than the demo's.
+NO_SEARCH = "every frame of the calibration was tracked"
+OTHER_CAMERA = "differs from the calibration's"
+DOUBTS = {"tuned": NO_SEARCH, "withheld": OTHER_CAMERA, "labelled": OTHER_CAMERA}
 
 
 def assert_same_scores(path, then_path):
@@ -63,7 +67,7 @@ def calibration_named(name):
 @pytest.mark.parametrize("name", CALIBRATIONS)
 def test_format_2_gives_the_numbers_that_it_gave(tmp_path, name):
     lines = replay(recording("video", tmp_path), *calibration_named(name), folder=CALIBRATIONS[name][0])
-    assert_same_lines(lines, STORED / f"{name}.jsonl")
+    assert_same_lines(lines, STORED / f"{name}.jsonl", doubt=DOUBTS.get(name))
 
 
 @pytest.mark.parametrize("name", CALIBRATIONS)
@@ -96,11 +100,12 @@ def test_tuning_prints_the_same_keys(tmp_path):
 
 def test_a_prepared_folder_gives_the_numbers_that_it_gave(tmp_path):
     lines = replay(recording("video", tmp_path), folder=OBJECTS / "prepared")
-    assert_same_lines(lines, STORED / "prepared.jsonl")
+    assert_same_lines(lines, STORED / "prepared.jsonl", doubt=NO_SEARCH)
 
 
 def test_preparing_on_the_same_frames_gives_the_same_answers(tmp_path):
     car = shutil.copytree(RACECAR, tmp_path / "car", ignore=shutil.ignore_patterns("earlier"))
     slue("prepare", "--object", car, "--alpha", 0.2, recording("long", tmp_path))
     # The tuning has few digits, and a last one that rounds the other way moves all that follows.
-    assert_same_lines(replay(recording("video", tmp_path), folder=car), STORED / "prepared.jsonl", rounding=0.02)
+    lines = replay(recording("video", tmp_path), folder=car)
+    assert_same_lines(lines, STORED / "prepared.jsonl", rounding=0.02, doubt=NO_SEARCH)

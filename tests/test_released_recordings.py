@@ -44,7 +44,7 @@ def test_a_labelled_scene_opens_whole(tmp_path):
     lines = replay(SCENE)
     assert [line["id"] for line in lines] == [str(frame) for frame in stretch["frames"]]
     assert [line["stamp"] for line in lines] == pytest.approx(stretch["times"], abs=1e-6)
-    assert_same_lines(lines[:3], SECOND / "scene.jsonl")
+    assert_same_lines(lines[:3], SECOND / "scene.jsonl", doubt="differs from the calibration's")
 
     # That its shared_error widens the scores is held by the calibration "labelled".
     slue("calibrate", "--object", RACECAR, "--alpha", 0.2, "--out", tmp_path / "c.json", SCENE)

@@ -53,7 +53,7 @@ func (r *recorder) add(ctx context.Context, f *answered) (err error) {
 	for _, a := range f.answers {
 		if due && a.Status == uncertainty.OK {
 			r.refined, r.refinedAt = true, now
-			refined := a.Observation.Bound(ctx, r.promises[a.Observation.Object], r.options)
+			refined := a.Again(ctx, r.promises[a.Observation.Object], r.options)
 			err = errors.Join(err, r.write(messages.TopicRefined, messages.Ellipsoid(&refined)))
 		}
 	}

@@ -30,6 +30,7 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 			len(frames), r.Alpha, conformal.Needed(r.Alpha), frames[0].Reason)
 	}
 	c, samples := r.score(frames)
+	c.Conditions = conditionsOf(passed)
 	promise, err := c.Promise(r.Alpha)
 	if unmatched := unmatchedWarning(passed); err != nil && unmatched != "" {
 		return nil, nil, fmt.Errorf("%s; or else %w", unmatched, err)
@@ -46,6 +47,7 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 	if c.Scores.Rendered {
 		// No real camera is like that of the renders, and no advice on them would help.
 		c.Cameras = nil
+		c.Conditions = Conditions{}
 		return c, warnings, ctx.Err()
 	}
 	warnings = append(warnings, unmatchedWarning(passed), tailWarning(passed, samples, r.Alpha), NeighbourWarning(passed),

@@ -176,7 +176,7 @@ func TestATrackedFrameGetsNoBoundFromACalibrationOnStills(t *testing.T) {
 	stills := promiseOf(t, frames, fit, 0.4)
 	frames[0].Tracked = true
 	video := promiseOf(t, frames, fit, 0.4)
-	for promise, want := range map[estimate.Promise]uncertainty.Status{stills: uncertainty.Invalid, video: uncertainty.OK} {
+	for want, promise := range map[uncertainty.Status]estimate.Promise{uncertainty.Invalid: stills, uncertainty.OK: video} {
 		if r := frames[0].Bound(t.Context(), promise, uncertainty.Options{}); r.Status != want {
 			t.Errorf("%s, want %s", r.Status, want)
 		}

@@ -27,6 +27,8 @@ type Calibration struct {
 	Cameras [][9]float64
 	// Misfits are those of the frames that passed, in rising order. Format 1 has none.
 	Misfits []float64
+	// Conditions are zero in formats 1 and 2.
+	Conditions Conditions
 	// Recordings say where each score came from. Formats 1 and 2 have none.
 	Recordings []Recording
 	// Departures say how the model differs from what its folder now asks for.
@@ -35,7 +37,9 @@ type Calibration struct {
 
 // Promise is the calibration at an α.
 func (c *Calibration) Promise(alpha float64) (estimate.Promise, error) {
-	return estimate.NewPromise(c.Scores, alpha)
+	promise, err := estimate.NewPromise(c.Scores, alpha)
+	promise.Conditions = c.conditions()
+	return promise, err
 }
 
 // A Recording is the part of a calibration that came from one bag, film or scene.

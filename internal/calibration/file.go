@@ -51,6 +51,7 @@ type file struct {
 	Folder     string      `json:"folder,omitempty"`
 	Cues       any         `json:"cues,omitempty"`
 	TunedOn    []string    `json:"tuned_on,omitempty"`
+	Conditions Conditions  `json:"conditions,omitzero"`
 	Recordings []Recording `json:"recordings,omitempty"`
 }
 
@@ -64,7 +65,7 @@ func (c *Calibration) Save(path string) error {
 		Confidence: s.Confidence, Tracked: s.Tracked, Worth: s.Worth, Rendered: s.Rendered, Labels: c.Labels,
 		Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
 		Rigid:  c.Model.Keypoints().Noise.Rigid,
-		Folder: o.FolderDigest, Cues: tuningsOf(c.Model.Cues), TunedOn: c.Model.TunedOn, Recordings: c.Recordings,
+		Folder: o.FolderDigest, Cues: tuningsOf(c.Model.Cues), TunedOn: c.Model.TunedOn, Conditions: c.Conditions, Recordings: c.Recordings,
 	}
 	if o.Instances > 1 {
 		f.Instances = o.Instances
@@ -128,7 +129,7 @@ func parse(text []byte, o *object.Object) (*Calibration, error) {
 	}
 	return &Calibration{
 		Model: model, Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels,
-		Cameras: f.Cameras, Misfits: f.Misfits, Recordings: f.Recordings, Departures: f.departures(o),
+		Cameras: f.Cameras, Misfits: f.Misfits, Conditions: f.Conditions, Recordings: f.Recordings, Departures: f.departures(o),
 	}, nil
 }
 

@@ -110,7 +110,10 @@ func mirrorWarning(frames []Labelled) string {
 	for _, f := range frames {
 		tally.Add(f.Mirror)
 	}
-	return tally.Warning()
+	if tally.Convinced() {
+		return mirror.Warning
+	}
+	return ""
 }
 
 func unmatchedWarning(passed []Labelled) string {

@@ -26,10 +26,12 @@ type Answer struct {
 	Level float64
 	// Covariance is the calibrated one, over (d, ρ).
 	Covariance [36]float64
-	// These three are the promise's.
-	Probability, Withheld float64
-	Rendered              bool
-	Times                 Times
+	// Probability is the promise's, or 0 if there are Doubts. Only an answer with a bound has any.
+	Probability float64
+	Doubts      Doubts
+	// Withheld is the promise's.
+	Withheld float64
+	Times    Times
 }
 
 // Bound gives an observation its pose set and solves for the ellipsoid. The promise's norm overrides that of the options.
@@ -50,12 +52,25 @@ func (o *Observation) Bound(ctx context.Context, promise Promise, options uncert
 	a := Answer{
 		Bound: uncertainty.Solve(ctx, problem, options), Observation: o,
 		Radii: problem.Radii, Discs: promise.Discs, Rows: problem.Rows, Level: problem.Level, Covariance: promise.Set.Covariance(o),
-		Probability: promise.Probability, Withheld: promise.Withheld, Rendered: promise.Rendered, Times: o.Times,
+		Probability: promise.Probability, Withheld: promise.Withheld, Times: o.Times,
 	}
 	a.Centre = *problem.Centre
 	floats.Scale(promise.Set.CovarianceScale(promise.Level), a.Covariance[:])
+	if a.Status == uncertainty.OK {
+		promise.judge(&a)
+	}
 	a.Times.Solve = time.Since(began)
 	return a
+}
+
+// Again solves for an answer's bound with other options. It keeps the doubts that the first had.
+func (a *Answer) Again(ctx context.Context, promise Promise, options uncertainty.Options) Answer {
+	again := a.Observation.Bound(ctx, promise, options)
+	if again.Status == uncertainty.OK && a.Doubts != nil {
+		again.Doubts = a.Doubts
+		again.Probability = 0
+	}
+	return again
 }
 
 func (o *Observation) unbounded(status uncertainty.Status, reason string) Answer {

@@ -116,13 +116,14 @@ func (e *Estimator) each(work func(int, *Tracker)) {
 
 // A step is one capture, decoded.
 type step struct {
-	shot *cues.Shot
+	shot      *cues.Shot
+	recording string
 	// blank is what all its observations share. Its status is OK if the shot can be used.
 	blank Observation
 }
 
 func newStep(c capture.Capture) (s *step) {
-	s = &step{shot: &cues.Shot{Camera: c.Camera}, blank: Observation{Header: c.Header, Fixed: c.Fixed, Status: uncertainty.OK}}
+	s = &step{shot: &cues.Shot{Camera: c.Camera}, recording: c.Recording, blank: Observation{Header: c.Header, Fixed: c.Fixed, Status: uncertainty.OK}}
 	began := time.Now()
 	defer func() {
 		if fault := recover(); fault != nil {

@@ -157,3 +157,42 @@ func TestABadCaptureSpoilsOnlyItselfAndKeepsItsHeader(t *testing.T) {
 		}
 	}
 }
+
+func TestAnotherRecordingStartsWithNoMemory(t *testing.T) {
+	e, captures := video(t, true)
+	for i := range captures[13:] {
+		captures[13+i].Recording = "second"
+	}
+	var last estimate.Observation
+	for i, c := range captures[:14] {
+		last = e.Observe(c).Observations[0]
+		// Frame 5 lacks the object, so the eighth that passes is frame 8.
+		if summed := last.Recent.Misfit > 0; summed != (i >= 8 && i < 13) {
+			t.Errorf("frame %d: %+v", i, last.Recent)
+		}
+	}
+	if last.Tracked {
+		t.Error("it was tracked from the other recording")
+	}
+}
+
+func TestBoxesThatAreOftenEmptyLoseTheirPromiseAndARefinedBoundDoesToo(t *testing.T) {
+	toy := estimatetest.Toy()
+	o := estimatetest.Observe(t, estimate.KeypointsModel(toy), lens, estimatetest.Detection(posetest.Rand(1), toy, lens, scene.Truth))
+	scores := slices.Repeat([]float64{4}, 19)
+	promise, err := estimate.NewPromise(&conformal.Scores{Settings: conformal.Settings{Mode: conformal.Joint}, Frames: scores, Covariance: scores}, 0.1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	torn := o
+	torn.Keypoints.Pixels = slices.Clone(o.Keypoints.Pixels)
+	torn.Keypoints.Pixels[0][0] += 80
+	answers := estimate.Promises{toy: promise}.Bound(t.Context(), slices.Repeat([]estimate.Observation{torn, o}, 11), uncertainty.Options{})
+	early, late := answers[1], answers[len(answers)-1]
+	if answers[0].Status != uncertainty.Empty || early.Probability != 0.9 || late.Status != uncertainty.OK || late.Probability != 0 {
+		t.Fatalf("%s; then %g, and at last %g", answers[0].Status, early.Probability, late.Probability)
+	}
+	if again := late.Again(t.Context(), promise, uncertainty.Options{Split: true}); again.Probability != 0 || again.Doubts == nil {
+		t.Errorf("%+v", again)
+	}
+}

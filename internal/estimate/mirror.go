@@ -10,13 +10,14 @@ import (
 
 // checkMirror now and then compares an observation that passed the gate with a start in the flipped image.
 func (t *Tracker) checkMirror(shot *cues.Shot, o *Observation) {
-	due := t.mirror.Due()
+	due := t.schedule.Due()
 	if !due {
 		return
 	}
 	began := time.Now()
 	o.Mirror = t.lookInMirror(shot, mirror.Quality{Confidence: o.Confidence, Misfit: o.Keypoints.Misfit})
-	t.mirror.Saw(o.Mirror)
+	t.schedule.Saw(o.Mirror)
+	t.looks.Add(o.Mirror)
 	o.Times.Detect += time.Since(began)
 }
 

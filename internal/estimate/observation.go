@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"fmt"
+	"image"
 	"math"
 	"time"
 
@@ -31,6 +32,7 @@ type Observation struct {
 
 	// These are set once the seed has run. Points are the object's keypoints, in the equivalent that is observed.
 	Camera     *camera.Camera
+	Size       image.Point
 	Points     []geom.Vec
 	Confidence float64
 	Keypoints  cues.Keypoints
@@ -46,6 +48,7 @@ type Observation struct {
 	Tracked bool
 	// Mirror is what a look at the mirrored image showed. Most captures get none.
 	Mirror mirror.Look
+	Recent Recent
 	Times  Times
 }
 

@@ -12,22 +12,53 @@ import (
 type Promise struct {
 	*conformal.Level
 	Set PoseSet
+	// Conditions must all hold of an answer, or it is promised nothing.
+	Conditions []Condition
+
+	outcomes *outcomes
 }
 
 // NewPromise refuses an α that the scores are too few for.
 func NewPromise(scores *conformal.Scores, alpha float64) (Promise, error) {
 	level, err := scores.At(alpha)
-	return Promise{Level: level, Set: PoseSetOf(scores.Mode)}, err
+	return Promise{Level: level, Set: PoseSetOf(scores.Mode), outcomes: &outcomes{}}, err
 }
 
 // Promises has one for each of an estimator's objects.
 type Promises map[*object.Object]Promise
 
-// Bound answers each observation under its object's promise.
+// Bound answers a capture's observations, each under its object's promise. One goroutine calls it, with captures in
+// their order.
 func (p Promises) Bound(ctx context.Context, observations []Observation, options uncertainty.Options) (answers []Answer) {
 	for i := range observations {
 		o := &observations[i]
-		answers = append(answers, o.Bound(ctx, p[o.Object], options))
+		promise := p[o.Object]
+		a := o.Bound(ctx, promise, options)
+		promise.outcomes.judge(&a, promise.Probability)
+		answers = append(answers, a)
 	}
 	return answers
+}
+
+// outcomes says, of the last observations that passed the gate under a promise, which got no bound. Each of those is a
+// miss that needs no label. Only boxes have many.
+type outcomes struct{ missed []bool }
+
+// judge doubts a bound once the known misses alone are far more than the probability allows.
+func (r *outcomes) judge(a *Answer, probability float64) {
+	const kept, fewest, excess = 100, 20, 0.25
+	if a.Observation.Status != uncertainty.OK {
+		return
+	}
+	r.missed = append(r.missed[max(0, len(r.missed)+1-kept):], a.Status != uncertainty.OK)
+	share := 0.0
+	for _, missed := range r.missed {
+		if missed {
+			share += 1 / float64(len(r.missed))
+		}
+	}
+	if a.Status == uncertainty.OK && len(r.missed) >= fewest && share > 1-probability+excess {
+		a.doubt(Doubtf("many frames unbounded", "%.0f%% of recent frames that pass the gate get no bound, which a probability of %.3g does not allow; "+
+			"calibrate again on frames like these", 100*share, probability))
+	}
 }

@@ -29,6 +29,7 @@ func (t *Tracker) recall(s *step) *track {
 	if !t.Tracks {
 		return nil
 	}
+	t.enter(s)
 	stamp := s.blank.Header.Stamp.SinceEpoch()
 	size := image.Pt(s.shot.Image.Width, s.shot.Image.Height)
 	if !t.track.leadsTo(stamp, size) {

@@ -3,6 +3,7 @@ package estimate
 import (
 	"errors"
 	"fmt"
+	"image"
 	"time"
 
 	"slue/internal/cues"
@@ -22,10 +23,25 @@ type Tracker struct {
 	seed   cues.Seed
 	gauges []gauge
 
-	track  *track
-	mirror mirror.Schedule
+	memory
+}
+
+// memory is all that passes from one capture to the next. Each recording starts with none.
+type memory struct {
+	recording string
+	track     *track
+	schedule  mirror.Schedule
+	looks     mirror.Tally
+	history   history
 	// rotations has each instance's last.
 	rotations map[int]geom.Mat
+}
+
+// enter forgets all of another recording. Only a step whose turn it is may call it.
+func (t *Tracker) enter(s *step) {
+	if t.rotations == nil || t.recording != s.recording {
+		t.memory = memory{recording: s.recording, rotations: map[int]geom.Mat{}}
+	}
 }
 
 // A gauge is a cue that is ready to measure.
@@ -36,7 +52,7 @@ type gauge struct {
 
 // NewTracker takes the seed over. Close it even after an error.
 func NewTracker(model Model, seed cues.Seed, options onnx.Options) (*Tracker, error) {
-	t := &Tracker{Model: model, seed: seed, rotations: map[int]geom.Mat{}}
+	t := &Tracker{Model: model, seed: seed}
 	for _, cue := range model.Cues {
 		meter, err := cue.Open(options)
 		if err != nil {
@@ -108,6 +124,7 @@ func (t *Tracker) measure(s *step) (found []Observation) {
 // sum measures each cue near a start, and stacks their rows into one cost.
 func (t *Tracker) sum(o Observation, shot *cues.Shot, start *cues.Start, times *Times) Observation {
 	o.Camera = shot.Camera
+	o.Size = image.Pt(shot.Image.Width, shot.Image.Height)
 	o.Points = t.Object.Keypoints
 	o.Confidence = start.Confidence
 	o.Tracked = start.Tracked
@@ -141,6 +158,7 @@ func (t *Tracker) sum(o Observation, shot *cues.Shot, start *cues.Start, times *
 
 // settle is the part of a step that every capture takes in turn.
 func (t *Tracker) settle(s *step, found []Observation) {
+	t.enter(s)
 	if found[0].Status != uncertainty.OK {
 		return
 	}
@@ -148,13 +166,20 @@ func (t *Tracker) settle(s *step, found []Observation) {
 	if len(found) == 1 {
 		t.checkMirror(s.shot, &found[0])
 	}
-	if t.AsFound {
-		return
-	}
-	for i, o := range found {
-		if last, known := t.rotations[o.Instance]; known {
-			found[i] = o.Nearest(last)
+	for i := range found {
+		o := &found[i]
+		o.Recent = t.history.add(o)
+		o.Recent.Mirrored = t.looks.Suspects()
+		if !t.AsFound {
+			t.keepEquivalent(o)
 		}
-		t.rotations[o.Instance] = found[i].Keypoints.Centre.R
 	}
+}
+
+// keepEquivalent leaves a symmetric object in the equivalent that it was last in.
+func (t *Tracker) keepEquivalent(o *Observation) {
+	if last, known := t.rotations[o.Instance]; known {
+		*o = o.Nearest(last)
+	}
+	t.rotations[o.Instance] = o.Keypoints.Centre.R
 }

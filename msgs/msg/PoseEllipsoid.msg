@@ -25,6 +25,7 @@ std_msgs/Header header
 string object
 
 # Unless status is OK, reason says why, and the fields below it mean nothing.
+# With OK, reason is empty unless there is a doubt, and then says why probability is 0.
 uint8 status
 string reason
 
@@ -50,7 +51,7 @@ float64 max_angle
 # It is for this object alone. If object.yaml has symmetries, it is the chance that the bound holds some equivalent of
 # the true pose.
 #
-# It is 0, and nothing is promised, while the object is calibrated only on renders.
+# It is 0, and nothing is promised, when the frame is known to be outside what was calibrated: see reason.
 #
 # A calibration of format 1 did not count its UNBOUNDED frames. If you see any, calibrate again.
 float64 probability

@@ -1,7 +1,7 @@
 // Package mirror tells whether a camera's images are mirrored, by now and then detecting in one flipped left to right.
 //
 // A mirrored object is often much like the object in another pose, so it passes the gate with a wrong answer. If it is
-// exactly like it, nothing can tell. No look changes a frame's answer.
+// exactly like it, nothing can tell. No look changes a pose or a bound.
 package mirror
 
 import (
@@ -51,7 +51,10 @@ const shortestGap, longestGap = 2, 1000
 
 // Schedule spaces the looks: closely while they suggest a mirror, and ever more widely while they do not. The zero
 // value looks at once.
-type Schedule struct{ wait, gap int }
+type Schedule struct {
+	wait, gap int
+	last      Look
+}
 
 // Due counts a frame, and reports whether to look at it.
 func (s *Schedule) Due() bool {
@@ -70,6 +73,11 @@ func (s *Schedule) Saw(look Look) {
 		s.gap = min(8*s.gap+20*shortestGap, longestGap)
 	}
 	s.wait = s.gap
+	if look == Mirrored && s.last != Mirrored {
+		// Answers keep their promise until a second look agrees, so that comes at once.
+		s.wait = 0
+	}
+	s.last = look
 }
 
 // Tally keeps the last few looks.
@@ -83,16 +91,29 @@ func (t *Tally) Add(look Look) {
 	}
 }
 
-// Warning is empty unless the looks agree on a mirror.
-func (t *Tally) Warning() string {
+// Warning is what to say of a mirror.
+const Warning = "the images seem to be mirrored, since the object fits better when they are flipped left to right; " +
+	"poses are then wrong, so turn off the camera's mirroring"
+
+// Convinced reports whether several looks agree on a mirror.
+func (t *Tally) Convinced() bool {
 	const convincing = 4
-	votes := map[Look]int{}
-	for _, look := range t.recent {
-		votes[look]++
+	return t.lead() >= convincing
+}
+
+// Suspects is true from the second look that shows a mirror, for as long as most do. One is not enough: of a real
+// object that is nearly its own mirror image, one look in eight misleads.
+func (t *Tally) Suspects() bool {
+	return t.Convinced() || t.lead() >= 2 && 2*t.count(Mirrored) > len(t.recent)
+}
+
+func (t *Tally) lead() int { return t.count(Mirrored) - 2*t.count(Upright) }
+
+func (t *Tally) count(look Look) (count int) {
+	for _, other := range t.recent {
+		if other == look {
+			count++
+		}
 	}
-	if votes[Mirrored]-2*votes[Upright] < convincing {
-		return ""
-	}
-	return "the images seem to be mirrored, since the object fits better when they are flipped left to right; " +
-		"poses are then wrong, so turn off the camera's mirroring"
+	return count
 }

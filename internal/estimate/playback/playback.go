@@ -4,6 +4,7 @@ package playback
 import (
 	"cmp"
 	"context"
+	"path"
 	"runtime"
 	"sync"
 
@@ -80,6 +81,7 @@ func (p Player) queue(ctx context.Context, run func(job) error) error {
 		if !wanted && !p.Estimator.Tracks() {
 			return ctx.Err()
 		}
+		frame.Recording = path.Dir(frame.ID)
 		err := run(job{frame, wanted, p.Estimator.Queue(frame.Capture)})
 		return cmp.Or(err, ctx.Err())
 	})

@@ -12,7 +12,6 @@ import (
 
 	"slue/internal/calibration"
 	"slue/internal/estimate"
-	"slue/internal/estimate/mirror"
 	"slue/internal/ground/wire"
 	"slue/uncertainty"
 )
@@ -28,11 +27,11 @@ const (
 const recentFrames = 300
 
 type record struct {
-	status                 uncertainty.Status
-	passed, tracked, vague bool
-	misfit                 float64
-	times                  estimate.Times
-	latency                time.Duration
+	status                          uncertainty.Status
+	passed, tracked, vague, doubted bool
+	misfit                          float64
+	times                           estimate.Times
+	latency                         time.Duration
 }
 
 // Monitor is safe for concurrent use.
@@ -48,10 +47,10 @@ type Monitor struct {
 	reportedDropped              int
 	counts                       map[uncertainty.Status]int
 	recent                       [recentFrames]record
-	fault, cameraWarning         string
-	probability, withheld        float64 // of the last frame that passed the gate
-	mirror                       mirror.Tally
-	raisedAt                     map[string]int // the last frame at which each kind of doubt held
+	fault                        string
+	doubts                       estimate.Doubts // of the last bound
+	probability, withheld        float64         // of the last frame that passed the gate
+	raisedAt                     map[string]int  // the last frame at which each warning held
 }
 
 // New watches the node of this name.
@@ -86,7 +85,8 @@ func (m *Monitor) Processed(a *estimate.Answer, latency time.Duration) (news str
 	o := a.Observation
 	passed := o.Status == uncertainty.OK
 	m.recent[m.processed%recentFrames] = record{
-		status: a.Status, passed: passed, tracked: o.Tracked, vague: a.Vague(), misfit: o.Keypoints.Misfit, times: a.Times, latency: latency,
+		status: a.Status, passed: passed, tracked: o.Tracked, vague: a.Vague(), doubted: a.Doubts != nil,
+		misfit: o.Keypoints.Misfit, times: a.Times, latency: latency,
 	}
 	m.processed++
 	m.counts[a.Status]++
@@ -96,10 +96,9 @@ func (m *Monitor) Processed(a *estimate.Answer, latency time.Duration) (news str
 	if passed {
 		m.probability, m.withheld = a.Probability, a.Withheld
 	}
-	if o.Camera != nil {
-		m.cameraWarning = m.calibration.CameraWarning(o.Camera)
+	if a.Status == uncertainty.OK {
+		m.doubts = a.Doubts
 	}
-	m.mirror.Add(o.Mirror)
 	return m.news()
 }
 

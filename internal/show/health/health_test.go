@@ -8,7 +8,6 @@ import (
 	"slue/internal/calibration"
 	"slue/internal/cues"
 	"slue/internal/estimate"
-	"slue/internal/estimate/mirror"
 	"slue/internal/ground/geom"
 	"slue/internal/object"
 	"slue/uncertainty"
@@ -47,38 +46,33 @@ func TestACalibrationOnRendersIsTheOnlyDoubt(t *testing.T) {
 	}
 }
 
-func TestTheGuaranteeWarnsOnceOfEachDoubtAndOfNothingElse(t *testing.T) {
+func TestTheGuaranteeWarnsOnceOfEachCauseAndOfNothingElse(t *testing.T) {
 	const ok, gated, empty = uncertainty.OK, uncertainty.TooFewKeypoints, uncertainty.Empty
 	made := &calibration.Calibration{Model: toy, Scores: &conformal.Scores{Frames: make([]float64, 160)}, Seen: 200, Empty: 3}
-	for i := range 160 {
-		made.Misfits = append(made.Misfits, float64(i))
-	}
-	misfitting := func(a *estimate.Answer) { a.Observation.Keypoints.Misfit = 150 }
-	looks := func(look mirror.Look) func(*estimate.Answer) {
-		return func(a *estimate.Answer) { a.Observation.Mirror = look }
+	count := 0
+	doubted := func(a *estimate.Answer) {
+		count++
+		a.Probability = 0
+		a.Doubts = estimate.Doubts{*estimate.Doubtf("fog", "fog for %d frames", count)}
 	}
 	for _, c := range []struct {
 		want string
 		seen []frames
 	}{
-		{"", []frames{{120, ok, nil}, {30, ok, misfitting}, {45, gated, nil}, {5, empty, nil}}},
+		{"", []frames{{120, ok, nil}, {45, gated, nil}, {5, empty, nil}}},
 		{"", []frames{{5, ok, nil}, {9, gated, nil}, {200, uncertainty.Invalid, nil}}},
-		{"", []frames{{2, ok, looks(mirror.Upright)}, {5, ok, looks(mirror.Mirrored)}}},
-		{"60% of recent frames are gated", []frames{{80, ok, nil}, {120, gated, nil}}},
-		{"25% of recent frames are empty", []frames{{120, ok, nil}, {40, gated, nil}, {40, empty, nil}}},
-		{"50% of recent frames fit their pose badly, against 10%", []frames{{40, ok, nil}, {40, ok, misfitting}}},
+		{"", []frames{{80, ok, nil}, {400, gated, nil}}},
+		{"fog for 9 frames", []frames{{5, ok, nil}, {9, ok, doubted}, {3, gated, nil}}},
 		{"100% of recent frames that pass the gate get no bound", []frames{{5, uncertainty.Unbounded, nil}}},
 		{"10% of recent frames that pass the gate get no bound", []frames{{45, ok, nil}, {5, uncertainty.Failed, nil}}},
 		{"100% of recent bounds are of no use", []frames{{5, ok, func(a *estimate.Answer) { a.MaxAngle = 2 }}}},
 		{"100% of recent bounds are of no use", []frames{{5, ok, func(a *estimate.Answer) { a.Translation[8] = 0.3 }}}},
-		{"100% of recent frames are tracked, against 0%", []frames{{30, ok, func(a *estimate.Answer) { a.Observation.Tracked = true }}}},
 		{"only 0.2", []frames{{5, ok, func(a *estimate.Answer) { a.Probability = 0.2 }}}},
-		{"mirrored", []frames{{2, ok, looks(mirror.Unclear)}, {4, ok, looks(mirror.Mirrored)}, {9, ok, nil}}},
 	} {
 		m, logged := New("slue", made), 0
 		for _, f := range c.seen {
 			for range f.count {
-				if m.Processed(f.answer(), time.Millisecond) != "" {
+				if news := m.Processed(f.answer(), time.Millisecond); news != "" {
 					logged++
 				}
 			}

@@ -36,7 +36,7 @@ type input struct {
 
 // answerKeys are those of an Output that are not input. They are dropped, so that replay lines can be piped in.
 var answerKeys = []string{
-	"status", "reason", "shape", "H", "quaternion", "translation", "rotation", "max_angle", "order", "iterations", "ms", "pnp_gap",
+	"status", "reason", "doubt", "shape", "H", "quaternion", "translation", "rotation", "max_angle", "order", "iterations", "ms", "pnp_gap",
 	"covariance", "probability", "least_cost", "score", "tracked", "object", "instance", "axis", "axis_angle",
 }
 

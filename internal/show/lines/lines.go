@@ -19,6 +19,7 @@ type Output struct {
 	Instance    *int               `json:"instance,omitempty"`
 	Status      uncertainty.Status `json:"status"`
 	Reason      string             `json:"reason"`
+	Doubt       string             `json:"doubt,omitempty"`
 	R           []float64          `json:"R,omitempty"`
 	T           []float64          `json:"t,omitempty"`
 	Shape       []float64          `json:"shape,omitempty"`
@@ -91,6 +92,7 @@ func FromAnswer(id string, a *estimate.Answer) Output {
 	out.Object = o.Object.Name
 	out.Instance = &o.Instance
 	out.Tracked = o.Tracked
+	out.Doubt = a.Doubts.String()
 	if direction, angle, ok := a.Axis(); ok {
 		out.Axis, out.AxisAngle = direction[:], angle
 	}

@@ -40,7 +40,7 @@ func (all Objects) Others(answers []estimate.Answer) (out []Message) {
 		own := slices.DeleteFunc(slices.Clone(answers), func(a estimate.Answer) bool { return a.Observation.Object != o.Object })
 		markers.Markers = append(markers.Markers, o.frameMarkers(header, own)...)
 
-		bounded := slices.DeleteFunc(own, func(a estimate.Answer) bool { return a.Status != uncertainty.OK })
+		bounded := slices.DeleteFunc(own, func(a estimate.Answer) bool { return a.Status != uncertainty.OK || o.PromisedOnly && a.Doubts != nil })
 		if len(bounded) > 0 {
 			out = append(out, Message{o.PoseTopic, Pose(&bounded[0])})
 		}

@@ -27,6 +27,7 @@ const markerLifetime = time.Second
 
 var (
 	boundColour = wire.ColorRGBA{R: 0, G: 0.9, B: 1, A: 0.8}
+	doubtColour = wire.ColorRGBA{R: 1, G: 0.65, B: 0, A: 0.8}
 	// Pure blue would vanish on RViz's dark background.
 	axisColours = [3]wire.ColorRGBA{{R: 1, G: 0.3, B: 0.3, A: 1}, {R: 0.3, G: 0.9, B: 0.3, A: 1}, {R: 0.4, G: 0.5, B: 1, A: 1}}
 )
@@ -67,13 +68,20 @@ func (o *Object) Markers(a *estimate.Answer) []wire.Marker {
 	drawLabel(&all[1], a, tf.Numbered(o.Name, instance), length)
 	if direction, point, ok := o.Symmetries.Axis(); ok {
 		// How the object is turned about its axis means nothing, so only that axis is drawn.
-		drawAxis(&all[2], &all[3], a, geom.Compose(a.Centre, geom.Pose{R: withZ(direction), T: point}), 2, boundColour, length)
+		drawAxis(&all[2], &all[3], a, geom.Compose(a.Centre, geom.Pose{R: withZ(direction), T: point}), 2, colourOf(a), length)
 		return append(all[:4], deleted(all[4:])...)
 	}
 	for axis := range 3 {
 		drawAxis(&all[2+2*axis], &all[3+2*axis], a, a.Centre, axis, axisColours[axis], length)
 	}
 	return all
+}
+
+func colourOf(a *estimate.Answer) wire.ColorRGBA {
+	if a.Doubts != nil {
+		return doubtColour
+	}
+	return boundColour
 }
 
 func placed(a *estimate.Answer, pose geom.Pose) wire.Pose {
@@ -84,7 +92,7 @@ func drawEllipsoid(sphere *wire.Marker, a *estimate.Answer) {
 	squares, axes := geom.Eigen(a.Translation)
 	sphere.Pose = placed(a, geom.Pose{R: axes, T: a.Centre.T})
 	sphere.Scale = wire.Vector3{X: 2 * math.Sqrt(squares[0]), Y: 2 * math.Sqrt(squares[1]), Z: 2 * math.Sqrt(squares[2])}
-	sphere.Color = boundColour
+	sphere.Color = colourOf(a)
 }
 
 // drawLabel writes above the axes, as the camera sees them.

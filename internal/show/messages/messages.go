@@ -21,6 +21,8 @@ type Object struct {
 	PoseTopic  string
 	// Namespace goes before those of its markers.
 	Namespace string
+	// PromisedOnly keeps a doubted pose out of the messages that have no place for a probability.
+	PromisedOnly bool
 
 	// marked are the instances that had markers in the last frame.
 	marked []int
@@ -45,6 +47,7 @@ func Ellipsoid(a *estimate.Answer) wire.PoseEllipsoid {
 		m.Rotation = p.Rotation
 		m.MaxAngle = a.MaxAngle
 		m.Probability = a.Probability
+		m.Reason = a.Doubts.String()
 	}
 	return m
 }

@@ -11,8 +11,8 @@ import (
 // Caption sums up a bound, in the ASCII that OpenCV and RViz can draw. Each figure is rounded to the safe side.
 func Caption(a *estimate.Answer) string {
 	centimetres, degrees := size(a)
-	if a.Rendered {
-		return fmt.Sprintf("no guarantee, calibrated on renders: %.1f cm, %.0f deg", centimetres, degrees)
+	if a.Doubts != nil {
+		return fmt.Sprintf("no guarantee, %s: %.1f cm, %.0f deg", a.Doubts[0].Cause, centimetres, degrees)
 	}
 	caption := fmt.Sprintf("%g%% within %.1f cm and %.0f deg", percent(a), centimetres, degrees)
 	if _, _, ok := a.Axis(); ok {

@@ -22,8 +22,8 @@ func (s scene) fromAbove(truth *uncertainty.Pose) {
 		outline = append(outline, place(support(a.Translation[:], []float64{cos, 0, sin})))
 	}
 	s.tint(rectangle(left, top, left+side, top+side), black, 0.7)
-	s.tint(outline, boundColour, 0.3)
-	s.loop(outline, boundColour, 1)
+	s.tint(outline, s.boundColour(), 0.3)
+	s.loop(outline, s.boundColour(), 1)
 	s.dot(place(make([]float64, 3)), white, 2)
 	if truth != nil {
 		d := geom.Sub(truth.T, a.Centre.T)

@@ -17,7 +17,8 @@ import (
 
 var (
 	white, black, grey = paint(255, 255, 255), paint(0, 0, 0), paint(170, 170, 170)
-	boundColour        = paint(0, 205, 255)
+	doubtColour        = paint(255, 165, 0)
+	promiseColour      = paint(0, 205, 255)
 	keptColour         = paint(90, 255, 90)
 	truthColour        = paint(255, 90, 255)
 	axisColours        = [3]color.RGBA{paint(255, 40, 40), paint(40, 220, 40), paint(60, 90, 255)}
@@ -72,6 +73,13 @@ type scene struct {
 
 func sceneOf(c canvas, a *estimate.Answer) scene {
 	return scene{canvas: c, lens: a.Observation.Camera, object: a.Observation.Object, answer: a}
+}
+
+func (s scene) boundColour() color.RGBA {
+	if s.answer.Doubts != nil {
+		return doubtColour
+	}
+	return promiseColour
 }
 
 // project takes a point in the image's frame to a pixel of the real image.
@@ -131,8 +139,8 @@ func (s scene) reach() {
 	}
 	centre := s.answer.Observation.FromPinhole(s.answer.Centre)
 	outline := s.throughLens(reach(s.lens.K, centre, s.answer.Shape, corners, s.idealView()))
-	s.tint(outline, boundColour, 0.2)
-	s.loop(outline, boundColour, 2)
+	s.tint(outline, s.boundColour(), 0.2)
+	s.loop(outline, s.boundColour(), 2)
 }
 
 // idealView is a rectangle of ideal pixels round all that the image shows.

@@ -58,6 +58,9 @@ func (s scene) tag(others []image.Rectangle) (place image.Rectangle) {
 	}
 	centimetres, degrees := size(s.answer)
 	words := fmt.Sprintf("%s %.1f cm %.0f deg", tf.Numbered(s.object.Name, s.answer.Observation.Instance), centimetres, degrees)
+	if doubts := s.answer.Doubts; doubts != nil {
+		words += ", " + doubts[0].Cause
+	}
 	width := letterWidth * s.unit * float64(len(words))
 	left, bottom := max(0, min(at[0]-width/2, float64(s.image.Width)-width)), max(38*s.unit, at[1])
 	for {

@@ -1,0 +1,68 @@
+package estimate
+
+import (
+	"fmt"
+	"strings"
+
+	"slue/internal/estimate/mirror"
+)
+
+// A Doubt is why a bound carries no promise. The answer keeps its pose and its bound, and its probability is 0.
+type Doubt struct {
+	// Cause is a few words of ASCII, for a caption. It stays the same while the figures in Text change.
+	Cause string
+	// Text says what was seen, and what to do.
+	Text string
+}
+
+// Doubtf formats a doubt's text.
+func Doubtf(cause, format string, args ...any) *Doubt {
+	return &Doubt{Cause: cause, Text: fmt.Sprintf(format, args...)}
+}
+
+// OnRenders is the doubt of a first look.
+var OnRenders = Doubt{Cause: "calibrated on renders", Text: "there is no guarantee, since the calibration was made on renders"}
+
+// Doubts are those of one answer.
+type Doubts []Doubt
+
+// String is empty if there are none.
+func (all Doubts) String() string {
+	var texts []string
+	for _, d := range all {
+		texts = append(texts, d.Text)
+	}
+	return strings.Join(texts, "; ")
+}
+
+// A Condition is something that held throughout a calibration.
+type Condition interface {
+	// Doubt is nil if the condition holds of an answer with a bound.
+	Doubt(*Answer) *Doubt
+}
+
+// doubt withdraws the promise, unless d is nil.
+func (a *Answer) doubt(d *Doubt) {
+	if d != nil {
+		a.Doubts = append(a.Doubts, *d)
+		a.Probability = 0
+	}
+}
+
+// judge raises every doubt about an answer with a bound.
+func (p Promise) judge(a *Answer) {
+	if a.Observation.Recent.Mirrored {
+		a.doubt(&Doubt{Cause: "mirrored", Text: mirror.Warning})
+	}
+	switch {
+	case p.Rendered:
+		a.doubt(&OnRenders)
+		// Real frames are not expected to be like renders.
+		return
+	case p.Probability == 0:
+		a.doubt(Doubtf("alpha too large", "the calibration earns no probability at alpha %g", p.Alpha))
+	}
+	for _, condition := range p.Conditions {
+		a.doubt(condition.Doubt(a))
+	}
+}
