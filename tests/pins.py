@@ -1,6 +1,7 @@
 """What the tests of the release 9f3c0d7 share: its files, the frames that it saw, and how near is near enough."""
 
 import json
+import os
 import re
 import shutil
 
@@ -72,6 +73,17 @@ def assert_same_lines(lines, path, rounding=ROUNDING, doubt=None):
         assert line.get("tracked") == then.get("tracked"), where
         if then.get("pixels"):
             assert np.array(line["pixels"]) == pytest.approx(np.array(then["pixels"]), abs=PIXEL_ROUNDING), where
+
+
+def as_shipped(model, parent):
+    """A folder under the parent that links to a model's files, but to the calibrations that 9f3c0d7 shipped."""
+    folder = parent / "shipped" / model
+    shutil.copytree(ROOT / "models" / model, folder, copy_function=os.symlink)
+    for stored in (SECOND / "shipped" / model).rglob("calibration.json"):
+        link = folder / stored.relative_to(SECOND / "shipped" / model)
+        link.unlink()
+        link.symlink_to(stored)
+    return folder
 
 
 def recording(name, parent):

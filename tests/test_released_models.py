@@ -1,4 +1,4 @@
-"""The models that 9f3c0d7 shipped: their files are the same, and so are their answers."""
+"""The models that 9f3c0d7 shipped: their networks are the same, and its calibrations give the same answers."""
 
 import hashlib
 
@@ -6,7 +6,7 @@ import pytest
 
 from rig import ROOT
 
-from .pins import SECOND, assert_same_lines, recording
+from .pins import SECOND, as_shipped, assert_same_lines, recording
 from .support import needs_shared, replay
 
 MODELS, STORED = ROOT / "models", SECOND / "models"
@@ -45,7 +45,7 @@ def flags_for(model, earlier):
     ("model", "earlier", "frames"), SIMULATED_RUNS + [pytest.param(*run, marks=needs_shared) for run in REAL_RUNS]
 )
 def test_a_shipped_model_gives_the_numbers_that_it_gave(tmp_path, model, earlier, frames):
-    lines = replay(recording(frames, tmp_path), *flags_for(model, earlier), folder=MODELS / model)
+    lines = replay(recording(frames, tmp_path), *flags_for(model, earlier), folder=as_shipped(model, tmp_path))
     assert_same_lines(lines, answers_of(model, earlier, frames))
 
 

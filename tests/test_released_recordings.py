@@ -15,12 +15,12 @@ from rig import RACECAR
 from sim.bop import labels_of
 from sim.pose import difference
 
-from .pins import SECOND, assert_near, assert_same_lines, assert_same_reason, stored_lines
-from .support import CAN, replay, slue
+from .pins import SECOND, as_shipped, assert_near, assert_same_lines, assert_same_reason, stored_lines
+from .support import replay, slue
 
 SCENE, CROSSING = SECOND / "scene", SECOND / "crossing.mcap"
 # What slue replay --out was given for each bag. With a second object the topics are others.
-BAGS = {"one-object.mcap": [], "two-objects.mcap": ["--object", CAN]}
+BAGS = {"one-object.mcap": ["racecar"], "two-objects.mcap": ["racecar", "lmo-can"]}
 
 
 def test_the_same_paper_gives_the_same_board(tmp_path):
@@ -41,7 +41,7 @@ def test_a_stored_board_gives_the_labels_that_it_gave(tmp_path):
 def test_a_labelled_scene_opens_whole(tmp_path):
     labelling = json.loads((SCENE / "labelling.json").read_text())
     (stretch,) = labelling["stretches"]
-    lines = replay(SCENE)
+    lines = replay(SCENE, folder=as_shipped("racecar", tmp_path))
     assert [line["id"] for line in lines] == [str(frame) for frame in stretch["frames"]]
     assert [line["stamp"] for line in lines] == pytest.approx(stretch["times"], abs=1e-6)
     assert_same_lines(lines[:3], SECOND / "scene.jsonl", doubt="differs from the calibration's")
@@ -103,7 +103,9 @@ def test_both_recorded_messages_open_whole():
 
 @pytest.mark.parametrize("bag", BAGS)
 def test_every_recorded_topic_is_written_again(tmp_path, bag):
-    replay(CROSSING, *BAGS[bag], "--no-overlay", "--out", tmp_path / bag)
+    car, *others = (as_shipped(model, tmp_path) for model in BAGS[bag])
+    flags = [word for other in others for word in ("--object", other)]
+    replay(CROSSING, *flags, "--no-overlay", "--out", tmp_path / bag, folder=car)
     now, then = messages_in(tmp_path / bag), messages_in(SECOND / bag)
     assert now.keys() >= then.keys()
     for topic in then:
