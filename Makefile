@@ -2,7 +2,7 @@
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
 .PHONY: build build-race demo check check-go check-calibrations check-released
-.PHONY: test lint test-go test-kernels test-ros test-node test-commands
+.PHONY: test lint test-go test-kernels test-ros test-node test-commands test-released
 .PHONY: test-train test-install bench stress mutants soak dist clean
 
 # The prefix of a sourced ROS 2, or else "wheels". Once build/env.sh is sourced, it remembers which.
@@ -76,7 +76,7 @@ test-kernels: build/env.sh
 	$(ENV) CGO_ENABLED=0 $(GO_TEST) -short -tags noasm ./solver/... ./uncertainty ./camera
 	$(ENV) CGO_ENABLED=0 GOARCH=arm64 $(GO_TEST) -short -exec qemu-aarch64 ./solver/... ./uncertainty
 
-test-ros: test-node test-commands
+test-ros: test-node test-commands test-released
 
 build-race: build/env.sh
 	@$(ENV) scripts/programs.sh build/race -race
@@ -85,7 +85,11 @@ test-node: build build-race build/test.done
 	$(ENV) pytest tests/test_node*.py
 
 test-commands: build build/test.done
-	$(ENV) pytest --ignore-glob 'tests/test_node*.py'
+	$(ENV) pytest --ignore-glob 'tests/test_node*.py' --ignore-glob 'tests/test_released*.py' --ignore tests/test_labelling.py
+
+# With labelling, these are about half of the commands' time.
+test-released: build build/test.done
+	$(ENV) pytest tests/test_released*.py tests/test_labelling.py
 
 # These are too slow, or too large, for every change.
 test-train: build build/test.done

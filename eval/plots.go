@@ -17,9 +17,11 @@ import (
 
 // Okabe and Ito's colours, which stay apart for colour-blind readers.
 var (
-	blue, orange, green = color.NRGBA{0, 114, 178, 255}, color.NRGBA{230, 159, 0, 255}, color.NRGBA{0, 158, 115, 255}
-	red, purple, grey   = color.NRGBA{213, 94, 0, 255}, color.NRGBA{204, 121, 167, 255}, color.NRGBA{120, 120, 120, 255}
-	black               = color.NRGBA{0, 0, 0, 255}
+	blue              = color.NRGBA{0, 114, 178, 255}
+	orange            = color.NRGBA{230, 159, 0, 255}
+	green             = color.NRGBA{0, 158, 115, 255}
+	red, purple, grey = color.NRGBA{213, 94, 0, 255}, color.NRGBA{204, 121, 167, 255}, color.NRGBA{120, 120, 120, 255}
+	black             = color.NRGBA{0, 0, 0, 255}
 )
 
 // styleOf gives each family of methods a colour, and each of its variants a dash.
@@ -32,7 +34,9 @@ func styleOf(name string) draw.LineStyle {
 
 func newPlot(title, x, y string) *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
+	p.Title.Text = title
+	p.X.Label.Text = x
+	p.Y.Label.Text = y
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{230}, color.Gray{230}
 	p.Add(grid)
@@ -59,7 +63,9 @@ func (r *Report) coveragePlot() *plot.Plot {
 	var set, covariance, stated, low, high plotter.XYs
 	for _, c := range r.Curve {
 		at := func(y float64) plotter.XY { return plotter.XY{X: 1 - c.Alpha, Y: y} }
-		set, covariance, stated = append(set, at(c.Set.Value)), append(covariance, at(c.Covariance.Value)), append(stated, at(c.Stated))
+		set = append(set, at(c.Set.Value))
+		covariance = append(covariance, at(c.Covariance.Value))
+		stated = append(stated, at(c.Stated))
 		low, high = append(low, at(c.Set.Low)), append(high, at(c.Set.High))
 	}
 	slices.Reverse(high)
@@ -69,7 +75,8 @@ func (r *Report) coveragePlot() *plot.Plot {
 	p.Legend.Add("its 95% interval", band)
 	addLine(p, "calibrated covariance", covariance, styleOf("gaussian-calibrated"))
 	addLine(p, "stated", stated, draw.LineStyle{Color: grey, Width: 1})
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1, 0, 1
+	p.X.Min, p.X.Max = 0, 1
+	p.Y.Min, p.Y.Max = 0, 1
 	return p
 }
 
@@ -93,7 +100,10 @@ func (r *Report) sizePlot(alpha float64, what, unit string, size func(outcome) f
 	}
 	// Room on the right for the legend.
 	p.X.Min, p.X.Max = p.X.Min/2, 2*p.X.Max*math.Pow(p.X.Max/p.X.Min, 0.25)
-	p.X.Scale, p.X.Tick.Marker, p.Y.Min, p.Y.Max = plot.LogScale{}, plot.LogTicks{Prec: -1}, 0, 1
+	p.X.Scale = plot.LogScale{}
+	p.X.Tick.Marker = plot.LogTicks{Prec: -1}
+	p.Y.Min = 0
+	p.Y.Max = 1
 	return p
 }
 

@@ -11,7 +11,9 @@ const (
 	// longestGap is the most time between two frames of one video.
 	longestGap = 500 * time.Millisecond
 	// While instances are held, more are sought this often, and in every frame for a while after one is lost.
-	glancePeriod, sweepPeriod, searchAfterLoss = 330 * time.Millisecond, 2 * time.Second, time.Second
+	glancePeriod    = 330 * time.Millisecond
+	sweepPeriod     = 2 * time.Second
+	searchAfterLoss = time.Second
 )
 
 // A track is what the seed follows through a video. A nil one, as for stills, remembers nothing.

@@ -117,7 +117,9 @@ func (f *file) check() error {
 	if err := typed.OneOf("kind", f.Kind, "list", "grid", "charuco"); err != nil {
 		return err
 	}
-	list, grid, charuco := f.Kind == "list", f.Kind == "grid", f.Kind == "charuco"
+	list := f.Kind == "list"
+	grid := f.Kind == "grid"
+	charuco := f.Kind == "charuco"
 	switch {
 	case !isLength(f.Marker):
 		return fmt.Errorf("marker_mm is %g, and must be the side of a marker's black square in millimetres, from 1 to 10000", f.Marker)

@@ -59,7 +59,10 @@ func onOnePlane(all []match) (best []match) {
 		return nil
 	}
 	best = explained(all)
-	for i := 0; i < len(all) && len(best) < len(all); i++ {
+	for i := range all {
+		if len(best) == len(all) {
+			break
+		}
 		agreeing := explained([]match{all[i], all[(i+len(all)/2)%len(all)]})
 		if len(agreeing) > 0 {
 			agreeing = explained(agreeing)
@@ -84,7 +87,8 @@ func (m match) worstError(h geom.Mat) (worst float64) {
 func homography(matches []match) geom.Mat {
 	var rows, pixels []float64
 	for _, c := range pointsOf(matches) {
-		x, y, u, v := c.Place[0], c.Place[1], c.Pixel[0], c.Pixel[1]
+		x, y := c.Place[0], c.Place[1]
+		u, v := c.Pixel[0], c.Pixel[1]
 		rows = append(rows, x, y, 1, 0, 0, 0, -u*x, -u*y, 0, 0, 0, x, y, 1, -v*x, -v*y)
 		pixels = append(pixels, u, v)
 	}

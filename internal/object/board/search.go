@@ -61,7 +61,10 @@ func (s *Search) Look(image picture.Image, lens *camera.Camera) *View {
 }
 
 func undistorted(m markers.Marker, lens *camera.Camera) (ideal markers.Marker, ok bool) {
-	for i := 0; lens != nil && i < len(m.Corners); i++ {
+	if lens == nil {
+		return m, true
+	}
+	for i := range m.Corners {
 		if m.Corners[i], ok = lens.Undistort(m.Corners[i]); !ok {
 			return m, false
 		}

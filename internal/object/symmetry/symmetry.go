@@ -76,7 +76,10 @@ func New(turns []Turn, metresPerUnit float64) (*Group, error) {
 // closure stops once it has too many.
 func closure(generators []geom.Mat) []geom.Mat {
 	found := []geom.Mat{geom.Identity}
-	for i := 0; i < len(found) && len(found) <= mostRotations; i++ {
+	for i := 0; i < len(found); i++ {
+		if len(found) > mostRotations {
+			break
+		}
 		for _, generator := range generators {
 			product := geom.Mul(found[i], generator)
 			if !slices.ContainsFunc(found, func(r geom.Mat) bool { return floats.Distance(r[:], product[:], math.Inf(1)) < sameEntry }) {

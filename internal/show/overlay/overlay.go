@@ -16,12 +16,14 @@ import (
 )
 
 var (
-	white, black, grey = paint(255, 255, 255), paint(0, 0, 0), paint(170, 170, 170)
-	doubtColour        = paint(255, 165, 0)
-	promiseColour      = paint(0, 205, 255)
-	keptColour         = paint(90, 255, 90)
-	truthColour        = paint(255, 90, 255)
-	axisColours        = [3]color.RGBA{paint(255, 40, 40), paint(40, 220, 40), paint(60, 90, 255)}
+	white         = paint(255, 255, 255)
+	black         = paint(0, 0, 0)
+	grey          = paint(170, 170, 170)
+	doubtColour   = paint(255, 165, 0)
+	promiseColour = paint(0, 205, 255)
+	keptColour    = paint(90, 255, 90)
+	truthColour   = paint(255, 90, 255)
+	axisColours   = [3]color.RGBA{paint(255, 40, 40), paint(40, 220, 40), paint(60, 90, 255)}
 )
 
 // Draw shows the keypoints with any boxes, the pose, where the bound lets the object's box reach, and the

@@ -64,7 +64,8 @@ func (h heatmaps) highest(index int, allowed func(cell int) bool) int {
 // toFrame maps a place on the grid of cells.
 func (h heatmaps) toFrame(at [2]float64) [2]float64 {
 	for axis, stride := range [2]float64{float64(h.crop.Width) / float64(h.columns), float64(h.crop.Height) / float64(h.rows)} {
-		if at[axis] *= stride; h.spec.Align == "centre" {
+		at[axis] *= stride
+		if h.spec.Align == "centre" {
 			at[axis] += (stride - 1) / 2
 		}
 	}
@@ -73,7 +74,8 @@ func (h heatmaps) toFrame(at [2]float64) [2]float64 {
 
 // peak fits a parabola to the log heights on each side of a cell, which is exact for a Gaussian.
 func (h heatmaps) peak(index, cell int) (at [2]float64, confidence float64) {
-	place, logHeight := [2]int{cell % h.columns, cell / h.columns}, func(cell int) float64 { return math.Log(max(h.height(index, cell), 1e-12)) }
+	place := [2]int{cell % h.columns, cell / h.columns}
+	logHeight := func(cell int) float64 { return math.Log(max(h.height(index, cell), 1e-12)) }
 	top := logHeight(cell)
 	for axis, step := range [2]int{1, h.columns} {
 		at[axis] = float64(place[axis])

@@ -9,7 +9,8 @@ const agreement = 6.0
 // and counts the other as having seen nothing.
 func merge(first, second Detection) Detection {
 	for i, a := range first.Pixels {
-		b, ca, cb := second.Pixels[i], first.Confidences[i], second.Confidences[i]
+		b := second.Pixels[i]
+		ca, cb := first.Confidences[i], second.Confidences[i]
 		if apart := math.Hypot(a[0]-b[0], a[1]-b[1]) > agreement*second.Zoom; apart && ca > cb {
 			cb = 0
 		} else if apart {
