@@ -110,7 +110,7 @@ func (in *inputs) subscribeToTF(t *target) {
 	static := in.subscribe("/tf_static", typeName, "reliable", func(data []byte) { t.receive(data, true) })
 	static.depth = tfDepth
 	static.latching = alwaysLatched
-	in.node.info("outputs are in the frame %q, by %s and %s; TF's own error is not in the bound", t.frame, moving.resolved, static.resolved)
+	in.node.info("outputs are in the frame %q, by %s and %s; TF's own error is not in the bound", t.Frame, moving.resolved, static.resolved)
 }
 
 func (in *inputs) listen(ctx context.Context) error {

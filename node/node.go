@@ -101,8 +101,11 @@ func (n *node) configure(arguments []params.Argument) (err error) {
 	for _, w := range n.watched {
 		w.PromisedOnly = values["promised_only"].(bool)
 	}
-	if n.target, err = newTarget(values["target_frame"].(string), seconds(values["transform_timeout"]), n.watched); err != nil {
+	if n.target, err = newTarget(values, n.watched); err != nil {
 		return err
+	}
+	if n.target == nil && len(values["tf_error"].([]float64)) > 0 {
+		n.warn("tf_error has no effect without a target_frame")
 	}
 	if values["alpha"] == 0.0 {
 		n.store.Resolve("alpha", n.commonAlpha())
@@ -170,8 +173,18 @@ func (n *node) apply(values params.Values) error {
 		if old != nil && w.Promise(old.promises).Alpha == promise.Alpha {
 			continue
 		}
+		note, promised := n.target.note(w)
+		probability := promise.Probability
+		if !promised {
+			probability = 0
+		}
 		n.info("bounding %s with probability %g, from %d calibration frames of %s",
-			w.Name, promise.Probability, len(w.Calibration.Scores.Frames), w.Calibration.Source)
+			w.Name, probability, len(w.Calibration.Scores.Frames), w.Calibration.Source)
+		if !promised {
+			n.warn("%s", note)
+		} else if note != "" {
+			n.info("%s", note)
+		}
 		for _, warning := range w.Calibration.Warnings(promise.Level) {
 			n.warn("%s%s", w.Prefix, warning)
 		}

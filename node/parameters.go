@@ -27,7 +27,8 @@ var declared = []params.Declaration{
 	{Name: "provider", Default: "cpu", Description: "ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino."},
 	{Name: "child_frame", Default: "", Description: "The object's TF frame. Empty means its name."},
 	{Name: "promised_only", Default: false, Description: "Keep poses whose probability is 0 out of ~/pose, ~/detections and /tf, which cannot say so."},
-	{Name: "target_frame", Default: "", Description: "The TF frame of the outputs. Empty means the image's. TF's own error is not in the bound."},
+	{Name: "target_frame", Default: "", Description: "The TF frame of the outputs. Empty means the image's. The probability is 0 unless tf_error is set, or the calibration was made in this frame."},
+	{Name: "tf_error", Default: []float64{}, Description: "Limits on TF's error in the camera's position, attitude and clock: [metres, degrees, seconds]. The bound grows by them. Zeros vouch for TF."},
 	{Name: "transform_timeout", Default: 0.2, Range: []float64{0, 60}, Description: "Seconds from an image's arrival for which TF to target_frame is awaited."},
 	{Name: "use_sim_time", Default: false, Description: "Stamp diagnostics from /clock. All else carries the image's stamp."},
 }
@@ -64,8 +65,9 @@ func seconds(value any) time.Duration { return time.Duration(value.(float64) * f
 
 // Parameters lists each parameter with its default and description, for --help.
 func Parameters() (text string) {
+	emptyLists := strings.NewReplacer("[]string{}", `[""]`, "[]float64{}", `[""]`)
 	for _, d := range declared {
-		text += fmt.Sprintf("  %-18s %s (default %s)\n", d.Name, d.Description, strings.Replace(fmt.Sprintf("%#v", d.Default), "[]string{}", `[""]`, 1))
+		text += fmt.Sprintf("  %-18s %s (default %s)\n", d.Name, d.Description, emptyLists.Replace(fmt.Sprintf("%#v", d.Default)))
 	}
 	return text
 }

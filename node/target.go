@@ -6,14 +6,16 @@ import (
 	"slices"
 	"time"
 
+	"slue/internal/capture"
 	"slue/internal/ground/tf"
 	"slue/internal/ground/wire"
 	"slue/internal/show"
+	"slue/node/internal/params"
 )
 
 // target follows TF, to put the outputs in the frame that the parameter target_frame names.
 type target struct {
-	frame string
+	capture.Target
 	// own are the objects' TF frames, through which nothing may be looked up.
 	own     []string
 	timeout time.Duration
@@ -21,18 +23,31 @@ type target struct {
 }
 
 // newTarget is nil if the outputs stay in the image's frame.
-func newTarget(frame string, timeout time.Duration, watched show.List) (*target, error) {
+func newTarget(values params.Values, watched show.List) (*target, error) {
+	limits, err := tf.NewLimits(values["tf_error"].([]float64))
+	if err != nil {
+		return nil, fmt.Errorf("%w: tf_error %w", ErrUsage, err)
+	}
+	frame := values["target_frame"].(string)
 	if frame == "" {
 		return nil, nil
 	}
-	t := &target{frame: tf.Name(frame), timeout: timeout, buffer: tf.NewBuffer()}
+	t := &target{Target: capture.Target{Frame: tf.Name(frame), Limits: limits}, timeout: seconds(values["transform_timeout"]), buffer: tf.NewBuffer()}
+	if err := watched.CheckTarget(t.Frame); err != nil {
+		return nil, fmt.Errorf("%w: target_frame %w", ErrUsage, err)
+	}
 	for _, w := range watched {
 		t.own = append(t.own, w.TFFrames()...)
-		if child, ok := w.Child(frame, 0); !ok || slices.Contains(t.own, t.frame) {
-			return nil, fmt.Errorf("%w: target_frame is %q, and must name a frame other than the object's own, %q", ErrUsage, frame, child)
-		}
 	}
 	return t, nil
+}
+
+// note is an object's TargetNote.
+func (t *target) note(w *show.Watched) (note string, promised bool) {
+	if t == nil {
+		return "", true
+	}
+	return w.TargetNote(t.Target)
 }
 
 func (t *target) receive(data []byte, static bool) {
@@ -52,16 +67,9 @@ func (t *target) locate(ctx context.Context, f *arrival) {
 	if t == nil {
 		return
 	}
-	f.Fixed.Name = t.frame
-	if f.Fault != nil {
-		return
-	}
 	ctx, stop := context.WithDeadline(ctx, f.at.Add(t.timeout))
 	defer stop()
-	pose, err := t.buffer.Lookup(ctx, t.frame, f.Header.FrameID, f.Header.Stamp.SinceEpoch())
-	if err != nil {
-		f.Fault = fmt.Errorf("no transform to the target_frame %q within %v: %w", t.frame, t.timeout, err)
-		return
-	}
-	f.Fixed.Camera = &pose
+	t.Locate(&f.Capture, " within "+t.timeout.String(), func() (tf.Fix, error) {
+		return t.buffer.Locate(ctx, t.Frame, f.Header.FrameID, f.Header.Stamp.SinceEpoch(), t.Limits)
+	})
 }

@@ -36,8 +36,12 @@
     child_frame: ""
     # true keeps poses whose probability is 0 out of ~/pose, ~/detections and /tf, which cannot say so.
     promised_only: false
-    # The TF frame of the outputs, such as odom. Empty means the image's. TF's own error is not in the bound.
+    # The TF frame of the outputs, such as odom. Empty means the image's.
+    # The probability is 0 unless tf_error is set, or the calibration was made in this frame.
     target_frame: ""
+    # Limits on TF's error in the camera's position, attitude and clock, as in [0.01, 0.25, 0.005]: metres, degrees and
+    # seconds. The bound grows by them. [0, 0, 0] vouches for TF, and [""] states nothing.
+    tf_error: [""]
     # Seconds from an image's arrival for which TF to target_frame is awaited.
     transform_timeout: 0.2
     # Stamp diagnostics from /clock. All else carries the image's stamp.

@@ -10,6 +10,7 @@ import (
 	"slue/internal/calibration"
 	"slue/internal/calibration/gather"
 	"slue/internal/estimate"
+	"slue/internal/ground/tf"
 	"slue/internal/object"
 	"slue/internal/recording"
 )
@@ -17,11 +18,12 @@ import (
 // labelledFlags are shared by the commands that need true poses.
 type labelledFlags struct {
 	dataFlags
-	Data       []string `arg:"" help:"Bags with true poses, or BOP scenes or splits."`
-	TruthTopic []string `placeholder:"T" sep:"none" xor:"truth" help:"The bag's topic with the object's true pose, if it has several. Repeat it for each instance."`
-	TruthFrame []string `placeholder:"F" sep:"none" xor:"truth" help:"The object's true TF frame (default: its name, if that is the only source). Repeat it for each instance."`
-	Every      *int     `placeholder:"N" help:"Use every Nth labelled frame (default: all, but a calibration thins a video to what it is worth)."`
-	NoTrack    bool     `help:"Search each frame of a video afresh, as if they were stills."`
+	Data        []string `arg:"" help:"Bags with true poses, or BOP scenes or splits."`
+	TruthTopic  []string `placeholder:"T" sep:"none" xor:"truth" help:"The bag's topic with the object's true pose, if it has several. Repeat it for each instance."`
+	TruthFrame  []string `placeholder:"F" sep:"none" xor:"truth" help:"The object's true TF frame (default: its name, if that is the only source). Repeat it for each instance."`
+	TargetFrame string   `placeholder:"F" help:"Score in this frame of the bag's TF, or in a BOP scene's world, so that TF's error counts. The true poses must be given in it."`
+	Every       *int     `placeholder:"N" help:"Use every Nth labelled frame (default: all, but a calibration thins a video to what it is worth)."`
+	NoTrack     bool     `help:"Search each frame of a video afresh, as if they were stills."`
 }
 
 func (l *labelledFlags) check() error {
@@ -44,6 +46,7 @@ func (l *labelledFlags) dataName() string {
 func (l *labelledFlags) open(o *object.Object) (recording.Source, error) {
 	options := l.options(o)
 	options.Labelled = true
+	options.Target.Frame = tf.Name(l.TargetFrame)
 	options.TruthTopics = l.TruthTopic
 	options.TruthFrames = l.TruthFrame
 	return recording.Open(options, l.Data...)

@@ -9,6 +9,7 @@ import (
 	"io"
 	"log/slog"
 
+	"slue/internal/capture"
 	"slue/internal/estimate"
 	"slue/internal/estimate/playback"
 	"slue/internal/ground/picture"
@@ -23,6 +24,7 @@ import (
 type replayCommand struct {
 	severalObjects
 	dataFlags
+	targetFlags
 	Data        string   `arg:"" help:"A bag, a film, a BOP scene or split, or a folder of images."`
 	Calibration []string `placeholder:"FILE" sep:"none" help:"Default: the object folder's own. Repeat it for each object."`
 	Out         string   `placeholder:"BAG" help:"Also write the node's topics: to one file if this ends in .mcap, else to a bag folder."`
@@ -40,10 +42,14 @@ Examples:
   slue replay --object models/racecar bags/demo
   slue replay --object car --object cone flight
   slue replay --object car --topic /cam/image_raw --out bounded flight
+  slue replay --object car --target-frame odom --tf-error 0.01,0.25,0.005 flight
   slue replay --object car --camera camera.yaml --video bounded.mp4 walk.mp4`
 }
 
-func (c *replayCommand) Validate() error { return checkAlpha(*cmp.Or(c.Alpha, new(0.1))) }
+func (c *replayCommand) Validate() error {
+	_, err := c.target()
+	return cmp.Or(err, checkAlpha(*cmp.Or(c.Alpha, new(0.1))))
+}
 
 // An answered frame has its overlay, if an output wants that and there is an image.
 type answered struct {
@@ -89,12 +95,16 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 	if len(r.watched) > 1 {
 		slog.Info(show.EachAlone)
 	}
+	options := c.options(nil)
+	if options.Target, err = r.announceTarget(); err != nil {
+		return err
+	}
 	var player playback.Player
 	if player.Estimator, err = c.estimator(r.watched.Models()...); err != nil {
 		return err
 	}
 	defer player.Estimator.Close()
-	if player.Source, err = recording.Open(c.options(nil), c.Data); err != nil {
+	if player.Source, err = recording.Open(options, c.Data); err != nil {
 		return err
 	}
 	defer player.Source.Close()
@@ -107,6 +117,23 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 		return err
 	}
 	return r.play(ctx, player, progress.Beside(out, "bounding", player.Source.Len()))
+}
+
+// announceTarget says how TF's error enters the bounds. If it does not, the first answer's doubt will say so.
+func (r *replay) announceTarget() (capture.Target, error) {
+	target, err := r.target()
+	if err != nil || r.TargetFrame == "" {
+		return target, err
+	}
+	if err := r.watched.CheckTarget(target.Frame); err != nil {
+		return target, fmt.Errorf("--target-frame %w", err)
+	}
+	for _, w := range r.watched {
+		if note, promised := w.TargetNote(target); promised {
+			slog.Info(note)
+		}
+	}
+	return target, nil
 }
 
 func (r *replay) createOutputs() error {

@@ -12,16 +12,18 @@ type Conditions struct {
 	Cameras Cameras `json:"cameras,omitempty"`
 	Range   *Range  `json:"range,omitempty"`
 	Alarms  *Alarms `json:"alarms,omitempty"`
+
+	TargetFrame TargetFrame `json:"target_frame,omitempty"`
 }
 
 // conditionsOf takes the frames that passed the gate.
 func conditionsOf(passed []Labelled) Conditions {
-	return Conditions{Cameras: camerasOf(passed), Range: rangeOf(passed), Alarms: alarmsOf(passed)}
+	return Conditions{Cameras: camerasOf(passed), Range: rangeOf(passed), Alarms: alarmsOf(passed), TargetFrame: targetFrameOf(passed)}
 }
 
 // conditions makes up for what an older file does not state, as far as its other keys allow.
 func (c *Calibration) conditions() []estimate.Condition {
-	all := []estimate.Condition{c.cameras(), c.Alarms()}
+	all := []estimate.Condition{c.cameras(), c.Alarms(), c.Conditions.TargetFrame}
 	if c.Conditions.Range != nil {
 		all = append(all, c.Conditions.Range)
 	}

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"slue/camera"
-	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
 	"slue/internal/ground/wire"
 )
@@ -26,21 +25,6 @@ type Capture struct {
 	Fault error
 	// DecodedIn is the time that Decoded took.
 	DecodedIn time.Duration
-}
-
-// Fixed is the TF frame that answers are to be stated in. The zero value leaves them in the image's.
-type Fixed struct {
-	Name string
-	// Camera is the pose of the image's TF frame in that one, at the stamp. It is nil if TF could not tell.
-	Camera *geom.Pose
-}
-
-// Place takes a pose from the image's TF frame to the fixed one.
-func (f Fixed) Place(pose geom.Pose) geom.Pose {
-	if f.Camera == nil {
-		return pose
-	}
-	return geom.Compose(*f.Camera, pose)
 }
 
 // Decoded is the capture with its decoding done, so that one core can do that while another detects.

@@ -14,7 +14,8 @@ import (
 	"slue/uncertainty"
 )
 
-// Answer is the bound for one observation, or why it has none. Its poses are in the image's TF frame.
+// Answer is the bound for one observation, or why it has none. Its poses are in the image's TF frame, and its sizes
+// allow for the slack of the capture's fixed frame.
 type Answer struct {
 	uncertainty.Bound
 	Observation *Observation
@@ -59,6 +60,9 @@ func (o *Observation) Bound(ctx context.Context, promise Promise, options uncert
 	if a.Status == uncertainty.OK {
 		promise.judge(&a)
 	}
+	// The doubts come first, since TF's error may take up all that is added for it.
+	a.Bound = Grown(a.Bound, o.Fixed.Slack)
+	a.Covariance = grownCovariance(a.Covariance, a.Centre.T, o.Fixed.Slack, promise.Alpha)
 	a.Times.Solve = time.Since(began)
 	return a
 }

@@ -34,6 +34,7 @@ type bagSource struct {
 	firstFault error
 	truths     []*truth
 	fixed      *truth
+	target     *bagTarget
 }
 
 func openBag(at string, o Options, override *camera.Camera) (Source, error) {
@@ -66,6 +67,9 @@ func (s *bagSource) choose(o Options) error {
 		s.truths, err = readTruths(s.Bag, images, o)
 	} else if o.FixedFrame != "" {
 		s.fixed, err = readFixed(s.Bag, images, o.FixedFrame)
+	}
+	if err == nil && o.Target.Frame != "" {
+		s.target, err = s.readTarget(o.Target)
 	}
 	return err
 }
@@ -164,6 +168,9 @@ func (s *bagSource) Each(visit func(Frame) error) error {
 		number++
 		frame.Camera = lens
 		frame.Fault = errors.Join(frame.Fault, fault)
+		if s.target != nil {
+			s.target.locate(&frame.Capture)
+		}
 		var err error
 		if s.truths != nil {
 			frame.Truths, err = allAt(s.truths, frame.Header)

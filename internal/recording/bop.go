@@ -41,6 +41,9 @@ func openBOP(path string, scenes []string, o Options, override *camera.Camera) (
 		if err != nil {
 			return nil, err
 		}
+		if err := holdStill(frames); err != nil {
+			return nil, fmt.Errorf("%s: %w", folder, err)
+		}
 		if len(scenes) > 1 {
 			for i := range frames {
 				frames[i].ID = filepath.Base(folder) + "/" + frames[i].ID
@@ -97,6 +100,9 @@ func (s scene) read(o Options, override *camera.Camera) (frames list, err error)
 		}
 		frame.Capture = fromFile(cmp.Or(images[id], s.missing(id)), lens, o.Orientation)
 		frame.Fault = fault
+		if o.Target.Frame != "" {
+			locateInWorld(&frame.Capture, cameras[id], o.Target)
+		}
 		s.labelling.describe(id, &frame)
 		if o.Labelled {
 			if frame.Truths, err = bopTruthsOf(truths[id], s.object); err != nil {

@@ -57,6 +57,9 @@ type Options struct {
 	Labelled bool
 	// FixedFrame asks for the camera's pose in this frame of a bag's TF.
 	FixedFrame string
+	// Target asks for the same, as the node would find it. A frame without it cannot be used, and labels must be able to
+	// show its error.
+	Target capture.Target
 	// CameraFile replaces the data's own camera.
 	CameraFile string
 	Camera     camera.Options
@@ -113,6 +116,10 @@ func open(path string, o Options) (Source, error) {
 		return openBag(path, o, override)
 	case o.FixedFrame != "":
 		return nil, fmt.Errorf("%s is no bag, so it has no TF for --fixed-frame; give --board", path)
+	case o.Target.Frame != "" && len(scenes) == 0:
+		return nil, fmt.Errorf("%s is no bag or BOP scene, so it has no TF for --target-frame", path)
+	case o.Target.Frame != "" && o.Target.Frame != worldFrame:
+		return nil, fmt.Errorf("--target-frame is %q, and a BOP scene has only the frame %q", o.Target.Frame, worldFrame)
 	case isFilm:
 		return openFilm(path, o, override)
 	case len(scenes) > 0:

@@ -53,6 +53,17 @@ func Moved(rows []float64, origin geom.Vec) []float64 {
 	return moved
 }
 
+// Placed gives the rows over the pose Compose(frame, pose).
+func Placed(rows []float64, frame geom.Pose) []float64 {
+	turned := slices.Clone(rows)
+	for row := range slices.Chunk(turned, Width) {
+		weights, shift := geom.Mul(frame.R, geom.Mat(row)), geom.Apply(frame.R, geom.Vec(row[ShiftAt:]))
+		copy(row, weights[:])
+		copy(row[ShiftAt:], shift[:])
+	}
+	return Moved(turned, frame.T)
+}
+
 // Composed gives the rows over the pose Compose(pose, move).
 func Composed(rows []float64, move geom.Pose) []float64 {
 	composed, back := slices.Clone(rows), geom.Invert(move)

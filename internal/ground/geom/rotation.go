@@ -46,6 +46,9 @@ func Within(a, b Pose, limit float64) bool {
 // AngleOfChord is the largest angle that a limit on |ρ| allows.
 func AngleOfChord(chord float64) float64 { return 2 * math.Asin(min(1, chord/2)) }
 
+// Chord is the longest ρ that a limit on the angle allows.
+func Chord(angle float64) float64 { return 2 * math.Sin(min(angle, math.Pi)/2) }
+
 // QuatMul is a∘b.
 func QuatMul(a, b Quat) Quat {
 	u, v := Vec(a[1:]), Vec(b[1:])

@@ -7,7 +7,6 @@ import (
 	"sync"
 	"time"
 
-	"slue/internal/ground/geom"
 	"slue/internal/ground/wire"
 )
 
@@ -93,16 +92,16 @@ func (b *Buffer) follow(stamp time.Duration) {
 	b.asked = stamp
 }
 
-// Lookup is Tree's, but waits for late transforms until ctx ends. Stamps should be asked for in their order.
-func (b *Buffer) Lookup(ctx context.Context, target, source string, stamp time.Duration) (geom.Pose, error) {
+// Locate is Tree's, but waits for late transforms until ctx ends. Stamps should be asked for in their order.
+func (b *Buffer) Locate(ctx context.Context, target, source string, stamp time.Duration, limits *Limits) (Fix, error) {
 	b.follow(stamp)
 	for {
 		b.mutex.Lock()
-		pose, err := b.tree.Lookup(target, source, stamp)
+		fix, err := b.tree.Locate(target, source, stamp, limits)
 		news := b.news
 		b.mutex.Unlock()
-		if err == nil || ctx.Err() != nil {
-			return pose, err
+		if err == nil && fix.Unsure == nil || ctx.Err() != nil {
+			return fix, err
 		}
 		select {
 		case <-news:

@@ -79,11 +79,11 @@ func TestWhatCannotBeKnownIsRefusedWithItsCause(t *testing.T) {
 func xAt(t *testing.T, b *Buffer, stamp time.Duration) float64 {
 	ctx, stop := context.WithTimeout(t.Context(), time.Second)
 	defer stop()
-	pose, err := b.Lookup(ctx, "odom", "camera", stamp)
+	fix, err := b.Locate(ctx, "odom", "camera", stamp, nil)
 	if err != nil {
 		return math.NaN()
 	}
-	return pose.T[0]
+	return fix.Pose.T[0]
 }
 
 func TestABufferWaitsForLateTransformsAndNoLonger(t *testing.T) {

@@ -85,8 +85,19 @@ func (t *Tree) Frames() (names []string) {
 // Lookup is the pose of source in target at a stamp, which takes source's coordinates to target's. Only the links
 // between the two need to be known then.
 func (t *Tree) Lookup(target, source string, stamp time.Duration) (geom.Pose, error) {
+	r, err := t.routeAt(target, source, stamp)
+	if err != nil {
+		return geom.Pose{}, err
+	}
+	return r.pose(), nil
+}
+
+func (t *Tree) routeAt(target, source string, stamp time.Duration) (route, error) {
 	return t.join(target, source, func(l *link) (sample, error) { return l.at(stamp, t.longestGap) })
 }
+
+// AsLive shares the tree's links, and bridges the gaps that a Buffer would.
+func (t *Tree) AsLive() *Tree { return &Tree{longestGap: history, links: t.links} }
 
 // Still reports whether two TF frames are joined by links with one pose each, so that no stamp changes the answer.
 func (t *Tree) Still(target, source string) bool {
@@ -102,19 +113,34 @@ func (t *Tree) Still(target, source string) bool {
 	return err == nil
 }
 
+// A route is the ancestries of two TF frames, up to the nearest one that is above both.
+type route struct{ targets, sources []sample }
+
+func (r route) pose() geom.Pose {
+	return geom.Compose(geom.Invert(r.targets[len(r.targets)-1].pose), r.sources[len(r.sources)-1].pose)
+}
+
+// links names each by its child.
+func (r route) links() (children []string) {
+	for _, s := range slices.Concat(r.targets[:len(r.targets)-1], r.sources[:len(r.sources)-1]) {
+		children = append(children, s.parent)
+	}
+	return children
+}
+
 // join climbs from both TF frames to the nearest one that is above both. read gives each link's pose.
-func (t *Tree) join(target, source string, read func(*link) (sample, error)) (geom.Pose, error) {
+func (t *Tree) join(target, source string, read func(*link) (sample, error)) (route, error) {
 	sources, sourceErr := t.ancestry(Name(source), read)
 	targets, targetErr := t.ancestry(Name(target), read)
-	for _, s := range sources {
+	for k, s := range sources {
 		if i := slices.IndexFunc(targets, func(a sample) bool { return a.parent == s.parent }); i >= 0 {
-			return geom.Compose(geom.Invert(targets[i].pose), s.pose), nil
+			return route{targets: targets[:i+1], sources: sources[:k+1]}, nil
 		}
 	}
 	if err := cmp.Or(sourceErr, targetErr); err != nil {
-		return geom.Pose{}, err
+		return route{}, err
 	}
-	return geom.Pose{}, fmt.Errorf("TF does not link %s to %s", describe(sources), describe(targets))
+	return route{}, fmt.Errorf("TF does not link %s to %s", describe(sources), describe(targets))
 }
 
 // deepest is the longest chain that is not taken for a loop.

@@ -20,6 +20,9 @@ type input struct {
 	R      *[9]float64  `json:"R"`
 	T      *[3]float64  `json:"t"`
 
+	Frame  string  `json:"frame"`
+	Camera *Camera `json:"camera"`
+
 	K      *[9]float64   `json:"K"`
 	Pixels []*[2]float64 `json:"pixels"`
 	Origin [3]float64    `json:"origin"`
@@ -55,6 +58,8 @@ func (in *input) check() error {
 		return errors.New("rows and pixel_covariance: give one, not both")
 	case in.TrueR != nil && !hasCovariance:
 		return errors.New("true_R and true_t go only with pixel_covariance")
+	case in.Camera != nil && hasCovariance:
+		return errors.New("camera goes only with rows or radii")
 	case hasRows:
 		return nil
 	case in.K == nil:

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"slue/internal/estimate"
+	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
 	"slue/uncertainty"
 )
@@ -20,6 +21,7 @@ type Output struct {
 	Status      uncertainty.Status `json:"status"`
 	Reason      string             `json:"reason"`
 	Doubt       string             `json:"doubt,omitempty"`
+	Frame       string             `json:"frame,omitempty"`
 	R           []float64          `json:"R,omitempty"`
 	T           []float64          `json:"t,omitempty"`
 	Shape       []float64          `json:"shape,omitempty"`
@@ -35,6 +37,7 @@ type Output struct {
 	Ms          float64            `json:"ms"`
 	PnPGap      *float64           `json:"pnp_gap,omitempty"`
 
+	Camera      *Camera      `json:"camera,omitempty"`
 	K           []float64    `json:"K,omitempty"`
 	Points      [][3]float64 `json:"points,omitempty"`
 	Pixels      [][2]float64 `json:"pixels,omitempty"`
@@ -85,7 +88,9 @@ func fromBound(b *uncertainty.Bound) Output {
 // FromAnswer is a replay line: an answer, with the problem that it answers.
 func FromAnswer(id string, a *estimate.Answer) Output {
 	o := a.Observation
-	out := fromBound(&a.Bound)
+	out := fromBound(placedBound(a))
+	out.Frame = o.Fixed.Name
+	out.Camera = cameraOf(o.Fixed)
 	out.ID = id
 	out.Ms = milliseconds(a.Times.Solve)
 	out.Stamp = seconds(o.Header.Stamp.SinceEpoch())
@@ -94,6 +99,9 @@ func FromAnswer(id string, a *estimate.Answer) Output {
 	out.Tracked = o.Tracked
 	out.Doubt = a.Doubts.String()
 	if direction, angle, ok := a.Axis(); ok {
+		if o.Fixed.Camera != nil {
+			direction = geom.Apply(o.Fixed.Camera.R, direction)
+		}
 		out.Axis, out.AxisAngle = direction[:], angle
 	}
 	if o.Camera == nil {
@@ -113,13 +121,16 @@ func FromAnswer(id string, a *estimate.Answer) Output {
 	}
 	if a.Rows != nil {
 		out.Rows = a.Rows
+		if o.Fixed.Camera != nil {
+			out.Rows = fitset.Placed(a.Rows, *o.Fixed.Camera)
+		}
 		out.Level = &a.Level
 		out.LeastCost = &o.Fit.Least
 	}
 	if a.Radii != nil {
 		out.Probability = &a.Probability
-		if geom.Finite(a.Covariance[:]...) {
-			out.Covariance = a.Covariance[:]
+		if covariance := a.Placed().Covariance; geom.Finite(covariance[:]...) {
+			out.Covariance = covariance[:]
 		}
 	}
 	return out

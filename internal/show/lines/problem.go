@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"time"
 
+	"slue/internal/estimate"
 	"slue/internal/ground/boxes"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/typed"
@@ -78,17 +79,26 @@ func (s Solver) Answer(ctx context.Context, number int, line []byte) Output {
 	}
 	out := solve(ctx, &in)
 	out.ID, out.Stamp = id, in.Stamp
+	out.Frame = in.Frame
 	out.Ms = milliseconds(time.Since(start))
 	return out
 }
 
 func (s Solver) solve(ctx context.Context, in *input) Output {
-	p := in.problem()
+	fixed, err := in.Camera.fixed()
+	if in.Camera != nil && s.Options.Paper {
+		err = errors.New("the paper's form is only for lines in the camera's frame")
+	}
+	if err != nil {
+		return Output{Status: uncertainty.Invalid, Reason: err.Error()}
+	}
+	p := inCamera(in.problem(), fixed)
 	var gap *float64
 	if s.GlobalPnP && p.Centre == nil && p.Rows == nil {
 		p.Centre, gap = globalCentre(ctx, p)
 	}
-	out := fromBound(new(uncertainty.Solve(ctx, p, s.Options)))
+	bound := estimate.Grown(uncertainty.Solve(ctx, p, s.Options), fixed.Slack)
+	out := fromBound(placedBound(&estimate.Answer{Bound: bound, Observation: &estimate.Observation{Fixed: fixed}}))
 	if out.R != nil {
 		out.PnPGap = gap
 	}

@@ -23,6 +23,9 @@ func (o Override) as(like any) any {
 	if typeOf(like) == typeStrings {
 		return texts(o.value)
 	}
+	if typeOf(like) == typeDoubles {
+		return numbers(o.value)
+	}
 	if o.value.Kind != yaml.ScalarNode {
 		return nil
 	}
@@ -65,6 +68,26 @@ func texts(n *yaml.Node) any {
 	// ROS's own tools cannot write an empty list, and write one empty text for it.
 	if len(list) == 1 && list[0] == "" {
 		return list[:0]
+	}
+	return list
+}
+
+// numbers reads a list of whole or real ones, whose brackets may be left out. It is nil for anything else.
+func numbers(n *yaml.Node) any {
+	if n.Kind == yaml.ScalarNode && !strings.HasPrefix(strings.TrimSpace(n.Value), "[") {
+		n = &yaml.Node{Kind: yaml.ScalarNode, Value: "[" + n.Value + "]"}
+	}
+	entries, ok := texts(n).([]string)
+	if !ok {
+		return nil
+	}
+	list := []float64{}
+	for _, entry := range entries {
+		number, err := strconv.ParseFloat(entry, 64)
+		if err != nil {
+			return nil
+		}
+		list = append(list, number)
 	}
 	return list
 }

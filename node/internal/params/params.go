@@ -13,7 +13,7 @@ import (
 	"slue/internal/ground/typed"
 )
 
-// Declaration describes a parameter. Its type is that of Default: bool, int64, float64, string or []string.
+// Declaration describes a parameter. Its type is that of Default: bool, int64, float64, string, []float64 or []string.
 type Declaration struct {
 	Name, Description string
 	Default           any
@@ -56,7 +56,10 @@ func (d Declaration) convert(value any) (any, error) {
 }
 
 func (d Declaration) mismatch(value any) error {
-	want := map[uint8]string{typeBool: "true or false", typeInteger: "a whole number", typeDouble: "a number", typeString: "text", typeStrings: "a list, as in [first, second]"}
+	want := map[uint8]string{
+		typeBool: "true or false", typeInteger: "a whole number", typeDouble: "a number", typeString: "text",
+		typeDoubles: "a list of numbers, as in [1, 0.5]", typeStrings: "a list, as in [first, second]",
+	}
 	if value == nil {
 		return fmt.Errorf("%s must be %s", d.Name, want[typeOf(d.Default)])
 	}

@@ -14,6 +14,7 @@ const (
 	typeInteger
 	typeDouble
 	typeString
+	typeDoubles uint8 = 8
 	typeStrings uint8 = 9
 )
 
@@ -69,6 +70,8 @@ func valueOf(x any) Value {
 		return Value{Type: typeDouble, Double: v}
 	case string:
 		return Value{Type: typeString, String: v}
+	case []float64:
+		return Value{Type: typeDoubles, Doubles: v}
 	case []string:
 		return Value{Type: typeStrings, Strings: v}
 	}
@@ -78,7 +81,7 @@ func valueOf(x any) Value {
 func typeOf(x any) uint8 { return valueOf(x).Type }
 
 func (v Value) native() any {
-	return map[uint8]any{typeBool: v.Bool, typeInteger: v.Integer, typeDouble: v.Double, typeString: v.String, typeStrings: v.Strings}[v.Type]
+	return map[uint8]any{typeBool: v.Bool, typeInteger: v.Integer, typeDouble: v.Double, typeString: v.String, typeDoubles: v.Doubles, typeStrings: v.Strings}[v.Type]
 }
 
 func resultOf(err error) result {

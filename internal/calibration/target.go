@@ -1,0 +1,41 @@
+package calibration
+
+import (
+	"cmp"
+
+	"slue/internal/estimate"
+)
+
+// TargetFrame is the TF frame that a calibration was made in, so that its scores hold TF's error there. It is empty if
+// they hold none.
+type TargetFrame string
+
+// targetFrameOf relies on package recording, which refuses labels that would hide TF's error.
+func targetFrameOf(passed []Labelled) TargetFrame {
+	name := passed[0].Fixed.Name
+	for _, f := range passed {
+		if f.Fixed.Camera == nil || f.Fixed.Name != name {
+			return ""
+		}
+	}
+	return TargetFrame(name)
+}
+
+// Doubt is nil if TF has no part in an answer, or its error is in the scores, or the bound grows by its limits.
+func (t TargetFrame) Doubt(a *estimate.Answer) *estimate.Doubt {
+	const cause = "TF's error unknown"
+	switch fixed := a.Observation.Fixed; {
+	case fixed.Camera == nil || fixed.Slack != nil || fixed.Name == string(t):
+		return nil
+	case fixed.Unsure != nil:
+		return estimate.Doubtf(cause, "TF does not say how the camera moved within its clock's limit: %v", fixed.Unsure)
+	default:
+		return estimate.Doubtf(cause, "%s", t.Unknown(fixed.Name))
+	}
+}
+
+// Unknown says why nothing is promised in another frame, unless limits are stated.
+func (t TargetFrame) Unknown(frame string) string {
+	return "TF's error in " + frame + " is not in the bound, since the calibration was made in " + cmp.Or(string(t), "the camera's frame") +
+		"; state its limits with tf_error or --tf-error, or calibrate with --target-frame " + frame
+}
