@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"slue/internal/calibration"
 	"slue/internal/ground/geom"
 	"slue/uncertainty"
 )
@@ -53,9 +54,15 @@ func (e *evaluation) describe() *Report {
 			r.Labels = append(r.Labels, method)
 		}
 	}
+	r.Labels = calibration.ForPeople(r.Labels)
+	for _, warning := range calibration.MoveWarnings(e.frames) {
+		if e.given == nil || !slices.Contains(e.given.Unsure.Warnings, warning) {
+			r.Warnings = append(r.Warnings, warning)
+		}
+	}
 	if e.given != nil {
 		r.Calibration, r.Splits = cmp.Or(e.given.Source, "unnamed data"), 0
-		r.CalibrationLabels = e.given.Labels
+		r.CalibrationLabels = calibration.ForPeople(e.given.Labels)
 		if level, err := e.given.Scores.At(alphas[0]); err == nil {
 			r.Warnings = append(r.Warnings, e.given.Warnings(level)...)
 		}

@@ -68,9 +68,8 @@ func (r *Result) inside() estimate.Answer {
 func (f *Labelled) inside() calibration.Labelled {
 	o := f.Observation.inside()
 	o.Further = f.Further
-	return calibration.Labelled{
-		Observation: *o, Truth: f.Truth, Image: f.Image, Labelling: calibration.Labelling(f.Labelling), Unmatched: f.Unmatched,
-	}
+	labelling := calibration.Labelling{Method: f.Labelling.Method, Error: f.Labelling.Error, Rendered: f.Labelling.Rendered}
+	return calibration.Labelled{Observation: *o, Truth: f.Truth, Image: f.Image, Labelling: labelling, Unmatched: f.Unmatched}
 }
 
 func allInside(frames []Labelled) (all []calibration.Labelled) {
@@ -95,6 +94,7 @@ func (c *Calibration) inside() *calibration.Calibration {
 		inner.Conditions = c.origin.Conditions
 		inner.Recordings = c.origin.Recordings
 		inner.Departures = c.origin.Departures
+		inner.Unsure = c.origin.Unsure
 	}
 	return inner
 }

@@ -12,6 +12,9 @@ from pathlib import Path
 from . import ROOT
 
 RELAX = "uncertainty/internal/relax"
+STILL = "internal/calibration/still"
+LABELLED = "internal/calibration/labelled.go"
+LABELLING = "internal/recording/labelling.go"
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,22 @@ class Mutant:
 
 
 MUTANTS = [
+    Mutant("labels: shared_error is read as 0", LABELLING, "Error = s.Shared", "Error = 0"),
+    Mutant("labels: shared_error is halved", LABELLING, "Error = s.Shared", "Error = s.Shared / 2"),
+    Mutant("labels: their error is off the covariance", LABELLED, "\ts.Mahalanobis *= factor * factor\n", ""),
+    Mutant("labels: their error is off the fit's covariance", LABELLED, "\ts.FitMahalanobis *= factor * factor\n", ""),
+    Mutant("labels: --still is ignored", f"{STILL}/still.go", "find = wholeRun", "find = findRuns"),
+    Mutant("labels: a minority gives the one pose", f"{STILL}/runs.go", "2*len(r.agree) <=", "9*len(r.agree) <="),
+    Mutant("labels: a stretch elsewhere is sure", f"{STILL}/moves.go", " && !s.elsewhere", ""),
+    Mutant("labels: a refused stretch is sure", f"{STILL}/moves.go", "s.Labels != nil && ", ""),
+    Mutant(
+        "labels: an equivalent follows the view before",
+        f"{STILL}/equivalents.go",
+        "aligned[i] = o.nearestOf(s, places)",
+        "aligned[i] = o.nearestOf(s, places)\nplaces = []geom.Pose{aligned[i].pose}",
+    ),
+    Mutant("labels: unsure frames cost nothing", "internal/calibration/calibrate.go", "c.countUnsure(passed)", ""),
+    Mutant("labels: unsure frames are not read", LABELLING, "Unsure: l.Moves.Unsure", "Unsure: 0"),
     Mutant("the limit is too tight", f"{RELAX}/limit.go", "limit{h, JointFactor", "limit{h, 0.8 * JointFactor"),
     Mutant("its constraint is 1% too tight", f"{RELAX}/limit.go", "exact(l.ceiling)", "exact(0.99*l.ceiling)"),
     Mutant(

@@ -18,17 +18,18 @@ type labelCommand struct {
 	dataFlags
 	Board      string `required:"" xor:"basis" placeholder:"FILE" help:"Take the camera's poses from this board."`
 	FixedFrame string `required:"" xor:"basis" placeholder:"F" help:"Take them from the bag's TF. The object stands still in this frame."`
+	Still      bool   `help:"The object was not moved, whatever the detector says. Every frame then gets its one pose."`
 	Out        string `required:"" placeholder:"SCENE" help:"The BOP scene to write. It must not exist."`
 	Data       string `arg:"" help:"A film, a bag, a BOP scene or a folder of images."`
 }
 
 func (*labelCommand) Help() string {
-	return `The object stands still, and the camera goes round it.
+	return `The object stands still, and the camera goes round it. Say so with --still. Without that, a detector that is steadily wrong looks like a move, and each move lowers the probability.
 
 Examples:
 
-  slue label --object car --board board.yaml --camera camera.yaml --out walk-1 walk-1.mp4
-  slue label --object car --fixed-frame odom --out flight-scene flight`
+  slue label --still --object car --board board.yaml --camera camera.yaml --out walk-1 walk-1.mp4
+  slue label --still --object car --fixed-frame odom --out flight-scene flight`
 }
 
 func (c *labelCommand) Validate() error {
@@ -47,7 +48,7 @@ func (c *labelCommand) Run(ctx context.Context) error {
 		return err
 	}
 	model.Tracks = model.Object.Tracks()
-	job := labeller.Job{Object: model.Object, Basis: fmt.Sprintf("the TF frame %q", c.FixedFrame), Sheet: &overlay.ContactSheet{Object: model.Object}}
+	job := labeller.Job{Object: model.Object, Still: c.Still, Basis: fmt.Sprintf("the TF frame %q", c.FixedFrame), Sheet: &overlay.ContactSheet{Object: model.Object}}
 	if c.Board != "" {
 		job.Basis = "the board " + filepath.Base(c.Board)
 		if job.Board, err = board.Load(c.Board); err != nil {

@@ -44,7 +44,7 @@ func announce(path string, c *calibration.Calibration, warnings []string) error 
 		return err
 	}
 	slog.Info(fmt.Sprintf("wrote %s: %d of %d frames passed the gate, in the mode %s", path, len(c.Scores.Frames), c.Seen, c.Scores.Mode))
-	for _, method := range c.Labels {
+	for _, method := range calibration.ForPeople(c.Labels) {
 		slog.Info("its frames are " + method)
 	}
 	if c.Model.Tracks {

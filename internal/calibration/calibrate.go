@@ -39,6 +39,7 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 		return nil, nil, err
 	}
 	vague := c.tryBounds(ctx, passed, promise)
+	c.countUnsure(passed)
 	if promise, err = c.Promise(r.Alpha); err != nil {
 		return nil, nil, err
 	}

@@ -23,6 +23,8 @@ type Calibration struct {
 	Source      string
 	// Labels say how the true poses were found, where the recordings did.
 	Labels []string
+	// Unsure is zero unless the object seemed to be moved while frames were labelled.
+	Unsure Unsure
 	// Cameras are the distinct K of the frames.
 	Cameras [][9]float64
 	// Misfits are those of the frames that passed, in rising order. Format 1 has none.

@@ -53,6 +53,7 @@ type file struct {
 	TunedOn    []string    `json:"tuned_on,omitempty"`
 	Conditions Conditions  `json:"conditions,omitzero"`
 	Recordings []Recording `json:"recordings,omitempty"`
+	Unsure     Unsure      `json:"unsure_labels,omitzero"`
 }
 
 // Save writes the calibration with one rename.
@@ -64,7 +65,7 @@ func (c *Calibration) Save(path string) error {
 		Scores: s.Frames, Keypoints: s.Keypoints, Covariance: s.Covariance,
 		Confidence: s.Confidence, Tracked: s.Tracked, Worth: s.Worth, Rendered: s.Rendered, Labels: c.Labels,
 		Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
-		Rigid:  c.Model.Keypoints().Noise.Rigid,
+		Rigid: c.Model.Keypoints().Noise.Rigid, Unsure: c.Unsure,
 		Folder: o.FolderDigest, Cues: tuningsOf(c.Model.Cues), TunedOn: c.Model.TunedOn, Conditions: c.Conditions, Recordings: c.Recordings,
 	}
 	if o.Instances > 1 {
@@ -128,7 +129,7 @@ func parse(text []byte, o *object.Object) (*Calibration, error) {
 		return nil, err
 	}
 	return &Calibration{
-		Model: model, Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels,
+		Model: model, Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels, Unsure: f.Unsure,
 		Cameras: f.Cameras, Misfits: f.Misfits, Conditions: f.Conditions, Recordings: f.Recordings, Departures: f.departures(o),
 	}, nil
 }

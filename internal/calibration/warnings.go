@@ -25,9 +25,10 @@ func (c *Calibration) Warnings(level *conformal.Level) (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("the calibration's video is worth only %d independent frames, so the probability is %.3g; record longer, and from more sides",
 			worth, level.Probability))
 	}
-	if level.Withheld > 0 {
+	warnings = append(warnings, c.Unsure.warnings(level.Probability)...)
+	if unbounded := level.Withheld - c.Unsure.Share; unbounded > 1e-9 {
 		warnings = append(warnings, fmt.Sprintf("at alpha %g, %.3g%% of the calibration's frames pass the gate and get no bound, so the probability is only %.3g; %s",
-			level.Alpha, 100*level.Withheld, level.Probability, estimate.PoseSetOf(c.Scores.Mode).Remedy()))
+			level.Alpha, 100*unbounded, level.Probability, estimate.PoseSetOf(c.Scores.Mode).Remedy()))
 	}
 	if c.Scores.Mode == conformal.PerKeypoint {
 		warnings = append(warnings, fmt.Sprintf("per-keypoint radii cover the pose with probability 1 - Nα = %.3g only; the modes fit and joint give %.3g",

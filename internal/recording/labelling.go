@@ -27,9 +27,19 @@ type labelling struct {
 	Method    string    `json:"method" required:""`
 	Rendered  bool      `json:"rendered,omitempty"`
 	Stretches []Stretch `json:"stretches,omitempty"`
+	Moves     Moves     `json:"moves,omitzero"`
 }
 
-// Stretch is a run of a scene's frames in which the object stood still.
+// Moves are where the detector did not see the object at its commonest pose, while a scene was labelled.
+type Moves struct {
+	// Frames has the first and the last of each. They need not be in the scene.
+	Frames [][2]int `json:"frames,omitempty"`
+	// Passed frames had a camera pose and passed the gate, and Unsure of them are in a move. Earlier scenes state neither.
+	Passed int `json:"frames_passed" required:""`
+	Unsure int `json:"frames_unsure" required:""`
+}
+
+// Stretch is a run of a scene's frames in which the object stood still. Its labels' errors are lower limits.
 type Stretch struct {
 	Span            float64 `json:"span_deg"`
 	ErrorMM         float64 `json:"error_mm"`
@@ -65,7 +75,23 @@ func parseLabelling(text []byte) (*labelling, error) {
 			return nil, errors.New("a stretch needs rising frames, a time for each, and a shared_error that is not negative")
 		}
 	}
+	if l.Moves.Unsure < 0 || l.Moves.Unsure > l.Moves.Passed {
+		return nil, errors.New("moves: frames_unsure must be from 0 to frames_passed")
+	}
+	if l.Moves.Passed == 0 {
+		l.Moves.Frames = laterStretches(l.Stretches)
+	}
 	return l, nil
+}
+
+// laterStretches are all that an earlier release's scene shows of its moves.
+func laterStretches(all []Stretch) (frames [][2]int) {
+	for i, s := range all {
+		if i > 0 && len(s.Frames) > 0 {
+			frames = append(frames, [2]int{s.Frames[0], s.Frames[len(s.Frames)-1]})
+		}
+	}
+	return frames
 }
 
 // idOf is an object's number in the scene. A scene that was labelled for it knows it by name.
@@ -86,7 +112,7 @@ func (l *labelling) describe(id int, frame *Frame) {
 	if l == nil {
 		return
 	}
-	frame.Labelling = Labelling{Method: l.Method, Rendered: l.Rendered}
+	frame.Labelling = Labelling{Method: l.Method, Rendered: l.Rendered, Moves: l.Moves.Frames, Passed: l.Moves.Passed, Unsure: l.Moves.Unsure}
 	for _, s := range l.Stretches {
 		if i, found := slices.BinarySearch(s.Frames, id); found {
 			frame.Labelling.Error = s.Shared

@@ -39,6 +39,10 @@ type Labelling struct {
 	Error float64
 	// Rendered says that the frame is a stand-in for real ones.
 	Rendered bool
+	// Moves are the first and last frames of each part of the recording in which the object seemed to be elsewhere.
+	Moves [][2]int
+	// Passed of the recording's frames passed the gate as it was labelled, and Unsure of those are in a move.
+	Passed, Unsure int
 }
 
 // Source is a sequence of frames that can be read more than once.

@@ -40,9 +40,9 @@ func CreateScene(path string, o *object.Object) (*SceneWriter, error) {
 	return w, nil
 }
 
-// Add takes the object's pose relative to the pinhole. The image is kept without loss, since it stands for a live one.
-func (w *SceneWriter) Add(id int, image picture.Image, lens *camera.Camera, pose geom.Pose) error {
-	entry := map[string]any{"cam_K": lens.K, "depth_scale": 1}
+// Add takes the poses of the object and the world, relative to the pinhole. The image is kept without loss, since it stands for a live one.
+func (w *SceneWriter) Add(id int, image picture.Image, lens *camera.Camera, pose, world geom.Pose) error {
+	entry := map[string]any{"cam_K": lens.K, "depth_scale": 1, "cam_R_w2c": world.R, "cam_t_w2c": geom.Scale(1/metresPerBOP, world.T)}
 	if model, d := lens.Distortion(); len(d) > 0 || model != "" {
 		entry["cam_dist"] = d
 		entry["cam_dist_model"] = cmp.Or(model, "plumb_bob")
@@ -62,8 +62,8 @@ func (w *SceneWriter) AddPicture(name string, image picture.Image) error {
 }
 
 // Commit records how the scene was labelled, and puts it in its place.
-func (w *SceneWriter) Commit(method string, stretches []Stretch) error {
-	text, err := json.Marshal(labelling{Format: labellingFormat, Object: w.object, ID: w.id, Method: method, Stretches: stretches})
+func (w *SceneWriter) Commit(method string, stretches []Stretch, moves Moves) error {
+	text, err := json.Marshal(labelling{Format: labellingFormat, Object: w.object, ID: w.id, Method: method, Stretches: stretches, Moves: moves})
 	err = errors.Join(err, w.cameras.close(), w.truths.close(), os.WriteFile(filepath.Join(w.Draft, labellingFile), append(text, '\n'), 0o644))
 	if err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"slue/camera"
+	"slue/internal/calibration"
 	"slue/internal/calibration/still"
 	"slue/internal/estimate"
 	"slue/internal/ground/geom"
@@ -30,6 +31,8 @@ type Job struct {
 	Board *board.Board
 	// Basis names the one or the other, for the record.
 	Basis string
+	// Still is the user's word that the object was not moved.
+	Still bool
 	Scene *recording.SceneWriter
 	Sheet Sheet
 }
@@ -48,20 +51,42 @@ func (j *Job) Run(ctx context.Context) (labelled, frames int, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	stretches, err := j.accepted(surveyed, still.Label(surveyed.bare(), j.Object.BoxSize))
+	subject := still.Object{Box: j.Object.BoxSize, Middle: j.Object.BoxCentre, Symmetries: j.Object.Symmetries, Unmoved: j.Still}
+	all := subject.Label(surveyed.bare())
+	stretches, err := j.accepted(surveyed, all)
 	if err != nil {
 		return 0, 0, err
 	}
-	labelled, err = j.write(ctx, surveyed, stretches)
+	labelled, err = j.write(ctx, surveyed, stretches, surveyed.movesIn(all))
 	return labelled, surveyed.frames, err
+}
+
+// movesIn warns of each move, and gives the scene's record of them.
+func (s *survey) movesIn(all []still.Stretch) recording.Moves {
+	record := recording.Moves{Passed: detections(s.views)}
+	var warnings []string
+	for _, move := range still.Moves(all, len(s.views)) {
+		first, last := s.views[move.First].number, s.views[move.Last].number
+		record.Frames = append(record.Frames, [2]int{first, last})
+		record.Unsure += detections(s.views[move.First : move.Last+1])
+		warnings = append(warnings, fmt.Sprintf("frames %d to %d: the object was moved, or the detector is steadily wrong. %s", first, last, calibration.MoveRemedy))
+	}
+	for _, warning := range shortened(warnings) {
+		slog.Warn(warning)
+	}
+	if record.Unsure > 0 {
+		slog.Warn(fmt.Sprintf("%d of %d detections have no sure label; a calibration counts them as misses, and states a lower probability", record.Unsure, record.Passed))
+	}
+	return record
 }
 
 // accepted logs every stretch, and gives those that have labels.
 func (j *Job) accepted(surveyed *survey, all []still.Stretch) (good []still.Stretch, err error) {
+	found := detections(surveyed.views)
 	if len(all) == 0 {
 		return nil, fmt.Errorf("the detector found %s in %d of the %d frames with a camera pose, and too few of those agree on where it stands; "+
 			"it must stand still, and the camera file, the mesh's unit and %s must be right; see what slue replay finds",
-			j.Object.Name, surveyed.detections(), len(surveyed.views), j.Basis)
+			j.Object.Name, found, len(surveyed.views), j.Basis)
 	}
 	var refusals []string
 	between := len(surveyed.views)
@@ -73,18 +98,23 @@ func (j *Job) accepted(surveyed *survey, all []still.Stretch) (good []still.Stre
 			continue
 		}
 		good = append(good, s)
-		slog.Info(fmt.Sprintf("%s: the object stands still, and %d views over %.0f° agree; the labels' own error is about %s, beside the detector's %s",
-			frames, s.Votes, degrees(s.Span), s.Error, s.Detector))
+		slog.Info(fmt.Sprintf("%s: the object stands still, and %d views over %.0f° agree; "+
+			"about %s is a lower limit on the labels' own error, and the detector's is %s", frames, s.Votes, degrees(s.Span), s.Error, s.Detector))
+		if j.Still && 10*s.Votes < 9*found {
+			slog.Warn(fmt.Sprintf("%d of %d detections disagree with that pose, and are taken for the detector's errors; "+
+				"if the object was moved after all, their labels are wrong", found-s.Votes, found))
+		}
 		if math.Abs(s.Scale-1) > 0.025 {
 			slog.Warn(fmt.Sprintf("%s: the detector puts the object %+.1f%% farther away than %s does; check the mesh's size, and the printed ruler or the odometry's scale",
 				frames, 100*(s.Scale-1), j.Basis))
 		}
 	}
-	if len(all) > 1 {
-		slog.Info(fmt.Sprintf("there are %d stretches, since the object was moved or the camera's poses drift", len(all)))
-	}
 	if len(good) == 0 {
-		return nil, errors.New("no labels can be trusted, so none were written:\n  " + strings.Join(shortened(refusals), "\n  "))
+		refusals = shortened(refusals)
+		if between > 0 || len(all) > 1 {
+			refusals = append(refusals, "the object seems to have been moved. "+calibration.MoveRemedy)
+		}
+		return nil, errors.New("no labels can be trusted, so none were written:\n  " + strings.Join(refusals, "\n  "))
 	}
 	for _, refusal := range shortened(refusals) {
 		slog.Warn("left out " + refusal)

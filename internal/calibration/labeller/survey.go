@@ -26,8 +26,6 @@ type survey struct {
 	usable, crowded int
 	// reasons are why the others have no view.
 	reasons map[string]int
-	// standing is the object's last rotation in the fixed frame.
-	standing *geom.Mat
 }
 
 // A view has its frame's number.
@@ -43,8 +41,8 @@ func (s *survey) bare() (views []still.View) {
 	return views
 }
 
-func (s *survey) detections() (count int) {
-	for _, v := range s.views {
+func detections(views []view) (count int) {
+	for _, v := range views {
 		if v.Estimate != nil {
 			count++
 		}
@@ -98,11 +96,6 @@ func (j *Job) add(s *survey, f *playback.Frame, search *board.Search) error {
 		s.crowded++
 	}
 	if o.Status == uncertainty.OK {
-		// A symmetric object must be taken for the same equivalent in every view, however far the camera has gone.
-		if s.standing != nil {
-			o = o.Nearest(geom.Mul(v.Camera.R, *s.standing))
-		}
-		s.standing = new(geom.Mul(geom.Transpose(v.Camera.R), o.Fit.Centre.R))
 		middle := geom.Pose{R: o.Fit.Centre.R, T: geom.Transform(o.Fit.Centre, j.Object.BoxCentre)}
 		v.Estimate = &still.Estimate{Pose: middle, Information: fitset.Information(o.Fit.Rows, middle.R, j.Object.BoxCentre)}
 	}

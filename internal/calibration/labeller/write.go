@@ -23,7 +23,9 @@ const tiles = 24
 type label struct {
 	number, stretch int
 	// pose is that of the object's own axes, relative to the pinhole.
-	pose   geom.Pose
+	pose geom.Pose
+	// world is the fixed frame's, likewise.
+	world  geom.Pose
 	missed bool
 }
 
@@ -37,7 +39,7 @@ func (j *Job) labelsOf(surveyed *survey, stretches []still.Stretch) (labels []la
 				continue
 			}
 			v := surveyed.views[s.First+i]
-			labels = append(labels, label{number: v.number, stretch: k, pose: geom.Compose(*middle, fromMiddle), missed: v.Estimate == nil})
+			labels = append(labels, label{number: v.number, stretch: k, pose: geom.Compose(*middle, fromMiddle), world: v.Camera, missed: v.Estimate == nil})
 		}
 	}
 	if uncertain > 0 {
@@ -46,7 +48,7 @@ func (j *Job) labelsOf(surveyed *survey, stretches []still.Stretch) (labels []la
 	return labels
 }
 
-func (j *Job) write(ctx context.Context, surveyed *survey, stretches []still.Stretch) (written int, err error) {
+func (j *Job) write(ctx context.Context, surveyed *survey, stretches []still.Stretch, moves recording.Moves) (written int, err error) {
 	labels, records := j.labelsOf(surveyed, stretches), recordsOf(stretches)
 	bar := progress.New("writing the scene", surveyed.frames)
 	number, next := -1, 0
@@ -66,7 +68,7 @@ func (j *Job) write(ctx context.Context, surveyed *survey, stretches []still.Str
 		record := &records[l.stretch]
 		record.Frames = append(record.Frames, number)
 		record.Times = append(record.Times, frame.Header.Stamp.SinceEpoch().Seconds())
-		if err := j.Scene.Add(number, image, frame.Camera, l.pose); err != nil {
+		if err := j.Scene.Add(number, image, frame.Camera, l.pose, l.world); err != nil {
 			return err
 		}
 		// A tile is drawn on the image, so it comes after that is saved.
@@ -84,7 +86,7 @@ func (j *Job) write(ctx context.Context, surveyed *survey, stretches []still.Str
 	if err := j.Scene.AddPicture(ContactSheet, j.Sheet.Picture()); err != nil {
 		return 0, err
 	}
-	return written, j.Scene.Commit(j.method(stretches), records)
+	return written, j.Scene.Commit(j.method(stretches), records, moves)
 }
 
 func (j *Job) addTile(image picture.Image, lens *camera.Camera, l label) error {
@@ -122,6 +124,6 @@ func (j *Job) method(stretches []still.Stretch) string {
 	for _, s := range stretches {
 		worst = still.Size{Distance: max(worst.Distance, s.Error.Distance), Angle: max(worst.Angle, s.Error.Angle)}
 	}
-	return fmt.Sprintf("model-labelled by slue label, from many views and %s, to within about %g mm and %g°; an error that all views share cannot be seen",
-		j.Basis, math.Ceil(1000*worst.Distance), math.Ceil(2*degrees(worst.Angle))/2)
+	return fmt.Sprintf("model-labelled by slue label, from many views and %s; about %g mm and %g° is a lower limit on their error, "+
+		"since an error that all views share cannot be seen", j.Basis, math.Ceil(1000*worst.Distance), math.Ceil(2*degrees(worst.Angle))/2)
 }

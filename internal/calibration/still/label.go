@@ -53,7 +53,7 @@ func (r run) label(views []View) Stretch {
 		s.drifts = true
 		s.Refusal = driftRefusal
 	case !(s.Shared <= mostError):
-		s.Refusal = fmt.Sprintf("two halves of the views put the labels' error at %s, which is %.0f%% of the detector's; the camera's poses drift, "+
+		s.Refusal = fmt.Sprintf("two halves of the views put the labels' error at %s or more, which is %.0f%% of the detector's; the camera's poses drift, "+
 			"the object or the board was nudged, the camera file is wrong, or the views are too few", shared, 100*s.Shared)
 	default:
 		s.Labels = r.leavingOut(views, weights)

@@ -27,6 +27,52 @@ type run struct {
 	first, last int
 	pose        geom.Pose
 	agree       []*vote
+	// place is the same for runs between which the object came back.
+	place int
+}
+
+// wholeRun is one run of all the views, at the commonest pose. There is none unless most votes agree on that.
+func wholeRun(all []*vote, views int) []run {
+	poses := restingPoses(all, firstTolerance)
+	if len(poses) == 0 {
+		return nil
+	}
+	r := run{first: 0, last: views - 1}
+	if r.pose, r.agree = settle(all, poses[0], firstTolerance); len(r.agree) == 0 {
+		return nil
+	}
+	// A tighter tolerance may tell apart poses that the first took for one.
+	tolerance := toleranceOf([]run{r})
+	if poses = restingPoses(all, tolerance); len(poses) == 0 {
+		return nil
+	}
+	if r.pose, r.agree = settle(all, poses[0], tolerance); 2*len(r.agree) <= len(all) {
+		return nil
+	}
+	r.pose = fit(r.agree, r.pose)
+	return []run{r}
+}
+
+func toleranceOf(runs []run) float64 {
+	var disagreements []float64
+	for _, r := range runs {
+		for _, s := range r.agree {
+			disagreements = append(disagreements, s.disagreement(r.pose))
+		}
+	}
+	return max(leastTolerance, min(toleranceFactor*geom.Median(disagreements), mostTolerance))
+}
+
+// commonestPlace is the one that most votes agree on.
+func commonestPlace(runs []run) (commonest int) {
+	votes := map[int]int{}
+	for _, r := range runs {
+		votes[r.place] += len(r.agree)
+		if votes[r.place] > votes[commonest] {
+			commonest = r.place
+		}
+	}
+	return commonest
 }
 
 // findRuns cuts the views where the object was moved. Views in which it may have been moving are in no run.
@@ -35,13 +81,7 @@ func findRuns(all []*vote, views int) []run {
 	if len(runs) == 0 {
 		return nil
 	}
-	var disagreements []float64
-	for _, r := range runs {
-		for _, s := range r.agree {
-			disagreements = append(disagreements, s.disagreement(r.pose))
-		}
-	}
-	if runs = cut(all, max(leastTolerance, min(toleranceFactor*geom.Median(disagreements), mostTolerance))); len(runs) == 0 {
+	if runs = cut(all, toleranceOf(runs)); len(runs) == 0 {
 		return nil
 	}
 	// The object stood there from the start, and to the end, unless it was often seen elsewhere.
@@ -80,7 +120,7 @@ func cut(all []*vote, tolerance float64) (runs []run) {
 			agree = agree[:max(0, len(agree)-guard)]
 		}
 		if len(agree) > 0 {
-			runs = append(runs, run{agree[0].view, agree[len(agree)-1].view, fit(agree, pose), agree})
+			runs = append(runs, run{agree[0].view, agree[len(agree)-1].view, fit(agree, pose), agree, states[from]})
 		}
 		from = to
 	}
@@ -101,14 +141,11 @@ func settle(all []*vote, pose geom.Pose, tolerance float64) (geom.Pose, []*vote)
 // restingPoses are those that several votes agree on, each beyond the ones before it.
 func restingPoses(all []*vote, tolerance float64) (poses []geom.Pose) {
 	const mostUsed = 1000
-	var used []*vote
-	for i := 0; i < len(all); i += len(all)/mostUsed + 1 {
-		used = append(used, all[i])
-	}
+	used := spread(all, mostUsed)
 	var candidates []geom.Pose
-	for i := 0; i < len(used); i += len(used)/seeds + 1 {
-		if !slices.ContainsFunc(candidates, func(pose geom.Pose) bool { return used[i].disagreement(pose) < tolerance/2 }) {
-			pose, _ := settle(used, used[i].pose, tolerance)
+	for _, seed := range spread(used, seeds) {
+		if !slices.ContainsFunc(candidates, func(pose geom.Pose) bool { return seed.disagreement(pose) < tolerance/2 }) {
+			pose, _ := settle(used, seed.pose, tolerance)
 			candidates = append(candidates, pose)
 		}
 	}

@@ -8,7 +8,17 @@ import (
 	"math"
 
 	"slue/internal/ground/geom"
+	"slue/internal/object/symmetry"
 )
+
+// Object is what is labelled.
+type Object struct {
+	// Box has the sides of its box, and Middle is that of the box in the object's own axes.
+	Box, Middle geom.Vec
+	Symmetries  *symmetry.Group
+	// Unmoved is the user's word that it was not moved, whatever the detector says.
+	Unmoved bool
+}
 
 // View is one frame whose camera's pose is known.
 type View struct {
@@ -60,15 +70,25 @@ type Stretch struct {
 	Labels []*geom.Pose
 
 	drifts bool
+	// elsewhere marks a stretch that is not at the commonest pose.
+	elsewhere bool
 }
 
 const degree = math.Pi / 180
 
-// Label takes views in the order of their recording, and the sides of the object's box.
-func Label(views []View, box geom.Vec) (stretches []Stretch) {
+// Label takes views in the order of their recording. It gives no stretch if too few agree on a pose.
+func (o Object) Label(views []View) (stretches []Stretch) {
+	votes := o.align(newVotes(views, o.Box))
+	find := findRuns
+	if o.Unmoved {
+		find = wholeRun
+	}
+	runs := find(votes, len(views))
+	commonest := commonestPlace(runs)
 	drifting, labelled := 0, 0
-	for _, r := range findRuns(newVotes(views, box), len(views)) {
+	for _, r := range runs {
 		s := r.label(views)
+		s.elsewhere = r.place != commonest
 		if s.drifts {
 			drifting += s.Votes
 		} else if s.Labels != nil {

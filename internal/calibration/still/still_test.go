@@ -78,7 +78,7 @@ func TestEveryFrameIsLabelledAlsoWhereTheDetectorFailsOrIsWrong(t *testing.T) {
 				flip(v)
 			}
 		}}.views(seed)
-		stretches := Label(views, box)
+		stretches := Object{Box: box}.Label(views)
 		most, count := worst(stretches, truths)
 		if len(stretches) != 1 || count != len(views) || most.Distance > 0.0025 || most.Angle > 1.2*degree {
 			t.Errorf("seed %d: %d stretches, %d labels, up to %s off", seed, len(stretches), count, most)
@@ -90,7 +90,7 @@ func TestTheEstimatedErrorIsAboutTheRealOne(t *testing.T) {
 	var estimated, actual float64
 	for seed := range uint64(30) {
 		views, truths := walk{frames: 120, turn: 200}.views(seed)
-		s := Label(views, box)[0]
+		s := Object{Box: box}.Label(views)[0]
 		if s.Refusal == "" {
 			estimated = math.Hypot(estimated, s.Error.Distance)
 			actual = math.Hypot(actual, sizeOf(geom.Offset(truths[60], *s.Labels[60-s.First])).Distance)
@@ -104,11 +104,11 @@ func TestTheEstimatedErrorIsAboutTheRealOne(t *testing.T) {
 func TestAFrameAndItsNeighboursAreNotInItsOwnLabel(t *testing.T) {
 	w := walk{frames: 120, turn: 360}
 	views, _ := w.views(1)
-	before := Label(views, box)[0].Labels
+	before := Object{Box: box}.Label(views)[0].Labels
 	for i := 55; i <= 65; i++ {
 		views[i].Estimate.Pose.T[0] += 0.002
 	}
-	after := Label(views, box)[0].Labels
+	after := Object{Box: box}.Label(views)[0].Labels
 	moved := func(i int) float64 { return sizeOf(geom.Offset(*before[i], *after[i])).Distance }
 	if moved(60) > moved(10)/4 {
 		t.Errorf("its own label moves by %g, and a distant one by %g", moved(60), moved(10))
@@ -126,7 +126,7 @@ func TestAMovedObjectGetsAStretchForEachPlaceAndNoLabelsOnTheWay(t *testing.T) {
 				}
 				return geom.Displace(stood, e)
 			}}.views(seed)
-			stretches := Label(views, box)
+			stretches := Object{Box: box}.Label(views)
 			most, count := worst(stretches, truths)
 			if len(stretches) != 2 || count < 350 || most.Distance > 0.003 || most.Angle > 1.5*degree {
 				t.Errorf("seed %d, move %v: %d stretches, %d labels, up to %s off", seed, move, len(stretches), count, most)
@@ -159,7 +159,7 @@ func TestLabelsThatCannotBeTrustedAreRefused(t *testing.T) {
 	} {
 		for seed := range uint64(5) {
 			views, truths := c.walk.views(seed)
-			stretches := Label(views, box)
+			stretches := Object{Box: box}.Label(views)
 			if most, count := worst(stretches, truths); count > 0 || len(stretches) == 0 || !strings.Contains(stretches[0].Refusal, c.want) {
 				t.Errorf("want %q, seed %d: %d stretches, %d labels, up to %s off; %s", c.want, seed, len(stretches), count, most, stretches[0].Refusal)
 			}
@@ -169,7 +169,7 @@ func TestLabelsThatCannotBeTrustedAreRefused(t *testing.T) {
 
 func TestNoVotesGiveNoStretch(t *testing.T) {
 	views, _ := walk{frames: 20, turn: 360, change: func(_ int, v *View) { v.Estimate = nil }}.views(0)
-	if stretches := Label(views, box); stretches != nil {
+	if stretches := (Object{Box: box}).Label(views); stretches != nil {
 		t.Error(stretches)
 	}
 }

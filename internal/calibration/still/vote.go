@@ -25,14 +25,26 @@ func newVotes(views []View, box geom.Vec) (all []*vote) {
 			continue
 		}
 		back := geom.Invert(v.Camera)
-		s := &vote{view: i, eye: back.T, pose: geom.Compose(back, v.Estimate.Pose), box: box}
-		s.information = [36]float64(geom.Turned(v.Estimate.Information[:], back.R))
-		for k, corner := range cornersOf(box, s.pose) {
-			s.rays[k] = geom.Unit(geom.Sub(corner, s.eye))
-		}
-		all = append(all, s)
+		information := [36]float64(geom.Turned(v.Estimate.Information[:], back.R))
+		all = append(all, newVote(i, back.T, geom.Compose(back, v.Estimate.Pose), information, box))
 	}
 	return all
+}
+
+func newVote(view int, eye geom.Vec, pose geom.Pose, information [36]float64, box geom.Vec) *vote {
+	s := &vote{view: view, eye: eye, pose: pose, information: information, box: box}
+	for k, corner := range cornersOf(box, pose) {
+		s.rays[k] = geom.Unit(geom.Sub(corner, eye))
+	}
+	return s
+}
+
+// spread is at most so many of the votes, evenly spaced.
+func spread(all []*vote, most int) (some []*vote) {
+	for i := 0; i < len(all); i += len(all)/most + 1 {
+		some = append(some, all[i])
+	}
+	return some
 }
 
 func cornersOf(box geom.Vec, pose geom.Pose) (corners [8]geom.Vec) {
