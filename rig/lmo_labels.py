@@ -71,7 +71,8 @@ def main() -> None:
     for first, last in STRETCHES:
         ids = write_bag(work / f"bag-{first}", args.scene, first, last)
         scenes.append(work / f"scene-{first}")
-        slue("label", "--object", args.object, "--fixed-frame", "table", "--out", scenes[-1], work / f"bag-{first}")
+        flags = ("--still", "--object", args.object, "--fixed-frame", "table")
+        slue("label", *flags, "--out", scenes[-1], work / f"bag-{first}")
         errors = [difference(pose, cans[ids[i]]) for i, pose in bop.labels_of(scenes[-1]).items() if ids[i] in cans]
         mm, degrees = np.median(errors, axis=0)
         print(f"{len(errors)} of {len(ids)} photos, a median of {mm:.1f} mm and {degrees:.1f}° from LM-O's")
