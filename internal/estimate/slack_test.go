@@ -68,8 +68,8 @@ func TestAGrownBoundHoldsEveryPoseUnderEveryErrorOfTheCamera(t *testing.T) {
 			for i := range e {
 				e[i] = floats.Dot(root[6*i:][:6], w.edge[:])
 			}
-			// No pose has a longer ρ.
-			floats.Scale(min(1, 2/geom.Norm(geom.Vec(e[3:]))), e[:])
+			// No pose has a longer ρ than 2, and there its sign is lost.
+			floats.Scale(min(1, 1.9999/geom.Norm(geom.Vec(e[3:]))), e[:])
 			off := geom.Pose{R: geom.Exp(geom.Scale(slack.Turn, w.turn)), T: geom.Scale(slack.Shift, w.shift)}
 			return geom.Offset(b.Centre, geom.Compose(off, geom.Displace(b.Centre, e)))
 		}
