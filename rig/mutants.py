@@ -121,6 +121,31 @@ MUTANTS = [
         "linear + curved",
         "linear + 0*curved",
     ),
+    Mutant(
+        "smear is not measured",
+        "internal/estimate/tracker.go",
+        "o.Smear = smearAt(",
+        "_ = smearAt(",
+        "internal/calibration",
+    ),
+    Mutant(
+        "smear's limit is not applied",
+        "internal/calibration/conditions.go",
+        "Sharpness != nil",
+        "Sharpness != nil && false",
+    ),
+    Mutant(
+        "smear of the object alone is let pass", "internal/calibration/smear.go", "> s.Most.Object", "> 2*s.Most.Object"
+    ),
+    Mutant("smear's false rate is understated", "internal/calibration/smear.go", "2 * rate", "rate / 2"),
+    Mutant(
+        "smear is sought only across", "internal/estimate/smear/smear.go", "range directions", "range directions[:1]"
+    ),
+    Mutant(
+        "smear counts the frame's border", "internal/estimate/smear/window.go", "{1, 0}, w.cell/2,", "{1, 0}, -1e9,"
+    ),
+    Mutant("smear takes in the background", "internal/estimate/smear/smear.go", "w.covered(shown, keypoints)", "shown"),
+    Mutant("smear is read into a small image", "internal/estimate/smear/window.go", "leastCell = 2", "leastCell = 0"),
 ]
 
 

@@ -14,11 +14,15 @@ type Conditions struct {
 	Alarms  *Alarms `json:"alarms,omitempty"`
 
 	TargetFrame TargetFrame `json:"target_frame,omitempty"`
+	Sharpness   *Sharpness  `json:"sharpness,omitempty"`
 }
 
 // conditionsOf takes the frames that passed the gate.
 func conditionsOf(passed []Labelled) Conditions {
-	return Conditions{Cameras: camerasOf(passed), Range: rangeOf(passed), Alarms: alarmsOf(passed), TargetFrame: targetFrameOf(passed)}
+	return Conditions{
+		Cameras: camerasOf(passed), Range: rangeOf(passed), Alarms: alarmsOf(passed),
+		TargetFrame: targetFrameOf(passed), Sharpness: sharpnessOf(passed),
+	}
 }
 
 // conditions makes up for what an older file does not state, as far as its other keys allow.
@@ -26,6 +30,9 @@ func (c *Calibration) conditions() []estimate.Condition {
 	all := []estimate.Condition{c.cameras(), c.Alarms(), c.Conditions.TargetFrame}
 	if c.Conditions.Range != nil {
 		all = append(all, c.Conditions.Range)
+	}
+	if c.Conditions.Sharpness != nil {
+		all = append(all, c.Conditions.Sharpness)
 	}
 	if c.Scores.Tracked == len(c.Scores.Frames) {
 		all = append(all, onlyTracked{})

@@ -10,6 +10,7 @@ import (
 	"slue/internal/capture"
 	"slue/internal/cues"
 	"slue/internal/estimate/mirror"
+	"slue/internal/estimate/smear"
 	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/wire"
@@ -39,6 +40,8 @@ type Observation struct {
 	Terms      []cues.Term
 	// Fit is the sum of the terms' costs. It is set if the observation passed.
 	Fit *fitset.Fit
+	// Smear is set if it passed, too.
+	Smear smear.Smear
 
 	// Instance tells several of one object apart. It counts from 0, and holds for as long as each is tracked.
 	Instance int

@@ -153,6 +153,7 @@ func (t *Tracker) sum(o Observation, shot *cues.Shot, start *cues.Start, times *
 	}
 	o.Instance = start.Instance
 	o.Fit = fit
+	o.Smear = smearAt(shot, o.Points, start.Pose)
 	return o
 }
 
