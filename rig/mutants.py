@@ -116,6 +116,49 @@ MUTANTS = [
         "m = estimate.KeypointsModel(&o)",
     ),
     Mutant(
+        "a far-off detection is counted as gated",
+        "internal/calibration/gather/match.go",
+        "\t\t\tentries[p.label].Observation = found[p.observation]",
+        "\t\t\tif p.gap < 0.5 { entries[p.label].Observation = found[p.observation] }",
+    ),
+    Mutant(
+        "the chosen gate is ignored",
+        "internal/cues/keypoints/gate.go",
+        "< c.LeastConfidence()",
+        "< gate.MeanConfidence",
+        "internal/calibration",
+    ),
+    Mutant(
+        "the chosen gate lowers the folder's",
+        "internal/cues/keypoints/gate.go",
+        "max(c.object.Gate.MeanConfidence, c.MeanConfidence)",
+        "c.MeanConfidence",
+        "internal/calibration",
+    ),
+    Mutant(
+        "the chosen gate is not in the released object",
+        "internal/estimate/model.go",
+        "m.Object.WithGate(cue.MeanConfidence)",
+        "m.Object.WithGate(0)",
+        "internal/calibration",
+    ),
+    Mutant(
+        "the chosen gate keeps gross errors", "internal/calibration/gate.go", "<= alpha/2*float64", "<= 5*alpha*float64"
+    ),
+    Mutant(
+        "empty frames measure the gate that they set",
+        "internal/calibration/absence.go",
+        "union(model.TunedOn, images)",
+        "union(model.TunedOn, images[:0])",
+    ),
+    Mutant(
+        "empty frames count as independent",
+        "internal/calibration/absence.go",
+        "float64(len(recording))/float64(span)",
+        "float64(len(recording)+0*span)",
+    ),
+    Mutant("empty frames of one view count as many", "internal/calibration/absence.go", "if f.NewView {", "if true {"),
+    Mutant(
         "the outline is only of first order",
         "internal/show/overlay/reach.go",
         "linear + curved",

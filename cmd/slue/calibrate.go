@@ -16,6 +16,7 @@ type calibrateCommand struct {
 	oneObject
 	labelledFlags
 	promiseFlags
+	absentFlags
 	Out       string   `required:"" placeholder:"FILE" help:"The calibration to write."`
 	Mode      *string  `enum:"fit,joint,per-keypoint" placeholder:"M" help:"fit (default); joint, for boxes; or the paper's per-keypoint, which earns only 1 - N*alpha."`
 	Norm      *string  `enum:"inf,2" placeholder:"N" help:"inf for boxes (default), or 2 for discs. It implies --mode joint."`
@@ -57,6 +58,10 @@ func (c *calibrateCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	absent := c.absentFlags.data(&c.labelledFlags)
+	if model, err = absent.setGate(ctx, model); err != nil {
+		return err
+	}
 	frames, err := c.labelled(ctx, model)
 	if err != nil {
 		return err
@@ -76,6 +81,9 @@ func (c *calibrateCommand) Run(ctx context.Context) error {
 		return err
 	}
 	made.Source = cmp.Or(c.Source, c.dataName())
+	if made.Absence, err = absent.measure(ctx, made.Model); err != nil {
+		return err
+	}
 	if err := made.Save(c.Out); err != nil {
 		return err
 	}

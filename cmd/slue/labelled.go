@@ -33,10 +33,12 @@ func (l *labelledFlags) check() error {
 	return nil
 }
 
-// dataName is for files that are passed on, so it leaves out where the data lies on this machine.
-func (l *labelledFlags) dataName() string {
+func (l *labelledFlags) dataName() string { return shortNames(l.Data) }
+
+// shortNames is for files that are passed on, so it leaves out where the data lies on this machine.
+func shortNames(paths []string) string {
 	var names []string
-	for _, data := range l.Data {
+	for _, data := range paths {
 		path, _ := filepath.Abs(data)
 		names = append(names, filepath.Join(filepath.Base(filepath.Dir(path)), filepath.Base(path)))
 	}

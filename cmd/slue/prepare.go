@@ -19,6 +19,7 @@ type prepareCommand struct {
 	oneObject
 	labelledFlags
 	promiseFlags
+	absentFlags
 	Out string `placeholder:"DIR" help:"Where to write report.html and report.json (default: the object folder's report/)."`
 }
 
@@ -45,7 +46,12 @@ func (c *prepareCommand) Run(ctx context.Context) error {
 		return err
 	}
 	defer source.Close()
-	model, division, err := c.tune(ctx, estimate.FolderModel(o), source)
+	absent := c.absentFlags.data(&c.labelledFlags)
+	model, err := absent.setGate(ctx, estimate.FolderModel(o))
+	if err != nil {
+		return err
+	}
+	model, division, err := c.tune(ctx, model, source)
 	if err != nil {
 		return err
 	}
@@ -64,6 +70,9 @@ func (c *prepareCommand) Run(ctx context.Context) error {
 		return err
 	}
 	made.Source = c.dataName()
+	if made.Absence, err = absent.measure(ctx, made.Model); err != nil {
+		return err
+	}
 
 	report, err := eval.RunModel(ctx, model, made, division.Of(frames, calibration.Testing), eval.Options{Methods: []string{"fit-1"}})
 	if err != nil {
@@ -91,6 +100,6 @@ func (c *prepareCommand) tune(ctx context.Context, model estimate.Model, source 
 	tuning := division.Of(frames, calibration.Tuning)
 	slog.Info(fmt.Sprintf("in whole %s, %d frames tune, %d calibrate and %d test",
 		division.Unit, len(tuning), len(division.Of(frames, calibration.Calibrating)), len(division.Of(frames, calibration.Testing))))
-	model, err = calibration.Tune(model, tuning)
+	model, err = calibration.Tune(calibration.TuneGate(model, tuning, c.Alpha), tuning)
 	return model, division, err
 }

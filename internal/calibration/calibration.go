@@ -33,6 +33,8 @@ type Calibration struct {
 	Conditions Conditions
 	// Recordings say where each score came from. Formats 1 and 2 have none.
 	Recordings []Recording
+	// Absence is nil unless it was measured.
+	Absence *Absence
 	// Departures say how the model differs from what its folder now asks for.
 	Departures []string
 }

@@ -54,10 +54,20 @@ type file struct {
 	Conditions Conditions  `json:"conditions,omitzero"`
 	Recordings []Recording `json:"recordings,omitempty"`
 	Unsure     Unsure      `json:"unsure_labels,omitzero"`
+	Absence    *Absence    `json:"absent,omitempty"`
 }
 
 // Save writes the calibration with one rename.
 func (c *Calibration) Save(path string) error {
+	text, err := c.Text()
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, text)
+}
+
+// Text is the content of the calibration's file.
+func (c *Calibration) Text() ([]byte, error) {
 	s, o := c.Scores, c.Model.Object
 	f := file{
 		Format: format, Object: o.Name, Source: c.Source, Cameras: c.Cameras, Alpha: c.Alpha,
@@ -67,6 +77,7 @@ func (c *Calibration) Save(path string) error {
 		Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
 		Rigid: c.Model.Keypoints().Noise.Rigid, Unsure: c.Unsure,
 		Folder: o.FolderDigest, Cues: tuningsOf(c.Model.Cues), TunedOn: c.Model.TunedOn, Conditions: c.Conditions, Recordings: c.Recordings,
+		Absence: c.Absence,
 	}
 	if o.Instances > 1 {
 		f.Instances = o.Instances
@@ -77,9 +88,9 @@ func (c *Calibration) Save(path string) error {
 	f.Fingerprint = f.fingerprint(o)
 	text, err := json.MarshalIndent(f, "", "  ")
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return atomicfile.Write(path, append(folded(text), '\n'))
+	return append(folded(text), '\n'), nil
 }
 
 var (
@@ -131,6 +142,7 @@ func parse(text []byte, o *object.Object) (*Calibration, error) {
 	return &Calibration{
 		Model: model, Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels, Unsure: f.Unsure,
 		Cameras: f.Cameras, Misfits: f.Misfits, Conditions: f.Conditions, Recordings: f.Recordings, Departures: f.departures(o),
+		Absence: f.Absence,
 	}, nil
 }
 

@@ -42,16 +42,14 @@ const (
 	grossMultiple, grossShare = 4, 0.25
 )
 
-// tailWarning looks for frames in which the detector was coherently wrong. Once they near a share α, they set the
-// quantile, and every bound becomes useless.
-func tailWarning(passed []Labelled, samples []conformal.Sample, alpha float64) string {
+// byGrossness gives the mean confidences of the frames with a gross error, and of the others.
+func byGrossness(passed []Labelled, samples []conformal.Sample) (wrong, right []float64) {
 	var scores []float64
 	for _, s := range samples {
 		worst, _ := estimate.Boxes{}.Scores(s, conformal.Settings{})
 		scores = append(scores, worst)
 	}
 	median := stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(scores)), nil)
-	var wrong, right []float64
 	for i, f := range passed {
 		if scores[i] > grossMultiple*median || worstError(samples[i]) > grossShare*span(f.Keypoints.Pixels) {
 			wrong = append(wrong, f.Confidence)
@@ -59,6 +57,13 @@ func tailWarning(passed []Labelled, samples []conformal.Sample, alpha float64) s
 			right = append(right, f.Confidence)
 		}
 	}
+	return wrong, right
+}
+
+// tailWarning looks for frames in which the detector was coherently wrong. Once they near a share α, they set the
+// quantile, and every bound becomes useless.
+func tailWarning(passed []Labelled, samples []conformal.Sample, alpha float64) string {
+	wrong, right := byGrossness(passed, samples)
 	tolerated := int(alpha*float64(len(passed)+1)+1e-9) - 1
 	if 4*len(wrong) <= 3*tolerated {
 		return ""
@@ -70,8 +75,8 @@ func tailWarning(passed []Labelled, samples []conformal.Sample, alpha float64) s
 	}
 	advice := "Confidence does not tell them apart: check the labels (unit, object and direction of the pose), train longer, or raise alpha."
 	slices.Sort(wrong)
-	threshold := math.Floor(100*wrong[len(wrong)-1-tolerated/2])/100 + 0.01
-	if kept := len(slices.DeleteFunc(slices.Clone(right), func(c float64) bool { return c < threshold })); 2*kept > len(right) {
+	threshold := gateAbove(wrong[len(wrong)-1-tolerated/2])
+	if kept := passingGate(right, threshold); 2*kept > len(right) {
 		advice = fmt.Sprintf("Raise gate.mean_confidence in object.yaml to about %.2f, which keeps %d of the %d good frames, "+
 			"and calibrate again on other frames; or raise alpha.", threshold, kept, len(right))
 	}

@@ -1,6 +1,8 @@
 package estimate
 
 import (
+	"slices"
+
 	"slue/internal/cues"
 	"slue/internal/cues/keypoints"
 	"slue/internal/cues/keypoints/noise"
@@ -46,7 +48,8 @@ func (m Model) Keypoints() *keypoints.Cue {
 
 // TunedObject is a copy of the object, as if its description held the keypoints' tuning.
 func (m Model) TunedObject() *object.Object {
-	o, cue := *m.Object, m.Keypoints()
+	cue := m.Keypoints()
+	o := m.Object.WithGate(cue.MeanConfidence)
 	o.Scales = cue.Scales
 	o.Offsets = cue.Offsets
 	o.TunedOn = m.TunedOn
@@ -54,5 +57,18 @@ func (m Model) TunedObject() *object.Object {
 		o.Noise = new(cue.Noise)
 	}
 	o.Fingerprint = o.TunedDigest()
-	return &o
+	return o
+}
+
+// WithGate is a copy whose gate needs at least this mean confidence.
+func (m Model) WithGate(confidence float64) Model {
+	old := m.Keypoints()
+	if confidence <= old.LeastConfidence() {
+		return m
+	}
+	raised := *old
+	raised.MeanConfidence = confidence
+	m.Cues = slices.Clone(m.Cues)
+	m.Cues[slices.Index(m.Cues, cues.Cue(old))] = &raised
+	return m
 }

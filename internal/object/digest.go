@@ -14,7 +14,7 @@ func (o *Object) TunedDigest() string {
 
 // UntunedDigest leaves out the tuning too, since a calibration of format 3 has its own.
 func (o *Object) UntunedDigest() string {
-	return digest("untuned %.9g%s%s%s", o.Keypoints, o.Gate.describe(), o.networks, o.describeSymmetries())
+	return digest("untuned %.9g%s%s%s", o.Keypoints, o.OwnGate().describe(), o.networks, o.describeSymmetries())
 }
 
 func (o *Object) digestOfFolder() string {

@@ -49,6 +49,10 @@ type Files struct {
 	Finder, Refiner *Network
 	// FolderDigest is of what a tuning builds on, as the folder had it: the networks, the keypoints and its own tuning.
 	FolderDigest string
+	// Description is the path of the file that describes the object, if it was read from one.
+	Description string
+	// ownConfidence is the description's gate, where Gate has a tuning's higher one.
+	ownConfidence *float64
 	// networks is their part of each digest.
 	networks string
 }
@@ -62,6 +66,25 @@ type Gate struct {
 	InlierError float64 `json:"inlier_error"`
 }
 
+// WithGate is a copy whose gate needs at least this mean confidence. It still knows its description's.
+func (o *Object) WithGate(confidence float64) *Object {
+	raised := *o
+	if confidence > o.Gate.MeanConfidence {
+		raised.ownConfidence = new(o.OwnGate().MeanConfidence)
+		raised.Gate.MeanConfidence = confidence
+	}
+	return &raised
+}
+
+// OwnGate is Gate without what a tuning added.
+func (o *Object) OwnGate() Gate {
+	gate := o.Gate
+	if o.ownConfidence != nil {
+		gate.MeanConfidence = min(gate.MeanConfidence, *o.ownConfidence)
+	}
+	return gate
+}
+
 // Load reads an object folder, with its networks.
 func Load(dir string) (*Object, error) {
 	dir = Folder(dir)
@@ -69,6 +92,7 @@ func Load(dir string) (*Object, error) {
 	if err != nil {
 		return nil, err
 	}
+	o.Description = filepath.Join(dir, File)
 	return o.withNetworks(dir)
 }
 

@@ -13,6 +13,9 @@ import (
 	"slue/uncertainty/pnp"
 )
 
+// LeastConfidence is the mean confidence that the gate needs.
+func (c *Cue) LeastConfidence() float64 { return max(c.object.Gate.MeanConfidence, c.MeanConfidence) }
+
 // Gate decides which keypoints count and whether the detection does. It sees nothing else, so it costs the
 // guarantee nothing.
 func (c *Cue) Gate(lens *camera.Camera, d network.Detection) cues.Start {
@@ -24,8 +27,8 @@ func (c *Cue) Gate(lens *camera.Camera, d network.Detection) cues.Start {
 		start.Refusal = fmt.Sprintf(format, args...)
 		return start
 	}
-	if start.Confidence < gate.MeanConfidence {
-		return refuse("the object was not found: mean confidence %.3f is below the gate's %g", start.Confidence, gate.MeanConfidence)
+	if start.Confidence < c.LeastConfidence() {
+		return refuse("the object was not found: mean confidence %.3f is below the gate's %g", start.Confidence, c.LeastConfidence())
 	}
 	centre, inliers, err := found.Robust(tolerance)
 	if err != nil {

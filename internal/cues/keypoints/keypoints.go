@@ -6,6 +6,7 @@ package keypoints
 
 import (
 	"cmp"
+	"errors"
 
 	"slue/camera"
 	"slue/internal/cues"
@@ -26,6 +27,8 @@ type Cue struct {
 	// Offsets lead from each keypoint to the point that the networks find in its place, in the object's axes.
 	Offsets []geom.Vec  `json:"offsets_m" required:""`
 	Noise   noise.Model `json:"noise" required:""`
+	// MeanConfidence raises the object's gate. It never lowers it.
+	MeanConfidence float64 `json:"mean_confidence,omitempty"`
 
 	object *object.Object
 }
@@ -35,12 +38,19 @@ func New(o *object.Object) cues.Cue { return Of(o) }
 
 // Of is New, for those who need the type.
 func Of(o *object.Object) *Cue {
-	return &Cue{Scales: o.Scales, Offsets: o.Offsets, Noise: *cmp.Or(o.Noise, &noise.Default), object: o}
+	c := &Cue{Scales: o.Scales, Offsets: o.Offsets, Noise: *cmp.Or(o.Noise, &noise.Default), object: o}
+	if o.Gate != o.OwnGate() {
+		c.MeanConfidence = o.Gate.MeanConfidence
+	}
+	return c
 }
 
 func (*Cue) Name() string { return Name }
 
 func (c *Cue) Check() error {
+	if !(c.MeanConfidence >= 0 && geom.Finite(c.MeanConfidence)) {
+		return errors.New("mean_confidence must be finite, and not negative")
+	}
 	return object.CheckTuning(len(c.object.Keypoints), c.Scales, c.Offsets, &c.Noise)
 }
 

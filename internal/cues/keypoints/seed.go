@@ -19,7 +19,8 @@ type seed struct {
 func OpenSeeds(all []*Cue, options onnx.Options) (seeds []cues.Seed, err error) {
 	var objects []*object.Object
 	for _, c := range all {
-		objects = append(objects, c.object)
+		// The search goes on until it finds what the gate will take.
+		objects = append(objects, c.object.WithGate(c.MeanConfidence))
 	}
 	detectors, err := network.Load(objects, options)
 	for i, d := range detectors {

@@ -7,7 +7,8 @@ import (
 	"slue/internal/object/symmetry"
 )
 
-const leastTuningFrames = 10
+// LeastTuningFrames must pass the gate.
+const LeastTuningFrames = 10
 
 // A trial is an example that passes the gate under some tuning.
 type trial struct {
@@ -46,8 +47,8 @@ func (c *Cue) trials(examples []cues.Example) (passed []trial) {
 }
 
 func checkEnough(passed int) error {
-	if passed < leastTuningFrames {
-		return fmt.Errorf("%d frames passed the gate, and tuning needs at least %d", passed, leastTuningFrames)
+	if passed < LeastTuningFrames {
+		return fmt.Errorf("%d frames passed the gate, and tuning needs at least %d", passed, LeastTuningFrames)
 	}
 	return nil
 }
