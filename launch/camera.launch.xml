@@ -15,6 +15,7 @@
     <arg name="calibration" default="" description="The calibration file"/>
     <arg name="rectified" default="" description="Whether the images are rectified"/>
     <arg name="target_frame" default="" description="The TF frame of the outputs"/>
+    <arg name="tf_error" default="" description="Limits on TF's error, as [metres,degrees,seconds]"/>
     <arg name="use_sim_time" default="" description="Whether diagnostics are stamped from /clock"/>
 
     <node pkg="slue" exec="slue_node" name="slue" output="screen"
@@ -23,6 +24,7 @@
                 --override calibration:=$(var calibration)
                 --override rectified:=$(var rectified)
                 --override target_frame:=$(var target_frame)
+                --override tf_error:=$(var tf_error)
                 --override use_sim_time:=$(var use_sim_time)">
       <param from="$(var params)"/>
       <remap from="image" to="$(var image)"/>

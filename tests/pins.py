@@ -53,6 +53,11 @@ def assert_same_reason(now, then):
     assert figures_now == pytest.approx(figures_then, abs=0.0015), now
 
 
+def turn_of(line):
+    spin = np.pi * np.array([0, 0, 0, *line["axis"]])
+    return np.outer(spin, spin).ravel()
+
+
 def assert_same_lines(lines, path, rounding=ROUNDING, doubt=None):
     """A line may gain fields. It keeps those that it had, and they keep their values, but for the solver's effort.
 
@@ -63,6 +68,9 @@ def assert_same_lines(lines, path, rounding=ROUNDING, doubt=None):
     for line, then, corrected in zip(lines, stored_lines(path), doubted, strict=True):
         if corrected:
             then["probability"] = 0
+        if "axis" in then:
+            # The covariance now says that the turn about the axis is unknown.
+            line = line | {"covariance": (np.array(line["covariance"]) - turn_of(line)).tolist()}
         where = f"{path.name}, {then['object']} in frame {then['id']}"
         assert then.keys() <= line.keys(), where
         for key in then.keys() - {"ms", "iterations", "reason"}:

@@ -36,7 +36,9 @@ def test_the_params_file_comments_every_parameter_at_its_default(peer):
     for d, kind in zip(
         call(peer, "describe", names=[*listed]).descriptors, call(peer, "types", names=[*listed]).types, strict=True
     ):
-        assert d.type == kind == Parameter.Type.from_parameter_value(listed[d.name]).value
+        # ROS cannot write an empty list of numbers.
+        like = [0.0] if d.name == "tf_error" else listed[d.name]
+        assert d.type == kind == Parameter.Type.from_parameter_value(like).value
         assert d.description
         assert d.read_only == (d.name not in ("alpha", "refine_period", "split"))
         assert bool(d.floating_point_range or d.integer_range) == (type(listed[d.name]) in (int, float))
@@ -128,6 +130,7 @@ def test_rcls_logging_flags_work(frames):
         ("", 2, "object:="),
         ("--override rectified", 2, "--override needs name:=value"),
         (f"--ros-args -p object:={RELEASED} -p target_frame:=/racecar", 2, "other than the object's own"),
+        (f"--ros-args -p object:={RELEASED} -p tf_error:=[0,0]", 2, "must be three limits"),
         ("--ros-args --bogus", 2, "--bogus"),
         (f"--ros-args -p object:={RELEASED} -p reliability:=maybe", 2, "auto, reliable, best_effort"),
         ("--ros-args -p object:=/absent", 1, "/absent/object.yaml"),

@@ -1,6 +1,7 @@
 """The parameter target_frame, with a camera on a drone that moves in odom."""
 
 import contextlib
+import copy
 import itertools
 
 import cv2
@@ -8,6 +9,8 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import TransformStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.serialization import serialize_message
+from rosbags.rosbag2 import Writer
 from tf2_msgs.msg import TFMessage
 
 from rig.geometry import position, rotation
@@ -15,6 +18,7 @@ from rig.peer import OUTPUTS, Peer, stamp_of
 from rig.process import NodeProcess
 
 from .nodes import RELEASED, diagnosis, header_holder, outputs_for
+from .support import STORE, replay
 
 MS = 10**6
 TOPICS = [topic for topic in OUTPUTS if topic != "/diagnostics"]
@@ -78,7 +82,7 @@ def assert_turned(matrix, original, drone):
 
 
 def test_every_output_is_moved_by_the_transform_at_the_images_stamp(frames, unmoved):
-    with drone(transform_timeout=60) as peer:
+    with drone(transform_timeout=60, tf_error="[0,0,0]") as peer:
         peer.mount.publish(link("base_link", "camera", 0, MOUNT))
         peer.fly(1000 * MS, START)
         peer.fly(1400 * MS, END)
@@ -108,6 +112,38 @@ def test_every_output_is_moved_by_the_transform_at_the_images_stamp(frames, unmo
     for new, old in zip(moved["slue/markers"].markers, unmoved["slue/markers"].markers, strict=True):
         assert (new.header, new.scale, new.points) == (answer.header, old.scale, old.points)
         assert_moved(new.pose, old.pose, at)
+
+
+@pytest.mark.parametrize("limits", ["", "0.01,0.25,0.005"])
+def test_the_node_gives_replays_numbers(frames, unmoved, tmp_path, limits):
+    image, info = copy.deepcopy(frames[0].image), frames[0].info
+    image.header.stamp = stamp_of(1100 * MS)
+    mount, flight = link("base_link", "camera", 0, MOUNT), [(1000 * MS, START), (1400 * MS, END)]
+    messages = [("/tf", link("odom", "base_link", *moment)) for moment in flight]
+    messages += [("/tf_static", mount), ("/camera_info", info), ("/image/compressed", image)]
+    with Writer(tmp_path / "bag", version=9) as bag:
+        topics = {topic: f"{type(m).__module__.split('.')[0]}/msg/{type(m).__name__}" for topic, m in messages}
+        connections = {topic: bag.add_connection(topic, kind, typestore=STORE) for topic, kind in topics.items()}
+        for topic, m in messages:
+            bag.write(connections[topic], 0, serialize_message(m))
+    flags = ["--tf-error", limits] if limits else []
+    (line,) = replay(tmp_path / "bag", "--target-frame", "odom", *flags, folder=RELEASED)
+
+    with drone(transform_timeout=60, tf_error=f"[{limits}]") as peer:
+        peer.mount.publish(mount)
+        for moment in flight:
+            peer.fly(*moment)
+        answer = peer.ask(image, info, stamp=1100 * MS)
+        refined, estimate = outputs_for(peer, answer, ["slue/ellipsoid_refined", "slue/pose"])
+        assert ("with probability 0," in peer.slue.log()) == (not limits)
+    assert (line["frame"], line["t"]) == ("odom", position(answer.pose).tolist())
+    for field in ("shape", "translation", "rotation", "max_angle", "probability"):
+        assert np.array_equal(line[field], getattr(answer, field)), field
+    assert line["covariance"] == estimate.pose.covariance.tolist()
+    assert line.get("doubt", "") == answer.reason
+    assert ("TF's error in odom" in answer.reason) == (answer.probability == refined.probability == 0) == (not limits)
+    for new, topic in ((answer, "slue/ellipsoid"), (refined, "slue/ellipsoid_refined")):
+        assert (new.max_angle > unmoved[topic].max_angle + np.radians(0.25)) == bool(limits)
 
 
 def test_frames_wait_for_late_tf_and_all_but_the_latest_are_dropped(peer, frames, unmoved):

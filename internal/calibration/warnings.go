@@ -16,7 +16,7 @@ import (
 
 // Warnings say why this calibration promises less than 1 - α, or less than its object asks for.
 func (c *Calibration) Warnings(level *conformal.Level) (warnings []string) {
-	warnings = slices.Clone(c.Departures)
+	warnings = slices.Concat(c.Departures, originWarnings(c.Model.Object))
 	if level.Rendered {
 		return append(warnings, "this is only a first look: the calibration was made on renders, so it promises nothing about real frames, and the probability is 0; "+
 			"for a guarantee, label some with slue label, and then run slue prepare")

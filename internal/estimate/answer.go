@@ -25,7 +25,7 @@ type Answer struct {
 	// Rows and Level are the fit set that was bounded. Rows is nil if the boxes were.
 	Rows  []float64
 	Level float64
-	// Covariance is the calibrated one, over (d, ρ).
+	// Covariance is the calibrated one, over (d, ρ). It says so if the turn about an axis of symmetry is unknown.
 	Covariance [36]float64
 	// Probability is the promise's, or 0 if there are Doubts. Only an answer with a bound has any.
 	Probability float64
@@ -63,6 +63,7 @@ func (o *Observation) Bound(ctx context.Context, promise Promise, options uncert
 	// The doubts come first, since TF's error may take up all that is added for it.
 	a.Bound = Grown(a.Bound, o.Fixed.Slack)
 	a.Covariance = grownCovariance(a.Covariance, a.Centre.T, o.Fixed.Slack, promise.Alpha)
+	a.forgetSpin()
 	a.Times.Solve = time.Since(began)
 	return a
 }

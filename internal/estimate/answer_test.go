@@ -9,6 +9,8 @@ import (
 	"slue/internal/capture"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/posetest"
+	"slue/internal/object"
+	"slue/internal/object/symmetry"
 	"slue/uncertainty"
 )
 
@@ -39,6 +41,22 @@ func TestAMovedPoseIsAsDeepInTheMovedEllipsoid(t *testing.T) {
 			if !(math.Abs(got[i]/want[i]-1) < 1e-10) {
 				t.Fatalf("depths %v became %v", want, got)
 			}
+		}
+	}
+}
+
+func TestTheAxisAngleJustHoldsTheAxis(t *testing.T) {
+	rng, axis := posetest.Rand(2), geom.Vec{0, 0, 1}
+	group, _ := symmetry.New([]symmetry.Turn{{Axis: axis}}, 1)
+	for range 10 {
+		bound, root := randomBound(rng, 0.03, 0.1, 2)
+		a := Answer{Bound: bound, Observation: &Observation{Object: &object.Object{Symmetries: group}}}
+		direction, angle, _ := a.Axis()
+		widest := deepest(rng, func(w witness) float64 {
+			return geom.Angle(direction, geom.Apply(geom.Displace(a.Centre, w.offset(root)).R, axis))
+		})
+		if widest > angle || widest < 0.97*angle {
+			t.Errorf("the axis sweeps %g, and its angle is %g", widest, angle)
 		}
 	}
 }

@@ -1,6 +1,8 @@
 package estimate
 
 import (
+	"math"
+
 	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
 	"slue/uncertainty"
@@ -40,6 +42,26 @@ func (o Observation) Nearest(rotation [9]float64) Observation {
 	o.Keypoints.Covariance = geom.Levered(o.Keypoints.Covariance, geom.Apply(o.Keypoints.Centre.R, move.T))
 	o.Keypoints.Centre = geom.Compose(o.Keypoints.Centre, move)
 	return o
+}
+
+// forgetSpin adds to the covariance that the object may be turned by any angle about its axis of symmetry, if it has one.
+//
+// An origin that is off the axis then goes round a circle. No line stands for that, so the position gets the circle's mean
+// square distance in each direction across the axis, with no correlation.
+func (a *Answer) forgetSpin() {
+	// A half turn is as good as infinite, which filters and RViz cannot take.
+	const variance = math.Pi * math.Pi
+	axis, nearest, ok := a.Observation.Object.Symmetries.Axis()
+	if !ok {
+		return
+	}
+	direction := geom.Apply(a.Centre.R, axis)
+	for i, identity := range geom.Identity {
+		row, column := i/3, i%3
+		along := direction[row] * direction[column]
+		a.Covariance[6*row+column] += 2 * geom.Dot(nearest, nearest) * (identity - along)
+		a.Covariance[6*(3+row)+3+column] += variance * along
+	}
 }
 
 // Axis is where a bounded object's axis of symmetry points, and the most that the true one is

@@ -29,6 +29,14 @@ func (w witness) nudged(rng *rand.Rand, step float64) witness {
 	return w
 }
 
+// offset is the point on the edge of the ellipsoid whose shape has this square root.
+func (w witness) offset(root [36]float64) (e [6]float64) {
+	for i := range e {
+		e[i] = floats.Dot(root[6*i:][:6], w.edge[:])
+	}
+	return e
+}
+
 // deepest climbs to the witness that is deepest by some measure.
 func deepest(rng *rand.Rand, depth func(witness) float64) (most float64) {
 	best := witness{}
@@ -64,10 +72,8 @@ func TestAGrownBoundHoldsEveryPoseUnderEveryErrorOfTheCamera(t *testing.T) {
 		b, root := randomBound(rng, pick(0.001, 0.03, 1), pick(0.001, 0.05, 0.7, 2), pick(0.01, 1, 20))
 		slack := tf.Slack{Shift: pick(0, 0.01, 0.5), Turn: pick(0, 0.004, 0.1, 0.7, 2, 3.1)}
 		grown := Grown(b, &slack)
-		offset := func(w witness) (e [6]float64) {
-			for i := range e {
-				e[i] = floats.Dot(root[6*i:][:6], w.edge[:])
-			}
+		offset := func(w witness) [6]float64 {
+			e := w.offset(root)
 			// No pose has a longer ρ than 2, and there its sign is lost.
 			floats.Scale(min(1, 1.9999/geom.Norm(geom.Vec(e[3:]))), e[:])
 			off := geom.Pose{R: geom.Exp(geom.Scale(slack.Turn, w.turn)), T: geom.Scale(slack.Shift, w.shift)}

@@ -33,7 +33,7 @@ type memory struct {
 	schedule  mirror.Schedule
 	looks     mirror.Tally
 	history   history
-	// rotations has each instance's last.
+	// rotations has each instance's last, in the fixed frame if there is one.
 	rotations map[int]geom.Mat
 }
 
@@ -177,10 +177,11 @@ func (t *Tracker) settle(s *step, found []Observation) {
 	}
 }
 
-// keepEquivalent leaves a symmetric object in the equivalent that it was last in.
+// keepEquivalent leaves a symmetric object in the equivalent that it was last in. A still one then keeps its pose in the
+// fixed frame, however the camera moves round it.
 func (t *Tracker) keepEquivalent(o *Observation) {
 	if last, known := t.rotations[o.Instance]; known {
-		*o = o.Nearest(last)
+		*o = o.Nearest(o.Fixed.Unplace(geom.Pose{R: last}).R)
 	}
-	t.rotations[o.Instance] = o.Keypoints.Centre.R
+	t.rotations[o.Instance] = o.Fixed.Place(o.Keypoints.Centre).R
 }

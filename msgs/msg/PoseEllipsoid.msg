@@ -15,10 +15,10 @@ uint8 OK=0                 # a verified bound
 uint8 EMPTY=1              # boxes only; proved: no pose fits them all, so some keypoint is outside its box
 uint8 UNBOUNDED=2          # boxes only: they are too wide to limit the pose
 uint8 TOO_FEW_KEYPOINTS=3  # the object was not seen well enough to pass the gate
-uint8 INVALID=4            # the image or the camera could not be used
+uint8 INVALID=4            # the image, the camera or the transform to target_frame could not be used
 uint8 FAILED=5             # no bound could be verified
 
-# The image's stamp and frame.
+# The image's stamp, and its frame or the node's target_frame.
 std_msgs/Header header
 
 # The name in object.yaml.
@@ -52,6 +52,9 @@ float64 max_angle
 # the true pose.
 #
 # It is 0, and nothing is promised, when the frame is known to be outside what was calibrated: see reason.
+#
+# In a target_frame it covers TF's error too. Either the calibration was made in that frame, or the bound has grown by the
+# limits in the parameter tf_error, which must then hold. With neither, it is 0.
 #
 # A calibration of format 1 did not count its UNBOUNDED frames. If you see any, calibrate again.
 float64 probability

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"slue/internal/ground/geom"
+	"slue/internal/ground/posetest"
 	"slue/internal/ground/wire"
 )
 
@@ -156,5 +157,83 @@ func TestABuffersMemoryIsBounded(t *testing.T) {
 	}
 	if x := xAt(t, b, (mostSamples+99)*time.Second); x != 2 {
 		t.Errorf("the links in use were lost: x is %g", x)
+	}
+}
+
+func TestTheClocksLimitCostsAllThatTheCameraMoves(t *testing.T) {
+	rng := posetest.Rand(1)
+	const stamp, clock = 500 * ms, 70 * ms
+	reached := 0.0
+	for trial := range 60 {
+		tree := NewTree(time.Second)
+		add := func(parent, child string, at time.Duration, size float64, static bool) {
+			m := transform(parent, child, at, 0, 0)
+			m.Transform = wire.TransformOf(geom.Pose{R: geom.Exp(geom.Scale(size, posetest.Gaussian(rng))), T: geom.Add(geom.Vec{2}, geom.Scale(size, posetest.Gaussian(rng)))})
+			tree.Add(m, static)
+		}
+		// The way from dock to camera goes up one link and down three. In most trials only one of them moves.
+		for i, names := range [][2]string{{"odom", "dock"}, {"odom", "base"}, {"base", "gimbal"}} {
+			for at := time.Duration(0); at < time.Second; at += 30 * ms {
+				add(names[0], names[1], at, []float64{0.01, 0.1, 1}[trial%3], trial%4 != i && trial%4 != 3)
+			}
+		}
+		add("gimbal", "camera", 0, 1, true)
+		fix, err := tree.Locate("dock", "camera", stamp, &Limits{Clock: clock})
+		if err != nil || fix.Unsure != nil {
+			t.Fatal(err, fix.Unsure)
+		}
+		farthest := 0.0
+		for at := stamp - clock; at <= stamp+clock; at += ms {
+			pose, _ := tree.Lookup("dock", "camera", at)
+			e := geom.Offset(fix.Pose, pose)
+			shift, turn := geom.Norm(geom.Vec(e[:3])), geom.AngleOfChord(geom.Norm(geom.Vec(e[3:])))
+			if shift > fix.Slack.Shift+1e-9 || turn > fix.Slack.Turn+1e-9 {
+				t.Fatalf("at %v the camera is %g m and %g rad off, and the slack is %v", at, shift, turn, fix.Slack)
+			}
+			farthest = max(farthest, shift/fix.Slack.Shift)
+		}
+		reached += farthest / 60
+	}
+	if reached < 0.4 {
+		t.Errorf("the camera uses only %.2f of its slack", reached)
+	}
+}
+
+func TestABufferWaitsForTheEndOfTheClocksLimit(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := NewBuffer()
+		b.Add(transform("odom", "camera", 0, 0, 0), false)
+		b.Add(transform("odom", "camera", 100*ms, 0, 0), false)
+		time.AfterFunc(300*ms, func() { b.Add(transform("odom", "camera", 200*ms, 8, 0), false) })
+		ctx, stop := context.WithTimeout(t.Context(), time.Second)
+		defer stop()
+		limits := &Limits{Slack: Slack{Shift: 1, Turn: 0.5}, Clock: 25 * ms}
+		if fix, _ := b.Locate(ctx, "odom", "camera", 100*ms, limits); fix.Slack == nil || *fix.Slack != (Slack{Shift: 3, Turn: 0.5}) {
+			t.Errorf("%+v", fix)
+		}
+		if fix, err := b.Locate(ctx, "odom", "camera", 200*ms, limits); err != nil || fix.Slack != nil || fix.Unsure == nil {
+			t.Errorf("%+v, %v", fix, err)
+		}
+	})
+}
+
+func TestOnlyTheCamerasOwnFrameNeedsNoLimits(t *testing.T) {
+	tree := NewTree(time.Second)
+	tree.Add(transform("base", "camera", 0, 1, 0), true)
+	for target, vouched := range map[string]bool{"base": false, "/camera": true} {
+		if fix, err := tree.Locate(target, "camera", 0, nil); err != nil || (fix.Slack != nil) != vouched {
+			t.Errorf("%s: %+v, %v", target, fix, err)
+		}
+	}
+}
+
+func TestLimitsAreThreeNumbersInTheirUnits(t *testing.T) {
+	if l, err := NewLimits([]float64{0.01, 90, 0.005}); err != nil || *l != (Limits{Slack{0.01, math.Pi / 2}, 5 * ms}) {
+		t.Errorf("%v, %v", l, err)
+	}
+	for _, numbers := range [][]float64{{0, 0}, {0, 0, 0, 0}, {-1, 0, 0}, {0, math.NaN(), 0}, {0, 181, 0}, {0, 0, 5}} {
+		if _, err := NewLimits(numbers); err == nil {
+			t.Errorf("%v is taken", numbers)
+		}
 	}
 }

@@ -110,6 +110,12 @@ func (g *Group) Axis() (direction, point geom.Vec, ok bool) {
 	return g.spin, geom.Sub(g.through, geom.Scale(geom.Dot(g.through, g.spin), g.spin)), true
 }
 
+// OriginSpread is the farthest that a move takes the object's origin.
+func (g *Group) OriginSpread() float64 {
+	origin := geom.Pose{R: geom.Identity}
+	return geom.Norm(g.Least(origin, func(p geom.Pose) float64 { return -geom.Dot(p.T, p.T) }).T)
+}
+
 func (g *Group) move(r geom.Mat) geom.Pose {
 	return geom.Pose{R: r, T: geom.Sub(g.through, geom.Apply(r, g.through))}
 }

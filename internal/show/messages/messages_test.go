@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"slue/internal/capture"
 	"slue/internal/estimate"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/posetest"
@@ -62,5 +63,19 @@ func TestAnInstanceThatGoesHasItsMarkersDeletedOnce(t *testing.T) {
 	frame(0, 2)
 	if got := [][]string{frame(2), frame(2)}; !reflect.DeepEqual(got, [][]string{{"car/ellipsoid_2", "car/ellipsoid"}, {"car/ellipsoid_2"}}) {
 		t.Error(got)
+	}
+}
+
+func TestEveryEllipsoidIsInTheTargetFrame(t *testing.T) {
+	rng := posetest.Rand(2)
+	fixed := capture.Fixed{Name: "odom", Camera: &geom.Pose{R: posetest.Rotation(rng), T: geom.Vec{1, 2, 3}}}
+	bound := uncertainty.Bound{Status: uncertainty.OK, Centre: geom.Pose{R: posetest.Rotation(rng), T: geom.Vec{0, 0, 2}}, Shape: [36]float64{1}}
+	a := estimate.Answer{Bound: bound, Observation: &estimate.Observation{Object: &object.Object{}, Fixed: fixed}}
+	out := Ellipsoids([]estimate.Answer{a})
+	array := out[1].Body.(wire.PoseEllipsoidArray)
+	for _, m := range []wire.PoseEllipsoid{out[0].Body.(wire.PoseEllipsoid), array.Ellipsoids[0]} {
+		if array.Header.FrameID != "odom" || m.Header != array.Header || m.Pose != wire.PoseOf(fixed.Place(bound.Centre)) || m.Shape != a.Placed().Shape {
+			t.Errorf("%+v", m)
+		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 )
@@ -100,6 +101,17 @@ func TestAListIsReadFromAFlagAsFromAFile(t *testing.T) {
 	for _, text := range []string{"a", "[a, [b]]", "[a"} {
 		if _, err := read(text); err == nil || !strings.Contains(err.Error(), "must be a list") {
 			t.Errorf("%q: %v", text, err)
+		}
+	}
+}
+
+func TestAListOfNumbersIsReadHoweverItIsTyped(t *testing.T) {
+	for text, want := range map[string]any{
+		"[0.01,0.25,5e-3]": []float64{0.01, 0.25, 0.005}, "[0, 0, 0]": []float64{0, 0, 0}, "0,0.5,1": []float64{0, 0.5, 1},
+		`[""]`: []float64{}, "[]": []float64{}, "": []float64{}, "[1, a]": nil, "[[1]]": nil, "[1": nil,
+	} {
+		if got := fromFlag("limits:="+text, "/slue")[0].as([]float64{}); !reflect.DeepEqual(got, want) {
+			t.Errorf("%s is read as %#v", text, got)
 		}
 	}
 }
