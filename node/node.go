@@ -178,8 +178,8 @@ func (n *node) apply(values params.Values) error {
 		if !promised {
 			probability = 0
 		}
-		n.info("bounding %s with probability %g, from %d calibration frames of %s",
-			w.Name, probability, len(w.Calibration.Scores.Frames), w.Calibration.Source)
+		n.info("bounding %s with probability %g, from %d calibration frames of %s; it is an average over %s",
+			w.Name, probability, len(w.Calibration.Scores.Frames), w.Calibration.Source, w.Calibration.AverageOver())
 		if !promised {
 			n.warn("%s", note)
 		} else if note != "" {

@@ -155,7 +155,7 @@ def test_a_short_video_earns_a_lower_probability_and_no_confidence(tmp_path):
     worth = json.loads((tmp_path / "c.json").read_text())["frames_worth"]
     assert 3 <= worth <= 90
     assert replay(DEMO_BAG, "--calibration", tmp_path / "c.json")[0]["probability"] <= worth / (worth + 1)
-    assert "too few frames" in slue(*command, "--alpha", 0.02, "--confidence", 0.95, code=1).stderr
+    assert "at least 29 separate" in slue(*command, "--alpha", 0.1, "--confidence", 0.95, code=1).stderr
     assert "given twice" in slue(*command, DEMO_BAG, code=1).stderr
 
 

@@ -53,8 +53,11 @@ OTHER_CAMERA = "differs from the calibration's"
 DOUBTS = {"tuned": NO_SEARCH, "withheld": OTHER_CAMERA, "labelled": OTHER_CAMERA}
 
 
-def assert_same_scores(path, then_path):
+def assert_same_scores(path, then_path, unthinned):
     now, then = (json.loads(file.read_text()) for file in (path, then_path))
+    if unthinned:
+        # These frames were taken for independent, and now earn only what they are worth.
+        assert 0 < now.pop("frames_worth") < now["frames_passed"]
     for key in then.keys() - {"format", "fingerprint"}:
         assert_near(now[key], then[key], key, SCORE_ROUNDING)
     assert [key for key in OPTIONAL_KEYS - then.keys() if now.get(key)] == []
@@ -70,12 +73,20 @@ def test_format_2_gives_the_numbers_that_it_gave(tmp_path, name):
     assert_same_lines(lines, STORED / f"{name}.jsonl", doubt=DOUBTS.get(name))
 
 
-@pytest.mark.parametrize("name", CALIBRATIONS)
+def test_a_confidence_from_one_video_is_warned_of_and_not_given_again(tmp_path):
+    folder, frames, flags = CALIBRATIONS["confidence"]
+    done = slue("replay", "--object", folder, *calibration_named("confidence"), recording("still", tmp_path))
+    assert "confidence of 0.8, which does not hold" in done.stderr
+    command = ["calibrate", "--object", folder, "--out", tmp_path / "c.json", *flags.split()]
+    assert "at least 4 separate" in slue(*command, recording(frames, tmp_path), code=1).stderr
+
+
+@pytest.mark.parametrize("name", [name for name in CALIBRATIONS if name != "confidence"])
 def test_the_same_frames_give_the_same_scores(tmp_path, name):
     folder, frames, flags = CALIBRATIONS[name]
     out, data = tmp_path / "now.json", recording(frames, tmp_path)
     slue("calibrate", "--object", folder, "--out", out, "--source", frames, *flags.split(), data)
-    assert_same_scores(out, STORED / f"{name}.json")
+    assert_same_scores(out, STORED / f"{name}.json", unthinned="--every" in flags)
 
 
 def test_a_rigid_calibration_stays_rigid_in_a_folder_that_is_not(tmp_path):

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
 
 	"slue/internal/calibration"
 	"slue/uncertainty/conformal"
@@ -28,7 +27,7 @@ func (*calibrateCommand) Help() string {
 	return `Examples:
 
   slue calibrate --object models/lmo-can --out can.json lmo/test/000002
-  slue calibrate --object car --out car/calibration.json --truth-topic /mocap/car --confidence 0.95 flight-1 flight-2`
+  slue calibrate --object car --out car/calibration.json --truth-topic /mocap/car --confidence 0.95 flights/*`
 }
 
 func (c *calibrateCommand) Validate() error {
@@ -72,7 +71,7 @@ func (c *calibrateCommand) Run(ctx context.Context) error {
 	settings := conformal.Settings{Mode: c.mode(), Discs: c.Norm != nil && *c.Norm == "2"}
 	if c.FitScales != nil && *c.FitScales > 0 {
 		var aside []calibration.Labelled
-		aside, frames = setAside(frames, *c.FitScales)
+		aside, frames = calibration.SetAside(frames, *c.FitScales, c.Alpha)
 		settings.Scales = conformal.FitScales(calibration.Samples(aside), len(model.Object.Keypoints), settings.Discs)
 		slog.Info(fmt.Sprintf("fitted the scales %.2f on %d frames, which stay out of the calibration", settings.Scales, len(aside)))
 	}
@@ -88,16 +87,4 @@ func (c *calibrateCommand) Run(ctx context.Context) error {
 		return err
 	}
 	return announce(c.Out, made, warnings)
-}
-
-// setAside draws a share of the frames with a fixed seed, and keeps the order of the rest.
-func setAside(frames []calibration.Labelled, share float64) (aside, rest []calibration.Labelled) {
-	for i, rank := range rand.New(rand.NewPCG(1, 1)).Perm(len(frames)) {
-		if float64(rank) < share*float64(len(frames)) {
-			aside = append(aside, frames[i])
-		} else {
-			rest = append(rest, frames[i])
-		}
-	}
-	return aside, rest
 }

@@ -22,7 +22,7 @@ type labelledFlags struct {
 	TruthTopic  []string `placeholder:"T" sep:"none" xor:"truth" help:"The bag's topic with the object's true pose, if it has several. Repeat it for each instance."`
 	TruthFrame  []string `placeholder:"F" sep:"none" xor:"truth" help:"The object's true TF frame (default: its name, if that is the only source). Repeat it for each instance."`
 	TargetFrame string   `placeholder:"F" help:"Score in this frame of the bag's TF, or in a BOP scene's world, so that TF's error counts. The true poses must be given in it."`
-	Every       *int     `placeholder:"N" help:"Use every Nth labelled frame (default: all, but a calibration thins a video to what it is worth)."`
+	Every       *int     `placeholder:"N" help:"Use every Nth labelled frame (default: all, but a calibration on few recordings thins a video to what it is worth)."`
 	NoTrack     bool     `help:"Search each frame of a video afresh, as if they were stills."`
 }
 
@@ -56,7 +56,7 @@ func (l *labelledFlags) open(o *object.Object) (recording.Source, error) {
 
 // gather observes the frames that have a true pose. It tracks a video if the object can be.
 func (l *labelledFlags) gather(ctx context.Context, model estimate.Model, source recording.Source) ([]calibration.Labelled, error) {
-	video := gather.IsVideo(ctx, source)
+	video := gather.IsVideo(ctx, model.Object, source)
 	model.Tracks = video && model.Object.Tracks()
 	return l.gatherAs(ctx, model, source, video)
 }

@@ -13,7 +13,7 @@ import (
 // promiseFlags are shared by the commands that calibrate.
 type promiseFlags struct {
 	Alpha      float64  `default:"0.1" help:"The share of frames that the bound may miss."`
-	Confidence *float64 `placeholder:"C" help:"Make 1 - alpha hold for this very calibration with this confidence, such as 0.95, and not only on average."`
+	Confidence *float64 `placeholder:"C" help:"Make 1 - alpha hold for this very calibration with this confidence, such as 0.95, and not only on average. On video it counts recordings: 0.95 needs 29 at alpha 0.1."`
 }
 
 func (p *promiseFlags) check() error {
@@ -54,6 +54,12 @@ func announce(path string, c *calibration.Calibration, warnings []string) error 
 		slog.Info(fmt.Sprintf("the probability is %.3g, and holds for this calibration with confidence %g", promise.Probability, confidence))
 	} else if !promise.Rendered {
 		slog.Info(fmt.Sprintf("the probability is %.3g, on average over calibrations; --confidence 0.95 makes it hold for this one", promise.Probability))
+	}
+	if !promise.Rendered {
+		slog.Info("it is an average over " + c.AverageOver())
+	}
+	if len(c.Scores.Recordings) == 0 && !promise.Rendered {
+		slog.Info(fmt.Sprintf("to hold for a new recording, it needs at least %d separate ones to calibrate on", conformal.Needed(c.Alpha)))
 	}
 	for _, warning := range warnings {
 		slog.Warn(warning)

@@ -91,17 +91,3 @@ func (limits *Alarms) Doubt(a *estimate.Answer) *estimate.Doubt {
 	}
 	return nil
 }
-
-// byRecording keeps the order of the recordings, and of each one's frames.
-func byRecording(frames []Labelled) (recordings [][]Labelled) {
-	index := map[string]int{}
-	for _, f := range frames {
-		if _, known := index[f.Recording()]; !known {
-			index[f.Recording()] = len(recordings)
-			recordings = append(recordings, nil)
-		}
-		i := index[f.Recording()]
-		recordings[i] = append(recordings[i], f)
-	}
-	return recordings
-}

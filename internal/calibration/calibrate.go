@@ -16,6 +16,8 @@ type Request struct {
 	Model    estimate.Model
 	Settings conformal.Settings
 	Alpha    float64
+
+	byRecording bool
 }
 
 // Calibrate scores labelled frames, which are in the order of their recording. Warnings say what to do about data
@@ -51,8 +53,11 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 		c.Conditions = Conditions{}
 		return c, warnings, ctx.Err()
 	}
-	warnings = append(warnings, unmatchedWarning(passed), tailWarning(passed, samples, r.Alpha), NeighbourWarning(passed),
+	warnings = append(warnings, unmatchedWarning(passed), tailWarning(passed, samples, r.Alpha),
 		mirrorWarning(frames), vagueWarning(vague, len(passed), r.Alpha))
+	if !r.byRecording {
+		warnings = append(warnings, NeighbourWarning(passed))
+	}
 	return c, slices.DeleteFunc(warnings, func(w string) bool { return w == "" }), ctx.Err()
 }
 
@@ -79,24 +84,49 @@ func (r Request) score(frames []Labelled) (c *Calibration, samples []conformal.S
 		}
 	}
 	slices.Sort(c.Misfits)
-	c.Scores = conformal.Calibrate(samples, len(samples[0].Errors), r.Settings)
+	if keypoints := len(samples[0].Errors); r.byRecording {
+		c.Scores = conformal.CalibrateByRecording(samplesByRecording(frames), keypoints, r.Settings)
+	} else {
+		c.Scores = conformal.Calibrate(samples, keypoints, r.Settings)
+	}
 	c.Model.Tracks = c.Scores.Tracked > 0
 	return c, samples
 }
 
+func samplesByRecording(frames []Labelled) (recordings [][]conformal.Sample) {
+	for _, own := range byRecording(passing(frames)) {
+		var samples []conformal.Sample
+		for _, f := range own {
+			samples = append(samples, f.cautiousSample())
+		}
+		recordings = append(recordings, samples)
+	}
+	return recordings
+}
+
 // tryBounds solves the calibration's own frames, and notes those that are empty or fail. It counts the vague ones.
 func (c *Calibration) tryBounds(ctx context.Context, passed []Labelled, promise estimate.Promise) (vague int) {
-	for _, f := range passed {
-		a := f.Bound(ctx, promise, uncertainty.Options{})
-		switch {
-		case a.Status == uncertainty.Empty:
-			c.Empty++
-		case a.Status != uncertainty.OK && !promise.Set.Foresees(a.Status):
-			// What gets no bound at this α, though the scores do not foresee it, may get none at any.
-			c.Scores.WithheldBelow = append(c.Scores.WithheldBelow, 1)
-		case a.Vague():
-			vague++
+	for recording, own := range byRecording(passed) {
+		for _, f := range own {
+			a := f.Bound(ctx, promise, uncertainty.Options{})
+			switch {
+			case a.Status == uncertainty.Empty:
+				c.Empty++
+			case a.Status != uncertainty.OK && !promise.Set.Foresees(a.Status):
+				c.withhold(recording)
+			case a.Vague():
+				vague++
+			}
 		}
 	}
 	return vague
+}
+
+// withhold notes a frame that got no bound at this α, though the scores do not foresee it. It may get none at any.
+func (c *Calibration) withhold(recording int) {
+	c.Scores.WithheldBelow = append(c.Scores.WithheldBelow, 1)
+	if len(c.Scores.Recordings) > 0 {
+		own := c.Scores.Recordings[recording]
+		own.WithheldBelow = append(own.WithheldBelow, 1)
+	}
 }

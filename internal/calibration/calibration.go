@@ -2,8 +2,8 @@
 package calibration
 
 import (
-	"path"
 	"slices"
+	"strings"
 
 	"slue/internal/estimate"
 	"slue/uncertainty/conformal"
@@ -83,7 +83,7 @@ func (c *Calibration) record(f *Labelled, sample *conformal.Sample, settings con
 	}
 	set, covariance := estimate.PoseSetOf(settings.Mode).Scores(*sample, settings)
 	r.Frames = append(r.Frames, Score{
-		ID: path.Base(f.ID), Image: f.Image, Stamp: f.Header.Stamp.SinceEpoch().Seconds(), Cues: f.Cues(), Tracked: f.Tracked,
+		ID: strings.TrimPrefix(f.ID, r.Name+"/"), Image: f.Image, Stamp: f.Header.Stamp.SinceEpoch().Seconds(), Cues: f.Cues(), Tracked: f.Tracked,
 		Set: storable(set), Covariance: storable(covariance), Misfit: f.Keypoints.Misfit,
 	})
 }

@@ -8,10 +8,36 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"slue/internal/ground/geom"
+	"slue/internal/object"
 )
 
-// Follows reports whether two poses could be those of neighbouring frames, even of a fast video.
-func Follows(a, b geom.Pose) bool { return geom.Within(a, b, 6) }
+// nearest is the equivalent of a label that is nearest to another. Labels may be of any, and change from frame to frame.
+func nearest(o *object.Object, label, to geom.Pose) geom.Pose {
+	if o == nil || o.Symmetries == nil {
+		return label
+	}
+	return geom.Compose(label, o.Symmetries.Nearest(label, to.R))
+}
+
+// Within is geom.Within for two labels of an object.
+func Within(o *object.Object, a, b geom.Pose, limit float64) bool {
+	return geom.Within(nearest(o, a, b), b, limit)
+}
+
+// Follows reports whether two labels could be those of neighbouring frames, even of a fast video.
+func Follows(o *object.Object, a, b geom.Pose) bool { return Within(o, a, b, 6) }
+
+func near(o *object.Object, a, b geom.Pose) bool { return geom.Near(nearest(o, a, b), b) }
+
+// firstInstance follows one of several.
+func firstInstance(frames []Labelled) []Labelled {
+	return slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return f.Further || f.Unmatched })
+}
+
+// isVideo reports whether some of the frames are known to be of a video, or most look it.
+func isVideo(frames []Labelled) bool {
+	return slices.ContainsFunc(frames, func(f Labelled) bool { return f.Video }) || mostly(firstInstance(frames), 1, Follows)
+}
 
 // Dependence says how alike the neighbours in a recording are. Both are 1 for stills.
 type Dependence struct {
@@ -23,19 +49,19 @@ type Dependence struct {
 }
 
 // DependenceOf takes frames in the order of their recording. It looks at their scores, and at their poses too: in a
-// hover the scores are noise about one value, and would pass for independent. Of several instances it Follows one.
+// hover the scores are noise about one value, and would pass for independent. Of several instances it follows one.
 func DependenceOf(frames []Labelled) Dependence {
-	frames = slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return f.Further || f.Unmatched })
-	if !mostly(frames, 1, Follows) {
+	if !isVideo(frames) {
 		return Dependence{Span: 1, Apart: 1}
 	}
+	frames = firstInstance(frames)
 	var scores []float64
 	for _, s := range Samples(frames) {
 		scores = append(scores, s.Pose)
 	}
 	passed := passing(frames)
 	moved := 1
-	for moved < len(passed) && mostly(passed, moved, geom.Near) {
+	for moved < len(passed) && mostly(passed, moved, near) {
 		moved += 1 + moved/10
 	}
 	span, apart := spans(scores)
@@ -43,14 +69,14 @@ func DependenceOf(frames []Labelled) Dependence {
 }
 
 // mostly reports whether most frames are like the one so many before.
-func mostly(frames []Labelled, lag int, alike func(a, b geom.Pose) bool) bool {
+func mostly(frames []Labelled, lag int, alike func(o *object.Object, a, b geom.Pose) bool) bool {
 	count := 0
 	for i := lag; i < len(frames); i++ {
-		if alike(frames[i-lag].Truth, frames[i].Truth) {
+		if alike(frames[i].Object, frames[i-lag].Truth, frames[i].Truth) {
 			count++
 		}
 	}
-	return 2*count > len(frames)-lag
+	return count > 0 && 2*count > len(frames)-lag
 }
 
 // spans gives a series' integrated autocorrelation time, and the step that brings that down to about one.

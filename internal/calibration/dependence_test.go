@@ -34,7 +34,7 @@ func TestTheSpanIsThatOfAKnownSeries(t *testing.T) {
 	}
 }
 
-func TestAConfidenceHoldsOnVideoOnlyOnceItIsThinned(t *testing.T) {
+func TestScoresThatAreApartRankAsIndependentOnesDo(t *testing.T) {
 	const trials, ninetieth = 300, 1.2816
 	rng := rand.New(rand.NewPCG(2, 1))
 	holds := func(scores []float64) float64 {

@@ -55,6 +55,9 @@ type file struct {
 	Recordings []Recording `json:"recordings,omitempty"`
 	Unsure     Unsure      `json:"unsure_labels,omitzero"`
 	Absence    *Absence    `json:"absent,omitempty"`
+	// AverageOver is for people to read.
+	AverageOver string  `json:"average_over,omitempty"`
+	ByRecording *owners `json:"by_recording,omitempty"`
 }
 
 // Save writes the calibration with one rename.
@@ -77,7 +80,8 @@ func (c *Calibration) Text() ([]byte, error) {
 		Poses: s.Poses, FitCovariance: s.FitCovariance, Misfits: c.Misfits, WithheldBelow: s.WithheldBelow,
 		Rigid: c.Model.Keypoints().Noise.Rigid, Unsure: c.Unsure,
 		Folder: o.FolderDigest, Cues: tuningsOf(c.Model.Cues), TunedOn: c.Model.TunedOn, Conditions: c.Conditions, Recordings: c.Recordings,
-		Absence: c.Absence,
+		Absence:     c.Absence,
+		AverageOver: c.AverageOver(), ByRecording: ownersOf(s),
 	}
 	if o.Instances > 1 {
 		f.Instances = o.Instances
@@ -135,6 +139,9 @@ func parse(text []byte, o *object.Object) (*Calibration, error) {
 	scores := &conformal.Scores{
 		Settings: settings, Frames: f.Scores, Keypoints: f.Keypoints, Covariance: f.Covariance,
 		Poses: f.Poses, FitCovariance: f.FitCovariance, WithheldBelow: f.WithheldBelow, Tracked: f.Tracked,
+	}
+	if scores.Recordings, err = f.ByRecording.share(scores); err != nil {
+		return nil, err
 	}
 	if _, err := scores.At(f.Alpha); err != nil {
 		return nil, err

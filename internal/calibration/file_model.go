@@ -36,6 +36,9 @@ func (f *file) fingerprint(o *object.Object) string {
 	if f.Rigid {
 		summary = append(summary, " rigid"...)
 	}
+	if f.ByRecording != nil {
+		summary = fmt.Appendf(summary, " by %d recordings", f.ByRecording.Count)
+	}
 	if f.Rendered {
 		summary = append(summary, " rendered"...)
 	}

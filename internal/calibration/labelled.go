@@ -1,6 +1,7 @@
 package calibration
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"math"
@@ -26,10 +27,14 @@ type Labelled struct {
 	Labelling Labelling
 	// Unmatched marks an observation that no label accounts for. It counts as a miss, and its Truth means nothing.
 	Unmatched bool
+	// Video says that the frame is of one, though its neighbours may have been left out.
+	Video bool
+	// PartOf names the recording, where the ID's folder is only a piece or a copy of it.
+	PartOf string
 }
 
 // Recording names the frame's, and is "." if there is only one.
-func (f *Labelled) Recording() string { return path.Dir(f.ID) }
+func (f *Labelled) Recording() string { return cmp.Or(f.PartOf, path.Dir(f.ID)) }
 
 // Labelling says how a true pose was found.
 type Labelling struct {

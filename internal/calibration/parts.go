@@ -1,6 +1,11 @@
 package calibration
 
-import "slices"
+import (
+	"math/rand/v2"
+	"slices"
+
+	"slue/uncertainty/conformal"
+)
 
 // Part is what a frame is used for.
 type Part int
@@ -26,15 +31,12 @@ type Division struct {
 // with up to gap unused frames.
 func Divide(frames []Labelled, gap int) Division {
 	const enoughRecordings = 4
-	var recordings []string
-	for _, f := range frames {
-		recordings = append(recordings, f.Recording())
-	}
-	recordings = slices.Compact(recordings)
 	parts := map[string]Part{}
-	if len(recordings) >= enoughRecordings {
-		for _, f := range frames {
-			parts[f.ID] = deal[slices.Index(recordings, f.Recording())%len(deal)]
+	if recordings := byRecording(frames); len(recordings) >= enoughRecordings {
+		for k, own := range recordings {
+			for _, f := range own {
+				parts[f.ID] = deal[k%len(deal)]
+			}
 		}
 		return Division{Unit: "recordings", parts: parts}
 	}
@@ -54,4 +56,21 @@ func Divide(frames []Labelled, gap int) Division {
 // Of is the frames that have this part. They may have been observed again since they were divided.
 func (d Division) Of(frames []Labelled, part Part) []Labelled {
 	return slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return d.parts[f.ID] != part })
+}
+
+// SetAside draws a share of the frames with a fixed seed, and keeps the order of the rest. It draws whole recordings if
+// they are enough to be the unit at this α.
+func SetAside(frames []Labelled, share, alpha float64) (aside, rest []Labelled) {
+	units := byRecording(frames)
+	if len(units) < max(2, conformal.Needed(alpha)) {
+		units = slices.Collect(slices.Chunk(frames, 1))
+	}
+	for i, rank := range rand.New(rand.NewPCG(1, 1)).Perm(len(units)) {
+		if float64(rank) < share*float64(len(units)) {
+			aside = append(aside, units[i]...)
+		} else {
+			rest = append(rest, units[i]...)
+		}
+	}
+	return aside, rest
 }

@@ -30,28 +30,29 @@ func ThinImages(frames []Labelled, step int) (kept []Labelled) {
 	return kept
 }
 
-// CalibrateThinned thins a video to what it is worth, if it may. A confidence needs that whether it may or not.
+// CalibrateThinned calibrates by recording where it can, and thins nothing then. Otherwise it thins a video to what it
+// is worth, if it may. Frames that are still more than they are worth earn a lower probability.
 func (r Request) CalibrateThinned(ctx context.Context, frames []Labelled, mayThin bool) (*Calibration, []string, error) {
-	dependence := DependenceOf(frames)
-	confident := r.Settings.Confidence > 0
-	step := 1
-	if confident {
-		step = dependence.Apart
-	} else if mayThin {
-		step = dependence.Span
+	if r.byRecording = r.countsRecordings(frames); r.byRecording {
+		return r.Calibrate(ctx, frames)
 	}
+	step := DependenceOf(frames).Span
 	if step == 1 {
 		return r.Calibrate(ctx, frames)
 	}
 	passingAt := func(step int) int { return len(passing(ThinImages(frames, step))) }
 	worth := passingAt(step)
-	slog.Info(fmt.Sprintf("neighbouring frames are alike: these %d are worth about %d independent ones that pass the gate, so they are thinned", len(frames), worth))
+	alike := fmt.Sprintf("neighbouring frames are alike: these %d are worth about %d independent ones that pass the gate", len(frames), worth)
+	if !mayThin {
+		slog.Info(alike)
+		r.Settings.Worth = max(worth, 1)
+		return r.Calibrate(ctx, frames)
+	}
+	slog.Info(alike + ", so they are thinned")
 	// A short video still gives a calibration, with the lower probability that it earns.
-	if !confident {
-		for step > 1 && passingAt(step) < conformal.Needed(r.Alpha) {
-			r.Settings.Worth = max(worth, 1)
-			step--
-		}
+	for step > 1 && passingAt(step) < conformal.Needed(r.Alpha) {
+		r.Settings.Worth = max(worth, 1)
+		step--
 	}
 	return r.Calibrate(ctx, ThinImages(frames, step))
 }

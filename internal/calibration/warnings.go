@@ -10,7 +10,6 @@ import (
 	"slue/camera"
 	"slue/internal/estimate"
 	"slue/internal/estimate/mirror"
-	"slue/internal/ground/geom"
 	"slue/uncertainty/conformal"
 )
 
@@ -20,6 +19,9 @@ func (c *Calibration) Warnings(level *conformal.Level) (warnings []string) {
 	if level.Rendered {
 		return append(warnings, "this is only a first look: the calibration was made on renders, so it promises nothing about real frames, and the probability is 0; "+
 			"for a guarantee, label some with slue label, and then run slue prepare")
+	}
+	if warning := c.confidenceWarning(); warning != "" {
+		warnings = append(warnings, warning)
 	}
 	if worth := c.Scores.Worth; worth > 0 {
 		warnings = append(warnings, fmt.Sprintf("the calibration's video is worth only %d independent frames, so the probability is %.3g; record longer, and from more sides",
@@ -133,17 +135,17 @@ func unmatchedWarning(passed []Labelled) string {
 // NeighbourWarning is empty unless most frames show nearly the pose of the one before.
 func NeighbourWarning(frames []Labelled) string {
 	frames = slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return f.Further })
-	near := 0
+	alike := 0
 	for i, f := range frames[min(1, len(frames)):] {
-		if geom.Near(frames[i].Truth, f.Truth) {
-			near++
+		if near(f.Object, frames[i].Truth, f.Truth) {
+			alike++
 		}
 	}
-	if 2*near <= len(frames) {
+	if 2*alike <= len(frames) {
 		return ""
 	}
 	return fmt.Sprintf("%d of %d frames show nearly the same pose as the one before. Neighbouring video frames are not independent, "+
-		"so they count for fewer than they seem; record longer, and thin them with a larger --every N", near, len(frames))
+		"so they count for fewer than they seem; record longer, and thin them with a larger --every N", alike, len(frames))
 }
 
 // sameCamera allows for a camera that was calibrated again: 2% of the focal length in any entry.

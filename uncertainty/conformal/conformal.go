@@ -99,10 +99,19 @@ type Scores struct {
 	WithheldBelow []float64
 	// Tracked counts the samples that were.
 	Tracked int
+	// Recordings are set if the recording is the unit. Each has its own part of the lists above, and nothing else.
+	Recordings []*Scores
 }
 
 // Calibrate scores samples that each have this many keypoints.
 func Calibrate(samples []Sample, keypoints int, settings Settings) *Scores {
+	s := sortedScores(samples, keypoints, settings)
+	s.WithheldBelow = s.Mode.rule().withholding(s)(samples)
+	return s
+}
+
+// sortedScores is all but WithheldBelow, which needs their quantiles.
+func sortedScores(samples []Sample, keypoints int, settings Settings) *Scores {
 	s := &Scores{Settings: settings}
 	for _, sample := range samples {
 		worst := 0.0

@@ -3,7 +3,6 @@ package conformal
 import (
 	"fmt"
 	"math"
-	"sort"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -44,8 +43,12 @@ func (s *Scores) At(alpha float64) (*Level, error) {
 	if err := s.allow(alpha, radii.confidence); err != nil {
 		return nil, err
 	}
-	margin, fitCovariance := rule.fitQuantiles(s, alpha)
-	if math.IsInf(margin, 1) || math.IsInf(quantile(s.Frames, alpha, s.Confidence), 1) {
+	margin, fitQuantile := rule.fitQuantiles(s, alpha)
+	if math.IsInf(margin, 1) || math.IsInf(s.quantiles(frames, s.Confidence)(alpha), 1) {
+		if len(s.Recordings) > 0 {
+			return nil, fmt.Errorf("more frames have the object behind the camera, or match no label, than %d recordings allow at alpha %g; "+
+				"check the labels' units and direction, add recordings, or raise alpha", len(s.Recordings), alpha)
+		}
 		return nil, fmt.Errorf("more than a share %g of the calibration frames have the object behind the camera; "+
 			"check the labels' units and direction, and that they are in the camera's optical frame", alpha)
 	}
@@ -57,15 +60,14 @@ func (s *Scores) At(alpha float64) (*Level, error) {
 		Tracks:             s.Tracked > 0,
 		Rendered:           s.Rendered,
 		Margin:             margin,
-		CovarianceScale:    quantile(s.Covariance, alpha, s.Confidence) / chiSquared,
-		FitCovarianceScale: fitCovariance / chiSquared,
+		CovarianceScale:    s.quantiles(covariance, s.Confidence)(alpha) / chiSquared,
+		FitCovarianceScale: fitQuantile / chiSquared,
 		scores:             s,
 		thresholds:         radii.at(alpha),
 	}
 	// The pose may be lost to any one of the quantiles. The conversion keeps the product's rounding on every processor.
 	missed := float64(alpha * float64(len(radii.lists)))
-	bounded := sort.SearchFloat64s(s.WithheldBelow, alpha)
-	l.Withheld = min(1, float64(len(s.WithheldBelow)-bounded)/float64(len(s.Frames)))
+	l.Withheld = s.withheld(alpha)
 	l.Probability = max(0, 1-missed-l.Withheld) * s.trust()
 	return l, nil
 }
@@ -84,7 +86,7 @@ func (s *Scores) trust() float64 {
 
 // allow takes the confidence that each quantile needs.
 func (s *Scores) allow(alpha, eachConfidence float64) error {
-	n := len(s.Frames)
+	n := s.draws()
 	switch {
 	case !(alpha > 0 && alpha < 1):
 		return fmt.Errorf("alpha is %g, and must be between 0 and 1", alpha)
@@ -98,6 +100,10 @@ func (s *Scores) allow(alpha, eachConfidence float64) error {
 		asked += fmt.Sprintf(" with confidence %g", s.Confidence)
 	}
 	enough := math.Ceil(1e3*leastAlpha(n, eachConfidence)) / 1e3
+	if len(s.Recordings) > 0 {
+		return fmt.Errorf("too few recordings: %s needs at least %d separate calibration recordings, and there are %d; "+
+			"record more, each in its own light and place, or raise alpha to %.3g or more", asked, needed(alpha, eachConfidence), n, enough)
+	}
 	return fmt.Errorf("too few frames: %s needs at least %d calibration frames that pass the gate, and there are %d; "+
 		"label more frames, or raise alpha to %.3g or more", asked, needed(alpha, eachConfidence), n, enough)
 }

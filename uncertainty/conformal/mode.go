@@ -18,6 +18,8 @@ const (
 type rule interface {
 	// score adds the scores that only this mode keeps, to those that every mode does.
 	score(s *Scores, samples []Sample, keypoints int)
+	// withholding gives WithheldBelow, for some of the samples that were scored.
+	withholding(s *Scores) func([]Sample) []float64
 	// radiusScores are those whose quantiles give the radii.
 	radiusScores(s *Scores) radiusScores
 	// fitQuantiles are those that size a fit set: of the poses' scores, and of its covariance's. Boxes have zeros.
@@ -40,12 +42,15 @@ func (m Mode) rule() rule {
 
 type jointRule struct{}
 
-func (jointRule) score(s *Scores, samples []Sample, _ int) {
-	s.WithheldBelow = s.withheldBelow(samples)
+func (jointRule) score(*Scores, []Sample, int) {}
+
+func (jointRule) withholding(s *Scores) func([]Sample) []float64 {
+	scores := s.Mode.rule().radiusScores(s)
+	return func(samples []Sample) []float64 { return s.withheldBelow(samples, scores) }
 }
 
 func (jointRule) radiusScores(s *Scores) radiusScores {
-	return radiusScores{lists: [][]float64{s.Frames}, confidence: s.Confidence}
+	return radiusScores{lists: []func(float64) float64{s.quantiles(frames, s.Confidence)}, confidence: s.Confidence}
 }
 
 func (jointRule) fitQuantiles(*Scores, float64) (margin, covariance float64) { return 0, 0 }
@@ -62,18 +67,20 @@ func (jointRule) covers(l *Level, sample Sample) bool {
 // perKeypointRule has boxes as jointRule does, but a list of scores for each.
 type perKeypointRule struct{ jointRule }
 
-func (r perKeypointRule) score(s *Scores, samples []Sample, keypoints int) {
+func (perKeypointRule) score(s *Scores, samples []Sample, keypoints int) {
 	for i := range keypoints {
 		s.Keypoints = append(s.Keypoints, s.keptScores(samples, i))
 	}
-	r.jointRule.score(s, samples, keypoints)
 }
 
 func (perKeypointRule) radiusScores(s *Scores) radiusScores {
-	r := radiusScores{lists: s.Keypoints}
+	var r radiusScores
 	if s.Confidence != 0 {
 		// Each takes its share of the chance that the calibration falls short.
 		r.confidence = 1 - (1-s.Confidence)/float64(len(s.Keypoints))
+	}
+	for i := range s.Keypoints {
+		r.lists = append(r.lists, s.quantiles(func(own *Scores) []float64 { return own.Keypoints[i] }, r.confidence))
 	}
 	return r
 }
@@ -90,8 +97,12 @@ func (fitRule) score(s *Scores, samples []Sample, _ int) {
 	slices.Sort(s.FitCovariance)
 }
 
+func (fitRule) withholding(*Scores) func([]Sample) []float64 {
+	return func([]Sample) []float64 { return nil }
+}
+
 func (fitRule) fitQuantiles(s *Scores, alpha float64) (margin, covariance float64) {
-	return max(quantile(s.Poses, alpha, s.Confidence), leastMargin), quantile(s.FitCovariance, alpha, s.Confidence)
+	return max(s.quantiles(poses, s.Confidence)(alpha), leastMargin), s.quantiles(fitCovariance, s.Confidence)(alpha)
 }
 
 func (fitRule) covers(l *Level, sample Sample) bool { return sample.Pose <= l.Margin }

@@ -8,17 +8,17 @@ import (
 	"slue/uncertainty/pnp"
 )
 
-// radiusScores are sorted lists of scores: one that all keypoints share, or one for each.
+// radiusScores are lists of scores, as their quantiles at each α: one that all keypoints share, or one for each.
 type radiusScores struct {
-	lists [][]float64
+	lists []func(alpha float64) float64
 	// confidence is what each list's quantile needs, for all of them to hold with the calibration's.
 	confidence float64
 }
 
 func (r radiusScores) at(alpha float64) thresholds {
 	t := make(thresholds, len(r.lists))
-	for i, scores := range r.lists {
-		t[i] = quantile(scores, alpha, r.confidence)
+	for i, quantileAt := range r.lists {
+		t[i] = quantileAt(alpha)
 	}
 	return t
 }
@@ -40,9 +40,8 @@ func (s *Scores) radii(t thresholds, weights []float64) []float64 {
 }
 
 // withheldBelow is Scores.WithheldBelow.
-func (s *Scores) withheldBelow(samples []Sample) (alphas []float64) {
-	scores := s.Mode.rule().radiusScores(s)
-	least := leastAlpha(len(s.Frames), scores.confidence) * (1 + 1e-12)
+func (s *Scores) withheldBelow(samples []Sample, scores radiusScores) (alphas []float64) {
+	least := leastAlpha(s.draws(), scores.confidence) * (1 + 1e-12)
 	for _, sample := range samples {
 		withheld := func(alpha float64) bool { return s.givesNoBound(sample, scores.at(alpha)) }
 		if sample.Pixels != nil && withheld(least) {

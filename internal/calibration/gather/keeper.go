@@ -1,0 +1,99 @@
+package gather
+
+import (
+	"path"
+
+	"slue/internal/calibration"
+	"slue/internal/estimate/playback"
+	"slue/internal/ground/geom"
+	"slue/uncertainty"
+)
+
+const (
+	// mostHeld keeps memory from growing with a video's length. It is far more than the longest is worth.
+	mostHeld = 3000
+	// A recording with fewer images than this is not thinned, since it has as much weight as a long one.
+	fewImages = 64
+)
+
+// An image is one frame's entries, and what it is known again by.
+type image struct {
+	entries []calibration.Labelled
+	look    look
+}
+
+// first is the entry of the first label.
+func (i *image) first() *calibration.Labelled { return &i.entries[0] }
+
+// A take is one bag, film or scene. It holds one in every step of the images that it was offered.
+type take struct {
+	name          string
+	images        []image
+	step, offered int
+	video         bool
+}
+
+func (t *take) halve() {
+	t.images = calibration.Thin(t.images, 2)
+	t.step *= 2
+}
+
+// A keeper holds the frames that it is offered. If it may, it thins long takes to one step.
+type keeper struct {
+	mayThin  bool
+	step     int
+	takes    []*take
+	unusable map[string]int
+}
+
+func (k *keeper) add(f *playback.Frame) error {
+	if first := f.Observations[0]; first.Status == uncertainty.Invalid || first.Status == uncertainty.Failed {
+		k.unusable[first.Reason]++
+	}
+	if name := path.Dir(f.ID); len(k.takes) == 0 || k.takes[len(k.takes)-1].name != name {
+		k.takes = append(k.takes, &take{name: name, step: 1})
+	}
+	t := k.takes[len(k.takes)-1]
+	if t.offered%t.step == 0 {
+		var last *geom.Pose
+		if len(t.images) > 0 {
+			last = &t.images[len(t.images)-1].first().Truth
+		}
+		t.images = append(t.images, imageOf(f, last))
+	}
+	t.offered++
+	if k.mayThin {
+		k.thin()
+	}
+	return nil
+}
+
+// imageOf takes the first label of the image before, if there is one.
+func imageOf(f *playback.Frame, last *geom.Pose) image {
+	entries := match(f.Observations, inOrderOf(last, f.Truths))
+	digest := calibration.Digest(f.Image)
+	for i := range entries {
+		m := &entries[i]
+		m.ID = f.ID
+		m.Image = digest
+		m.Labelling = calibration.Labelling(f.Labelling)
+	}
+	return image{entries: entries, look: lookOf(f.Image)}
+}
+
+func (k *keeper) thin() {
+	held := 0
+	for _, t := range k.takes {
+		if len(t.images) >= fewImages {
+			held += len(t.images)
+		}
+	}
+	if held >= mostHeld {
+		k.step *= 2
+	}
+	for _, t := range k.takes {
+		if len(t.images) >= fewImages && t.step < k.step {
+			t.halve()
+		}
+	}
+}

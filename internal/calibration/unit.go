@@ -1,0 +1,77 @@
+package calibration
+
+import (
+	"fmt"
+	"log/slog"
+	"math"
+	"slices"
+
+	"slue/uncertainty/conformal"
+)
+
+// countsRecordings reports whether the recording is the unit, as it is wherever there are enough. A confidence on video
+// has no other, so that too few are refused: thinning cannot see what all the frames of a recording share.
+func (r Request) countsRecordings(frames []Labelled) bool {
+	recordings := len(byRecording(passing(frames)))
+	if r.Settings.Confidence == 0 {
+		return recordings >= max(2, conformal.Needed(r.Alpha))
+	}
+	allFallShort := math.Pow(1-r.Alpha, float64(recordings))
+	return isVideo(frames) || recordings >= conformal.Needed(r.Alpha) && allFallShort <= 1-r.Settings.Confidence
+}
+
+// byRecording keeps the order of the recordings, and of each one's frames.
+func byRecording(frames []Labelled) (recordings [][]Labelled) {
+	index := map[string]int{}
+	for _, f := range frames {
+		if _, known := index[f.Recording()]; !known {
+			index[f.Recording()] = len(recordings)
+			recordings = append(recordings, nil)
+		}
+		i := index[f.Recording()]
+		recordings[i] = append(recordings[i], f)
+	}
+	return recordings
+}
+
+// AverageOver says which frames the probability is a share of.
+func (c *Calibration) AverageOver() string {
+	if recordings := len(c.Scores.Recordings); recordings > 0 {
+		return fmt.Sprintf("the frames of a new recording like the calibration's %d", recordings)
+	}
+	return "frames in the very light and place of the calibration's recordings, and not those of a new recording"
+}
+
+// confidenceWarning is for a calibration from before a confidence counted recordings.
+func (c *Calibration) confidenceWarning() string {
+	if s := c.Scores; s.Confidence == 0 || s.Tracked == 0 || len(s.Recordings) > 0 {
+		return ""
+	}
+	return fmt.Sprintf("the calibration claims a confidence of %g, which does not hold: it counted frames of video, and those of one recording "+
+		"share their luck; calibrate again, on many recordings", c.Scores.Confidence)
+}
+
+// WithoutScored leaves out the frames that the calibration scored, and with them the rest of their video, which is
+// like them. It refuses to leave none.
+func (c *Calibration) WithoutScored(frames []Labelled) ([]Labelled, error) {
+	scored := map[string]bool{}
+	for _, r := range c.Recordings {
+		for _, s := range r.Frames {
+			scored[s.Image] = s.Image != ""
+		}
+	}
+	videos := map[string]bool{}
+	for _, f := range frames {
+		if f.Video && scored[f.Image] {
+			videos[f.Recording()] = true
+		}
+	}
+	kept := slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return scored[f.Image] || videos[f.Recording()] })
+	if len(passing(kept)) == 0 && len(kept) < len(frames) {
+		return nil, fmt.Errorf("the calibration was made on these %d frames, so they cannot test it; evaluate on other recordings, or leave out --calibration", len(frames))
+	}
+	if len(kept) < len(frames) {
+		slog.Warn(fmt.Sprintf("%d frames are left out of the test, since the calibration was made on them or on their video", len(frames)-len(kept)))
+	}
+	return kept, nil
+}
