@@ -122,7 +122,8 @@ func (c *Calibration) tryBounds(ctx context.Context, passed []Labelled, promise 
 	return vague
 }
 
-// withhold notes a frame that got no bound at this α, though the scores do not foresee it. It may get none at any.
+// withhold counts a frame against the probability at every α. One that got no bound at this α, though the scores do not
+// foresee it, may get none at any.
 func (c *Calibration) withhold(recording int) {
 	c.Scores.WithheldBelow = append(c.Scores.WithheldBelow, 1)
 	if len(c.Scores.Recordings) > 0 {

@@ -34,7 +34,10 @@ type Labelled struct {
 }
 
 // Recording names the frame's, and is "." if there is only one.
-func (f *Labelled) Recording() string { return cmp.Or(f.PartOf, path.Dir(f.ID)) }
+func (f *Labelled) Recording() string { return cmp.Or(f.PartOf, f.folder()) }
+
+// folder names the bag, film or scene that the frame was read from.
+func (f *Labelled) folder() string { return path.Dir(f.ID) }
 
 // Labelling says how a true pose was found.
 type Labelling struct {

@@ -20,18 +20,23 @@ func (r Request) countsRecordings(frames []Labelled) bool {
 	return isVideo(frames) || recordings >= conformal.Needed(r.Alpha) && allFallShort <= 1-r.Settings.Confidence
 }
 
-// byRecording keeps the order of the recordings, and of each one's frames.
-func byRecording(frames []Labelled) (recordings [][]Labelled) {
+func byRecording(frames []Labelled) [][]Labelled { return grouped(frames, (*Labelled).Recording) }
+
+// byFolder keeps the pieces of a recording apart, since each was labelled alone.
+func byFolder(frames []Labelled) [][]Labelled { return grouped(frames, (*Labelled).folder) }
+
+// grouped keeps the order of the groups, and of each one's frames.
+func grouped(frames []Labelled, nameOf func(*Labelled) string) (groups [][]Labelled) {
 	index := map[string]int{}
 	for _, f := range frames {
-		if _, known := index[f.Recording()]; !known {
-			index[f.Recording()] = len(recordings)
-			recordings = append(recordings, nil)
+		name := nameOf(&f)
+		if _, known := index[name]; !known {
+			index[name] = len(groups)
+			groups = append(groups, nil)
 		}
-		i := index[f.Recording()]
-		recordings[i] = append(recordings[i], f)
+		groups[index[name]] = append(groups[index[name]], f)
 	}
-	return recordings
+	return groups
 }
 
 // AverageOver says which frames the probability is a share of.

@@ -149,6 +149,17 @@ func TestEnoughRecordingsAreTheUnitInEveryModeAndInTheFile(t *testing.T) {
 	}
 }
 
+func TestUnsureLabelsCountAgainstTheirOwnRecording(t *testing.T) {
+	frames := short.films(t, 4)
+	for i := range short.frames {
+		frames[i].Labelling = Labelling{Unsure: 4, Passed: 8}
+	}
+	c := thinned(t, requestOf(fit, 0.2), frames, true)
+	if promise, _ := c.Promise(0.2); math.Abs(promise.Probability-(0.8-0.5/4)) > 1e-12 {
+		t.Error(promise.Probability)
+	}
+}
+
 func TestOwnersThatWereTamperedWithAreRefused(t *testing.T) {
 	c := thinned(t, requestOf(fit, 0.2), short.films(t, 4), true)
 	for want, spoil := range map[string]func(*file){

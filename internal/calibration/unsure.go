@@ -19,16 +19,25 @@ type Unsure struct {
 
 // countUnsure takes the frames that passed the gate.
 func (c *Calibration) countUnsure(passed []Labelled) {
-	scored := float64(len(c.Scores.Frames))
-	count := math.Ceil(unsureShare(passed)*scored - 1e-9)
-	c.Scores.WithheldBelow = append(c.Scores.WithheldBelow, slices.Repeat([]float64{1}, int(count))...)
-	c.Unsure = Unsure{Share: count / scored, Warnings: MoveWarnings(passed)}
+	c.Unsure = Unsure{Warnings: MoveWarnings(passed)}
+	units := [][]Labelled{passed}
+	if len(c.Scores.Recordings) > 0 {
+		units = byRecording(passed)
+	}
+	for i, own := range units {
+		scored := float64(len(own))
+		count := math.Ceil(unsureShare(own)*scored - 1e-9)
+		for range int(count) {
+			c.withhold(i)
+		}
+		c.Unsure.Share += count / scored / float64(len(units))
+	}
 }
 
 // unsureShare is the larger of that among all frames and that of the mean recording, since either may be the unit.
 func unsureShare(passed []Labelled) float64 {
 	var unsure, all, shares float64
-	recordings := byRecording(passed)
+	recordings := byFolder(passed)
 	for _, frames := range recordings {
 		l := frames[0].Labelling
 		unsure += float64(l.Unsure)
@@ -40,7 +49,7 @@ func unsureShare(passed []Labelled) float64 {
 
 // MoveWarnings has one for each recording in which the object seemed to be moved while it was labelled.
 func MoveWarnings(frames []Labelled) (warnings []string) {
-	for _, own := range byRecording(frames) {
+	for _, own := range byFolder(frames) {
 		l := own[0].Labelling
 		if len(l.Moves) == 0 {
 			continue
@@ -50,7 +59,7 @@ func MoveWarnings(frames []Labelled) (warnings []string) {
 			ranges = append(ranges, fmt.Sprintf("%d to %d", move[0], move[1]))
 		}
 		where := "frames " + strings.Join(ranges, ", ")
-		if name := own[0].Recording(); name != "." {
+		if name := own[0].folder(); name != "." {
 			where += " of " + name
 		}
 		effect := fmt.Sprintf("%d of its %d detections have no sure label, and a calibration counts them as misses", l.Unsure, l.Passed)
