@@ -112,8 +112,8 @@ MUTANTS = [
     Mutant(
         "~/ellipsoids is not moved into the target frame",
         "internal/show/messages/frame.go",
-        "append(array.Ellipsoids, ellipsoid)",
-        "append(array.Ellipsoids, ellipsoid)\n\t\tarray.Ellipsoids[len(array.Ellipsoids)-1].Pose = wire.PoseOf(a.Centre)",
+        "array.Header = ellipsoid.Header",
+        "array.Header = ellipsoid.Header; ellipsoid.Pose = wire.PoseOf(a.Centre)",
     ),
     Mutant(
         "Sweep is given the axis in the object's frame",
@@ -202,8 +202,8 @@ MUTANTS = [
     Mutant(
         "the spin follows the camera",
         "internal/estimate/tracker.go",
-        "\tif last, known := t.rotations",
-        "\tfixed := o.Fixed\n\tdefer func() { o.Fixed = fixed }()\n\to.Fixed.Camera = nil\n\tif last, known := t.rotations",
+        "if last, known :=",
+        "fixed := o.Fixed; defer func() { o.Fixed = fixed }(); o.Fixed.Camera = nil; if last, known :=",
         "internal/calibration",
     ),
     Mutant(
