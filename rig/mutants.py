@@ -13,6 +13,7 @@ from . import ROOT
 
 RELAX = "uncertainty/internal/relax"
 STILL = "internal/calibration/still"
+LABELLER = "internal/calibration/labeller"
 LABELLED = "internal/calibration/labelled.go"
 LABELLING = "internal/recording/labelling.go"
 
@@ -43,6 +44,8 @@ MUTANTS = [
         "aligned[i] = o.nearestOf(s, places)\nplaces = []geom.Pose{aligned[i].pose}",
     ),
     Mutant("labels: unsure frames cost nothing", "internal/calibration/calibrate.go", "c.countUnsure(passed)", ""),
+    Mutant("labels: the scene records no move", f"{LABELLER}/labeller.go", "record.Unsure +=", "_ ="),
+    Mutant("labels: the world is inverted", f"{LABELLER}/write.go", "world: v.Camera", "world: geom.Invert(v.Camera)"),
     Mutant("labels: unsure frames are not read", LABELLING, "Unsure: l.Moves.Unsure", "Unsure: 0"),
     Mutant("the limit is too tight", f"{RELAX}/limit.go", "limit{h, JointFactor", "limit{h, 0.8 * JointFactor"),
     Mutant("its constraint is 1% too tight", f"{RELAX}/limit.go", "exact(l.ceiling)", "exact(0.99*l.ceiling)"),

@@ -41,8 +41,10 @@ func openBOP(path string, scenes []string, o Options, override *camera.Camera) (
 		if err != nil {
 			return nil, err
 		}
-		if err := holdStill(frames); err != nil {
-			return nil, fmt.Errorf("%s: %w", folder, err)
+		if !s.labelling.inWorld() {
+			if err := holdStill(frames); err != nil {
+				return nil, fmt.Errorf("%s: %w", folder, err)
+			}
 		}
 		if len(scenes) > 1 {
 			for i := range frames {

@@ -94,6 +94,10 @@ func laterStretches(all []Stretch) (frames [][2]int) {
 	return frames
 }
 
+// inWorld reports whether the labels were found in the scene's world. Each is then made from other frames than its own,
+// so it shows the error of its camera's pose, although no two are quite the same. Earlier releases wrote no world.
+func (l *labelling) inWorld() bool { return l != nil && l.Moves.Passed > 0 }
+
 // idOf is an object's number in the scene. A scene that was labelled for it knows it by name.
 func (l *labelling) idOf(o *object.Object) (int, error) {
 	switch {
