@@ -3,15 +3,14 @@ package eval
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat/combin"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"slue/internal/calibration"
+	"slue/internal/calibration/review"
 	"slue/internal/estimate"
+	"slue/internal/ground/chance"
 	"slue/internal/ground/geom"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
@@ -31,14 +30,7 @@ func (t tally) plus(other tally) tally { return tally{t.hits + other.hits, t.tri
 func (t tally) value() float64 { return float64(t.hits) / float64(max(t.trials, 1)) }
 
 // share has Wilson's interval. Splitting the same frames again adds no evidence, so its n is the number of independent frames.
-func (t tally) share(frames int) share { return wilson(t.value(), frames) }
-
-func wilson(p float64, frames int) share {
-	const z = 1.96
-	n := float64(max(frames, 1))
-	middle, half := (p+z*z/(2*n))/(1+z*z/n), z*math.Sqrt(p*(1-p)/n+z*z/(4*n*n))/(1+z*z/n)
-	return share{p, max(0, middle-half), min(1, middle+half)}
-}
+func (t tally) share(frames int) share { return chance.Wilson(t.value(), frames) }
 
 // worth is how many independent frames an unbroken run of so many is worth.
 func (e *evaluation) worth(frames int) int { return max(1, frames/e.span) }
@@ -79,7 +71,7 @@ func (e *evaluation) count(all []fold, mode conformal.Mode, alpha float64) (c co
 func (e *evaluation) addCoverage(r *Report) {
 	n := e.worth(len(e.passed))
 	for _, mode := range e.modes() {
-		for _, alpha := range alphas {
+		for _, alpha := range e.alphas {
 			c := e.count(e.folds, mode, alpha)
 			r.Coverage = append(r.Coverage, coverageRow{Alpha: alpha, Mode: mode, Stated: c.stated, Keypoints: c.keypoints.share(n), Set: c.set.share(n)})
 		}
@@ -109,12 +101,13 @@ func (e *evaluation) addHeldOut(r *Report) {
 			Tested: e.apart[k].name, Frames: set.trials, Calibrated: len(e.apart[k].scores(e.mode, false).Frames),
 			Stated: s.trials[0].promise.Probability, Set: set.share(e.worth(set.trials)), Ellipsoid: s.covered().share(e.worth(set.trials)),
 		}
-		calibrated := e.worth(row.Calibrated)
-		if e.given != nil {
-			calibrated = cmp.Or(e.given.Scores.Worth, row.Calibrated)
+		row.Least = chance.Least(row.Stated, e.worth(row.Calibrated), e.worth(row.Frames))
+		failed := row.Set.Value < row.Least
+		if r.Summary != nil {
+			row.Least = r.Summary.Test.Least
+			failed = r.Summary.Verdict == review.Failed
 		}
-		row.Least = leastByChance(row.Stated, calibrated, e.worth(row.Frames))
-		if row.Set.Value < row.Least {
+		if failed {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("on %s the coverage is %.1f%%, too far below the stated %.1f%% to be chance: they are unlike "+
 				"the calibration's, so the guarantee does not carry over; calibrate on frames from all the conditions of use", row.Tested, 100*row.Set.Value, 100*row.Stated))
 		}
@@ -127,23 +120,6 @@ func (e *evaluation) addHeldOut(r *Report) {
 	}
 	r.ByRange = e.thirds(all, func(f *calibration.Labelled) float64 { return geom.Norm(geom.Transform(f.Truth, e.object.BoxCentre)) })
 	r.ByConfidence = e.thirds(all, func(f *calibration.Labelled) float64 { return f.Confidence })
-}
-
-// leastByChance is the coverage that exchangeable frames fall below only one time in forty. Both the calibration and
-// the test are samples, so the number covered is beta-binomial.
-func leastByChance(stated float64, calibrated, tested int) float64 {
-	a := stated * float64(calibrated+1)
-	b, n := float64(calibrated+1)-a, float64(tested)
-	if !(a > 0) {
-		return 0
-	}
-	for hits, sum := 0.0, 0.0; hits < n; hits++ {
-		sum += math.Exp(combin.LogGeneralizedBinomial(n, hits) + mathext.Lbeta(hits+a, n-hits+b) - mathext.Lbeta(a, b))
-		if sum > 0.025 {
-			return hits / n
-		}
-	}
-	return 1
 }
 
 // thirds groups the trials by a property of their frames.

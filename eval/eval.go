@@ -2,7 +2,9 @@
 package eval
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"slue/detector"
@@ -16,8 +18,10 @@ import (
 	"slue/uncertainty/conformal"
 )
 
-// alphas are the paper's two values of α. The report's pictures and headline are for the first.
-var alphas = []float64{0.1, 0.4}
+// paperAlphas are the paper's two values of α.
+var paperAlphas = []float64{0.1, 0.4}
+
+var errNonePassed = errors.New("no labelled frame passed the gate, so there is nothing to evaluate")
 
 // Options choose what to measure.
 type Options struct {
@@ -47,6 +51,8 @@ type evaluation struct {
 	object *object.Object
 	// given is the calibration to test, if there is one.
 	given *calibration.Calibration
+	// alphas are those that are measured. The report's pictures and headline are for the first.
+	alphas []float64
 	// mode is that of the headline, and set is its kind.
 	mode    conformal.Mode
 	set     estimate.PoseSet
@@ -71,15 +77,20 @@ func Run(ctx context.Context, object *detector.Object, frames []pipeline.Labelle
 	}
 	var given *calibration.Calibration
 	if o.Calibration != nil {
-		given = bridge.Calibration(o.Calibration)
+		given = new(*bridge.Calibration(o.Calibration))
+		given.Alpha = cmp.Or(given.Alpha, paperAlphas[0])
 	}
-	return RunModel(ctx, model, given, labelled, o)
+	r, err := RunModel(ctx, model, given, labelled, o)
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
 }
 
 // RunModel is Run for the slue command, with given in place of the options' calibration. No other program can make
-// its arguments.
+// its arguments. If no frame passes the gate of a given calibration, the error comes with a report that says so.
 func RunModel(ctx context.Context, model estimate.Model, given *calibration.Calibration, frames []calibration.Labelled, o Options) (*Report, error) {
-	e := &evaluation{Options: o, object: model.Object, given: given, mode: conformal.Fit, samples: map[int]conformal.Sample{}}
+	e := &evaluation{Options: o, object: model.Object, given: given, alphas: alphasOf(given), mode: conformal.Fit, samples: map[int]conformal.Sample{}}
 	if given != nil {
 		e.mode = given.Scores.Mode
 	}
@@ -104,15 +115,29 @@ func RunModel(ctx context.Context, model estimate.Model, given *calibration.Cali
 		return nil, fmt.Errorf("all %d frames tuned this object, so they are no evidence; evaluate on other frames", len(frames))
 	}
 	e.span = calibration.DependenceOf(e.frames).Span
+	r := e.describe()
+	r.Tuned = len(frames) - len(e.frames)
+	if given != nil && len(e.frames) > 0 && len(e.passed) == 0 {
+		if err := e.addSummary(ctx, r, &series{}); err != nil {
+			return nil, err
+		}
+		return r, errNonePassed
+	}
 	if err := e.split(); err != nil {
 		return nil, err
 	}
+	if given == nil {
+		r.Splits = len(e.folds)
+	}
 
-	r := e.describe()
-	r.Tuned = len(frames) - len(e.frames)
 	e.addCoverage(r)
 	if err := runAll(ctx, e.plan(r)); err != nil {
 		return nil, err
+	}
+	if given != nil {
+		if err := e.addSummary(ctx, r, r.headline); err != nil {
+			return nil, err
+		}
 	}
 	e.addHeldOut(r)
 	e.summarise(r)
@@ -121,6 +146,20 @@ func RunModel(ctx context.Context, model estimate.Model, given *calibration.Cali
 	}
 	r.Examples = e.examples(ctx, r.headline)
 	return r, nil
+}
+
+// alphasOf puts a calibration's own α before those of the paper's that it has the scores for.
+func alphasOf(given *calibration.Calibration) []float64 {
+	if given == nil {
+		return paperAlphas
+	}
+	alphas := []float64{given.Alpha}
+	for _, alpha := range paperAlphas {
+		if _, err := given.Scores.At(alpha); err == nil && alpha != given.Alpha {
+			alphas = append(alphas, alpha)
+		}
+	}
+	return alphas
 }
 
 func (e *evaluation) checkMethods() error {

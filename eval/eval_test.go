@@ -83,10 +83,3 @@ func TestRandomLabelsAreCalledUseless(t *testing.T) {
 		t.Errorf("%q", r.Warnings)
 	}
 }
-
-func TestChanceAllowsForBothSamples(t *testing.T) {
-	// With a calibration so large that it is exact, this is the binomial's 2.5% point.
-	if exact, small := leastByChance(0.9, 1e7, 100), leastByChance(0.9, 19, 100); exact != 0.84 || small > 0.75 || small < 0.7 {
-		t.Errorf("%g and %g", exact, small)
-	}
-}

@@ -1,7 +1,6 @@
 package eval
 
 import (
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -20,16 +19,16 @@ type fold struct {
 // split makes folds in pairs that swap halves, so that every frame is tested equally often.
 func (e *evaluation) split() error {
 	if len(e.passed) == 0 {
-		return errors.New("no labelled frame passed the gate, so there is nothing to evaluate")
+		return errNonePassed
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
 	if e.given != nil {
 		e.folds = []fold{{e.givenScores, e.shuffled(rng), "these frames"}}
 		e.apart = e.folds
-		_, err := e.given.Scores.At(alphas[0])
+		_, err := e.given.Scores.At(e.alphas[0])
 		return err
 	}
-	if least := 2 * conformal.Needed(alphas[0]); len(e.passed) < least {
+	if least := 2 * conformal.Needed(e.alphas[0]); len(e.passed) < least {
 		return fmt.Errorf("%d frames passed the gate, and splitting them needs %d; label more, or give --calibration", len(e.passed), least)
 	}
 	for len(e.folds) < max(e.Splits, 2) {
@@ -54,7 +53,7 @@ func (e *evaluation) swapped(order []int, cut int, secondName, firstName string)
 
 // cutInOrder cuts between two recordings if it can, as near the middle as it can.
 func (e *evaluation) cutInOrder() (cut int, unit string) {
-	n, least := len(e.passed), conformal.Needed(alphas[0])
+	n, least := len(e.passed), conformal.Needed(e.alphas[0])
 	cut, unit = n/2, "frames"
 	shorter := 0
 	for at := least; at <= n-least; at++ {

@@ -38,6 +38,8 @@ type outcome struct {
 	translation, rotation float64 // volumes
 	reach, angle          float64 // the longest semi-axis, and the widest turn
 	spent                 time.Duration
+	// far says that the true pose is more than twice as far off as the ellipsoid reaches.
+	far bool
 }
 
 type method struct {
@@ -109,7 +111,8 @@ func ellipsoid(options uncertainty.Options) func(context.Context, trial) outcome
 			return outcome{status: uncertainty.Failed}
 		}
 		covered := b.Contains(t.truth)
-		if e := geom.Offset(b.Centre, t.truth); options.Split {
+		e := geom.Offset(b.Centre, t.truth)
+		if options.Split {
 			covered = covered && geom.SquaredDistance(b.Translation[:], e[:3]) <= 1 && geom.SquaredDistance(b.Rotation[:], e[3:]) <= 1
 		}
 		answer := estimate.Answer{Bound: b, Observation: &t.frame.Observation}
@@ -119,7 +122,7 @@ func ellipsoid(options uncertainty.Options) func(context.Context, trial) outcome
 			angle = tilt
 		}
 		return outcome{
-			status: b.Status, covered: covered, vague: answer.Vague(),
+			status: b.Status, covered: covered, vague: answer.Vague(), far: t.frame.Unmatched || geom.SquaredDistance(b.Shape[:], e[:]) > 4,
 			translation: geom.Volume(b.Translation), rotation: geom.Volume(b.Rotation), reach: geom.LongestAxis(b.Translation), angle: angle,
 		}
 	}

@@ -38,7 +38,7 @@ func quantile(p float64, values []float64) *float64 {
 }
 
 func (e *evaluation) describe() *Report {
-	r := &Report{Object: e.object.Name, Mode: e.mode, Frames: len(e.frames), Passed: len(e.passed), Splits: len(e.folds), Warnings: []string{}}
+	r := &Report{Object: e.object.Name, Mode: e.mode, Frames: len(e.frames), Passed: len(e.passed), Warnings: []string{}, alphas: e.alphas}
 	for _, s := range e.samples {
 		if s.Tracked {
 			r.Tracked++
@@ -61,23 +61,17 @@ func (e *evaluation) describe() *Report {
 		}
 	}
 	if e.given != nil {
-		r.Calibration, r.Splits = cmp.Or(e.given.Source, "unnamed data"), 0
+		r.Calibration = cmp.Or(e.given.Source, "unnamed data")
 		r.CalibrationLabels = calibration.ForPeople(e.given.Labels)
-		if level, err := e.given.Scores.At(alphas[0]); err == nil {
+		if level, err := e.given.Scores.At(e.alphas[0]); err == nil {
 			r.Warnings = append(r.Warnings, e.given.Warnings(level)...)
 		}
+	}
+	if e.given != nil && len(e.passed) > 0 {
 		if warning := e.given.CameraWarning(e.frames[e.passed[0]].Camera); warning != "" {
 			r.Warnings = append(r.Warnings, warning)
 		}
-		own := 0
-		for i, s := range e.samples {
-			factor := 1 + e.frames[i].Labelling.Error
-			widened := factor * factor * s.Mahalanobis
-			if _, found := slices.BinarySearchFunc(e.given.Scores.Covariance, widened, nearly); found {
-				own++
-			}
-		}
-		if 10*own > min(len(e.passed), len(e.given.Scores.Frames)) {
+		if e.testsOwnFrames() {
 			r.Warnings = append(r.Warnings, "the calibration was made from some of these same frames, so the coverage here is no evidence; leave out --calibration")
 		}
 	}
@@ -86,6 +80,19 @@ func (e *evaluation) describe() *Report {
 			r.Passed, r.Independent))
 	}
 	return r
+}
+
+// testsOwnFrames knows them by their scores, since older calibrations name no images.
+func (e *evaluation) testsOwnFrames() bool {
+	own := 0
+	for i, s := range e.samples {
+		factor := 1 + e.frames[i].Labelling.Error
+		widened := factor * factor * s.Mahalanobis
+		if _, found := slices.BinarySearchFunc(e.given.Scores.Covariance, widened, nearly); found {
+			own++
+		}
+	}
+	return 10*own > min(len(e.passed), len(e.given.Scores.Frames))
 }
 
 func nearly(a, b float64) int {

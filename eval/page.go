@@ -81,7 +81,7 @@ func (r *Report) Write(folder string) error {
 		Ways  []methodRow
 	}{Report: r}
 	view.Modes = first(r.Coverage, func(row coverageRow) bool { return row.Mode == conformal.Fit })
-	for _, alpha := range alphas {
+	for _, alpha := range r.alphas {
 		rows := slices.DeleteFunc(slices.Clone(r.Methods), func(row methodRow) bool { return row.Alpha != alpha })
 		view.Ways = append(view.Ways, first(rows, func(row methodRow) bool { return named(row.Name).set == fitSet })...)
 	}

@@ -32,14 +32,14 @@ type orderRow struct {
 
 // planPaper calibrates on halves even where a calibration is given, since that has no radius for each keypoint.
 func (e *evaluation) planPaper(r *Report, start func([]fold, method, conformal.Mode, float64, int) *series) {
-	if len(e.passed) < 2*conformal.Needed(alphas[0]) {
+	if len(e.passed) < 2*conformal.Needed(paperAlphas[0]) {
 		return
 	}
 	halves := e.swapped(e.shuffled(rand.New(rand.NewPCG(1, 2))), len(e.passed)/2, "", "")
-	for _, alpha := range alphas {
+	for _, alpha := range paperAlphas {
 		row := paperRow{Alpha: alpha, counts: e.count(halves, conformal.PerKeypoint, alpha)}
 		row.series = append(row.series, start(halves, named("paper-1"), conformal.PerKeypoint, alpha, e.Sample))
-		if alpha == alphas[0] {
+		if alpha == paperAlphas[0] {
 			row.series = append(row.series, start(halves, named("paper-2"), conformal.PerKeypoint, alpha, e.Sample))
 		}
 		r.Paper = append(r.Paper, row)

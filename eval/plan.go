@@ -65,17 +65,17 @@ func (e *evaluation) plan(r *Report) (all []func(context.Context)) {
 	}
 
 	main := published(e.mode)
-	r.headline = add(main, e.mode, alphas[0])
+	r.headline = add(main, e.mode, e.alphas[0])
 	r.apart = []*series{r.headline}
 	if e.given == nil {
-		r.apart = []*series{start(e.apart[:1], main, e.mode, alphas[0], 0), start(e.apart[1:], main, e.mode, alphas[0], 0)}
+		r.apart = []*series{start(e.apart[:1], main, e.mode, e.alphas[0], 0), start(e.apart[1:], main, e.mode, e.alphas[0], 0)}
 	}
 	for i, row := range r.Coverage {
 		r.Coverage[i].series = add(published(row.Mode), row.Mode, row.Alpha)
 	}
 	// The fit set's rows come last, so that the others keep their places in report.json.
 	for _, set := range []estimate.PoseSet{boxSet, fitSet} {
-		for _, alpha := range alphas {
+		for _, alpha := range e.alphas {
 			for _, m := range methods {
 				if m.set == set && e.runs(m) {
 					r.Methods = append(r.Methods, methodRow{Name: m.name, Alpha: alpha, series: add(m, e.modeFor(m), alpha)})
@@ -84,7 +84,7 @@ func (e *evaluation) plan(r *Report) (all []func(context.Context)) {
 		}
 	}
 	averaging := method{name: "averaging", set: boxSet, discs: true, slow: true, run: e.averagedPose}
-	r.averaged = start(e.folds, averaging, e.modeFor(averaging), alphas[0], 0)
+	r.averaged = start(e.folds, averaging, e.modeFor(averaging), e.alphas[0], 0)
 	if e.Paper {
 		e.planPaper(r, start)
 	}

@@ -108,8 +108,11 @@ func (r *Report) sizePlot(alpha float64, what, unit string, size func(outcome) f
 }
 
 func (r *Report) plots() (all []*plot.Plot) {
-	all = append(all, r.coveragePlot(), r.sizePlot(alphas[0], "Longest semi-axis", "centimetres", centimetres), r.sizePlot(alphas[0], "Widest turn", "degrees", degrees))
-	for _, alpha := range alphas {
+	if r.Passed == 0 {
+		return nil
+	}
+	all = append(all, r.coveragePlot(), r.sizePlot(r.alphas[0], "Longest semi-axis", "centimetres", centimetres), r.sizePlot(r.alphas[0], "Widest turn", "degrees", degrees))
+	for _, alpha := range r.alphas {
 		all = append(all, r.sizePlot(alpha, "Translation volume", "litres", litres), r.sizePlot(alpha, "Angular volume", "cubic degrees", cubicDegrees))
 	}
 	return all

@@ -1,7 +1,9 @@
 package eval
 
 import (
+	"slue/internal/calibration/review"
 	"slue/internal/estimate"
+	"slue/internal/ground/chance"
 	"slue/internal/ground/geom"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
@@ -11,6 +13,9 @@ import (
 type Report struct {
 	Object string `json:"object"`
 	Data   string `json:"data"`
+	// Summary is nil unless a calibration was tested, and Provenance unless the slue command made the report.
+	Summary    *review.Summary    `json:"summary,omitempty"`
+	Provenance *review.Provenance `json:"provenance,omitempty"`
 	// Calibration is the source of the one that was tested, and is empty if the frames were split.
 	Calibration string `json:"calibration"`
 	Splits      int    `json:"splits"`
@@ -49,18 +54,14 @@ type Report struct {
 	Examples []example  `json:"examples"`
 	Warnings []string   `json:"warnings"`
 
+	alphas             []float64
 	headline, averaged *series
 	apart              []*series
 	// These are what a Table pools. The first three are over the labels.
 	bounded, projected, placed, heldSet, heldEllipsoid tally
 }
 
-// share has a 95% interval.
-type share struct {
-	Value float64 `json:"value"`
-	Low   float64 `json:"low"`
-	High  float64 `json:"high"`
-}
+type share = chance.Share
 
 // size is medians. A trial without a bound counts as infinitely large, so a median is null if most are.
 type size struct {

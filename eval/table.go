@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"slue/internal/ground/chance"
 )
 
 // Table sets several objects' reports side by side. It is the content of their report.json.
@@ -115,8 +117,8 @@ func mean(name string, reports []*Report) tableRow {
 		Projection: of(func(r tableRow) float64 { return r.Projection }),
 		Distance:   of(func(r tableRow) float64 { return r.Distance }),
 		Stated:     of(func(r tableRow) float64 { return r.Stated }),
-		Set:        wilson(of(func(r tableRow) float64 { return r.Set.Value }), independent),
-		Ellipsoid:  wilson(of(func(r tableRow) float64 { return r.Ellipsoid.Value }), independent),
+		Set:        chance.Wilson(of(func(r tableRow) float64 { return r.Set.Value }), independent),
+		Ellipsoid:  chance.Wilson(of(func(r tableRow) float64 { return r.Ellipsoid.Value }), independent),
 		size: size{
 			ofSize(func(r tableRow) *float64 { return r.Centimetres }),
 			ofSize(func(r tableRow) *float64 { return r.Degrees }),

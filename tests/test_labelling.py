@@ -1,6 +1,8 @@
 """From the printed sheet to a guarantee, on rendered films and on real photos."""
 
+import hashlib
 import json
+import shlex
 import shutil
 from dataclasses import replace
 
@@ -124,6 +126,8 @@ def test_one_command_tunes_calibrates_and_reports(tmp_path, home, scene):
     assert (car / "calibration.json.previous").read_bytes() == (RACECAR / "calibration.json").read_bytes()
     assert min(len(calibration["tuned_on"]), report["frames"]) >= 10
     assert report["frames_tuned"] == 0
+    installed = hashlib.sha256((car / "calibration.json").read_bytes()).hexdigest()
+    assert report["provenance"]["files"][-1]["sha256"] == installed
     assert calibration["labels"] == report["labels"] == report["calibration_labels"]
     assert "model-labelled" in calibration["labels"][0]
     assert "model-labelled" in (car / "report/report.html").read_text()
@@ -147,6 +151,34 @@ def test_one_command_tunes_calibrates_and_reports(tmp_path, home, scene):
     slue("prepare", "--object", car, "--no-track", scene)
     assert shapes(car / "calibration.json.previous") == before != shapes(car / "calibration.json")
     assert shapes(RACECAR / "calibration.json") != before
+
+
+def test_a_failed_test_installs_nothing_and_its_report_names_the_files(tmp_path, scene):
+    car = shutil.copytree(RACECAR, tmp_path / "car")
+    spoilt = shutil.copytree(scene, tmp_path / "it's spoilt")
+    labels = json.loads((spoilt / "scene_gt.json").read_text())
+    # The fourth and ninth tenths are the test's.
+    for i, frame in enumerate(sorted(labels, key=int)):
+        if 10 * i // len(labels) in (3, 8):
+            labels[frame][0]["cam_t_m2c"][0] += 80
+    (spoilt / "scene_gt.json").write_text(json.dumps(labels))
+    empty = tmp_path / "empty"
+    shutil.copytree(scene, empty)
+    for image in (empty / "rgb").iterdir():
+        if not 50 <= int(image.stem) < 56:
+            image.unlink()
+
+    command = ["prepare", "--object", car, "--alpha", 0.2, "--absent", empty, spoilt]
+    assert "nothing is installed" in slue(*command, code=1).stderr
+    assert (car / "calibration.json").read_bytes() == (RACECAR / "calibration.json").read_bytes()
+    assert not (car / "calibration.json.previous").exists()
+    report = json.loads((car / "report/report.json").read_text())
+    summary, provenance = report["summary"], report["provenance"]
+    assert (summary["verdict"], report["coverage"][0]["alpha"]) == ("failed", 0.2)
+    assert summary["absent"]["frames"] + summary["absent"]["gate_frames"] == 6
+    assert shlex.split(provenance["command"]) == ["slue", *map(str, command)]
+    for file in provenance["files"][:-1]:
+        assert file["sha256"] == hashlib.sha256((car / file["name"]).read_bytes()).hexdigest()
 
 
 def test_a_short_video_earns_a_lower_probability_and_no_confidence(tmp_path):

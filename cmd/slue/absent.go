@@ -59,13 +59,14 @@ func (a *absentData) setGate(ctx context.Context, model estimate.Model) (estimat
 	if err != nil {
 		return model, err
 	}
-	var setting []calibration.Empty
+	var setting, kept []calibration.Empty
 	a.kept = map[string]bool{}
 	for i, part := range calibration.DivideEmpty(frames) {
 		switch part {
 		case calibration.Tuning:
 			setting = append(setting, frames[i])
 		case calibration.Testing:
+			kept = append(kept, frames[i])
 			a.kept[frames[i].Image] = true
 		}
 	}
@@ -76,6 +77,9 @@ func (a *absentData) setGate(ctx context.Context, model estimate.Model) (estimat
 	raised := calibration.GateAgainst(model, setting)
 	if from, to := model.Keypoints().LeastConfidence(), raised.Keypoints().LeastConfidence(); to > from {
 		slog.Info(fmt.Sprintf("%d frames without the object raise the gate from %g to %g; if few frames now pass, check that they do lack it", len(setting), from, to))
+		if before, err := calibration.AbsenceOf(model, kept); err == nil {
+			slog.Info(fmt.Sprintf("at %g, %s", from, before))
+		}
 	}
 	return raised, nil
 }

@@ -5,12 +5,16 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/alecthomas/kong"
 
 	"slue/eval"
 	"slue/internal/calibration"
 	"slue/internal/calibration/gather"
+	"slue/internal/calibration/review"
 	"slue/internal/estimate"
 	"slue/internal/ground/typed"
 	"slue/internal/recording"
@@ -20,11 +24,15 @@ import (
 type evalCommand struct {
 	severalObjects
 	labelledFlags
+	absentFlags
 	Out         string   `required:"" placeholder:"DIR" help:"Where to write report.html and report.json."`
 	Calibration []string `placeholder:"FILE" sep:"none" help:"Test this calibration on every frame (default: halve the frames, in their order and at random). Repeat it for each object."`
 	Methods     []string `placeholder:"NAME" help:"Any of ${methods} (default: all; of several objects, only the published one)."`
 	Splits      int      `default:"40" help:"How many random splits."`
 	Sample      int      `default:"100" help:"The most frames that the slow methods run on; 0 is all."`
+
+	// args are those that it was run with.
+	args []string
 }
 
 func (*evalCommand) Help() string {
@@ -40,6 +48,9 @@ func (c *evalCommand) Validate() error {
 	if c.Splits < 2 || c.Splits > 10000 || c.Sample < 0 {
 		err = errors.New("--splits must be from 2 to 10000, and --sample must not be negative")
 	}
+	if c.Absent != nil && c.Calibration == nil {
+		err = errors.Join(err, errors.New("--absent tests a calibration's gate, so it needs --calibration"))
+	}
 	for _, name := range c.Methods {
 		err = errors.Join(err, typed.OneOf("a method", name, eval.Methods()...))
 	}
@@ -50,6 +61,8 @@ func (c *evalCommand) Validate() error {
 type subject struct {
 	estimate.Model
 	calibration *calibration.Calibration
+	// path is the calibration's.
+	path string
 }
 
 func loadSubject(pair calibration.Pair) (subject, error) {
@@ -61,10 +74,11 @@ func loadSubject(pair calibration.Pair) (subject, error) {
 	if err != nil {
 		return subject{}, err
 	}
-	return subject{given.Model, given}, nil
+	return subject{given.Model, given, pair.Path}, nil
 }
 
-func (c *evalCommand) Run(ctx context.Context) error {
+func (c *evalCommand) Run(ctx context.Context, line *kong.Context) error {
+	c.args = line.Args
 	pairs, err := calibration.Pairs(c.Objects, c.Calibration)
 	if err != nil {
 		return err
@@ -103,12 +117,38 @@ func (c *evalCommand) evaluate(ctx context.Context, s subject, options eval.Opti
 	if err != nil {
 		return nil, err
 	}
-	report, err := eval.RunModel(ctx, s.Model, s.calibration, frames, options)
+	provenance, err := s.provenance(c.args)
 	if err != nil {
 		return nil, err
 	}
+	if c.Absent != nil {
+		if s.calibration.Absence, err = c.absentFlags.data(&c.labelledFlags).measure(ctx, s.Model); err != nil {
+			return nil, err
+		}
+	}
+	report, fault := eval.RunModel(ctx, s.Model, s.calibration, frames, options)
+	if report == nil {
+		return nil, fault
+	}
 	report.Data = c.dataName()
-	return report, writeReport(report, source, folder)
+	report.Provenance = provenance
+	if err := errors.Join(fault, writeReport(report, source, folder)); err != nil {
+		return nil, err
+	}
+	if summary := report.Summary; summary != nil && summary.Verdict == review.Failed {
+		slog.Warn(summary.String())
+	}
+	return report, nil
+}
+
+func (s subject) provenance(args []string) (*review.Provenance, error) {
+	p, err := review.ProvenanceOf(args, s.Object)
+	if err != nil || s.calibration == nil {
+		return p, err
+	}
+	text, err := os.ReadFile(s.path)
+	p.Add("calibration", s.path, text)
+	return p, err
 }
 
 // tabulate goes on after an object that cannot be evaluated, and fails once the table is written.
@@ -153,10 +193,13 @@ func writeReport(report *eval.Report, source recording.Source, folder string) er
 	if err := report.Write(folder); err != nil {
 		return err
 	}
-	held := report.HeldOut[0]
 	if size := report.Bound; size.Centimetres != nil && size.Degrees != nil {
+		held := report.HeldOut[0]
 		slog.Info(fmt.Sprintf("the median bound is %.1f cm and %.1f°; on %d test frames, %.0f%% hold the true pose, at a stated %.0f%%",
 			*size.Centimetres, *size.Degrees, held.Frames, 100*held.Ellipsoid.Value, 100*held.Stated))
+	}
+	if summary := report.Summary; summary != nil && summary.Verdict == review.Inconclusive {
+		slog.Warn(summary.String())
 	}
 	slog.Info(fmt.Sprintf("wrote %s and report.json", filepath.Join(folder, "report.html")))
 	return nil

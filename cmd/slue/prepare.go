@@ -6,9 +6,13 @@ import (
 	"fmt"
 	"log/slog"
 	"path/filepath"
+	"slices"
+
+	"github.com/alecthomas/kong"
 
 	"slue/eval"
 	"slue/internal/calibration"
+	"slue/internal/calibration/review"
 	"slue/internal/estimate"
 	"slue/internal/object"
 	"slue/internal/recording"
@@ -21,21 +25,26 @@ type prepareCommand struct {
 	promiseFlags
 	absentFlags
 	Out string `placeholder:"DIR" help:"Where to write report.html and report.json (default: the object folder's report/)."`
+
+	// args are those that it was run with.
+	args []string
 }
 
 func (*prepareCommand) Help() string {
-	return `Shares the frames out in whole recordings if there are four or more, and otherwise in stretches: a fifth to tune, a fifth to test, and the rest to calibrate. It replaces calibration.json, which holds the tuning too, and keeps the old one as calibration.json.previous.
+	return `Shares the frames out in whole recordings if there are four or more, and otherwise in stretches: a fifth to tune, a fifth to test, and the rest to calibrate. It replaces calibration.json, which holds the tuning and the gate too, and keeps the old one as calibration.json.previous. If the test fails, it writes only the report, and exits 1.
 
 Examples:
 
-  slue prepare --object car walk-1 walk-2 walk-3 walk-4 walk-5`
+  slue prepare --object car walk-1 walk-2 walk-3 walk-4 walk-5
+  slue prepare --object car --absent empty-flight flight-*`
 }
 
 func (c *prepareCommand) Validate() error {
 	return cmp.Or(c.promiseFlags.check(), c.labelledFlags.check())
 }
 
-func (c *prepareCommand) Run(ctx context.Context) error {
+func (c *prepareCommand) Run(ctx context.Context, line *kong.Context) error {
+	c.args = line.Args
 	// Starting from the description's tuning makes a second run give what the first did.
 	o, err := object.Load(c.Object)
 	if err != nil {
@@ -74,20 +83,43 @@ func (c *prepareCommand) Run(ctx context.Context) error {
 		return err
 	}
 
-	report, err := eval.RunModel(ctx, model, made, division.Of(frames, calibration.Testing), eval.Options{Methods: []string{"fit-1"}})
-	if err != nil {
-		return fmt.Errorf("on the frames that were kept for the test: %w", err)
+	if err := c.test(ctx, made, warnings, division.Of(frames, calibration.Testing), source); err != nil {
+		return err
 	}
-	report.Data = "the part of " + c.dataName() + " that was kept for the test"
-
 	path, err := made.Install(c.Object)
 	if err != nil {
 		return err
 	}
-	if err := announce(path, made, warnings); err != nil {
+	return announce(path, made, nil)
+}
+
+// test writes the report, with the warnings that came of calibrating. It fails if the calibration does.
+func (c *prepareCommand) test(ctx context.Context, made *calibration.Calibration, warnings []string, frames []calibration.Labelled, source recording.Source) error {
+	report, err := eval.RunModel(ctx, made.Model, made, frames, eval.Options{Methods: []string{"fit-1"}})
+	if report == nil {
+		return fmt.Errorf("on the frames that were kept for the test: %w", err)
+	}
+	report.Data = "the part of " + c.dataName() + " that was kept for the test"
+	for _, warning := range warnings {
+		if !slices.Contains(report.Warnings, warning) {
+			report.Warnings = append(report.Warnings, warning)
+		}
+	}
+	text, err := made.Text()
+	if err != nil {
 		return err
 	}
-	return writeReport(report, source, cmp.Or(c.Out, filepath.Join(object.Folder(c.Object), "report")))
+	if report.Provenance, err = review.ProvenanceOf(c.args, made.Model.Object); err != nil {
+		return err
+	}
+	report.Provenance.Add("calibration", calibration.File, text)
+	if err := writeReport(report, source, cmp.Or(c.Out, filepath.Join(object.Folder(c.Object), "report"))); err != nil {
+		return err
+	}
+	if report.Summary.Verdict == review.Failed {
+		return fmt.Errorf("nothing is installed, since %s", report.Summary)
+	}
+	return nil
 }
 
 // tune divides the frames, and fits the model to their first part.

@@ -47,7 +47,8 @@ func camerasOf(passed []Labelled) (all Cameras) {
 	return all
 }
 
-func (c *Calibration) cameras() Cameras {
+// KnownCameras has only K of each in an older file.
+func (c *Calibration) KnownCameras() Cameras {
 	all := c.Conditions.Cameras
 	if all == nil {
 		for _, k := range c.Cameras {

@@ -34,8 +34,8 @@ func firstInstance(frames []Labelled) []Labelled {
 	return slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return f.Further || f.Unmatched })
 }
 
-// isVideo reports whether some of the frames are known to be of a video, or most look it.
-func isVideo(frames []Labelled) bool {
+// IsVideo reports whether some of the frames are known to be of a video, or most look it.
+func IsVideo(frames []Labelled) bool {
 	return slices.ContainsFunc(frames, func(f Labelled) bool { return f.Video }) || mostly(firstInstance(frames), 1, Follows)
 }
 
@@ -51,7 +51,7 @@ type Dependence struct {
 // DependenceOf takes frames in the order of their recording. It looks at their scores, and at their poses too: in a
 // hover the scores are noise about one value, and would pass for independent. Of several instances it follows one.
 func DependenceOf(frames []Labelled) Dependence {
-	if !isVideo(frames) {
+	if !IsVideo(frames) {
 		return Dependence{Span: 1, Apart: 1}
 	}
 	frames = firstInstance(frames)

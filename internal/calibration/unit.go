@@ -17,7 +17,7 @@ func (r Request) countsRecordings(frames []Labelled) bool {
 		return recordings >= max(2, conformal.Needed(r.Alpha))
 	}
 	allFallShort := math.Pow(1-r.Alpha, float64(recordings))
-	return isVideo(frames) || recordings >= conformal.Needed(r.Alpha) && allFallShort <= 1-r.Settings.Confidence
+	return IsVideo(frames) || recordings >= conformal.Needed(r.Alpha) && allFallShort <= 1-r.Settings.Confidence
 }
 
 func byRecording(frames []Labelled) [][]Labelled { return grouped(frames, (*Labelled).Recording) }

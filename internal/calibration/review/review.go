@@ -1,0 +1,102 @@
+// Package review judges a calibration by its test, and says in plain sentences what someone who signs for it must know.
+package review
+
+import (
+	"context"
+
+	"slue/internal/calibration"
+)
+
+// A Trial is a labelled frame under the calibration. The rest is false unless it got a bound.
+type Trial struct {
+	*calibration.Labelled
+	// InSet and InBound say where its true pose lies. Far is more than twice as far as the bound reaches.
+	InSet, InBound, Far bool
+}
+
+// Summary is the first screen of a report.
+type Summary struct {
+	Verdict Verdict `json:"verdict"`
+	// Finding gives the verdict's grounds, and Cause is the likely one of a failure.
+	Finding string `json:"finding"`
+	Cause   string `json:"likely_cause,omitempty"`
+
+	Alpha       float64 `json:"alpha"`
+	Probability float64 `json:"probability"`
+	// Confidence is 0 if the probability is an average over calibrations too.
+	Confidence  float64 `json:"confidence"`
+	AverageOver string  `json:"average_over"`
+	// Gate is the least mean confidence of a frame that passes.
+	Gate       float64                `json:"gate"`
+	Conditions calibration.Conditions `json:"conditions"`
+	// Recordings is 0 if the calibration is too old to say.
+	Recordings int `json:"recordings"`
+	Frames     int `json:"frames"`
+
+	Test    Test                 `json:"test"`
+	Service Service              `json:"service"`
+	Absence *calibration.Absence `json:"absent"`
+
+	// Statements say all of that in words.
+	Statements []Statement `json:"statements"`
+	NotCovered []string    `json:"not_covered"`
+}
+
+// A Statement is a few sentences on one topic.
+type Statement struct {
+	Topic string `json:"topic"`
+	Text  string `json:"text"`
+}
+
+// Of takes all the test's frames in their order, whether they passed the gate or not.
+func Of(ctx context.Context, c *calibration.Calibration, trials []Trial) (*Summary, error) {
+	promise, err := c.Promise(c.Alpha)
+	if err != nil {
+		return nil, err
+	}
+	s := &Summary{
+		Alpha: c.Alpha, Probability: promise.Probability, Confidence: c.Scores.Confidence, AverageOver: c.AverageOver(),
+		Conditions: c.Conditions, Recordings: len(c.Recordings), Frames: len(c.Scores.Frames), Absence: c.Absence,
+		Test: testOf(c, promise.Probability, trials), Service: serviceOf(ctx, promise, trials),
+	}
+	if cue := c.Model.Keypoints(); cue != nil {
+		s.Gate = cue.LeastConfidence()
+	}
+	s.Verdict, s.Finding = s.Test.judge(promise.Probability)
+	if s.Verdict == Failed {
+		s.Cause = likelyCause(trials, s.Service)
+	}
+	s.Statements = s.statements(c)
+	s.NotCovered = s.notCovered(c)
+	return s, ctx.Err()
+}
+
+// byRecording keeps the order of the recordings, and of each one's trials.
+func byRecording(trials []Trial) (recordings [][]Trial) {
+	index := map[string]int{}
+	for _, t := range trials {
+		if _, known := index[t.Recording()]; !known {
+			index[t.Recording()] = len(recordings)
+			recordings = append(recordings, nil)
+		}
+		i := index[t.Recording()]
+		recordings[i] = append(recordings[i], t)
+	}
+	return recordings
+}
+
+func framesOf(trials []Trial) (frames []calibration.Labelled) {
+	for _, t := range trials {
+		frames = append(frames, *t.Labelled)
+	}
+	return frames
+}
+
+func count(trials []Trial, counts func(Trial) bool) (n int) {
+	for _, t := range trials {
+		if counts(t) {
+			n++
+		}
+	}
+	return n
+}
