@@ -222,6 +222,29 @@ def test_real_photos_are_labelled_from_tf(tmp_path, stretch):
 
 
 @needs_shared
+def test_still_gives_one_pose_to_photos_that_show_two(tmp_path):
+    write_bag(tmp_path / "bag", SCENE, STRETCHES[0][0], STRETCHES[1][1])
+    flags = ("--still", "--object", CAN, "--fixed-frame", "table", "--out", tmp_path / "scene")
+    assert "disagree with that pose" in slue("label", *flags, tmp_path / "bag").stderr
+    labelling = json.loads((tmp_path / "scene/labelling.json").read_text())
+    assert (len(labelling["stretches"]), labelling["moves"]["frames_unsure"]) == (1, 0)
+    assert "lower limit" in labelling["method"]
+
+
+def test_the_log_and_the_report_repeat_a_move_and_call_the_error_a_lower_limit(tmp_path):
+    scene = shutil.copytree(ROOT / "tests/released/9f3c0d7/scene", tmp_path / "scene")
+    moves = {"frames": [[14, 19]], "frames_passed": 20, "frames_unsure": 6}
+    labelling = json.loads((scene / "labelling.json").read_text()) | {"moves": moves}
+    (scene / "labelling.json").write_text(json.dumps(labelling))
+    log = slue("calibrate", "--object", RACECAR, "--alpha", 0.2, "--out", tmp_path / "c.json", scene).stderr
+    given = ("--calibration", RACECAR / "calibration.json")
+    slue("eval", "--object", RACECAR, *given, "--out", tmp_path / "report", scene)
+    for text in (log, (tmp_path / "report/report.html").read_text()):
+        assert all(words in text for words in ("frames 14 to 19", "--still", "0.5° is a lower limit"))
+        assert "to within about" not in text
+
+
+@needs_shared
 def test_a_real_board_that_hardly_turns_is_told_so(tmp_path):
     (tmp_path / "b.yaml").write_text(
         "{kind: grid, dictionary: 36h11, columns: 4, rows: 3, marker_mm: 95.5, gap_mm: 23.9}"

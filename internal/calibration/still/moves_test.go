@@ -71,12 +71,13 @@ func symmetric(t *testing.T, turns *int, through geom.Vec) Object {
 	return Object{Box: box, Symmetries: group}
 }
 
-// strayed is a walk in which every third detection is of another equivalent. In two, the error is so gross that
-// each is nearest to the one before, and the second is nearest to the wrong equivalent of the next.
-func strayed(at int, through geom.Vec) walk {
+// strayed is a walk in which every third detection is of another equivalent. In a short run they are a third of a
+// half turn off, and then two thirds, so that the nearest equivalent to each one before ends up the wrong one.
+func strayed(through geom.Vec) walk {
+	const at, each = 70, 14
 	return walk{frames: 180, turn: 180, change: func(i int, v *View) {
-		if i == at || i == at+1 {
-			turn(v, geom.Vec{0, 0, float64(i-at+1) * 60 * degree})
+		if i >= at && i < at+2*each {
+			turn(v, geom.Vec{0, 0, float64((i-at)/each+1) * 60 * degree})
 		} else if i%3 == 0 {
 			half := geom.Exp(geom.Vec{0, 0, math.Pi})
 			v.Estimate.Pose = geom.Compose(v.Estimate.Pose, geom.Pose{R: half, T: geom.Sub(through, geom.Apply(half, through))})
@@ -88,9 +89,9 @@ func TestAGrossErrorChangesNoOtherViewsEquivalent(t *testing.T) {
 	for _, turns := range []*int{new(2), nil} {
 		for _, through := range []geom.Vec{{}, {0.02, 0, 0}} {
 			o := symmetric(t, turns, through)
-			views, truths := strayed(20, through).views(1)
+			views, truths := strayed(through).views(1)
 			stretches := o.Label(views)
-			if len(stretches) != 1 || len(stretches[0].Labels) != len(views) || stretches[0].Votes < 170 {
+			if len(stretches) != 1 || len(stretches[0].Labels) != len(views) || stretches[0].Votes < 145 {
 				t.Fatalf("through %v: the moves are %v", through, Moves(stretches, len(views)))
 			}
 			for i, label := range stretches[0].Labels {
@@ -167,5 +168,5 @@ func TestTheStatedProbabilityHoldsOfAWalkWithASteadyError(t *testing.T) {
 	for name, fault := range faults {
 		check(name, Object{Box: box}, wrongIn(fault.First, fault.Last))
 	}
-	check("with a symmetry", symmetric(t, new(2), geom.Vec{}), strayed(20, geom.Vec{}))
+	check("with a symmetry", symmetric(t, new(2), geom.Vec{}), strayed(geom.Vec{}))
 }
