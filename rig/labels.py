@@ -47,7 +47,7 @@ def main() -> None:
     others = list(walks)[args.walks[0] :]
     errors = []
     for film in labelled:
-        slue("label", "--still", "--object", car, "--board", board, "--camera", camera, "--out", run / film.stem, film)
+        slue("label", "--object", car, "--board", board, "--camera", camera, "--out", run / film.stem, film)
         errors += [difference(pose, walks[film][i].label) for i, pose in labels_of(run / film.stem).items()]
     slue("prepare", "--object", car, *(run / film.stem for film in labelled))
 
