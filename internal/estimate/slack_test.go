@@ -103,3 +103,16 @@ func TestZerosVouchForTF(t *testing.T) {
 		t.Error("a shape grew")
 	}
 }
+
+func TestAGrownBoundHoldsAPoseThatIsTurnedPastAHalfTurn(t *testing.T) {
+	// In this needle the shift goes with the turn, so ρ's change of sign takes a pose far outside it.
+	tip := [6]float64{1, 0, 0, 1.999, 0, 0}
+	b := uncertainty.Bound{Status: uncertainty.OK, Centre: geom.Pose{R: geom.Identity}}
+	for i := range b.Shape {
+		b.Shape[i] = tip[i/6] * tip[i%6]
+	}
+	grown := Grown(b, &tf.Slack{Turn: 0.1})
+	if !grown.Contains(geom.Compose(geom.Pose{R: geom.Exp(geom.Vec{0.1, 0, 0})}, geom.Displace(b.Centre, tip))) {
+		t.Error("it is outside")
+	}
+}
