@@ -86,6 +86,10 @@ func (e *evaluation) addCoverage(r *Report) {
 
 // held reports whether a trial got a bound, of a set with the true pose in it.
 func (e *evaluation) held(s *series, i int) bool {
+	if s.trials[i].grows() {
+		// Only the ellipsoid allows for TF's limits.
+		return s.outcomes[i].covered
+	}
 	return s.outcomes[i].status == uncertainty.OK && s.trials[i].promise.Covers(e.samples[s.frames[i]])
 }
 

@@ -110,6 +110,9 @@ func ellipsoid(options uncertainty.Options) func(context.Context, trial) outcome
 		if b.Status == uncertainty.OK && b.Order < options.Order {
 			return outcome{status: uncertainty.Failed}
 		}
+		if !options.Paper {
+			b = t.grown(b)
+		}
 		covered := b.Contains(t.truth)
 		e := geom.Offset(b.Centre, t.truth)
 		if options.Split {

@@ -209,6 +209,7 @@ MUTANTS = [
         "fixed := o.Fixed; defer func() { o.Fixed = fixed }(); o.Fixed.Camera = nil; if last, known :=",
         "internal/calibration",
     ),
+    Mutant("eval leaves out TF's limits", "eval/slack.go", "b, t.frame.Fixed.Slack", "b, nil"),
     Mutant(
         "a calibration's own tuning is not read",
         "internal/calibration/file_model.go",

@@ -86,6 +86,11 @@ def test_launch_arguments_win_over_the_file(monkeypatch, own, tmp_path):
     assert parameters_of(slue, own[1]) == given | {"rectified": False, "use_sim_time": False, "alpha": 0.2}
 
 
+def test_tf_error_is_a_launch_argument(monkeypatch, own):
+    slue = launch("camera.launch.xml", monkeypatch, params=own[0], tf_error="[0.01, 0.25, 0]")
+    assert list(parameters_of(slue, ["tf_error"])["tf_error"]) == [0.01, 0.25, 0]
+
+
 def test_replay_needs_no_arguments_and_rviz_shows_what_its_node_publishes(monkeypatch):
     with (
         launch("replay.launch.xml", monkeypatch, image="/cam/raw", camera_info="/cam/info") as slue,

@@ -24,6 +24,7 @@ import (
 type evalCommand struct {
 	severalObjects
 	labelledFlags
+	limitFlags
 	absentFlags
 	Out         string   `required:"" placeholder:"DIR" help:"Where to write report.html and report.json."`
 	Calibration []string `placeholder:"FILE" sep:"none" help:"Test this calibration on every frame (default: halve the frames, in their order and at random). Repeat it for each object."`
@@ -51,6 +52,12 @@ func (c *evalCommand) Validate() error {
 	if c.Absent != nil && c.Calibration == nil {
 		err = errors.Join(err, errors.New("--absent tests a calibration's gate, so it needs --calibration"))
 	}
+	if c.TFError != nil && c.Calibration == nil {
+		err = errors.Join(err, errors.New("--tf-error tests a calibration with those limits, so it needs --calibration"))
+	}
+	target, fault := c.target(c.TargetFrame)
+	c.limits = target.Limits
+	err = errors.Join(err, fault)
 	for _, name := range c.Methods {
 		err = errors.Join(err, typed.OneOf("a method", name, eval.Methods()...))
 	}

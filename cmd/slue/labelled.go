@@ -9,6 +9,7 @@ import (
 
 	"slue/internal/calibration"
 	"slue/internal/calibration/gather"
+	"slue/internal/capture"
 	"slue/internal/estimate"
 	"slue/internal/ground/tf"
 	"slue/internal/object"
@@ -24,6 +25,9 @@ type labelledFlags struct {
 	TargetFrame string   `placeholder:"F" help:"Score in this frame of the bag's TF, or in a BOP scene's world, so that TF's error counts. The true poses must be given in it."`
 	Every       *int     `placeholder:"N" help:"Use every Nth labelled frame (default: all, but a calibration on few recordings thins a video to what it is worth)."`
 	NoTrack     bool     `help:"Search each frame of a video afresh, as if they were stills."`
+
+	// limits are nil unless the command takes limitFlags.
+	limits *tf.Limits
 }
 
 func (l *labelledFlags) check() error {
@@ -48,7 +52,7 @@ func shortNames(paths []string) string {
 func (l *labelledFlags) open(o *object.Object) (recording.Source, error) {
 	options := l.options(o)
 	options.Labelled = true
-	options.Target.Frame = tf.Name(l.TargetFrame)
+	options.Target = capture.Target{Frame: tf.Name(l.TargetFrame), Limits: l.limits}
 	options.TruthTopics = l.TruthTopic
 	options.TruthFrames = l.TruthFrame
 	return recording.Open(options, l.Data...)

@@ -24,9 +24,10 @@ import (
 type replayCommand struct {
 	severalObjects
 	dataFlags
-	targetFlags
+	limitFlags
 	Data        string   `arg:"" help:"A bag, a film, a BOP scene or split, or a folder of images."`
 	Calibration []string `placeholder:"FILE" sep:"none" help:"Default: the object folder's own. Repeat it for each object."`
+	TargetFrame string   `placeholder:"F" help:"State the answers in this frame of the bag's TF, or in a BOP scene's world."`
 	Out         string   `placeholder:"BAG" help:"Also write the node's topics: to one file if this ends in .mcap, else to a bag folder."`
 	Video       string   `placeholder:"FILE" help:"Also write the overlay, as an MP4."`
 	Overlay     bool     `negatable:"" default:"true" help:"Write the overlay images to --out."`
@@ -47,7 +48,7 @@ Examples:
 }
 
 func (c *replayCommand) Validate() error {
-	_, err := c.target()
+	_, err := c.target(c.TargetFrame)
 	return cmp.Or(err, checkAlpha(*cmp.Or(c.Alpha, new(0.1))))
 }
 
@@ -121,7 +122,7 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 
 // announceTarget says how TF's error enters the bounds. If it does not, the first answer's doubt will say so.
 func (r *replay) announceTarget() (capture.Target, error) {
-	target, err := r.target()
+	target, err := r.target(r.TargetFrame)
 	if err != nil || r.TargetFrame == "" {
 		return target, err
 	}

@@ -8,19 +8,18 @@ import (
 	"slue/internal/ground/tf"
 )
 
-// targetFlags choose the frame of a replay's answers.
-type targetFlags struct {
-	TargetFrame string    `placeholder:"F" help:"State the answers in this frame of the bag's TF, or in a BOP scene's world."`
-	TFError     []float64 `name:"tf-error" placeholder:"M,DEG,S" help:"Limits on TF's error in the camera's position, attitude and clock. The bound grows by them, and zeros vouch for TF. A calibration that was made in the target frame needs none."`
+// limitFlags are for the commands that run a calibration in a target frame.
+type limitFlags struct {
+	TFError []float64 `name:"tf-error" placeholder:"M,DEG,S" help:"Limits on TF's error in the camera's position, attitude and clock. The bound grows by them, and zeros vouch for TF. A calibration that was made in the target frame needs none."`
 }
 
-func (t *targetFlags) target() (capture.Target, error) {
-	limits, err := tf.NewLimits(t.TFError)
+func (l *limitFlags) target(frame string) (capture.Target, error) {
+	limits, err := tf.NewLimits(l.TFError)
 	switch {
 	case err != nil:
 		err = fmt.Errorf("--tf-error %w", err)
-	case limits != nil && t.TargetFrame == "":
+	case limits != nil && frame == "":
 		err = errors.New("--tf-error needs --target-frame")
 	}
-	return capture.Target{Frame: tf.Name(t.TargetFrame), Limits: limits}, err
+	return capture.Target{Frame: tf.Name(frame), Limits: limits}, err
 }

@@ -4,17 +4,19 @@ import (
 	"cmp"
 
 	"slue/internal/estimate"
+	"slue/internal/ground/tf"
 )
 
 // TargetFrame is the TF frame that a calibration was made in, so that its scores hold TF's error there. It is empty if
 // they hold none.
 type TargetFrame string
 
-// targetFrameOf relies on package recording, which refuses labels that would hide TF's error.
+// targetFrameOf relies on package recording, which refuses labels that would hide TF's error. TF has no part in the
+// camera's own frame.
 func targetFrameOf(passed []Labelled) TargetFrame {
 	name := passed[0].Fixed.Name
 	for _, f := range passed {
-		if f.Fixed.Camera == nil || f.Fixed.Name != name {
+		if f.Fixed.Camera == nil || f.Fixed.Name != name || tf.Name(f.Header.FrameID) == name {
 			return ""
 		}
 	}

@@ -54,6 +54,15 @@ func TestTFsErrorIsInTheScoresOrTheLimitsOrElseDoubted(t *testing.T) {
 	}
 }
 
+func TestACalibrationInTheCamerasOwnFrameClaimsNone(t *testing.T) {
+	var f Labelled
+	f.Fixed = inOdom
+	f.Header.FrameID = "/odom"
+	if frame := targetFrameOf([]Labelled{f}); frame != "" {
+		t.Error(frame)
+	}
+}
+
 func TestABoundAndItsCovarianceHoldUnderATFAtItsLimits(t *testing.T) {
 	rng := posetest.Rand(2)
 	frames := watch(t, rng, toy, randomPoses(rng, 340), nil)
