@@ -360,6 +360,12 @@ MUTANTS = [
         "t.step",
     ),
     Mutant(
+        "the chosen gate does not steer the search",
+        "internal/cues/keypoints/seed.go",
+        "c.object.WithGate(c.MeanConfidence)",
+        "c.object",
+    ),
+    Mutant(
         "the outline is only of first order",
         "internal/show/overlay/reach.go",
         "linear + curved",

@@ -27,7 +27,7 @@ type absentData struct {
 	kept       map[string]bool
 }
 
-func (a *absentFlags) data(flags *labelledFlags) *absentData {
+func (a *absentFlags) absentData(flags *labelledFlags) *absentData {
 	return &absentData{paths: a.Absent, flags: flags}
 }
 
@@ -37,7 +37,7 @@ func (a *absentData) observe(ctx context.Context, model estimate.Model) ([]calib
 			return nil, fmt.Errorf("%s is given both with the object and as --absent", path)
 		}
 	}
-	source, err := recording.Open(a.flags.dataFlags.options(model.Object), a.paths...)
+	source, err := recording.Open(a.flags.options(model.Object), a.paths...)
 	if err != nil {
 		return nil, fmt.Errorf("--absent: %w", err)
 	}

@@ -57,7 +57,7 @@ func (c *calibrateCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	absent := c.absentFlags.data(&c.labelledFlags)
+	absent := c.absentData(&c.labelledFlags)
 	if model, err = absent.setGate(ctx, model); err != nil {
 		return err
 	}

@@ -129,7 +129,7 @@ func (c *evalCommand) evaluate(ctx context.Context, s subject, options eval.Opti
 		return nil, err
 	}
 	if c.Absent != nil {
-		if s.calibration.Absence, err = c.absentFlags.data(&c.labelledFlags).measure(ctx, s.Model); err != nil {
+		if s.calibration.Absence, err = c.absentData(&c.labelledFlags).measure(ctx, s.Model); err != nil {
 			return nil, err
 		}
 	}

@@ -55,7 +55,7 @@ func (c *prepareCommand) Run(ctx context.Context, line *kong.Context) error {
 		return err
 	}
 	defer source.Close()
-	absent := c.absentFlags.data(&c.labelledFlags)
+	absent := c.absentData(&c.labelledFlags)
 	model, err := absent.setGate(ctx, estimate.FolderModel(o))
 	if err != nil {
 		return err

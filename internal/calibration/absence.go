@@ -21,7 +21,7 @@ type Absence struct {
 }
 
 func (a *Absence) String() string {
-	return fmt.Sprintf("%d of %d frames without the object got a bound: %.1f%%, with a 95%% interval of %.1f to %.1f%%, since they are worth %d independent ones",
+	return fmt.Sprintf("%d of %d frames without the object got a bound: %.1f%%, with a 95%% interval of %.1f to %.1f%%, which takes them to be worth %d",
 		a.Bounded, a.Frames, 100*a.Rate.Value, 100*a.Rate.Low, 100*a.Rate.High, a.Independent)
 }
 

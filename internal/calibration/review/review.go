@@ -29,6 +29,8 @@ type Summary struct {
 	// Gate is the least mean confidence of a frame that passes.
 	Gate       float64                `json:"gate"`
 	Conditions calibration.Conditions `json:"conditions"`
+	// CameraFrame is the TF frame of the test's first image.
+	CameraFrame string `json:"camera_frame"`
 	// Recordings is 0 if the calibration is too old to say.
 	Recordings int `json:"recordings"`
 	Frames     int `json:"frames"`
@@ -48,7 +50,7 @@ type Statement struct {
 	Text  string `json:"text"`
 }
 
-// Of takes all the test's frames in their order, whether they passed the gate or not.
+// Of takes all the test's frames in their order, whether they passed the gate or not. There must be some.
 func Of(ctx context.Context, c *calibration.Calibration, trials []Trial) (*Summary, error) {
 	promise, err := c.Promise(c.Alpha)
 	if err != nil {
@@ -59,6 +61,7 @@ func Of(ctx context.Context, c *calibration.Calibration, trials []Trial) (*Summa
 		Conditions: c.Conditions, Recordings: len(c.Recordings), Frames: len(c.Scores.Frames), Absence: c.Absence,
 		Test: testOf(c, promise.Probability, trials), Service: serviceOf(ctx, promise, trials),
 	}
+	s.CameraFrame = trials[0].Header.FrameID
 	if cue := c.Model.Keypoints(); cue != nil {
 		s.Gate = cue.LeastConfidence()
 	}

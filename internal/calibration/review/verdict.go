@@ -107,6 +107,9 @@ func (t Test) judge(stated float64) (Verdict, string) {
 	case t.Least < stated/2:
 		return Inconclusive, held + " But the test is so small that it would miss even a large shortfall. Add recordings."
 	}
+	if t.Bound.Value < stated {
+		held += " Chance explains the shortfall."
+	}
 	return Passed, fmt.Sprintf("%s The test would have failed below %s.", held, percent(t.Least))
 }
 

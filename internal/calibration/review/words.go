@@ -28,8 +28,12 @@ func (s *Summary) String() string {
 }
 
 func (s *Summary) statements(c *calibration.Calibration) []Statement {
+	promise := "Promise"
+	if s.Verdict == Failed {
+		promise = "Failed promise"
+	}
 	return []Statement{
-		{"Promise", s.promise()},
+		{promise, s.promise()},
 		{"Holds for", s.conditions(c)},
 		{"Made from", s.origin(c)},
 		{"Test", s.Test.words()},
@@ -65,7 +69,7 @@ func (s *Summary) conditions(c *calibration.Calibration) string {
 	if frame := s.Conditions.TargetFrame; frame != "" {
 		sentences = append(sentences, fmt.Sprintf("Poses in the TF frame %s, with TF's error, or in the camera's own.", frame))
 	} else {
-		sentences = append(sentences, "Poses in the camera's own TF frame.")
+		sentences = append(sentences, "Poses in the camera's own TF frame"+s.namedFrame()+".")
 	}
 	if r := s.Conditions.Range; r != nil {
 		nearest, farthest := r.Limits()
@@ -87,6 +91,13 @@ func (s *Summary) conditions(c *calibration.Calibration) string {
 		sentences = append(sentences, fmt.Sprintf("Alarms watch the fit and the tracking, and stand falsely on at most %s of frames.", percent(rate)))
 	}
 	return strings.Join(sentences, " ")
+}
+
+func (s *Summary) namedFrame() string {
+	if s.CameraFrame == "" {
+		return ""
+	}
+	return fmt.Sprintf(", named %q in the test", s.CameraFrame)
 }
 
 func (s *Summary) origin(c *calibration.Calibration) string {
