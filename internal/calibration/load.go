@@ -46,11 +46,16 @@ func loadFor(o *object.Object, path string) (*Calibration, error) {
 
 // loadEarlier gives nil unless the calibration is of one of the folder's earlier objects.
 func loadEarlier(folder, path string) *Calibration {
+	f, err := typed.Load(path, typed.MaxJSON, parseFile)
+	if err != nil {
+		return nil
+	}
 	entries, _ := os.ReadDir(filepath.Join(folder, earlierFolder))
 	for _, entry := range entries {
 		earlier := filepath.Join(folder, earlierFolder, entry.Name())
 		o, err := object.Load(earlier)
-		if err != nil {
+		// A file with its own tuning also fits an earlier object that differs only in that, but was not made with it.
+		if err != nil || f.holdsTuning() && f.Folder != o.FolderDigest {
 			continue
 		}
 		if c, err := loadFor(o, path); err == nil {
