@@ -9,11 +9,10 @@ import pytest
 from PIL import ImageOps
 
 from rig import DEMO_BAG, RACECAR, ROOT
-from rig.detector import CASES, judge, write_scene
+from rig.detector import CASES, descriptions_in, marks_of, write_scene
 from rig.frames import picture_of
 from rig.geometry import litres, position, rotation
 from rig.mutants import MUTANTS, mutated
-from sim.bop import labels_of
 
 from .support import CAN, SCENE, needs_shared, parse, replay, slue
 
@@ -150,12 +149,11 @@ def test_the_can_on_real_photos(tmp_path):
 
 
 @needs_shared
-def test_smeared_photos_get_wider_bounds_that_hold(tmp_path):
-    write_scene(SCENE, False, CASES["smeared"], tmp_path)
-    labels, surface = labels_of(tmp_path), np.zeros((1, 3))
-    lines = replay(tmp_path, folder=CAN)
-    marks = [judge(line, labels[int(line["id"])], surface) for line in lines if line["status"] == "ok"]
-    assert len(marks) >= 0.75 * len(lines)
+def test_smeared_photos_get_wider_bounds_and_no_promise(tmp_path):
+    write_scene(SCENE, False, CASES["11 px of smear"], tmp_path)
+    marks, photos = marks_of(replay(tmp_path, folder=CAN), tmp_path, *descriptions_in(CAN))
+    assert len(marks) >= 0.75 * photos
+    assert np.mean([mark.promised for mark in marks]) <= 0.1
     assert np.mean([mark.inside for mark in marks]) >= 0.87
     assert np.median([mark.litres for mark in marks]) > 0.1
 
