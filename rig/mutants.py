@@ -395,6 +395,19 @@ MUTANTS = [
         "smear counts the frame's border", "internal/estimate/smear/window.go", "{1, 0}, w.cell/2,", "{1, 0}, -1e9,"
     ),
     Mutant("smear takes in the background", "internal/estimate/smear/smear.go", "w.covered(shown, keypoints)", "shown"),
+    Mutant("a zoom of any size passes", "internal/calibration/zoomed.go", "leastZoom = 2", "leastZoom = 1"),
+    Mutant(
+        "a zoom passes at any range",
+        "internal/calibration/zoomed.go",
+        " || z.seen.allows(distance/zoom)",
+        " || distance < 0",
+    ),
+    Mutant(
+        "an edited object gives way to an earlier one",
+        "internal/calibration/load.go",
+        "f.holdsTuning() && f.Folder != o.FolderDigest",
+        "f == nil",
+    ),
     Mutant("smear is read into a small image", "internal/estimate/smear/window.go", "leastCell = 2", "leastCell = 0"),
 ]
 

@@ -27,7 +27,7 @@ func conditionsOf(passed []Labelled) Conditions {
 
 // conditions makes up for what an older file does not state, as far as its other keys allow.
 func (c *Calibration) conditions() []estimate.Condition {
-	all := []estimate.Condition{c.KnownCameras(), c.Alarms(), c.Conditions.TargetFrame}
+	all := []estimate.Condition{zoomable{c.KnownCameras(), c.Conditions.Range}, c.Alarms(), c.Conditions.TargetFrame}
 	if c.Conditions.Range != nil {
 		all = append(all, c.Conditions.Range)
 	}
@@ -72,9 +72,14 @@ func (r *Range) Limits() (nearest, farthest float64) {
 	return r.Nearest / rangeSlack, r.Farthest * rangeSlack
 }
 
+func (r *Range) allows(distance float64) bool {
+	nearest, farthest := r.Limits()
+	return distance >= nearest && distance <= farthest
+}
+
 func (r *Range) Doubt(a *estimate.Answer) *estimate.Doubt {
 	distance := distanceOf(a.Observation, a.Centre)
-	if nearest, farthest := r.Limits(); distance >= nearest && distance <= farthest {
+	if r.allows(distance) {
 		return nil
 	}
 	return estimate.Doubtf("out of range", "the object is %.2f m away, and the calibration saw it only from %.2f to %.2f m; calibrate at this range",

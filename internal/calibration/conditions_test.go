@@ -99,6 +99,33 @@ func TestOnlyACameraThatWouldMoveThePoseIsDoubted(t *testing.T) {
 	}
 }
 
+func TestAZoomPassesOnlyWhereAWrongFocalLengthIsFarFetched(t *testing.T) {
+	c, _, err := calibrateToy(t, simulate(t, posetest.Rand(1), 60, 0.3), fit, 0.1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	distance := geom.Norm(geom.Transform(scene.Truth, geom.Centroid(toy.Keypoints)))
+	for name, trial := range map[string]struct {
+		zoom float64
+		// The calibration's range, as shares of the object's.
+		nearest, farthest float64
+		doubted           bool
+	}{
+		"enlarged and cropped":                      {3.2, 0.7, 1.3, false},
+		"shrunk and padded":                         {1.0 / 3, 0.7, 1.3, false},
+		"a wrong focal would leave it within range": {3.2, 0.3, 1.3, true},
+		"a small zoom, at the end of the range":     {1.2, 1.4, 2, true},
+	} {
+		c.Conditions.Range = &Range{Nearest: trial.nearest * distance, Farthest: trial.farthest * distance}
+		live := c.Conditions.Cameras[0]
+		live.K[0] *= trial.zoom
+		live.K[4] *= trial.zoom
+		if got := causes(throughCamera(t, c, live, scene.Truth)); slices.Contains(got, "another camera") != trial.doubted {
+			t.Errorf("%s: %v", name, got)
+		}
+	}
+}
+
 func TestAnObjectFarOutsideTheCalibrationsRangeIsDoubted(t *testing.T) {
 	c, _, err := calibrateToy(t, simulate(t, posetest.Rand(1), 60, 0.3), fit, 0.1)
 	if err != nil {

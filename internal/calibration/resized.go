@@ -22,7 +22,7 @@ const mostBinning = 4
 // asImagesOf gives the K that this camera would have if its images were made into those of another: resized to the
 // other's width, height or both, or binned, and then cropped or padded. Each is the nearest to the other's K.
 //
-// A crop that is then enlarged freely is not among them, since it looks just like a wrong focal length.
+// A crop that is then enlarged freely is not among them, since it looks just like a wrong focal length. See zoomable.
 func (c Camera) asImagesOf(live Camera) (all []geom.Mat) {
 	from, to := c.axes(), live.axes()
 	if c.Width == 0 {
