@@ -408,6 +408,7 @@ MUTANTS = [
         "f.holdsTuning() && f.Folder != o.FolderDigest",
         "f == nil",
     ),
+    Mutant("smear passes under an older file", "internal/calibration/smear.go", "heavySmear = 2.5", "heavySmear = 9"),
     Mutant("smear is read into a small image", "internal/estimate/smear/window.go", "leastCell = 2", "leastCell = 0"),
 ]
 

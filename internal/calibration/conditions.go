@@ -33,6 +33,8 @@ func (c *Calibration) conditions() []estimate.Condition {
 	}
 	if c.Conditions.Sharpness != nil {
 		all = append(all, c.Conditions.Sharpness)
+	} else {
+		all = append(all, unknownSharpness{})
 	}
 	if c.Scores.Tracked == len(c.Scores.Frames) {
 		all = append(all, onlyTracked{})

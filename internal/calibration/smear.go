@@ -57,3 +57,18 @@ func (s *Sharpness) Doubt(a *estimate.Answer) *estimate.Doubt {
 	}
 	return nil
 }
+
+// unknownSharpness stands in for the condition of a file that states none.
+type unknownSharpness struct{}
+
+// heavySmear is above that of every sharp photo and render that we have. It is not put to the object alone,
+// which may be smooth.
+const heavySmear = 2.5
+
+func (unknownSharpness) Doubt(a *estimate.Answer) *estimate.Doubt {
+	if seen := a.Observation.Smear.Window; seen > heavySmear {
+		return estimate.Doubtf("smeared", "the image round the object is blurred: its smear is %.2f, and the calibration does not say how "+
+			"sharp its frames were; shorten the exposure, mend the focus, or calibrate again on frames like these", seen)
+	}
+	return nil
+}

@@ -48,8 +48,15 @@ func TestAFrameMoreSmearedThanTheCalibrationsIsDoubted(t *testing.T) {
 	}
 	for _, trial := range []struct {
 		calibrated, live float64
-		doubted          bool
-	}{{2, 2, false}, {2, 1, false}, {2, 11, true}, {11, 11, false}} {
+		older, doubted   bool
+	}{
+		{calibrated: 2, live: 2},
+		{calibrated: 2, live: 1},
+		{calibrated: 2, live: 11, doubted: true},
+		{calibrated: 20, live: 20},
+		{calibrated: 2, live: 2, older: true},
+		{calibrated: 2, live: 20, older: true, doubted: true},
+	} {
 		var frames []Labelled
 		for range 20 {
 			frames = append(frames, Labelled{Observation: observed(trial.calibrated), Truth: scene.Truth})
@@ -57,6 +64,9 @@ func TestAFrameMoreSmearedThanTheCalibrationsIsDoubted(t *testing.T) {
 		made, _, err := calibrateToy(t, frames, fit, 0.1)
 		if err != nil {
 			t.Fatal(err)
+		}
+		if trial.older {
+			made.Conditions.Sharpness = nil
 		}
 		path := filepath.Join(t.TempDir(), "calibration.json")
 		if err := made.Save(path); err != nil {
