@@ -34,7 +34,11 @@ ALARMS = {"alarms": ("fit their pose badly", "recent frames were searched"), "sh
 
 
 def measure_new(flights: list[Path], calibration: Path) -> None:
-    lines = slue("replay", "--object", RACECAR, "--calibration", calibration, *flights)
+    lines = [
+        line | {"id": f"{flight.name}/{line['id']}"}
+        for flight in flights
+        for line in slue("replay", "--object", RACECAR, "--calibration", calibration, flight)
+    ]
     labels = {
         f"{flight.name}/{number}": label.pose
         for flight in flights
