@@ -313,7 +313,7 @@ MUTANTS = [
         "slog.Info(alike)\n\t\tr.Settings.Worth = max(worth, 1)",
         "slog.Info(alike)",
     ),
-    Mutant("unit: a confidence counts frames of video", "internal/calibration/unit.go", "isVideo(frames) || ", ""),
+    Mutant("unit: a confidence counts frames of video", "internal/calibration/unit.go", "IsVideo(frames) || ", ""),
     Mutant(
         "unit: a file's recordings are not read",
         "internal/calibration/file.go",
