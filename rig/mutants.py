@@ -428,8 +428,17 @@ def catcher(mutant: Mutant) -> str | None:
         changed.write_text(mutated(mutant))
         overlay.write_text(json.dumps({"Replace": {str(ROOT / mutant.file): str(changed)}}))
         package = mutant.package or Path(mutant.file).parent
-        command = ["go", "test", "-failfast", "-vet=off", "-overlay", str(overlay), f"./{package}"]
-        done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+        program = str(Path(folder, "tests"))
+        subprocess.run(
+            ["go", "test", "-c", "-vet=off", "-overlay", overlay, "-o", program, f"./{package}"], cwd=ROOT, check=True
+        )
+        # The quick tests catch most.
+        for flags in (["-test.short"], []):
+            done = subprocess.run(
+                [program, "-test.failfast", *flags], cwd=ROOT / package, capture_output=True, text=True
+            )
+            if done.returncode:
+                break
     failure = re.search(r"--- FAIL: (\w+)", done.stdout)
     if done.returncode and not failure:
         raise RuntimeError(done.stdout + done.stderr)

@@ -33,7 +33,8 @@ func ThinImages(frames []Labelled, step int) (kept []Labelled) {
 // CalibrateThinned calibrates by recording where it can, and thins nothing then. Otherwise it thins a video to what it
 // is worth, if it may. Frames that are still more than they are worth earn a lower probability.
 func (r Request) CalibrateThinned(ctx context.Context, frames []Labelled, mayThin bool) (*Calibration, []string, error) {
-	if r.byRecording = r.countsRecordings(frames); r.byRecording {
+	r.byRecording = r.countsRecordings(frames)
+	if r.byRecording {
 		return r.Calibrate(ctx, frames)
 	}
 	step := DependenceOf(frames).Span

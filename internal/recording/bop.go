@@ -41,8 +41,8 @@ func openBOP(path string, scenes []string, o Options, override *camera.Camera) (
 		if err != nil {
 			return nil, err
 		}
-		if !s.labelling.inWorld() {
-			if err := holdStill(frames); err != nil {
+		if o.Labelled && o.Target.Frame != "" {
+			if err := cmp.Or(s.labelling.checkIndependent(), holdStill(frames)); err != nil {
 				return nil, fmt.Errorf("%s: %w", folder, err)
 			}
 		}

@@ -94,9 +94,14 @@ func laterStretches(all []Stretch) (frames [][2]int) {
 	return frames
 }
 
-// inWorld reports whether the labels were found in the scene's world. Each is then made from other frames than its own,
-// so it shows the error of its camera's pose, although no two are quite the same. Earlier releases wrote no world.
-func (l *labelling) inWorld() bool { return l != nil && l.Moves.Passed > 0 }
+// checkIndependent refuses the labels of slue label for a calibration in the scene's world. That may be a board's, whose
+// error says nothing of a robot's TF.
+func (l *labelling) checkIndependent() error {
+	if l == nil || l.Stretches == nil {
+		return nil
+	}
+	return hidesTF(worldFrame, errors.New("slue label made them from these same camera poses, so an error that a whole walk shares cannot show"))
+}
 
 // idOf is an object's number in the scene. A scene that was labelled for it knows it by name.
 func (l *labelling) idOf(o *object.Object) (int, error) {

@@ -83,7 +83,20 @@ func labelled(t *testing.T, o *object.Object, still bool, angle float64) (scene 
 	_, _, err = job.Run(t.Context())
 	must(t, err)
 
-	source, err := recording.Open(recording.Options{Object: o, Labelled: true, Target: capture.Target{Frame: "world"}}, path)
+	inWorld := capture.Target{Frame: "world"}
+	if _, err := recording.Open(recording.Options{Object: o, Labelled: true, Target: inWorld}, path); err == nil {
+		t.Error("the labels may vouch for the camera poses that they came from")
+	}
+	scene = read(t, path, recording.Options{Object: o, Labelled: true})
+	for i, f := range read(t, path, recording.Options{Target: inWorld}) {
+		scene[i].Fixed = f.Fixed
+	}
+	return scene
+}
+
+func read(t *testing.T, path string, options recording.Options) (scene []recording.Frame) {
+	t.Helper()
+	source, err := recording.Open(options, path)
 	must(t, err)
 	must(t, source.Each(func(f recording.Frame) error {
 		scene = append(scene, f)
