@@ -64,7 +64,7 @@ func TestBlurOfAnyKindShowsAndNothingElseDoes(t *testing.T) {
 		smeared bool
 	}{
 		"dim and noisy":           {dim(sharp).measured(1, side/2), false},
-		"a third of the size":     {sharp.measured(1.0/3, side/2), false},
+		"a quarter of the size":   {sharp.moved(4, 0).moved(4, 90).measured(0.25, side/2), false},
 		"three times the size":    {sharp.measured(3, side/2), false},
 		"half out of the frame":   {sharp.measured(1, 0), false},
 		"moved across":            {sharp.moved(11, 0).measured(1, side/2), true},
@@ -80,6 +80,18 @@ func TestBlurOfAnyKindShowsAndNothingElseDoes(t *testing.T) {
 		const margin = 1.15
 		if trial.got.Window > margin*plain.Window != trial.smeared || trial.got.Object > margin*plain.Object != trial.smeared || trial.got.Object == 0 {
 			t.Errorf("%s: %.2f, beside %.2f", name, trial.got, plain)
+		}
+	}
+}
+
+// Motion along a plaid's stripes leaves them sharp, so only the direction across the others can show it.
+func TestBlurOfOneSetOfEdgesShowsBesideASharpSet(t *testing.T) {
+	for _, degrees := range []float64{0, 45, 90, 135} {
+		sin, cos := math.Sincos(degrees * math.Pi / 180)
+		stripe := func(at float64) float64 { return math.Copysign(50, math.Sin(at/9)) }
+		plaid := scene(func(x, y float64) float64 { return 128 + stripe(cos*x+sin*y) + stripe(cos*y-sin*x) })
+		if sharp, moved := plaid.measured(1, side/2), plaid.moved(11, degrees).measured(1, side/2); moved.Window < 1.3*sharp.Window {
+			t.Errorf("at %g degrees: %.2f, beside %.2f", degrees, moved, sharp)
 		}
 	}
 }
