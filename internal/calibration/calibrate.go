@@ -18,6 +18,8 @@ type Request struct {
 	Alpha    float64
 
 	byRecording bool
+	// unthinned are the frames before a video was thinned. Those that were left out still show what held throughout.
+	unthinned []Labelled
 }
 
 // Calibrate scores labelled frames, which are in the order of their recording. Warnings say what to do about data
@@ -33,6 +35,9 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 	}
 	c, samples := r.score(frames)
 	c.Conditions = conditionsOf(passed)
+	if r.unthinned != nil {
+		c.Conditions = conditionsOf(passing(r.unthinned))
+	}
 	promise, err := c.Promise(r.Alpha)
 	if unmatched := unmatchedWarning(passed); err != nil && unmatched != "" {
 		return nil, nil, fmt.Errorf("%s; or else %w", unmatched, err)

@@ -181,3 +181,15 @@ func TestFalseAlarmsAreNoCommonerThanIsStated(t *testing.T) {
 		}
 	}
 }
+
+func TestTheFramesThatThinningLeavesOutStillSetTheConditions(t *testing.T) {
+	var video []Labelled
+	for _, f := range passing(simulate(t, posetest.Rand(1), 30, 0.3)) {
+		video = append(video, f, f, f, f, f)
+	}
+	video[1].Recent.Misfit = 1000
+	c, _, err := Request{Model: estimate.KeypointsModel(toy), Settings: fit, Alpha: 0.1}.CalibrateThinned(t.Context(), video, true)
+	if err != nil || len(c.Scores.Frames) > len(video)/2 || c.Alarms().Misfit < 1000 {
+		t.Errorf("%d of %d frames were scored, and the alarms are %+v (%v)", len(c.Scores.Frames), len(video), c.Alarms(), err)
+	}
+}

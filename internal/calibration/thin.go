@@ -50,6 +50,7 @@ func (r Request) CalibrateThinned(ctx context.Context, frames []Labelled, mayThi
 		return r.Calibrate(ctx, frames)
 	}
 	slog.Info(alike + ", so they are thinned")
+	r.unthinned = frames
 	// A short video still gives a calibration, with the lower probability that it earns.
 	for step > 1 && passingAt(step) < conformal.Needed(r.Alpha) {
 		r.Settings.Worth = max(worth, 1)
