@@ -24,6 +24,8 @@ import (
 type Frame struct {
 	capture.Capture
 	ID string
+	// Unstamped says that its stamp is made up.
+	Unstamped bool
 	// Truths are the poses of the object's instances, in the image's TF frame.
 	Truths    []geom.Pose
 	Labelling Labelling
@@ -150,6 +152,7 @@ func (l list) Each(visit func(Frame) error) error {
 	for i, frame := range l {
 		if frame.Header.FrameID == "" {
 			frame.Header = headerAt(time.Second + time.Duration(i)*time.Second/30)
+			frame.Unstamped = true
 		}
 		if err := visit(frame); err != nil {
 			return err

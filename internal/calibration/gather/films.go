@@ -73,9 +73,12 @@ func (t *take) end() (last, beforeLast *image) {
 	return &t.images[n-1], &t.images[max(0, n-2)]
 }
 
-// startsAsEnds goes by the stamps. Takes that have none all start at one time, so they never pass.
+// startsAsEnds goes by the stamps. Made-up ones tell nothing: those of a BOP split run on from scene to scene.
 func (t *take) startsAsEnds(other *take) bool {
 	const longestCut = time.Second
+	if t.unstamped || other.unstamped {
+		return false
+	}
 	stamp := func(i *image) time.Duration { return i.first().Header.Stamp.SinceEpoch() }
 	last, beforeLast := other.end()
 	gap := stamp(&t.images[0]) - stamp(last)

@@ -150,3 +150,13 @@ func TestAVideoIsKnownWhateverItsEquivalentsAndItsStep(t *testing.T) {
 		}
 	}
 }
+
+func TestTheScenesOfASplitAreNotJoinedByTheirMadeUpStamps(t *testing.T) {
+	frames := filmed(shoot{name: "a", to: 20, turn: stills, stamped: true}, shoot{name: "b", from: 20, to: 40, turn: stills, stamped: true})
+	for i := range frames {
+		frames[i].Unstamped = true
+	}
+	if got, _ := counted(t, estimatetest.Toy(), frames, Selection{Every: 1}); len(got) != 2 {
+		t.Error(got)
+	}
+}

@@ -31,6 +31,7 @@ type take struct {
 	images        []image
 	step, offered int
 	video         bool
+	unstamped     bool
 }
 
 func (t *take) halve() {
@@ -51,7 +52,7 @@ func (k *keeper) add(f *playback.Frame) error {
 		k.unusable[first.Reason]++
 	}
 	if name := path.Dir(f.ID); len(k.takes) == 0 || k.takes[len(k.takes)-1].name != name {
-		k.takes = append(k.takes, &take{name: name, step: 1})
+		k.takes = append(k.takes, &take{name: name, step: 1, unstamped: f.Unstamped})
 	}
 	t := k.takes[len(k.takes)-1]
 	if t.offered%t.step == 0 {
