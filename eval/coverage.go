@@ -30,7 +30,7 @@ func (t tally) plus(other tally) tally { return tally{t.hits + other.hits, t.tri
 func (t tally) value() float64 { return float64(t.hits) / float64(max(t.trials, 1)) }
 
 // share has Wilson's interval. Splitting the same frames again adds no evidence, so its n is the number of independent frames.
-func (t tally) share(frames int) share { return chance.Wilson(t.value(), frames) }
+func (t tally) share(frames int) share { return share(chance.Wilson(t.value(), frames)) }
 
 // worth is how many independent frames an unbroken run of so many is worth.
 func (e *evaluation) worth(frames int) int { return max(1, frames/e.span) }

@@ -61,7 +61,7 @@ type Report struct {
 	bounded, projected, placed, heldSet, heldEllipsoid tally
 }
 
-type share = chance.Share
+type share chance.Share
 
 // size is medians. A trial without a bound counts as infinitely large, so a median is null if most are.
 type size struct {

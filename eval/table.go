@@ -117,8 +117,8 @@ func mean(name string, reports []*Report) tableRow {
 		Projection: of(func(r tableRow) float64 { return r.Projection }),
 		Distance:   of(func(r tableRow) float64 { return r.Distance }),
 		Stated:     of(func(r tableRow) float64 { return r.Stated }),
-		Set:        chance.Wilson(of(func(r tableRow) float64 { return r.Set.Value }), independent),
-		Ellipsoid:  chance.Wilson(of(func(r tableRow) float64 { return r.Ellipsoid.Value }), independent),
+		Set:        share(chance.Wilson(of(func(r tableRow) float64 { return r.Set.Value }), independent)),
+		Ellipsoid:  share(chance.Wilson(of(func(r tableRow) float64 { return r.Ellipsoid.Value }), independent)),
 		size: size{
 			ofSize(func(r tableRow) *float64 { return r.Centimetres }),
 			ofSize(func(r tableRow) *float64 { return r.Degrees }),

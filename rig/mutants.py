@@ -2,10 +2,12 @@
 
 import argparse
 import json
+import os
 import re
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,6 +31,17 @@ class Mutant:
 
 
 MUTANTS = [
+    Mutant("doubt: the probability stays", "internal/estimate/doubt.go", "a.Probability = 0", "_ = a.Probability"),
+    Mutant("doubt: a refined bound loses it", "internal/estimate/answer.go", "again.Probability = 0", "_ = again"),
+    Mutant("doubt: any camera passes", "internal/calibration/cameras.go", "mostShift = 0.2", "mostShift = 20"),
+    Mutant("doubt: any range passes", "internal/calibration/conditions.go", "rangeSlack = 1.5", "rangeSlack = 15"),
+    Mutant("doubt: one look shows a mirror", "internal/estimate/mirror/mirror.go", "t.lead() >= 2", "t.lead() >= 1"),
+    Mutant(
+        "doubt: an alarm's limit is ranked too low",
+        "internal/calibration/alarms.go",
+        "ranks.Quantile(misfits, rate)",
+        "ranks.Quantile(misfits, min(0.9, 15*rate))",
+    ),
     Mutant("labels: shared_error is read as 0", LABELLING, "Error = s.Shared", "Error = 0"),
     Mutant("labels: shared_error is halved", LABELLING, "Error = s.Shared", "Error = s.Shared / 2"),
     Mutant("labels: their error is off the covariance", LABELLED, "\ts.Mahalanobis *= factor * factor\n", ""),
@@ -455,10 +468,10 @@ def main() -> None:
     if unchanged.returncode:
         sys.exit("The tests fail with no mutant, so their failing would show nothing.")
     missed = 0
-    for mutant in chosen:
-        test = catcher(mutant)
-        missed += test is None
-        print(f"{mutant.name:<48}{test or 'NOT CAUGHT'}", flush=True)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for mutant, test in zip(chosen, pool.map(catcher, chosen), strict=True):
+            missed += test is None
+            print(f"{mutant.name:<48} {test or 'NOT CAUGHT'}", flush=True)
     print(f"{len(chosen) - missed} of {len(chosen)} mutants are caught.")
     sys.exit(1 if missed else 0)
 

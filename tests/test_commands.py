@@ -86,7 +86,10 @@ def test_tuning_calls_for_a_new_calibration_on_other_frames(split, tmp_path):
     car = shutil.copytree(split / "car", tmp_path / "car")
     with (car / "object.yaml").open("a") as file:
         file.write(slue("tune", "--object", car, split / "test/000001").stdout)
-    assert "run slue calibrate again" in slue("replay", "--object", car, DEMO_BAG, code=1).stderr
+    replaying = ["replay", "--object", car, ROOT / "tests/released/frames.mcap"]
+    assert "calibrate again to use the new one" in slue(*replaying).stderr
+    format_2 = ROOT / "tests/released/9f3c0d7/shipped/racecar/calibration.json"
+    assert "run slue calibrate again" in slue(*replaying, "--calibration", format_2, code=1).stderr
 
     calibrate = ["calibrate", "--object", car, "--out", car / "calibration.json"]
     assert "all 14 frames tuned this object" in slue(*calibrate, split / "test/000001", code=1).stderr

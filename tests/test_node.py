@@ -24,7 +24,8 @@ def assert_same_as_replay(folder, frames, lines):
     with NodeProcess(object=folder, refine_period=0) as slue, Peer(slue, ["slue/pose"]) as peer:
         answers = [peer.ask(frame.image, frame.info) for frame in frames]
         for answer, line in zip(answers, lines, strict=True):
-            assert (answer.status, answer.reason) == (getattr(answer, line["status"].upper()), line["reason"])
+            assert answer.status == getattr(answer, line["status"].upper())
+            assert answer.reason == line.get("doubt", line["reason"])
             if line["status"] != "ok":
                 continue
             assert position(answer.pose).tolist() == line["t"]
