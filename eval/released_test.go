@@ -74,7 +74,7 @@ func TestAProgramWrittenAgainstTheReleaseGivesItsNumbers(t *testing.T) {
 			t.Errorf("%s is %.5g, want %.5g", what, got, want)
 		}
 	}
-	object, shipped, err := pipeline.Load(car, "")
+	object, shipped, err := pipeline.Load(car, "../tests/released/9f3c0d7/shipped/racecar/calibration.json")
 	if err != nil || !shipped.Tracks() || !object.Tracks() {
 		t.Fatal(err)
 	}
