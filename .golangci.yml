@@ -68,7 +68,7 @@ linters:
           deny: [{pkg: slue/cmd, desc: it is a program}, {pkg: slue/node, desc: it is a program}, {pkg: slue/eval, desc: it is a program}]
         no-floor:
           files:
-            - $all
+            - "${base-path}/**"
             - "!${base-path}/internal/{ground,capture,object,recording,cues,estimate,calibration,show,bridge}/**"
             - "!${base-path}/{solver,bags,camera,detector,uncertainty,pipeline,msgs,cmd,node,eval,examples}/**"
           list-mode: lax
@@ -88,7 +88,7 @@ linters:
             - {pkg: slue/internal/ground/picture, desc: it needs OpenCV}
             - {pkg: slue/internal/ground/onnx, desc: it needs ONNX Runtime}
         one-user-each:
-          files: [$all, "!${base-path}/internal/ground/{picture,onnx}/**"]
+          files: ["${base-path}/**", "!${base-path}/internal/ground/{picture,onnx}/**"]
           list-mode: lax
           deny:
             - {pkg: gocv.io/x/gocv, desc: package picture checks what OpenCV is given}
