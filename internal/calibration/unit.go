@@ -20,13 +20,13 @@ func (r Request) countsRecordings(frames []Labelled) bool {
 	return IsVideo(frames) || recordings >= conformal.Needed(r.Alpha) && allFallShort <= 1-r.Settings.Confidence
 }
 
-func byRecording(frames []Labelled) [][]Labelled { return grouped(frames, (*Labelled).Recording) }
+func byRecording(frames []Labelled) [][]Labelled { return Grouped(frames, (*Labelled).Recording) }
 
 // byFolder keeps the pieces of a recording apart, since each was labelled alone.
-func byFolder(frames []Labelled) [][]Labelled { return grouped(frames, (*Labelled).folder) }
+func byFolder(frames []Labelled) [][]Labelled { return Grouped(frames, (*Labelled).folder) }
 
-// grouped keeps the order of the groups, and of each one's frames.
-func grouped(frames []Labelled, nameOf func(*Labelled) string) (groups [][]Labelled) {
+// Grouped keeps the order of the groups, and of each one's frames.
+func Grouped[Frame any](frames []Frame, nameOf func(*Frame) string) (groups [][]Frame) {
 	index := map[string]int{}
 	for _, f := range frames {
 		name := nameOf(&f)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path"
 
 	"slue/internal/calibration"
 	"slue/internal/estimate"
@@ -29,7 +28,7 @@ func Empty(ctx context.Context, estimator *estimate.Estimator, source recording.
 			unusable[first.Reason]++
 			return nil
 		}
-		e := calibration.Empty{Recording: path.Dir(f.ID), Image: calibration.Digest(f.Image), Passed: first.Status == uncertainty.OK}
+		e := calibration.Empty{Recording: f.Recording, Image: calibration.Digest(f.Image), Passed: first.Status == uncertainty.OK}
 		for _, o := range f.Observations {
 			e.Confidence = max(e.Confidence, o.Confidence)
 		}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"path"
 	"slices"
 
 	"slue/internal/calibration"
@@ -63,7 +62,7 @@ func Labelled(ctx context.Context, estimator *estimate.Estimator, source recordi
 	unlabelled, motions := map[string]int{}, map[string]*motion{}
 	wanted := func(frame recording.Frame) bool {
 		bar.Step()
-		name := path.Dir(frame.ID)
+		name := frame.Recording
 		if motions[name] == nil {
 			motions[name] = &motion{}
 		}

@@ -1,8 +1,6 @@
 package gather
 
 import (
-	"path"
-
 	"slue/internal/calibration"
 	"slue/internal/estimate/playback"
 	"slue/internal/ground/geom"
@@ -51,7 +49,7 @@ func (k *keeper) add(f *playback.Frame) error {
 	if first := f.Observations[0]; first.Status == uncertainty.Invalid || first.Status == uncertainty.Failed {
 		k.unusable[first.Reason]++
 	}
-	if name := path.Dir(f.ID); len(k.takes) == 0 || k.takes[len(k.takes)-1].name != name {
+	if name := f.Recording; len(k.takes) == 0 || k.takes[len(k.takes)-1].name != name {
 		k.takes = append(k.takes, &take{name: name, step: 1, unstamped: f.Unstamped})
 	}
 	t := k.takes[len(k.takes)-1]

@@ -74,19 +74,7 @@ func Of(ctx context.Context, c *calibration.Calibration, trials []Trial) (*Summa
 	return s, ctx.Err()
 }
 
-// byRecording keeps the order of the recordings, and of each one's trials.
-func byRecording(trials []Trial) (recordings [][]Trial) {
-	index := map[string]int{}
-	for _, t := range trials {
-		if _, known := index[t.Recording()]; !known {
-			index[t.Recording()] = len(recordings)
-			recordings = append(recordings, nil)
-		}
-		i := index[t.Recording()]
-		recordings[i] = append(recordings[i], t)
-	}
-	return recordings
-}
+func byRecording(trials []Trial) [][]Trial { return calibration.Grouped(trials, (*Trial).Recording) }
 
 func framesOf(trials []Trial) (frames []calibration.Labelled) {
 	for _, t := range trials {

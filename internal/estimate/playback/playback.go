@@ -77,11 +77,11 @@ func (p Player) Each(ctx context.Context, visit func(*Frame) error) error {
 
 func (p Player) queue(ctx context.Context, run func(job) error) error {
 	return p.Source.Each(func(frame recording.Frame) error {
+		frame.Recording = path.Dir(frame.ID)
 		wanted := p.Wanted == nil || p.Wanted(frame)
 		if !wanted && !p.Estimator.Tracks() {
 			return ctx.Err()
 		}
-		frame.Recording = path.Dir(frame.ID)
 		err := run(job{frame, wanted, p.Estimator.Queue(frame.Capture)})
 		return cmp.Or(err, ctx.Err())
 	})
