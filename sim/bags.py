@@ -6,12 +6,24 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rosbags.interfaces import Connection
+from rosbags.interfaces import Connection, Qos, QosDurability, QosHistory, QosLiveliness, QosReliability, QosTime
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 from scipy.spatial.transform import Rotation
 
 _STORE = get_typestore(Stores.ROS2_JAZZY)
+_UNSET = QosTime(0, 0)
+_LATCHED = Qos(
+    QosHistory.KEEP_LAST,
+    1,
+    QosReliability.RELIABLE,
+    QosDurability.TRANSIENT_LOCAL,
+    _UNSET,
+    _UNSET,
+    QosLiveliness.AUTOMATIC,
+    _UNSET,
+    avoid_ros_namespace_conventions=False,
+)
 
 
 def _full_name(kind: str) -> str:
@@ -42,16 +54,17 @@ class Bag:
         self._writer = writer
         self._connections: dict[str, Connection] = {}
 
-    def add_topic(self, topic: str, kind: str) -> None:
+    def add_topic(self, topic: str, kind: str, latched: bool = False) -> None:
         """A topic that is not added comes with its first message."""
-        self._connect(topic, _full_name(kind))
+        self._connect(topic, _full_name(kind), [_LATCHED] if latched else [])
 
-    def _connect(self, topic: str, full_name: str) -> None:
-        self._connections[topic] = self._writer.add_connection(topic, full_name, typestore=_STORE)
+    def _connect(self, topic: str, full_name: str, offers: list[Qos]) -> None:
+        connection = self._writer.add_connection(topic, full_name, typestore=_STORE, offered_qos_profiles=offers)
+        self._connections[topic] = connection
 
     def write(self, topic: str, nanoseconds: int, content: Any) -> None:
         if topic not in self._connections:
-            self._connect(topic, content.__msgtype__)
+            self._connect(topic, content.__msgtype__, [])
         self._writer.write(self._connections[topic], nanoseconds, _STORE.serialize_cdr(content, content.__msgtype__))
 
 

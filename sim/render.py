@@ -128,9 +128,10 @@ class Renderer:
 
     def draw_over(self, image: np.ndarray, colours: np.ndarray, camera: np.ndarray, pose: Pose) -> None:
         """Draw into an image of floats. Only the part that the mesh covers is rendered."""
-        pixels = project(camera, pose.apply(self.mesh.vertices))
-        left, top = np.clip(np.floor(pixels.min(0)) - 2, 0, image.shape[1::-1]).astype(int)
-        right, bottom = np.clip(np.ceil(pixels.max(0)) + 2, 0, image.shape[1::-1]).astype(int)
+        # NumPy finds the extremes of a row far faster than those of a column.
+        pixels = project(camera, pose.apply(self.mesh.vertices)).T.copy()
+        left, top = np.clip(np.floor(pixels.min(1)) - 2, 0, image.shape[1::-1]).astype(int)
+        right, bottom = np.clip(np.ceil(pixels.max(1)) + 2, 0, image.shape[1::-1]).astype(int)
         if left < right and top < bottom:
             moved = camera - np.array([[0, 0, left], [0, 0, top], [0, 0, 0]])
             layer = self.draw(colours, moved, pose, (right - left, bottom - top))

@@ -5,27 +5,54 @@ of many other flights, so that its frames are independent, and exchangeable with
 python -m train.flight videos OUT writes short stretches of many flights, cut together, with occlusions and losses.
 python -m train.flight crossings OUT writes such stretches in which a second car passes the first, the other way.
 With --apart, those two write a bag for each flight under OUT, so that each is a recording of its own.
+python -m train.flight chases OUT writes OUT/flight-N for each of some longer flights, in which the car brakes, turns
+and is hidden. They have the drone's drifting TF, and the car's true path in odom.
 """
 
 import argparse
+import tempfile
 from pathlib import Path
 
-from sim.flights import shots
+from tqdm import tqdm
+
+from sim.flights import chases, shots
 from sim.flights.recording import record
+from sim.flights.world import World
+
+
+def record_chases(out: Path, seeds: range) -> None:
+    """Each bag gets its name once it is whole."""
+    paths = {seed: out / f"flight-{seed}" for seed in seeds}
+    for path in paths.values():
+        if path.exists():
+            raise SystemExit(f"{path} exists already. Remove it, or choose other flights.")
+    out.mkdir(parents=True, exist_ok=True)
+    world = World()
+    for seed, path in tqdm(paths.items(), "rendering", unit="chase"):
+        with tempfile.TemporaryDirectory(prefix=".draft-", dir=out) as drafts:
+            draft = Path(drafts, path.name)
+            chases.record(draft, world, seed)
+            draft.rename(path)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=("demo", "calibration", "videos", "crossings"))
+    parser.add_argument("kind", choices=("demo", "calibration", "videos", "crossings", "chases"))
     parser.add_argument("out", type=Path)
     parser.add_argument("--frames", type=int, default=300, help="for calibration (default: 300)")
-    parser.add_argument("--flights", type=int, nargs=2, default=(1, 60), metavar=("FIRST", "LAST"), help="for videos")
+    parser.add_argument(
+        "--flights", type=int, nargs=2, default=(1, 60), metavar=("FIRST", "LAST"), help="for videos, crossings, chases"
+    )
     parser.add_argument("--apart", action="store_true", help="for videos and crossings: write OUT/flight-N for each")
     args = parser.parse_args()
+    if not 0 <= args.flights[0] <= args.flights[1]:
+        parser.error("--flights needs 0 <= FIRST <= LAST")
     if args.kind == "demo":
         record(args.out, shots.demo())
     elif args.kind == "calibration":
         record(args.out, shots.stills(args.frames))
+    elif args.kind == "chases":
+        record_chases(args.out, range(args.flights[0], args.flights[1] + 1))
     elif args.apart:
         args.out.mkdir(parents=True, exist_ok=True)
         for seed in range(args.flights[0], args.flights[1] + 1):

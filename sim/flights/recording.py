@@ -19,18 +19,18 @@ IMAGE_TOPIC = "/image/compressed"
 LABEL_TOPICS = ("/racecar/true_pose", "/racecar_1/true_pose")
 
 
-def _info(header: Any) -> Any:
+def info_message(header: Any) -> Any:
     projection = np.column_stack([CAMERA.matrix, np.zeros(3)])
     return bags.camera_info(header, CAMERA.size, "plumb_bob", CAMERA.distortion, CAMERA.matrix, np.eye(3), projection)
 
 
-def _label(header: Any, label: Pose) -> Any:
+def label_message(header: Any, label: Pose) -> Any:
     point = bags.message("geometry_msgs/Point", *label.position)
     pose = bags.message("geometry_msgs/Pose", point, bags.quaternion(label.rotation))
     return bags.message("geometry_msgs/PoseStamped", header, pose)
 
 
-def _image(header: Any, image: np.ndarray, noise: np.random.Generator) -> Any:
+def image_message(header: Any, image: np.ndarray, noise: np.random.Generator) -> Any:
     bgr = 255 * image[..., ::-1] + noise.normal(0, 1.2, (*image.shape[:2], 1))
     _, jpeg = cv2.imencode(".jpg", bgr.clip(0, 255).astype(np.uint8), [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY])
     return bags.message("sensor_msgs/CompressedImage", header, "bgr8; jpeg compressed bgr8", jpeg.ravel())
@@ -49,7 +49,7 @@ def record(path: Path, shots: list[Shot]) -> None:
             frame = shoot(world, shot)
             stamp = START_NS + index * 10**9 // RATE
             header = bags.header(stamp, "camera")
-            bag.write(INFO_TOPIC, stamp, _info(header))
+            bag.write(INFO_TOPIC, stamp, info_message(header))
             for topic, label in zip(label_topics, frame.labels, strict=True):
-                bag.write(topic, stamp, _label(header, label))
-            bag.write(IMAGE_TOPIC, stamp, _image(header, frame.image, noise))
+                bag.write(topic, stamp, label_message(header, label))
+            bag.write(IMAGE_TOPIC, stamp, image_message(header, frame.image, noise))

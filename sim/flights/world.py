@@ -1,5 +1,7 @@
-"""What the drone's camera sees: the ground, the cones beside the track, and the cars."""
+"""What the drone's camera sees: the ground, the cones beside the track, any obstacles, and the cars."""
 
+import copy
+from itertools import compress
 from typing import NamedTuple
 
 import cv2
@@ -13,6 +15,7 @@ from ..pose import Pose
 from ..render import Renderer
 from ..shapes import racecar
 from . import track
+from .panels import Panel
 
 CAMERA = Camera(
     size=(640, 480),
@@ -21,6 +24,8 @@ CAMERA = Camera(
 )
 TEXELS_PER_METRE = 160
 GROUND_METRES = 14
+SHADOW_DEPTH = 100
+CONE_ROOM = 0.3
 
 
 class _Thing(NamedTuple):
@@ -54,12 +59,14 @@ def _in_view(thing: _Thing, viewpoint: Viewpoint) -> bool:
     return bool(depth > 0.5 and max(abs(x), abs(y)) < 0.9 * depth)
 
 
-def _cast_shadows(image: np.ndarray, things: list[_Thing], viewpoint: Viewpoint) -> None:
+def _cast_shadows(image: np.ndarray, things: list[_Thing], panels: list[Panel], viewpoint: Viewpoint) -> None:
     shade = np.zeros(image.shape[:2], np.uint8)
     for renderer, pose in things:
         points = renderer.mesh.vertices[::7] @ pose.rotation.T
         flat = points - np.outer(points[:, 2], daylight.TOWARDS_SUN) + pose.position
-        cv2.fillConvexPoly(shade, viewpoint.outline(CAMERA.wide, flat), (100,))
+        cv2.fillConvexPoly(shade, viewpoint.outline(CAMERA.wide, flat), (SHADOW_DEPTH,))
+    for panel in panels:
+        panel.draw_shadow(shade, CAMERA.wide, viewpoint, SHADOW_DEPTH)
     image *= 1 - cv2.GaussianBlur(shade, (0, 0), 4)[..., None] / np.float32(255)
 
 
@@ -68,6 +75,14 @@ class World:
         self.ground = _ground(np.random.default_rng(0))
         self.car = Renderer(from_parts(racecar.parts()))
         self.cones = _cones()
+        self.panels: list[Panel] = []
+
+    def rearranged(self, panels: list[Panel], taken: np.ndarray) -> "World":
+        """A copy that has these panels, and no cone near any of the points that are taken."""
+        world = copy.copy(self)
+        world.panels = panels
+        world.cones = [c for c in self.cones if np.linalg.norm(taken - c.pose.position, axis=1).min() > CONE_ROOM]
+        return world
 
     def _floor(self, viewpoint: Viewpoint) -> np.ndarray:
         to_metres = np.array([[1, 0, 0], [0, 1, 0], [0, 0, TEXELS_PER_METRE]], float)
@@ -80,8 +95,14 @@ class World:
         everything = [_Thing(self.car, pose) for pose in cars] + self.cones
         things = [thing for thing in everything if _in_view(thing, viewpoint)]
         image = self._floor(viewpoint)
-        _cast_shadows(image, things, viewpoint)
+        _cast_shadows(image, things, self.panels, viewpoint)
+        # Panels are sorted only against the first car, since what matters is whether they hide it.
+        in_front = [panel.parts(viewpoint.eye, cars[0].position) for panel in self.panels]
+        for panel in compress(self.panels, np.logical_not(in_front)):
+            panel.draw(image, CAMERA.wide, viewpoint)
         farthest_first = sorted(things, key=lambda thing: -float(np.linalg.norm(thing.pose.position - viewpoint.eye)))
         for renderer, pose in farthest_first:
             daylight.draw(image, CAMERA.wide, viewpoint, renderer, pose, seed)
+        for panel in compress(self.panels, in_front):
+            panel.draw(image, CAMERA.wide, viewpoint)
         return cv2.GaussianBlur(CAMERA.distort(image), (0, 0), 0.6)
