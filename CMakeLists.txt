@@ -1,16 +1,18 @@
 cmake_minimum_required(VERSION 3.16)
 project(slue)
 
-option(SLUE_MESSAGES_ONLY "Build only slue/msg, for machines that just listen: needs no Go, OpenCV or ONNX Runtime" OFF)
+option(SLUE_MESSAGES_ONLY "Build only slue/msg and slue/srv, for machines that just listen: needs no Go, OpenCV or ONNX Runtime" OFF)
 
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
+find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-rosidl_generate_interfaces(slue "${CMAKE_CURRENT_SOURCE_DIR}/msgs:msg/PoseEllipsoid.msg"
-  "${CMAKE_CURRENT_SOURCE_DIR}/msgs:msg/PoseEllipsoidArray.msg"
-  DEPENDENCIES geometry_msgs std_msgs)
+set(interfaces
+  msg/NamedPoint.msg msg/NamedPoints.msg msg/PoseEllipsoid.msg msg/PoseEllipsoidArray.msg msg/State.msg srv/Locate.srv)
+list(TRANSFORM interfaces PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/msgs:")
+rosidl_generate_interfaces(slue ${interfaces} DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 
 if(NOT SLUE_MESSAGES_ONLY)
   set(out "${CMAKE_CURRENT_BINARY_DIR}/go")

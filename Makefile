@@ -22,7 +22,7 @@ build: build/env.sh
 ifneq ($(file <build/made-for),$(SLUE_ROS) $(shell pwd -P)/build)
 .PHONY: build/env.sh
 endif
-build/env.sh: scripts/environment.sh scripts/wheels.py scripts/requirements/ros.txt scripts/requirements/demo.txt $(wildcard msgs/msg/*.msg)
+build/env.sh: scripts/environment.sh scripts/wheels.py scripts/requirements/ros.txt scripts/requirements/demo.txt $(wildcard msgs/msg/*.msg msgs/srv/*.srv)
 	@scripts/environment.sh
 
 build/%.done: scripts/requirements/%.txt scripts/requirements/render.txt | build/env.sh

@@ -13,6 +13,7 @@
   <build_depend>pkg-config</build_depend>
   <build_depend>python3-pip</build_depend>
 
+  <depend>builtin_interfaces</depend>
   <depend>geometry_msgs</depend>
   <depend>std_msgs</depend>
   <depend>ffmpeg-dev</depend>
@@ -22,6 +23,7 @@
   <depend>rcl_action</depend>
 
   <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>

@@ -13,7 +13,7 @@ mkdir -p "$root"/{bin,lib,bags,share/slue}
 cp build/bin/{slue,slue_node} "$root/bin/"
 cp -L build/lib/* build/ros/install/lib/*.so "$root/lib/"
 cp -RL build/ros/install/lib/python3*/site-packages "$root/python"
-cp -RL build/ros/install/share/slue/{msg,package.xml} "$root/share/slue/"
+cp -RL build/ros/install/share/slue/{msg,srv,package.xml} "$root/share/slue/"
 cp -R README.md LICENSE docs examples launch models params rig rviz sim "$root/"
 cp -R bags/demo "$root/bags/"
 if [ "$SLUE_ROS" = wheels ]; then
