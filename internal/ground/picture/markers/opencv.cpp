@@ -1,34 +1,35 @@
 #include "opencv.h"
 
-#include <opencv2/aruco.hpp>
 #include <opencv2/calib3d.hpp>
 
+#include "aruco.h"
+
 int markers_describe(int dictionary, int *count) try {
-  auto d = cv::aruco::getPredefinedDictionary(dictionary);
-  *count = d->bytesList.rows;
-  return d->markerSize + 2;
+  auto d = aruco::dictionary(dictionary);
+  *count = d.bytesList.rows;
+  return d.markerSize + 2;
 } catch (const std::exception &) {
   return -1;
 }
 
 int markers_draw(int dictionary, int id, unsigned char *cells, int side) try {
   cv::Mat drawn(side, side, CV_8UC1, cells);
-  cv::aruco::getPredefinedDictionary(dictionary)->drawMarker(id, side, drawn);
+  aruco::draw(aruco::dictionary(dictionary), id, drawn);
   return 0;
 } catch (const std::exception &) {
   return -1;
 }
 
 int markers_detect(int dictionary, unsigned char *grey, int width, int height, int *ids, float *corners, int most) try {
-  auto parameters = cv::aruco::DetectorParameters::create();
+  cv::aruco::DetectorParameters parameters;
   // The defaults lose small markers in a large image, and those that are seen from low down.
-  parameters->minMarkerPerimeterRate = 40.0 / std::max(width, height);
-  parameters->polygonalApproxAccuracyRate = 0.04;
-  parameters->perspectiveRemovePixelPerCell = 8;
-  parameters->perspectiveRemoveIgnoredMarginPerCell = 0.25;
+  parameters.minMarkerPerimeterRate = 40.0 / std::max(width, height);
+  parameters.polygonalApproxAccuracyRate = 0.04;
+  parameters.perspectiveRemovePixelPerCell = 8;
+  parameters.perspectiveRemoveIgnoredMarginPerCell = 0.25;
   std::vector<int> found;
   std::vector<std::vector<cv::Point2f>> quads;
-  cv::aruco::detectMarkers(cv::Mat(height, width, CV_8UC1, grey), cv::aruco::getPredefinedDictionary(dictionary), quads, found, parameters);
+  aruco::detect(aruco::dictionary(dictionary), parameters, cv::Mat(height, width, CV_8UC1, grey), quads, found);
   int count = std::min<int>(found.size(), most);
   for (int i = 0; i < count; i++) {
     ids[i] = found[i];
