@@ -25,7 +25,7 @@ func targetFrameOf(passed []Labelled) TargetFrame {
 
 // Doubt is nil if TF has no part in an answer, or its error is in the scores, or the bound grows by its limits.
 func (t TargetFrame) Doubt(a *estimate.Answer) *estimate.Doubt {
-	const cause = "TF's error unknown"
+	const cause = estimate.UnknownTF
 	switch fixed := a.Observation.Fixed; {
 	case fixed.Camera == nil || fixed.Slack != nil || fixed.Name == string(t):
 		return nil

@@ -15,6 +15,8 @@ import (
 type Capture struct {
 	// Header has the stamp, and the image's TF frame.
 	Header wire.Header
+	// Unstamped says that the stamp is made up.
+	Unstamped bool
 	// Recording names the one that it is from, where several are read in turn.
 	Recording string
 	// Decode is called once, by whoever estimates from the capture, so one that is dropped costs nothing.

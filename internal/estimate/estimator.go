@@ -3,6 +3,7 @@
 //
 //	Observe:  capture -> seed -> cues -> sum                  (needs no calibration)
 //	Bound:    promise -> pose set -> verified ellipsoid       (needs no image, and no memory)
+//	Follow:   answers -> motion                               (then States gives the object at any time)
 //
 // Lengths are metres. Other conventions are those of package uncertainty.
 package estimate
@@ -123,7 +124,8 @@ type step struct {
 }
 
 func newStep(c capture.Capture) (s *step) {
-	s = &step{shot: &cues.Shot{Camera: c.Camera}, recording: c.Recording, blank: Observation{Header: c.Header, Fixed: c.Fixed, Status: uncertainty.OK}}
+	blank := Observation{Header: c.Header, Fixed: c.Fixed, Unstamped: c.Unstamped, Status: uncertainty.OK}
+	s = &step{shot: &cues.Shot{Camera: c.Camera}, recording: c.Recording, blank: blank}
 	began := time.Now()
 	defer func() {
 		if fault := recover(); fault != nil {

@@ -23,9 +23,12 @@ import (
 // the pinhole.
 type Observation struct {
 	Object *object.Object
-	// These two are the capture's.
-	Header wire.Header
-	Fixed  capture.Fixed
+	// These three are the capture's.
+	Header    wire.Header
+	Fixed     capture.Fixed
+	Unstamped bool
+	// Opens marks the object's first observation in a recording.
+	Opens bool
 
 	// Status is OK if it passed the gate, and TooFewKeypoints if the gate refused it.
 	Status uncertainty.Status

@@ -3,6 +3,7 @@ package estimate
 import (
 	"context"
 
+	"slue/internal/estimate/motion"
 	"slue/internal/object"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
@@ -14,6 +15,13 @@ type Promise struct {
 	Set PoseSet
 	// Conditions must all hold of an answer, or it is promised nothing.
 	Conditions []Condition
+	// Window is zero unless the probability is that of no wrong bound in so many seconds.
+	Window float64
+	// Motion is how the state is earned.
+	Motion motion.Basis
+	// AnchorScale makes the fit sets' covariances into shapes that all hold throughout the window and the horizon before
+	// it. It is zero unless that was calibrated.
+	AnchorScale float64
 
 	outcomes *outcomes
 }
@@ -21,7 +29,8 @@ type Promise struct {
 // NewPromise refuses an α that the scores are too few for.
 func NewPromise(scores *conformal.Scores, alpha float64) (Promise, error) {
 	level, err := scores.At(alpha)
-	return Promise{Level: level, Set: PoseSetOf(scores.Mode), outcomes: &outcomes{}}, err
+	unearned := &motion.Filtered{Tuning: motion.DefaultTuning, Alpha: alpha}
+	return Promise{Level: level, Set: PoseSetOf(scores.Mode), Motion: unearned, outcomes: &outcomes{}}, err
 }
 
 // Promises has one for each of an estimator's objects.

@@ -24,15 +24,18 @@ type Tracker struct {
 	gauges []gauge
 
 	memory
+	course course
 }
 
-// memory is all that passes from one capture to the next. Each recording starts with none.
+// memory is all that passes from one capture's observations to the next's. Each recording starts with none.
 type memory struct {
 	recording string
-	track     *track
-	schedule  mirror.Schedule
-	looks     mirror.Tally
-	history   history
+	// settled says that the recording has had a capture.
+	settled  bool
+	track    *track
+	schedule mirror.Schedule
+	looks    mirror.Tally
+	history  history
 	// rotations has each instance's last, in the fixed frame if there is one.
 	rotations map[int]geom.Mat
 }
@@ -160,6 +163,8 @@ func (t *Tracker) sum(o Observation, shot *cues.Shot, start *cues.Start, times *
 // settle is the part of a step that every capture takes in turn.
 func (t *Tracker) settle(s *step, found []Observation) {
 	t.enter(s)
+	found[0].Opens = !t.settled
+	t.settled = true
 	if found[0].Status != uncertainty.OK {
 		return
 	}

@@ -24,8 +24,6 @@ import (
 type Frame struct {
 	capture.Capture
 	ID string
-	// Unstamped says that its stamp is made up.
-	Unstamped bool
 	// Truths are the poses of the object's instances, in the image's TF frame.
 	Truths    []geom.Pose
 	Labelling Labelling

@@ -1,0 +1,122 @@
+package estimate
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"slue/internal/estimate/motion"
+	"slue/internal/ground/geom"
+	"slue/internal/ground/tf"
+	"slue/uncertainty"
+)
+
+// UnknownTF is the cause of the one doubt that a filter's own calibration answers.
+const UnknownTF = "TF's error unknown"
+
+// madeUpStamps is the doubt of a state whose recording has no times.
+var madeUpStamps = Doubt{Cause: "no stamps", Text: "these images have no stamps, so nothing is known of the time between them"}
+
+// Looked reports whether the object was sought in the observation's image.
+func (o *Observation) Looked() bool {
+	return o.Status == uncertainty.OK || o.Status == uncertainty.TooFewKeypoints
+}
+
+// MomentOf is what a filter takes from one capture's observations of an object. It needs no calibration.
+func MomentOf(found []Observation) motion.Moment {
+	first := &found[0]
+	m := motion.Moment{Stamp: first.Header.Stamp.SinceEpoch()}
+	if first.placed() {
+		m.Frame = first.Fixed.Name
+	}
+	for i := range found {
+		if o := &found[i]; o.Status == uncertainty.OK {
+			m.Evidence = append(m.Evidence, o.evidence())
+		}
+	}
+	return m
+}
+
+// placed reports whether TF has a part in the observation's fixed frame.
+func (o *Observation) placed() bool {
+	return o.Fixed.Camera != nil && o.Fixed.Name != tf.Name(o.Header.FrameID)
+}
+
+// fitCentre is in the image's TF frame.
+func (o *Observation) fitCentre() geom.Pose {
+	return geom.Pose{R: o.Fit.Centre.R, T: geom.Add(o.Fit.Centre.T, o.Camera.Origin)}
+}
+
+func (o *Observation) evidence() motion.Evidence {
+	e := motion.Evidence{Instance: o.Instance, Centre: o.Fixed.Place(o.fitCentre()), Covariance: o.Fit.Covariance()}
+	if o.placed() {
+		e.Covariance = [36]float64(geom.Turned(e.Covariance[:], o.Fixed.Camera.R))
+		e.Camera = new(o.Fixed.Camera.T)
+	}
+	return e
+}
+
+// moment adds to MomentOf what a promise says of each answer.
+func (p Promise) moment(answers []Answer) motion.Moment {
+	m := MomentOf([]Observation{*answers[0].Observation})
+	m.Evidence = nil
+	for _, a := range answers {
+		o := a.Observation
+		if o.Status != uncertainty.OK {
+			continue
+		}
+		// An answer with no bound has not been judged.
+		if a.Status != uncertainty.OK {
+			p.judge(&a)
+		}
+		doubts := slices.Clone(a.Doubts)
+		if o.Unstamped {
+			doubts = append(doubts, madeUpStamps)
+		}
+		e := o.evidence()
+		if limited, ok := p.Motion.(*motion.Limited); ok {
+			p.anchor(&e, &a, limited.Together, doubts)
+		}
+		e.Doubt = slices.DeleteFunc(doubts, func(d Doubt) bool { return d.Cause == UnknownTF }).String()
+		m.Evidence = append(m.Evidence, e)
+	}
+	return m
+}
+
+// anchor gives evidence a bound that holds together with its neighbours', or else the answer's own, if that has one.
+func (p Promise) anchor(e *motion.Evidence, a *Answer, together bool, doubts Doubts) {
+	o, b := a.Observation, a.Bound
+	if together {
+		b = uncertainty.Bound{Status: uncertainty.OK, Centre: o.fitCentre(), Shape: o.Fit.Covariance()}
+		floats.Scale(p.AnchorScale, b.Shape[:])
+		b.Translation, b.Rotation = geom.Block(b.Shape, 0, 0), geom.Block(b.Shape, 3, 3)
+		b.MaxAngle = geom.AngleOfChord(geom.LongestAxis(b.Rotation))
+		b = Grown(b, o.Fixed.Slack)
+	}
+	if b.Status != uncertainty.OK || !geom.Finite(b.Translation[:]...) {
+		return
+	}
+	e.Centre = o.Fixed.Place(b.Centre)
+	e.Anchor = &motion.Anchor{Translation: b.Translation, MaxAngle: b.MaxAngle, Doubt: doubts.String()}
+	if o.Fixed.Camera != nil {
+		e.Anchor.Translation = geom.Mat(geom.Turned(b.Translation[:], o.Fixed.Camera.R))
+	}
+}
+
+// WithLimits gives promises whose states rest on the user's limits, unless those are nil.
+func (p Promises) WithLimits(limits *motion.Limits) Promises {
+	if limits == nil {
+		return p
+	}
+	all := Promises{}
+	for o, promise := range p {
+		limited := &motion.Limited{Limits: *limits, Alpha: promise.Alpha, Probability: promise.Probability, Together: promise.AnchorScale > 0}
+		// A state looks back for as long as the horizon, so its anchors' window is that much longer than its own.
+		if limited.Together {
+			limited.Window = promise.Window
+		}
+		promise.Motion = limited
+		all[o] = promise
+	}
+	return all
+}

@@ -1,0 +1,52 @@
+package motion
+
+import (
+	"errors"
+
+	"slue/internal/ground/geom"
+)
+
+// Tuning is the filter's constants. They set how large its bounds are, and calibration makes those hold whatever they are.
+type Tuning struct {
+	// Jerk, in m/s^2.5, and Swerve, in rad/s^1.5, are the white noises that change the acceleration and the spin.
+	Jerk   float64 `json:"jerk" required:""`
+	Swerve float64 `json:"swerve" required:""`
+	// Lasts is for how many seconds an acceleration or a spin goes on.
+	Lasts float64 `json:"lasts_s" required:""`
+	// Noise scales an image's deviations. Bias does so for the part that its neighbours share, which no filter removes.
+	Noise float64 `json:"noise" required:""`
+	Bias  float64 `json:"bias" required:""`
+	// These are the deviations of TF's slow error in the camera's place, in metres and radians.
+	TFShift float64 `json:"tf_shift" required:""`
+	TFTurn  float64 `json:"tf_turn" required:""`
+	// Joint and Velocity scale those ellipsoids against the position's.
+	Joint    float64 `json:"joint" required:""`
+	Velocity float64 `json:"velocity" required:""`
+	// Hidden and Fresh scale the bounds of those situations against the steady one's.
+	Hidden float64 `json:"hidden" required:""`
+	Fresh  float64 `json:"fresh" required:""`
+}
+
+// DefaultTuning was fitted on simulated chases of a model car.
+var DefaultTuning = Tuning{
+	Jerk: 5, Swerve: 2, Lasts: 0.5, Noise: 1, Bias: 1, TFShift: 0.005, TFTurn: 0.003, Joint: 1.3, Velocity: 1, Hidden: 1, Fresh: 1,
+}
+
+// Constants are all of them, for a search.
+func (t *Tuning) Constants() []*float64 {
+	return []*float64{&t.Jerk, &t.Swerve, &t.Lasts, &t.Noise, &t.Bias, &t.TFShift, &t.TFTurn, &t.Joint, &t.Velocity, &t.Hidden, &t.Fresh}
+}
+
+// Check refuses what no search gives.
+func (t Tuning) Check() error {
+	const least, most = 1e-6, 1e6
+	for _, x := range t.Constants() {
+		if !geom.Finite(*x) || *x < least || *x > most {
+			return errors.New("each constant must be from 1e-6 to 1e6")
+		}
+	}
+	if t.Joint < 1 {
+		return errors.New("joint must be at least 1")
+	}
+	return nil
+}
