@@ -87,6 +87,7 @@ func Run(ctx context.Context, args []string) error {
 // A logger that cannot write is no reason to stop.
 func (n *node) info(format string, args ...any) { _ = n.ros.Logger().Infof(format, args...) }
 func (n *node) warn(format string, args ...any) { _ = n.ros.Logger().Warnf(format, args...) }
+func (n *node) warning(text string)             { n.warn("%s", text) }
 
 // configure reads the parameters, and loads all that they name.
 func (n *node) configure(arguments []params.Argument) (err error) {
@@ -101,7 +102,7 @@ func (n *node) configure(arguments []params.Argument) (err error) {
 	for _, w := range n.watched {
 		w.PromisedOnly = values["promised_only"].(bool)
 	}
-	if n.target, err = newTarget(values, n.watched); err != nil {
+	if n.target, err = newTarget(values, n.watched, n.warning); err != nil {
 		return err
 	}
 	if n.target == nil && len(values["tf_error"].([]float64)) > 0 {

@@ -23,7 +23,7 @@ type target struct {
 }
 
 // newTarget is nil if the outputs stay in the image's frame.
-func newTarget(values params.Values, watched show.List) (*target, error) {
+func newTarget(values params.Values, watched show.List, warn func(string)) (*target, error) {
 	limits, err := tf.NewLimits(values["tf_error"].([]float64))
 	if err != nil {
 		return nil, fmt.Errorf("%w: tf_error %w", ErrUsage, err)
@@ -32,7 +32,7 @@ func newTarget(values params.Values, watched show.List) (*target, error) {
 	if frame == "" {
 		return nil, nil
 	}
-	t := &target{Target: capture.Target{Frame: tf.Name(frame), Limits: limits}, timeout: seconds(values["transform_timeout"]), buffer: tf.NewBuffer()}
+	t := &target{Target: capture.Target{Frame: tf.Name(frame), Limits: limits}, timeout: seconds(values["transform_timeout"]), buffer: tf.NewBuffer(warn)}
 	if err := watched.CheckTarget(t.Frame); err != nil {
 		return nil, fmt.Errorf("%w: target_frame %w", ErrUsage, err)
 	}

@@ -178,6 +178,10 @@ MUTANTS = [
     Mutant(
         "TF's clock is tried only at its ends", "internal/ground/tf/limits.go", "[first:end]", "[first:min(first, end)]"
     ),
+    Mutant("a dropout of TF is bridged", "internal/ground/tf/link.go", "if alike(before, after) {", "if true {"),
+    Mutant(
+        "a link may have two publishers", "internal/ground/tf/rivals.go", "stamp); found {", "stamp); found && false {"
+    ),
     Mutant(
         "labels may share TF's links with the camera",
         "internal/ground/tf/limits.go",

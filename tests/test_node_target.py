@@ -85,8 +85,8 @@ def test_every_output_is_moved_by_the_transform_at_the_images_stamp(frames, unmo
     with drone(transform_timeout=60, tf_error="[0,0,0]") as peer:
         peer.mount.publish(link("base_link", "camera", 0, MOUNT))
         peer.fly(1000 * MS, START)
-        peer.fly(1400 * MS, END)
-        answer = peer.ask(frames[0].image, frames[0].info, stamp=1100 * MS)
+        peer.fly(1200 * MS, END)
+        answer = peer.ask(frames[0].image, frames[0].info, stamp=1050 * MS)
         moved = dict(zip(TOPICS, outputs_for(peer, answer, TOPICS), strict=True))
     at = START + (END - START) / 4
     frame_ids = {topic: header_holder(message).header.frame_id for topic, message in moved.items()}
@@ -118,7 +118,7 @@ def test_every_output_is_moved_by_the_transform_at_the_images_stamp(frames, unmo
 def test_the_node_gives_replays_numbers(frames, unmoved, tmp_path, limits):
     image, info = copy.deepcopy(frames[0].image), frames[0].info
     image.header.stamp = stamp_of(1100 * MS)
-    mount, flight = link("base_link", "camera", 0, MOUNT), [(1000 * MS, START), (1400 * MS, END)]
+    mount, flight = link("base_link", "camera", 0, MOUNT), [(1000 * MS, START), (1200 * MS, END)]
     messages = [("/tf", link("odom", "base_link", *moment)) for moment in flight]
     messages += [("/tf_static", mount), ("/camera_info", info), ("/image/compressed", image)]
     with Writer(tmp_path / "bag", version=9) as bag:
@@ -151,7 +151,7 @@ def test_frames_wait_for_late_tf_and_all_but_the_latest_are_dropped(peer, frames
     peer.fly(start, START)
     peer.ask(frames[0].image, frames[0].info, stamp=start)
     before = diagnosis(peer, "input")[1]
-    stamps = [peer.send(frames[0].image, stamp=start + i * 100 * MS) for i in range(1, 5)]
+    stamps = [peer.send(frames[0].image, stamp=start + i * 50 * MS) for i in range(1, 5)]
     _, held = diagnosis(peer, "input", lambda _, now: now["frames_received"] == before["frames_received"] + 4)
     assert not peer.answers.keys() & stamps
 
@@ -188,6 +188,7 @@ def test_without_the_link_there_is_a_reason_and_no_pose(frames):
         refusal(2 * MS, '"camera" (below "base_link") to "odom"')
         peer.fly(1000 * MS, START)
         peer.fly(2000 * MS, END)
+        refusal(1500 * MS, "base_link has no poses within 250ms of each other")
         refusal(2001 * MS, "base_link has no pose at 2.001 s, which is outside its poses, from 1.000 to 2.000 s")
         assert not peer.heard["slue/pose"]
         guarantee, _ = diagnosis(peer, "guarantee")

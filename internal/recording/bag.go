@@ -66,10 +66,10 @@ func (s *bagSource) choose(o Options) error {
 	if o.Labelled {
 		s.truths, err = readTruths(s.Bag, images, o)
 	} else if o.FixedFrame != "" {
-		s.fixed, err = readFixed(s.Bag, images, o.FixedFrame)
+		s.fixed, err = readFixed(s.Bag, images, o)
 	}
 	if err == nil && o.Target.Frame != "" {
-		s.target, err = s.readTarget(o.Target)
+		s.target, err = s.readTarget(o)
 	}
 	return err
 }
@@ -116,10 +116,10 @@ func pick(all []bags.Topic, what, flag, name string, types ...string) (bags.Topi
 	return chosen[0], nil
 }
 
-// infoFor gives the CameraInfo topics that are nearest above an image topic, as image_transport lays them out.
-func infoFor(images string, infos []bags.Topic) []bags.Topic {
-	for folder := path.Clean("/" + images); ; folder = path.Dir(folder) {
-		near := slices.DeleteFunc(slices.Clone(infos), func(t bags.Topic) bool { return path.Dir(path.Clean("/"+t.Name)) != folder })
+// nearestAbove gives those topics that are in the nearest namespace above an image topic.
+func nearestAbove(images string, topics []bags.Topic) []bags.Topic {
+	for folder := rooted(images); ; folder = path.Dir(folder) {
+		near := slices.DeleteFunc(slices.Clone(topics), func(t bags.Topic) bool { return path.Dir(rooted(t.Name)) != folder })
 		if len(near) > 0 || folder == "/" {
 			return near
 		}
@@ -133,7 +133,7 @@ func (s *bagSource) findInfo(name string) error {
 		if len(infos) == 0 {
 			return nil
 		}
-		near := infoFor(s.topics[0].Name, infos)
+		near := nearestAbove(s.topics[0].Name, infos)
 		if len(near) == 0 && len(infos) == 1 && len(ofType(s.Topics, imageType, compressedType)) > 1 {
 			return fmt.Errorf("%s may be another camera's than %s; choose it with --info-topic, or give --camera", infos[0].Name, s.topics[0].Name)
 		}

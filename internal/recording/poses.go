@@ -7,7 +7,6 @@ import (
 	"log/slog"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"slue/bags"
@@ -24,12 +23,10 @@ var (
 	}
 )
 
-// longestGap is the most time between two true poses that is bridged by interpolation.
-const longestGap = 250 * time.Millisecond
-
 // bagPoses is what a bag says of poses and times.
 type bagPoses struct {
-	tree *tf.Tree
+	tree   *tf.Tree
+	topics tfTopics
 	// poses are by topic, and then by the child frame that its messages name, if they do.
 	poses map[string]map[string][]wire.TransformStamped
 
@@ -40,13 +37,21 @@ type bagPoses struct {
 	shared    map[time.Duration]bool
 }
 
-func readPoses(bag *bags.Bag, images bags.Topic, poseTopics []bags.Topic) (*bagPoses, error) {
+func readPoses(bag *bags.Bag, images bags.Topic, poseTopics []bags.Topic, o Options) (*bagPoses, error) {
+	topics, err := chooseTF(bag.Topics, images.Name, o.TFTopics)
+	if err != nil {
+		return nil, err
+	}
+	if len(topics.taken)+len(topics.others) > 0 {
+		slog.Info(topics.String())
+	}
 	r := &bagPoses{
-		tree:  tf.NewTree(longestGap),
+		tree: tf.NewTree(tf.LongestGap), topics: topics,
 		poses: map[string]map[string][]wire.TransformStamped{}, checksums: map[time.Duration]uint32{}, shared: map[time.Duration]bool{},
 	}
+	r.tree.Warn = func(text string) { slog.Warn(text) }
 	unreadable, faults := map[string]int{}, map[string]error{}
-	err := bag.Read(slices.Concat(ofType(bag.Topics, tfType), poseTopics, []bags.Topic{images}), func(m bags.Message) error {
+	err = bag.Read(slices.Concat(topics.taken, poseTopics, []bags.Topic{images}), func(m bags.Message) error {
 		if m.Topic == images {
 			r.addImage(m.Data)
 		} else if err := r.addPoses(m); err != nil {
@@ -77,6 +82,7 @@ func (r *bagPoses) addImage(data []byte) {
 		r.shared[stamp] = true
 	}
 	r.checksums[stamp] = checksum
+	r.tree.Pass(stamp)
 	r.headers = append(r.headers, header)
 }
 
@@ -88,7 +94,7 @@ func (r *bagPoses) addPoses(m bags.Message) error {
 	for _, link := range links {
 		switch topic := m.Topic.Name; {
 		case m.Topic.Type == tfType:
-			r.tree.Add(link, strings.HasSuffix(topic, "tf_static"))
+			r.tree.Add(link, isStatic(m.Topic))
 		case tf.IsPose(link.Transform):
 			if r.poses[topic] == nil {
 				r.poses[topic] = map[string][]wire.TransformStamped{}
@@ -117,6 +123,17 @@ func linksIn(m bags.Message) ([]wire.TransformStamped, error) {
 	err := wire.Unmarshal(m.Data, &p)
 	transform := wire.Transform{Translation: wire.Vector3(p.Pose.Position), Rotation: p.Pose.Orientation}
 	return []wire.TransformStamped{{Header: p.Header, Transform: transform}}, err
+}
+
+// lacking adds to an error about a missing frame or link why the bag's TF may lack it.
+func (r *bagPoses) lacking(err error) error {
+	if !r.tree.HasStatic() && len(r.topics.taken) > 0 {
+		err = fmt.Errorf("%w; %s is absent, as from a split bag's later files: if so, give the whole folder", err, r.topics.staticName())
+	}
+	if len(r.topics.others) > 0 {
+		err = fmt.Errorf("%w; %v", err, r.topics)
+	}
+	return err
 }
 
 // carriesCamera reports whether a frame is the images' own, or one that TF has above it.

@@ -75,6 +75,7 @@ type Options struct {
 	Sensor string
 	// These choose among a bag's topics and TF frames.
 	Topic, InfoTopic string
+	TFTopics         []string
 	// These have an entry for each instance.
 	TruthTopics, TruthFrames []string
 

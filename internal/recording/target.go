@@ -24,46 +24,46 @@ func hidesTF(frame string, why error) error {
 // bagTarget places a bag's images in the target frame, as the node would.
 type bagTarget struct {
 	capture.Target
-	tree *tf.Tree
+	*bagPoses
 }
 
-func (s *bagSource) readTarget(target capture.Target) (*bagTarget, error) {
-	poses, err := s.poses()
+func (s *bagSource) readTarget(o Options) (*bagTarget, error) {
+	target := o.Target
+	poses, err := s.poses(o)
 	if err != nil {
 		return nil, err
 	}
 	frames := poses.tree.Frames()
 	isCamera := len(poses.headers) > 0 && tf.Name(poses.headers[0].FrameID) == target.Frame
 	if !isCamera && !slices.Contains(frames, target.Frame) {
-		return nil, fmt.Errorf("--target-frame is %q, and the bag's TF has only the frames %q", target.Frame, frames)
+		return nil, poses.lacking(fmt.Errorf("--target-frame is %q, and the bag's TF has only the frames %q", target.Frame, frames))
 	}
 	for _, t := range s.truths {
 		if err := t.checkIndependent(target.Frame); err != nil {
 			return nil, hidesTF(target.Frame, err)
 		}
 	}
-	return &bagTarget{Target: target, tree: poses.tree.AsLive()}, nil
+	return &bagTarget{Target: target, bagPoses: poses}, nil
 }
 
 // poses reads the bag only if its labels have not.
-func (s *bagSource) poses() (*bagPoses, error) {
+func (s *bagSource) poses(o Options) (*bagPoses, error) {
 	if s.truths != nil {
 		return s.truths[0].bagPoses, nil
 	}
-	return readPoses(s.Bag, s.topics[0], nil)
+	return readPoses(s.Bag, s.topics[0], nil, o)
 }
 
 // checkIndependent passes over the images that have no label, or no place.
 func (t *truth) checkIndependent(target string) error {
-	tree := t.tree.AsLive()
 	for _, image := range t.headers {
 		stamp := image.Stamp.SinceEpoch()
 		_, unlabelled := t.at(image)
-		_, unplaced := tree.Lookup(target, image.FrameID, stamp)
+		_, unplaced := t.tree.Lookup(target, image.FrameID, stamp)
 		if unlabelled != nil || unplaced != nil {
 			continue
 		}
-		if err := tree.CheckIndependent(target, image.FrameID, t.object, stamp); err != nil {
+		if err := t.tree.CheckIndependent(target, image.FrameID, t.object, stamp); err != nil {
 			return err
 		}
 	}
@@ -72,7 +72,11 @@ func (t *truth) checkIndependent(target string) error {
 
 func (t *bagTarget) locate(c *capture.Capture) {
 	t.Locate(c, "", func() (tf.Fix, error) {
-		return t.tree.Locate(t.Frame, c.Header.FrameID, c.Header.Stamp.SinceEpoch(), t.Limits)
+		fix, err := t.tree.Locate(t.Frame, c.Header.FrameID, c.Header.Stamp.SinceEpoch(), t.Limits)
+		if errors.Is(err, tf.ErrUnlinked) {
+			err = t.lacking(err)
+		}
+		return fix, err
 	})
 }
 

@@ -23,18 +23,18 @@ func gapBetween(a, b geom.Pose) float64 {
 
 func TestABagsFramesArePlacedAsTheNodeWouldPlaceThem(t *testing.T) {
 	target := capture.Target{Frame: "world", Limits: &tf.Limits{Clock: 20 * time.Millisecond}}
-	source, err := openFlight(t, Options{Target: target, NoCamera: true}, carOnTopic)
+	source, err := openFlight(t, Options{Target: target, NoCamera: true}, carOnTopic, imagesAt(0.013, 0.1, 0.2, 0.5, 2))
 	must(t, err)
 	must(t, source.Each(func(f Frame) error {
 		s := (f.Header.Stamp.SinceEpoch() - time.Hour).Seconds()
 		switch {
-		case s > 1:
+		case s > 0.3:
 			if f.Fixed.Camera != nil || f.Fault == nil {
-				t.Errorf("after TF's end: %+v, %v", f.Fixed, f.Fault)
+				t.Errorf("in TF's gap, or after its end: %+v, %v", f.Fixed, f.Fault)
 			}
 		case f.Fixed.Camera == nil || gapBetween(*f.Fixed.Camera, geom.Compose(drone(s), mount)) > 1e-6:
 			t.Errorf("at %g s: %+v", s, f.Fixed)
-		case (f.Fixed.Unsure != nil) != (s < 0.02) || s > 0.02 && f.Fixed.Slack.Turn < 0.0399:
+		case (f.Fixed.Unsure == nil) != (s == 0.1) || s == 0.1 && f.Fixed.Slack.Turn < 0.0399:
 			t.Errorf("at %g s the slack is %v: %v", s, f.Fixed.Slack, f.Fixed.Unsure)
 		}
 		return nil

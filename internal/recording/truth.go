@@ -35,7 +35,7 @@ func readTruths(bag *bags.Bag, images bags.Topic, o Options) (all []*truth, err 
 		} else if i < len(o.TruthFrames) {
 			frame = o.TruthFrames[i]
 		}
-		t, err := readTruth(bag, images, o.Object.Name, topic, frame)
+		t, err := readTruth(bag, images, o, topic, frame)
 		if errors.As(err, new(absentError)) && (all != nil || i < count-1) {
 			// Recordings that are read together need not all have every instance.
 			slog.Warn(fmt.Sprintf("this bag has no %s, so any detection of that instance counts as a miss", topic+frame))
@@ -68,7 +68,8 @@ func allAt(truths []*truth, image wire.Header) (poses []geom.Pose, err error) {
 }
 
 // readTruth takes the topic or the frame that is named, or else the only source that may be the object's.
-func readTruth(bag *bags.Bag, images bags.Topic, object, topicName, frame string) (*truth, error) {
+func readTruth(bag *bags.Bag, images bags.Topic, o Options, topicName, frame string) (*truth, error) {
+	object := o.Object.Name
 	others, unread := withoutOwnOutputs(bag.Topics), unreadPoses(bag.Topics)
 	var topics []bags.Topic
 	if topicName != "" {
@@ -80,7 +81,7 @@ func readTruth(bag *bags.Bag, images bags.Topic, object, topicName, frame string
 	} else if frame == "" {
 		topics = ofType(others, poseTypes...)
 	}
-	r, err := readPoses(bag, images, topics)
+	r, err := readPoses(bag, images, topics, o)
 	if err != nil {
 		return nil, err
 	}
@@ -105,13 +106,14 @@ func readTruth(bag *bags.Bag, images bags.Topic, object, topicName, frame string
 }
 
 // readFixed follows a frame of the bag's TF, as if it were the object.
-func readFixed(bag *bags.Bag, images bags.Topic, frame string) (*truth, error) {
-	r, err := readPoses(bag, images, nil)
+func readFixed(bag *bags.Bag, images bags.Topic, o Options) (*truth, error) {
+	frame := o.FixedFrame
+	r, err := readPoses(bag, images, nil, o)
 	if err != nil {
 		return nil, err
 	}
 	if frames := r.tree.Frames(); !slices.Contains(frames, tf.Name(frame)) {
-		return nil, fmt.Errorf("--fixed-frame is %q, and the bag's TF has only the frames %q", frame, frames)
+		return nil, r.lacking(fmt.Errorf("--fixed-frame is %q, and the bag's TF has only the frames %q", frame, frames))
 	}
 	return &truth{bagPoses: r, object: tf.Name(frame)}, nil
 }
@@ -174,7 +176,7 @@ func (t *truth) useTheOnlySource(object string, hasOwnOutputs bool) error {
 
 func (t *truth) useFrame(frame string, hasOwnOutputs bool) error {
 	if frames := t.tree.Frames(); !slices.Contains(frames, frame) {
-		return absentError{fmt.Errorf("there is no true pose for %q; choose a pose topic with --truth-topic, or one of the TF frames %q with --truth-frame", frame, frames)}
+		return absentError{t.lacking(fmt.Errorf("there is no true pose for %q; choose a pose topic with --truth-topic, or one of the TF frames %q with --truth-frame", frame, frames))}
 	}
 	if parents := t.tree.Parents(frame); hasOwnOutputs && len(parents) > 1 {
 		return fmt.Errorf("the TF frame %q has the parents %q, so this node's own outputs are mixed with the truth; "+
@@ -200,7 +202,7 @@ func (t *truth) useTopic(topic, object string) error {
 	t.object = "the topic " + topic
 	for _, link := range t.poses[topic][child] {
 		link.ChildFrameID = t.object
-		t.tree.Add(link, false)
+		t.tree.AddPose(link)
 	}
 	t.source = t.object
 	if child != "" {
@@ -233,6 +235,8 @@ func (t *truth) at(image wire.Header) (*geom.Pose, error) {
 		return nil, fmt.Errorf("different images have one stamp, as when stamps are left at zero (they run from %v); %s", t.stamps, cure)
 	case errors.Is(err, tf.ErrOutside):
 		return nil, fmt.Errorf("%w, while the images run from %v; both must be stamped by one clock", err, t.stamps)
+	case errors.Is(err, tf.ErrUnlinked):
+		return nil, t.lacking(err)
 	case err != nil:
 		return nil, err
 	}

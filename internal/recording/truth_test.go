@@ -87,6 +87,9 @@ func openFlight(t *testing.T, o Options, changes ...take) (Source, error) {
 	w, err := bags.Create(path)
 	must(t, err)
 	for _, topic := range slices.Sorted(maps.Keys(topics)) {
+		if _, isTF := topics[topic][0].(wire.TFMessage); isTF {
+			o.TFTopics = append(o.TFTopics, topic)
+		}
 		for _, message := range topics[topic] {
 			must(t, w.Write(topic, 0, message))
 		}
@@ -161,7 +164,7 @@ func TestADoubtfulTruthIsRefused(t *testing.T) {
 }
 
 func TestATruthThatCannotBeSeenNamesFramesAndUnits(t *testing.T) {
-	for want, at := range map[string]geom.Vec{"2 of 2 true poses put the object behind the camera; the image's frame must be an optical": {1.5, 0, -0.2}, "too far away": {0, 0, 1500}} {
+	for want, at := range map[string]geom.Vec{"3 of 3 true poses put the object behind the camera; the image's frame must be an optical": {1.5, 0, -0.2}, "too far away": {0, 0, 1500}} {
 		log := logged(t)
 		source, err := openFlight(t, Options{}, take{"/car": over(func(s float64) any {
 			return poseOf(link(s, "camera", "", geom.Pose{R: geom.Identity, T: at}))

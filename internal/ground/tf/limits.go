@@ -19,6 +19,14 @@ type Limits struct {
 // Slack is the most that a true pose is from a believed one: in metres at its origin, and in radians.
 type Slack struct{ Shift, Turn float64 }
 
+func (s Slack) String() string { return fmt.Sprintf("%.3f m and %.1f°", s.Shift, s.Turn*180/math.Pi) }
+
+func sizeOf(offset [6]float64) Slack {
+	return Slack{Shift: geom.Norm(geom.Vec(offset[:3])), Turn: geom.AngleOfChord(geom.Norm(geom.Vec(offset[3:])))}
+}
+
+func gap(a, b geom.Pose) Slack { return sizeOf(geom.Offset(a, b)) }
+
 // NewLimits takes metres, degrees and seconds. It gives nil for no numbers.
 func NewLimits(numbers []float64) (*Limits, error) {
 	if len(numbers) == 0 {
@@ -68,11 +76,11 @@ func (t *Tree) slack(r route, stamp time.Duration, limits *Limits) (*Slack, erro
 		if err != nil {
 			return nil, err
 		}
-		arm, err := t.Lookup(child, r.sources[0].parent, stamp)
+		arm, err := t.joinAt(child, r.sources[0].parent, stamp)
 		if err != nil {
 			return nil, err
 		}
-		total.Shift += moved.Shift + geom.Chord(moved.Turn)*geom.Norm(arm.T)
+		total.Shift += moved.Shift + geom.Chord(moved.Turn)*geom.Norm(arm.pose().T)
 		total.Turn += moved.Turn
 	}
 	return &total, nil
@@ -81,6 +89,9 @@ func (t *Tree) slack(r route, stamp time.Duration, limits *Limits) (*Slack, erro
 // movement is the farthest that a link gets from its pose at a stamp, within so long either side of it. Between two
 // poses it goes straight, so the farthest is at one of them or at an end.
 func (l *link) movement(stamp, within, longestGap time.Duration) (most Slack, err error) {
+	if l.isStaticAt(stamp) {
+		return most, nil
+	}
 	centre, err := l.at(stamp, longestGap)
 	if err != nil {
 		return most, err
@@ -99,9 +110,9 @@ func (l *link) movement(stamp, within, longestGap time.Duration) (most Slack, er
 		if s.parent != centre.parent {
 			return most, fmt.Errorf("%s changes its parent near %.3f s", l.child, stamp.Seconds())
 		}
-		e := geom.Offset(centre.pose, s.pose)
-		most.Shift = max(most.Shift, geom.Norm(geom.Vec(e[:3])))
-		most.Turn = max(most.Turn, geom.AngleOfChord(geom.Norm(geom.Vec(e[3:]))))
+		moved := gap(centre.pose, s.pose)
+		most.Shift = max(most.Shift, moved.Shift)
+		most.Turn = max(most.Turn, moved.Turn)
 	}
 	// From further off, the way between two poses may pass through a half turn.
 	if most.Turn > math.Pi/2 {

@@ -48,7 +48,7 @@ func TestLookupGoesUpAndDownAndTurnsTheShorterWay(t *testing.T) {
 func TestWhatCannotBeKnownIsRefusedWithItsCause(t *testing.T) {
 	tree := NewTree(time.Second)
 	for _, stamp := range []time.Duration{1000 * ms, 2000 * ms, 4000 * ms} {
-		tree.Add(transform("odom", "base", stamp, 0, 0), false)
+		tree.Add(transform("odom", "base", stamp, stamp.Seconds(), 0), false)
 	}
 	tree.Add(transform("map", "base", 4500*ms, 0, 0), false)
 	tree.Add(transform("arm", "hand", 0, 0, 0), true)
@@ -64,7 +64,7 @@ func TestWhatCannotBeKnownIsRefusedWithItsCause(t *testing.T) {
 		{"base", 0, "base has no pose at 0.000 s, which is outside its poses, from 1.000 to 4.500 s"},
 		{"base", 4501 * ms, "no pose at 4.501 s"},
 		{"base", 3000 * ms, "within 1s of each other"},
-		{"base", 4200 * ms, "within 1s of each other"},
+		{"base", 4200 * ms, `the parents ["map" "odom"]`},
 		{"hand", 1000 * ms, `does not link "hand" (below "arm") to "odom"`},
 		{"hen", 1000 * ms, "loop"},
 		{"lost", 1000 * ms, "does not link"},
@@ -89,7 +89,7 @@ func xAt(t *testing.T, b *Buffer, stamp time.Duration) float64 {
 
 func TestABufferWaitsForLateTransformsAndNoLonger(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		b := NewBuffer()
+		b := NewBuffer(nil)
 		b.Add(transform("odom", "camera", 0, 0, 0), false)
 		time.AfterFunc(300*ms, func() { b.Add(transform("odom", "camera", 100*ms, 8, 0), false) })
 		start := time.Now()
@@ -104,7 +104,7 @@ func TestABufferWaitsForLateTransformsAndNoLonger(t *testing.T) {
 
 func TestAfterTimeGoesBackTheOldPosesAreNeverUsed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		b := NewBuffer()
+		b := NewBuffer(nil)
 		b.Add(transform("base", "camera", 0, 100, 0), true)
 		run := func(x float64, stamps ...time.Duration) {
 			for _, stamp := range stamps {
@@ -131,7 +131,7 @@ func TestAfterTimeGoesBackTheOldPosesAreNeverUsed(t *testing.T) {
 func TestALivePoseMayBeCorrectedUnlessItHasNoStamp(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		for stamp, want := range map[time.Duration]string{0: "NaN", time.Second: "2"} {
-			b := NewBuffer()
+			b := NewBuffer(nil)
 			b.Add(transform("odom", "camera", stamp, 1, 0), false)
 			b.Add(transform("odom", "camera", stamp, 2, 0), false)
 			if got := fmt.Sprint(xAt(t, b, stamp)); got != want {
@@ -142,7 +142,7 @@ func TestALivePoseMayBeCorrectedUnlessItHasNoStamp(t *testing.T) {
 }
 
 func TestABuffersMemoryIsBounded(t *testing.T) {
-	b := NewBuffer()
+	b := NewBuffer(nil)
 	b.Add(transform("base", "camera", 0, 1, 0), true)
 	for i := range time.Duration(mostSamples + 100) {
 		b.Add(transform("odom", "base", i*time.Second, 1, 0), false)
@@ -201,7 +201,7 @@ func TestTheClocksLimitCostsAllThatTheCameraMoves(t *testing.T) {
 
 func TestABufferWaitsForTheEndOfTheClocksLimit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		b := NewBuffer()
+		b := NewBuffer(nil)
 		b.Add(transform("odom", "camera", 0, 0, 0), false)
 		b.Add(transform("odom", "camera", 100*ms, 0, 0), false)
 		time.AfterFunc(300*ms, func() { b.Add(transform("odom", "camera", 200*ms, 8, 0), false) })

@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -19,36 +20,53 @@ import (
 // Name drops the leading slash that ROS 1 allowed, as tf2 does.
 func Name(id string) string { return strings.TrimPrefix(id, "/") }
 
-// IsPose is false for the NaN or zeros that a motion-capture rig sends when it has lost its markers.
-func IsPose(t wire.Transform) bool {
-	pose := t.Matrix()
-	return geom.Finite(pose.R[:]...) && geom.Finite(pose.T[:]...)
-}
+// LongestGap is the most time between two poses of a link that is bridged, unless they are the same.
+const LongestGap = 250 * time.Millisecond
 
 // Tree is not safe for concurrent use.
 type Tree struct {
+	// Warn is told once of each link that is dropped or contradicts itself. It may be nil.
+	Warn   func(string)
+	warned map[warning]bool
+
 	longestGap time.Duration
 	links      map[string]*link // by child
+	hasStatic  bool
+	// staticFrom is when a static transform that is added now takes effect.
+	staticFrom time.Duration
 }
 
 // NewTree interpolates between poses that are at most longestGap apart.
 func NewTree(longestGap time.Duration) *Tree {
-	return &Tree{longestGap: longestGap, links: map[string]*link{}}
+	return &Tree{longestGap: longestGap, links: map[string]*link{}, warned: map[warning]bool{}, staticFrom: math.MinInt64}
 }
 
-// Add takes transforms in any order, and passes over those that are no pose or join no two TF frames.
+// Add takes moving transforms in any order, and static ones as they came. It drops those that tf2 drops.
 func (t *Tree) Add(m wire.TransformStamped, static bool) {
-	if l := t.linkFor(m); l != nil {
-		l.add(sampleOf(m), static)
+	switch l := t.admit(m, static); {
+	case l == nil:
+	case static:
+		l.addStatic(sampleOf(m), t.staticFrom)
+	default:
+		l.add(sampleOf(m))
 	}
 }
 
-// linkFor is the link that a transform must now be added to, or nil if it is unusable.
-func (t *Tree) linkFor(m wire.TransformStamped) *link {
-	child := Name(m.ChildFrameID)
-	if child == "" || child == Name(m.Header.FrameID) || !IsPose(m.Transform) {
-		return nil
+// AddPose takes a pose that did not come by TF, so its parent may have no name and its quaternion any length.
+func (t *Tree) AddPose(m wire.TransformStamped) {
+	if IsPose(m.Transform) {
+		t.linkOf(Name(m.ChildFrameID)).add(sampleOf(m))
 	}
+}
+
+// Pass notes that an image has come. A static transform that is added after it holds only for later stamps. Its own
+// stamp says nothing, as in tf2.
+func (t *Tree) Pass(stamp time.Duration) { t.staticFrom = stamp + 1 }
+
+// HasStatic reports whether any static transform has come.
+func (t *Tree) HasStatic() bool { return t.hasStatic }
+
+func (t *Tree) linkOf(child string) *link {
 	if t.links[child] == nil {
 		t.links[child] = &link{child: child}
 	}
@@ -61,10 +79,7 @@ func (t *Tree) Parents(child string) (parents []string) {
 	if l == nil {
 		return nil
 	}
-	if l.static != nil {
-		parents = append(parents, l.static.parent)
-	}
-	for _, s := range l.moving {
+	for _, s := range slices.Concat(l.statics, l.moving) {
 		if !slices.Contains(parents, s.parent) {
 			parents = append(parents, s.parent)
 		}
@@ -92,26 +107,37 @@ func (t *Tree) Lookup(target, source string, stamp time.Duration) (geom.Pose, er
 	return r.pose(), nil
 }
 
+// routeAt refuses a route through a link that has two publishers.
 func (t *Tree) routeAt(target, source string, stamp time.Duration) (route, error) {
-	return t.join(target, source, func(l *link) (sample, error) { return l.at(stamp, t.longestGap) })
+	r, err := t.joinAt(target, source, stamp)
+	if err != nil {
+		return r, err
+	}
+	for _, child := range r.links() {
+		if err := t.links[child].checkOnePublisher(stamp); err != nil {
+			return r, err
+		}
+	}
+	return r, nil
 }
 
-// AsLive shares the tree's links, and bridges the gaps that a Buffer would.
-func (t *Tree) AsLive() *Tree { return &Tree{longestGap: history, links: t.links} }
+func (t *Tree) joinAt(target, source string, stamp time.Duration) (route, error) {
+	return t.join(target, source, func(l *link) (sample, error) { return l.at(stamp, t.longestGap) })
+}
 
 // Still reports whether two TF frames are joined by links with one pose each, so that no stamp changes the answer.
 func (t *Tree) Still(target, source string) bool {
 	_, err := t.join(target, source, func(l *link) (sample, error) {
-		switch len(l.moving) {
-		case 0:
-			return *l.static, nil
-		case 1:
-			return l.moving[0], nil
+		if len(l.moving)+len(l.statics) > 1 {
+			return sample{}, errors.New("it moves")
 		}
-		return sample{}, errors.New("it moves")
+		return l.last(), nil
 	})
 	return err == nil
 }
+
+// ErrUnlinked is given for two TF frames in different trees.
+var ErrUnlinked = errors.New("TF does not link")
 
 // A route is the ancestries of two TF frames, up to the nearest one that is above both.
 type route struct{ targets, sources []sample }
@@ -140,7 +166,7 @@ func (t *Tree) join(target, source string, read func(*link) (sample, error)) (ro
 	if err := cmp.Or(sourceErr, targetErr); err != nil {
 		return route{}, err
 	}
-	return route{}, fmt.Errorf("TF does not link %s to %s", describe(sources), describe(targets))
+	return route{}, fmt.Errorf("%w %s to %s%s", ErrUnlinked, describe(sources), describe(targets), t.secondParents(slices.Concat(sources, targets)))
 }
 
 // deepest is the longest chain that is not taken for a loop.
@@ -170,6 +196,16 @@ func describe(chain []sample) string {
 		return fmt.Sprintf("%q", chain[0].parent)
 	}
 	return fmt.Sprintf("%q (below %q)", chain[0].parent, chain[len(chain)-1].parent)
+}
+
+// secondParents names the first TF frame of some chains that has had several, since the other may be the missing link.
+func (t *Tree) secondParents(chains []sample) string {
+	for _, s := range chains {
+		if parents := t.Parents(s.parent); len(parents) > 1 {
+			return fmt.Sprintf("; %s has the parents %q in turn", s.parent, parents)
+		}
+	}
+	return ""
 }
 
 // Numbered is the name of one of several instances. The first keeps the plain name.
