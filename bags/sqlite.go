@@ -14,6 +14,8 @@ import (
 	"strings"
 
 	_ "github.com/mattn/go-sqlite3" // the driver
+
+	"slue/internal/ground/atomicfile"
 )
 
 // maxDatabase is the limit on a compressed SQLite file, which has to be decompressed into a temporary one.
@@ -24,7 +26,7 @@ const pageSizeAt, pageCountAt = 16, 28
 
 type sqliteFile struct {
 	db        *sql.DB
-	temporary string
+	temporary *atomicfile.File
 	// cut is set for a file that is shorter than its header says.
 	cut error
 	ids map[int64]Topic
@@ -49,7 +51,7 @@ func openSQLite(path string, stream *bufio.Reader, compressed bool) (f *sqliteFi
 		if err := f.copyWholePages(stream, size, pageSize); err != nil {
 			return nil, errors.Join(err, f.Close())
 		}
-		path = f.temporary
+		path = f.temporary.Name()
 	}
 
 	// An immutable file needs no lock or journal, so it opens in a read-only folder. But a killed recorder's last
@@ -69,12 +71,15 @@ func openSQLite(path string, stream *bufio.Reader, compressed bool) (f *sqliteFi
 }
 
 func (f *sqliteFile) copyWholePages(stream io.Reader, size, pageSize int64) error {
-	file, err := os.CreateTemp("", "slue-*.db3")
+	var err error
+	if f.temporary, err = atomicfile.Scratch("slue.db3"); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(f.temporary.Name(), os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	f.temporary = file.Name()
 	copied, err := io.Copy(file, io.LimitReader(stream, size))
 	if _, failedToWrite := errors.AsType[*os.PathError](err); failedToWrite {
 		return err
@@ -93,8 +98,8 @@ func (f *sqliteFile) Close() (err error) {
 	if f.db != nil {
 		err = f.db.Close()
 	}
-	if f.temporary != "" {
-		err = errors.Join(err, os.Remove(f.temporary))
+	if f.temporary != nil {
+		f.temporary.Discard()
 	}
 	return err
 }

@@ -2,9 +2,9 @@ package bags
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
-	"fmt"
-	"os"
+	"io"
 	"path/filepath"
 	"strings"
 	"time"
@@ -18,30 +18,24 @@ import (
 
 // Writer makes a bag, which appears only at Commit.
 type Writer struct {
-	folder, file string // folder is empty for a bare file
-	draft        *atomicfile.File
-	buffer       *bufio.Writer
-	mcap         *mcap.Writer
-	topics       []Topic // by channel id
-	channels     map[string]uint16
+	file     *atomicfile.File   // nil for a folder
+	folder   *atomicfile.Folder // nil for a bare file
+	name     string             // of the file in the folder
+	buffer   *bufio.Writer
+	mcap     *mcap.Writer
+	topics   []Topic // by channel id
+	channels map[string]uint16
 }
 
 // Create writes one file if the path ends in .mcap, and otherwise a folder with a metadata.yaml, as ros2 bag record
 // does. Like it, it refuses to overwrite a bag. Defer Discard.
 func Create(path string) (*Writer, error) {
-	w := &Writer{file: path, channels: map[string]uint16{}}
-	if !strings.HasSuffix(path, ".mcap") {
-		w.folder = path
-		w.file = filepath.Join(path, filepath.Base(path)+"_0.mcap")
-	}
-	if info, err := os.Stat(w.file); err == nil && info.Size() > 0 || w.folder != "" && Holds(w.folder) {
-		return nil, fmt.Errorf("%s already holds a bag; remove it, or choose another name", path)
-	}
-	var err error
-	if w.draft, err = atomicfile.Create(w.file); err != nil {
+	w := &Writer{channels: map[string]uint16{}}
+	draft, err := w.createDraft(path)
+	if err != nil {
 		return nil, err
 	}
-	w.buffer = bufio.NewWriter(w.draft)
+	w.buffer = bufio.NewWriter(draft)
 	w.mcap, err = mcap.NewWriter(w.buffer, &mcap.WriterOptions{
 		Chunked: true, ChunkSize: 1 << 20, IncludeCRC: true, Compression: mcap.CompressionZSTD, CompressionLevel: mcap.CompressionLevelFastest,
 	})
@@ -53,6 +47,21 @@ func Create(path string) (*Writer, error) {
 		return nil, err
 	}
 	return w, nil
+}
+
+func (w *Writer) createDraft(path string) (draft io.Writer, err error) {
+	if strings.HasSuffix(path, ".mcap") {
+		w.file, err = atomicfile.Create(path, atomicfile.BagFile)
+		return w.file, err
+	}
+	if w.folder, err = atomicfile.CreateFolder(path, atomicfile.BagFolder); err != nil {
+		return nil, err
+	}
+	w.name = filepath.Base(path) + "_0.mcap"
+	if draft, err = w.folder.Create(w.name); err != nil {
+		w.Discard()
+	}
+	return draft, err
 }
 
 // Write adds one of package msgs' messages.
@@ -77,7 +86,6 @@ func (w *Writer) Write(topic string, stamp time.Duration, message any) error {
 func (w *Writer) metadata() map[string]any {
 	type object = map[string]any
 	s := w.mcap.Statistics
-	name := filepath.Base(w.file)
 	start := object{"nanoseconds_since_epoch": s.MessageStartTime}
 	duration := object{"nanoseconds": s.MessageEndTime - s.MessageStartTime}
 	topics := []object{}
@@ -89,25 +97,34 @@ func (w *Writer) metadata() map[string]any {
 	}
 	return object{
 		"version": 5, "storage_identifier": "mcap", "starting_time": start, "duration": duration, "message_count": s.MessageCount,
-		"topics_with_message_count": topics, "compression_format": "", "compression_mode": "", "relative_file_paths": []string{name},
-		"files": []object{{"path": name, "starting_time": start, "duration": duration, "message_count": s.MessageCount}},
+		"topics_with_message_count": topics, "compression_format": "", "compression_mode": "", "relative_file_paths": []string{w.name},
+		"files": []object{{"path": w.name, "starting_time": start, "duration": duration, "message_count": s.MessageCount}},
 	}
 }
 
 // Commit finishes the bag.
 func (w *Writer) Commit() error {
-	if err := errors.Join(w.mcap.Close(), w.buffer.Flush()); err != nil {
+	if err := cmp.Or(w.mcap.Close(), w.buffer.Flush()); err != nil {
 		return err
 	}
-	if err := w.draft.Commit(); err != nil || w.folder == "" {
-		return err
+	if w.folder == nil {
+		return w.file.Commit()
 	}
 	text, err := yaml.Marshal(map[string]any{"rosbag2_bagfile_information": w.metadata()})
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(w.folder, metadataFile), text)
+	if err := w.folder.WriteFile(metadataFile, text); err != nil {
+		return err
+	}
+	return w.folder.Commit()
 }
 
 // Discard removes the draft, unless it was committed.
-func (w *Writer) Discard() { w.draft.Discard() }
+func (w *Writer) Discard() {
+	if w.folder == nil {
+		w.file.Discard()
+	} else {
+		w.folder.Discard()
+	}
+}

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 
+	"slue/internal/bridge"
 	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/picture"
 	"slue/internal/show/overlay"
@@ -67,7 +68,26 @@ func first[Row any](rows []Row, chosen func(Row) bool) []Row {
 }
 
 // Write puts report.html, which needs no other file, and report.json in a folder.
-func (r *Report) Write(folder string) error {
+func (r *Report) Write(folder string) error { return write(r, folder) }
+
+// A page is a Report or a Table.
+type page interface {
+	files(folder string) ([]atomicfile.Content, error)
+}
+
+func init() {
+	bridge.ReportFiles = func(report any, folder string) ([]atomicfile.Content, error) { return report.(page).files(folder) }
+}
+
+func write(p page, folder string) error {
+	files, err := p.files(folder)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(files...)
+}
+
+func (r *Report) files(folder string) ([]atomicfile.Content, error) {
 	type figure struct {
 		Title string
 		URL   template.URL
@@ -88,22 +108,24 @@ func (r *Report) Write(folder string) error {
 	for _, p := range r.plots() {
 		png, err := encode(p)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		view.Plots = append(view.Plots, figure{p.Title.Text, dataURL("png", png)})
 	}
 	for _, e := range r.Examples {
 		view.Photos = append(view.Photos, dataURL("jpeg", e.jpeg))
 	}
-	return writePage(folder, "report.html", view, r)
+	return render(folder, "report.html", view, r)
 }
 
-func writePage(folder, page string, view, content any) error {
+func render(folder, layout string, view, content any) ([]atomicfile.Content, error) {
 	var html bytes.Buffer
 	text, err := json.MarshalIndent(content, "", "  ")
-	if err := errors.Join(err, pages.ExecuteTemplate(&html, page, view)); err != nil {
-		return err
+	if err := errors.Join(err, pages.ExecuteTemplate(&html, layout, view)); err != nil {
+		return nil, err
 	}
-	return errors.Join(atomicfile.Write(filepath.Join(folder, "report.html"), html.Bytes()),
-		atomicfile.Write(filepath.Join(folder, "report.json"), append(text, '\n')))
+	return []atomicfile.Content{
+		{Path: filepath.Join(folder, "report.json"), Kind: atomicfile.ReportData, Data: append(text, '\n')},
+		{Path: filepath.Join(folder, "report.html"), Kind: atomicfile.ReportPage, Data: html.Bytes()},
+	}, nil
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/chance"
 )
 
@@ -128,4 +129,8 @@ func mean(name string, reports []*Report) tableRow {
 }
 
 // Write puts report.html and report.json in a folder.
-func (t *Table) Write(folder string) error { return writePage(folder, "table.html", t, t) }
+func (t *Table) Write(folder string) error { return write(t, folder) }
+
+func (t *Table) files(folder string) ([]atomicfile.Content, error) {
+	return render(folder, "table.html", t, t)
+}

@@ -10,6 +10,7 @@ import (
 	"slue/internal/calibration"
 	"slue/internal/calibration/gather"
 	"slue/internal/estimate"
+	"slue/internal/ground/atomicfile"
 	"slue/internal/recording"
 )
 
@@ -33,7 +34,7 @@ func (a *absentFlags) absentData(flags *labelledFlags) *absentData {
 
 func (a *absentData) observe(ctx context.Context, model estimate.Model) ([]calibration.Empty, error) {
 	for _, path := range a.paths {
-		if slices.ContainsFunc(a.flags.Data, func(data string) bool { return recording.SameFile(data, path) }) {
+		if slices.ContainsFunc(a.flags.Data, func(data string) bool { return atomicfile.SameFile(data, path) }) {
 			return nil, fmt.Errorf("%s is given both with the object and as --absent", path)
 		}
 	}

@@ -1,11 +1,8 @@
 package main
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
 	"log/slog"
-	"os"
 	"strings"
 
 	"slue/internal/ground/atomicfile"
@@ -30,17 +27,21 @@ func (c *boardCommand) Validate() error {
 	return typed.OneOf("--paper", c.Paper, board.Papers()...)
 }
 
+func (c *boardCommand) name() string {
+	return strings.TrimSuffix(strings.TrimSuffix(c.Out, ".pdf"), ".yaml")
+}
+
 func (c *boardCommand) Run() error {
 	pdf, description, err := board.Sheet(c.Paper)
 	if err != nil {
 		return err
 	}
-	name := strings.TrimSuffix(strings.TrimSuffix(c.Out, ".pdf"), ".yaml")
-	// A description may hold the measure of a sheet that is already printed.
-	if old, err := os.ReadFile(name + ".yaml"); err == nil && !bytes.Equal(old, description) {
-		return fmt.Errorf("%s.yaml already exists, and describes something else; choose another name, or remove it", name)
-	}
-	if err := errors.Join(atomicfile.Write(name+".pdf", pdf), atomicfile.Write(name+".yaml", description)); err != nil {
+	name := c.name()
+	err = atomicfile.Write(
+		atomicfile.Content{Path: name + ".yaml", Kind: atomicfile.Board(description), Data: description},
+		atomicfile.Content{Path: name + ".pdf", Kind: atomicfile.Sheet, Data: pdf},
+	)
+	if err != nil {
 		return err
 	}
 	slog.Info(fmt.Sprintf("wrote %[1]s.pdf and %[1]s.yaml; print at 100%%, and if the ruler is not 100 mm long, put its length in %[1]s.yaml", name))

@@ -47,7 +47,7 @@ func (c *cameraCommand) Run(ctx context.Context) error {
 		return err
 	}
 	summary := fmt.Sprintf("the reprojection error is %.2f pixels over %d views, and the focal length is %.1f pixels ± %.2f%%", lens.Error, lens.Views, lens.K[0], 100*lens.FocalError)
-	if err := atomicfile.Write(c.Out, rosCalibration(lens, size, summary)); err != nil {
+	if err := atomicfile.Write(atomicfile.Content{Path: c.Out, Kind: atomicfile.Camera, Data: rosCalibration(lens, size, summary)}); err != nil {
 		return err
 	}
 	slog.Info(fmt.Sprintf("wrote %s for %dx%d images: %s", c.Out, size[0], size[1], summary))
@@ -105,7 +105,7 @@ func viewsOf(ctx context.Context, pattern *board.Board, source recording.Source)
 
 // rosCalibration is laid out as camera_calibration_parsers writes it.
 func rosCalibration(lens *board.Intrinsics, size [2]int, summary string) []byte {
-	text := fmt.Appendf(nil, "# From slue camera: %s.\nimage_width: %d\nimage_height: %d\ncamera_name: camera\n", summary, size[0], size[1])
+	text := fmt.Appendf(nil, atomicfile.CameraMark+"%s.\nimage_width: %d\nimage_height: %d\ncamera_name: camera\n", summary, size[0], size[1])
 	matrix := func(name string, rows int, values ...float64) {
 		data := strings.ReplaceAll(fmt.Sprintf("%.6f", values), " ", ", ")
 		text = fmt.Appendf(text, "%s:\n  rows: %d\n  cols: %d\n  data: %s\n", name, rows, len(values)/rows, data)

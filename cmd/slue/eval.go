@@ -12,10 +12,12 @@ import (
 	"github.com/alecthomas/kong"
 
 	"slue/eval"
+	"slue/internal/bridge"
 	"slue/internal/calibration"
 	"slue/internal/calibration/gather"
 	"slue/internal/calibration/review"
 	"slue/internal/estimate"
+	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/typed"
 	"slue/internal/recording"
 	"slue/internal/show/messages"
@@ -99,11 +101,15 @@ func (c *evalCommand) Run(ctx context.Context, line *kong.Context) error {
 	if len(subjects) > 1 {
 		return c.tabulate(ctx, subjects)
 	}
-	_, err = c.evaluate(ctx, subjects[0], eval.Options{}, c.Out)
-	return err
+	report, err := c.evaluate(ctx, subjects[0], eval.Options{})
+	if report == nil {
+		return err
+	}
+	return errors.Join(err, saveReport(report, c.Out))
 }
 
-func (c *evalCommand) evaluate(ctx context.Context, s subject, options eval.Options, folder string) (*eval.Report, error) {
+// evaluate may give a report together with an error, which the report then explains.
+func (c *evalCommand) evaluate(ctx context.Context, s subject, options eval.Options) (*eval.Report, error) {
 	options.Methods = c.Methods
 	options.Splits = c.Splits
 	options.Sample = c.Sample
@@ -139,13 +145,13 @@ func (c *evalCommand) evaluate(ctx context.Context, s subject, options eval.Opti
 	}
 	report.Data = c.dataName()
 	report.Provenance = provenance
-	if err := errors.Join(fault, writeReport(report, source, folder)); err != nil {
-		return nil, err
+	if err := illustrate(report, source); err != nil {
+		return nil, errors.Join(fault, err)
 	}
-	if summary := report.Summary; summary != nil && summary.Verdict == review.Failed {
+	if summary := report.Summary; fault == nil && summary != nil && summary.Verdict == review.Failed {
 		slog.Warn(summary.String())
 	}
-	return report, nil
+	return report, fault
 }
 
 func (s subject) provenance(args []string) (*review.Provenance, error) {
@@ -164,17 +170,22 @@ func (c *evalCommand) tabulate(ctx context.Context, subjects []subject) (faults 
 		return errors.New("--truth-topic and --truth-frame are for one object; each of several needs its name as its TF frame")
 	}
 	var entries []eval.Entry
+	planned := c.plan()
 	for _, s := range subjects {
 		entry := eval.Entry{Object: s.Object.Name, Folder: messages.Token(s.Object.Name)}
 		if slices.ContainsFunc(entries, func(other eval.Entry) bool { return other.Folder == entry.Folder }) {
 			return fmt.Errorf("two objects are named like %q; give each a name of its own", s.Object.Name)
 		}
 		entries = append(entries, entry)
+		planned.writesReport(filepath.Join(c.Out, entry.Folder))
+	}
+	if err := planned.check(); err != nil {
+		return err
 	}
 	for i, s := range subjects {
 		slog.Info("evaluating " + s.Object.Name)
 		entry := &entries[i]
-		entry.Report, entry.Fault = c.evaluate(ctx, s, eval.Options{Paper: true}, filepath.Join(c.Out, entry.Folder))
+		entry.Report, entry.Fault = c.evaluate(ctx, s, eval.Options{Paper: true})
 		if entry.Fault != nil {
 			faults = errors.Join(faults, fmt.Errorf("%s: %w", s.Object.Name, entry.Fault))
 		}
@@ -182,23 +193,47 @@ func (c *evalCommand) tabulate(ctx context.Context, subjects []subject) (faults 
 			return ctx.Err()
 		}
 	}
-	if err := eval.Tabulate(c.dataName(), entries).Write(c.Out); err != nil {
+	if err := c.saveTable(entries); err != nil {
 		return errors.Join(faults, err)
 	}
 	slog.Info(fmt.Sprintf("wrote the table of %d objects, %s", len(subjects), filepath.Join(c.Out, "report.html")))
 	return faults
 }
 
+// saveTable replaces the table and its reports together, so that it never links to those of another run.
+func (c *evalCommand) saveTable(entries []eval.Entry) error {
+	files, err := bridge.ReportFiles(eval.Tabulate(c.dataName(), entries), c.Out)
+	if err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		if entry.Report == nil {
+			continue
+		}
+		more, err := bridge.ReportFiles(entry.Report, filepath.Join(c.Out, entry.Folder))
+		if err != nil {
+			return err
+		}
+		files = append(files, more...)
+	}
+	return atomicfile.Write(files...)
+}
+
 func writeReport(report *eval.Report, source recording.Source, folder string) error {
+	if err := illustrate(report, source); err != nil {
+		return err
+	}
+	return saveReport(report, folder)
+}
+
+// illustrate finishes a report with its pictures, and logs its gist.
+func illustrate(report *eval.Report, source recording.Source) error {
 	err := source.Each(func(frame recording.Frame) error { return report.Illustrate(frame.ID, frame.Decode) })
 	if err != nil && !recording.IsCut(err) {
 		return err
 	}
 	for _, warning := range report.Warnings {
 		slog.Warn(warning)
-	}
-	if err := report.Write(folder); err != nil {
-		return err
 	}
 	if size := report.Bound; size.Centimetres != nil && size.Degrees != nil {
 		held := report.HeldOut[0]
@@ -207,6 +242,13 @@ func writeReport(report *eval.Report, source recording.Source, folder string) er
 	}
 	if summary := report.Summary; summary != nil && summary.Verdict == review.Inconclusive {
 		slog.Warn(summary.String())
+	}
+	return nil
+}
+
+func saveReport(report *eval.Report, folder string) error {
+	if err := report.Write(folder); err != nil {
+		return err
 	}
 	slog.Info(fmt.Sprintf("wrote %s and report.json", filepath.Join(folder, "report.html")))
 	return nil

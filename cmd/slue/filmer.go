@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"slue/internal/ground/picture/film"
-	"slue/internal/recording"
 )
 
 // filmer writes the overlay as a film, on the clock of the frames' stamps.
@@ -16,12 +15,9 @@ type filmer struct {
 	clock clock
 }
 
-func newFilmer(path, data string) (*filmer, error) {
+func newFilmer(path string) (*filmer, error) {
 	if !strings.EqualFold(filepath.Ext(path), ".mp4") {
 		return nil, fmt.Errorf("--video writes an MP4, so %s must end in .mp4", path)
-	}
-	if recording.SameFile(path, data) {
-		return nil, fmt.Errorf("--video would replace %s, which is being replayed", path)
 	}
 	writer, err := film.Create(path)
 	return &filmer{Writer: writer}, err

@@ -2,13 +2,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"log"
 	"os"
-	"os/signal"
 	"strings"
 	"syscall"
 
@@ -51,10 +51,7 @@ The exit code is 0 if every frame or line got an answer, whatever its status; 1 
 func main() {
 	log.SetFlags(0)
 	reuseMemory()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// The first signal lets drafts be removed. The next one is not caught.
-	context.AfterFunc(ctx, stop)
-	os.Exit(run(ctx, os.Args[1:], os.Stdout))
+	os.Exit(run(catchSignals(), os.Args[1:], os.Stdout))
 }
 
 func run(ctx context.Context, args []string, out io.Writer) int {
@@ -66,12 +63,23 @@ func run(ctx context.Context, args []string, out io.Writer) int {
 		fmt.Fprintf(os.Stderr, "slue: %v\nSee slue --help.\n", err)
 		return exitUsage
 	}
-	if err = command.Run(); errors.Is(err, context.Canceled) {
-		err = errors.New("interrupted")
+	if err = checkAndRun(command, out); errors.Is(err, context.Canceled) {
+		err = errInterrupted
+	}
+	if errors.Is(err, syscall.EPIPE) {
+		dieOfClosedPipe()
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "slue:", err)
 		return exitFailure
 	}
 	return 0
+}
+
+func checkAndRun(command *kong.Context, out io.Writer) error {
+	files := command.Selected().Target.Addr().Interface().(planner).plan()
+	if err := cmp.Or(files.check(), files.checkStandardOutput(out)); err != nil {
+		return err
+	}
+	return command.Run()
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"path/filepath"
 	"slices"
 
 	"github.com/alecthomas/kong"
@@ -113,7 +112,7 @@ func (c *prepareCommand) test(ctx context.Context, made *calibration.Calibration
 		return err
 	}
 	report.Provenance.Add("calibration", calibration.File, text)
-	if err := writeReport(report, source, cmp.Or(c.Out, filepath.Join(object.Folder(c.Object), "report"))); err != nil {
+	if err := writeReport(report, source, c.reportFolder()); err != nil {
 		return err
 	}
 	if report.Summary.Verdict == review.Failed {

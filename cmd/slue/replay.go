@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"slices"
 
 	"slue/internal/capture"
 	"slue/internal/estimate"
@@ -146,7 +147,7 @@ func (r *replay) createOutputs() error {
 		r.outputs = append(r.outputs, record)
 	}
 	if r.Video != "" {
-		film, err := newFilmer(r.Video, r.Data)
+		film, err := newFilmer(r.Video)
 		if err != nil {
 			return err
 		}
@@ -169,14 +170,24 @@ func (r *replay) play(ctx context.Context, player playback.Player, bar progress.
 	if r.frames == 0 {
 		return cmp.Or(err, fmt.Errorf("%s holds no frames", r.Data))
 	}
-	if writeErr != nil {
-		return writeErr
+	if stopped := cmp.Or(writeErr, ctx.Err()); stopped != nil {
+		if len(r.outputs) > 0 {
+			slog.Warn("the replay did not finish, so no file was written")
+		}
+		return stopped
 	}
-	// What was read before a cut or an interruption is still worth keeping.
-	for _, o := range r.outputs {
-		err = errors.Join(err, o.Commit())
+	// What was read before a cut is still worth keeping.
+	return errors.Join(err, r.commit())
+}
+
+// commit takes the bag last, since a second try could not replace it.
+func (r *replay) commit() error {
+	for _, o := range slices.Backward(r.outputs) {
+		if err := o.Commit(); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 func (r *replay) answer(ctx context.Context, frame *playback.Frame) (err error) {

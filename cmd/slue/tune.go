@@ -41,8 +41,7 @@ func (c *tuneCommand) Run(ctx context.Context, out io.Writer) error {
 	if model, err = calibration.Tune(model, frames); err != nil {
 		return err
 	}
-	_, err = io.WriteString(out, tunedKeys(model))
-	return err
+	return appendWhole(out, tunedKeys(model))
 }
 
 func tunedKeys(model estimate.Model) string {

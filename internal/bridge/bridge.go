@@ -5,6 +5,7 @@ package bridge
 import (
 	"slue/internal/calibration"
 	"slue/internal/estimate"
+	"slue/internal/ground/atomicfile"
 	"slue/internal/object"
 )
 
@@ -18,4 +19,6 @@ var (
 	Answer func(any) estimate.Answer
 	// Calibration takes a *pipeline.Calibration.
 	Calibration func(any) *calibration.Calibration
+	// ReportFiles takes an *eval.Report or an *eval.Table, and gives what its Write would put in a folder.
+	ReportFiles func(report any, folder string) ([]atomicfile.Content, error)
 )

@@ -60,13 +60,13 @@ type file struct {
 	ByRecording *owners `json:"by_recording,omitempty"`
 }
 
-// Save writes the calibration with one rename.
+// Save writes the calibration with one rename. It replaces only a calibration, and keeps a copy of that.
 func (c *Calibration) Save(path string) error {
 	text, err := c.Text()
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(path, text)
+	return atomicfile.Write(atomicfile.Content{Path: path, Kind: atomicfile.Calibration, Data: text})
 }
 
 // Text is the content of the calibration's file.

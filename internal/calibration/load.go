@@ -11,7 +11,6 @@ import (
 	"slices"
 
 	"slue/internal/estimate"
-	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/typed"
 	"slue/internal/object"
 )
@@ -120,12 +119,5 @@ func Pairs(folders, paths []string) (pairs []Pair, err error) {
 // folder changes, so whoever reads it meanwhile gets the old calibration or the new one, whole.
 func (c *Calibration) Install(folder string) (path string, err error) {
 	path = filepath.Join(object.Folder(folder), File)
-	old, err := os.ReadFile(path)
-	if err == nil {
-		err = atomicfile.Write(path+".previous", old)
-	}
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return path, err
-	}
 	return path, c.Save(path)
 }

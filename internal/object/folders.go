@@ -3,6 +3,8 @@ package object
 import (
 	"os"
 	"path/filepath"
+
+	"slue/internal/ground/atomicfile"
 )
 
 // Folder allows for a path that names the description itself.
@@ -27,7 +29,7 @@ func Folders(given []string) (folders []string) {
 		before := len(folders)
 		entries, _ := os.ReadDir(folder)
 		for _, entry := range entries {
-			if inner := filepath.Join(folder, entry.Name()); describes(inner) {
+			if inner := filepath.Join(folder, entry.Name()); !atomicfile.IsDraft(entry.Name()) && describes(inner) {
 				folders = append(folders, inner)
 			}
 		}

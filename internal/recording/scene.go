@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"slue/internal/ground/atomicfile"
 )
 
 // bopTable is one of a scene's JSON files. A scene with several sensors has one of each for each sensor.
@@ -49,7 +51,7 @@ func bopScenes(folder string) (scenes []string) {
 	}
 	entries, _ := os.ReadDir(folder)
 	for _, entry := range entries {
-		if path := filepath.Join(folder, entry.Name()); len(sensorsIn(path)) > 0 {
+		if path := filepath.Join(folder, entry.Name()); !atomicfile.IsDraft(entry.Name()) && len(sensorsIn(path)) > 0 {
 			scenes = append(scenes, path)
 		}
 	}

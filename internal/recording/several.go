@@ -3,9 +3,10 @@ package recording
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
+
+	"slue/internal/ground/atomicfile"
 )
 
 // several is recordings, one after another. A frame's id starts with its recording's name, as a folder.
@@ -20,7 +21,7 @@ func openAll(paths []string, o Options) (Source, error) {
 	}
 	all := &several{}
 	for i, path := range paths {
-		if slices.ContainsFunc(paths[:i], func(earlier string) bool { return SameFile(earlier, path) }) {
+		if slices.ContainsFunc(paths[:i], func(earlier string) bool { return atomicfile.SameFile(earlier, path) }) {
 			return nil, errors.Join(fmt.Errorf("%s is given twice", path), all.Close())
 		}
 		source, err := open(path, o)
@@ -36,13 +37,6 @@ func openAll(paths []string, o Options) (Source, error) {
 		all.sources = append(all.sources, source)
 	}
 	return all, nil
-}
-
-// SameFile reports whether two paths lead to one file.
-func SameFile(a, b string) bool {
-	first, errA := os.Stat(a)
-	second, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(first, second)
 }
 
 // Each goes on to the next recording after one that is cut.

@@ -4,10 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 
 	"slue/camera"
 	"slue/internal/ground/atomicfile"
@@ -26,14 +23,14 @@ type SceneWriter struct {
 
 // CreateScene refuses a folder that holds anything. Defer Discard.
 func CreateScene(path string, o *object.Object) (*SceneWriter, error) {
-	folder, err := atomicfile.CreateFolder(path)
+	folder, err := atomicfile.CreateFolder(path, atomicfile.Scene)
 	if err != nil {
 		return nil, err
 	}
 	w := &SceneWriter{Folder: folder, object: o.Name, id: cmp.Or(o.BOPID, 1)}
-	w.cameras = createTable(filepath.Join(w.Draft, bopCameras.file("")))
-	w.truths = createTable(filepath.Join(w.Draft, bopTruths.file("")))
-	if err := errors.Join(w.cameras.err, w.truths.err, os.Mkdir(filepath.Join(w.Draft, "rgb"), 0o777)); err != nil {
+	w.cameras = w.createTable(bopCameras)
+	w.truths = w.createTable(bopTruths)
+	if err := cmp.Or(w.cameras.err, w.truths.err); err != nil {
 		w.Discard()
 		return nil, err
 	}
@@ -58,13 +55,13 @@ func (w *SceneWriter) AddPicture(name string, image picture.Image) error {
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(filepath.Join(w.Draft, name), encoded, 0o644)
+	return w.WriteFile(name, encoded)
 }
 
 // Commit records how the scene was labelled, and puts it in its place.
 func (w *SceneWriter) Commit(method string, stretches []Stretch, moves Moves) error {
 	text, err := json.Marshal(labelling{Format: labellingFormat, Object: w.object, ID: w.id, Method: method, Stretches: stretches, Moves: moves})
-	err = errors.Join(err, w.cameras.close(), w.truths.close(), os.WriteFile(filepath.Join(w.Draft, labellingFile), append(text, '\n'), 0o644))
+	err = cmp.Or(err, w.cameras.close(), w.truths.close(), w.WriteFile(labellingFile, append(text, '\n')))
 	if err != nil {
 		return err
 	}
@@ -73,15 +70,14 @@ func (w *SceneWriter) Commit(method string, stretches []Stretch, moves Moves) er
 
 // A table is written an entry at a time, so that it need not be held. It keeps its first error for close.
 type table struct {
-	file    *os.File
 	out     *bufio.Writer
 	entries int
 	err     error
 }
 
-func createTable(path string) *table {
-	file, err := os.Create(path)
-	return &table{file: file, out: bufio.NewWriter(file), err: err}
+func (w *SceneWriter) createTable(name bopTable) *table {
+	file, err := w.Create(name.file(""))
+	return &table{out: bufio.NewWriter(file), err: err}
 }
 
 func (t *table) add(id int, entry any) {
@@ -97,5 +93,5 @@ func (t *table) add(id int, entry any) {
 
 func (t *table) close() error {
 	_, err := t.out.WriteString("\n}\n")
-	return errors.Join(t.err, err, t.out.Flush(), t.file.Close())
+	return cmp.Or(t.err, err, t.out.Flush())
 }

@@ -1,48 +1,127 @@
 package atomicfile
 
 import (
-	"fmt"
+	"cmp"
+	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
-	"syscall"
+	"slices"
 )
 
-// Folder is a draft of a new folder, beside its destination.
+// Folder is a draft of a folder.
 type Folder struct {
-	// Draft is where its files go.
-	Draft string
-	path  string
+	*draft
+	kind Kind
+	open []*os.File
 }
 
-// CreateFolder refuses a destination that holds anything. Defer Discard.
-func CreateFolder(path string) (*Folder, error) {
-	path = filepath.Clean(path)
-	if _, err := os.Lstat(path); err == nil {
-		if entries, err := os.ReadDir(path); err != nil || len(entries) > 0 {
-			return nil, fmt.Errorf("%s already exists; choose another name, or remove it", path)
-		}
-	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+// CreateFolder starts a draft, making the destination's parent if need be. Defer Discard.
+func CreateFolder(path string, kind Kind) (*Folder, error) {
+	if err := kind.check(path); err != nil {
 		return nil, err
 	}
-	draft, err := os.MkdirTemp(filepath.Dir(path), "."+filepath.Base(path)+".draft-*")
+	to, err := locate(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot write %s: %w", path, err)
+		return nil, err
 	}
-	return &Folder{draft, path}, nil
+	parent := filepath.Dir(to.real)
+	if _, err := os.Stat(to.real); err != nil {
+		d, err := newDraft(to, parent, fs.ModeDir|0o777)
+		return &Folder{draft: d, kind: kind}, err
+	}
+	d, err := newDraft(to, to.real, fs.ModeDir|0o777)
+	if err != nil {
+		return nil, err
+	}
+	d.inherit(to.real, 0o700)
+	// From beside the folder, one rename commits. The draft cannot leave a mount point, or enter a parent that is not
+	// ours, and the working folder must stay the one that the user's shell is in.
+	if !SameFile(to.real, ".") {
+		to.sweep(parent)
+		beside := filepath.Join(parent, filepath.Base(d.name))
+		_ = uninterrupted(func() error {
+			if os.Rename(d.name, beside) == nil {
+				d.name = beside
+			}
+			return nil
+		})
+	}
+	return &Folder{draft: d, kind: kind}, nil
+}
+
+// WriteFile adds a file, at a path within the folder.
+func (f *Folder) WriteFile(name string, data []byte) error {
+	path := filepath.Join(f.name, name)
+	return f.to.failure(uninterrupted(func() error {
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+			return err
+		}
+		return os.WriteFile(path, data, 0o666)
+	}))
+}
+
+// Create adds a file that is written bit by bit. Discard closes it.
+func (f *Folder) Create(name string) (io.Writer, error) {
+	file, err := os.Create(filepath.Join(f.name, name))
+	if err != nil {
+		return nil, f.to.failure(err)
+	}
+	f.open = append(f.open, file)
+	return writer{file, f.to}, nil
+}
+
+// Discard removes the draft, unless it was committed.
+func (f *Folder) Discard() {
+	for _, file := range f.open {
+		_ = file.Close()
+	}
+	f.draft.Discard()
 }
 
 // Commit moves the draft to the destination.
 func (f *Folder) Commit() error {
-	if err := os.Chmod(f.Draft, 0o755); err != nil {
+	if err := filepath.WalkDir(f.name, syncEntry); err != nil {
+		return f.to.failure(err)
+	}
+	defer takeTurn(filepath.Dir(f.to.real))()
+	if err := f.kind.check(f.to.real); err != nil {
 		return err
 	}
-	// Unlike os.Rename, this replaces an empty folder.
-	if err := syscall.Rename(f.Draft, f.path); err != nil {
-		return fmt.Errorf("cannot write %s: %w", f.path, err)
-	}
-	return nil
+	return uninterrupted(func() error {
+		if f.rename() == nil {
+			return nil
+		}
+		return f.to.failure(f.moveEntries())
+	})
 }
 
-// Discard removes the draft, unless it was committed.
-func (f *Folder) Discard() { _ = os.RemoveAll(f.Draft) }
+func syncEntry(path string, entry fs.DirEntry, err error) error {
+	if err != nil || entry.IsDir() {
+		return err
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(file.Sync(), file.Close())
+}
+
+// moveEntries is for a destination that must stay. The tables go last, so that none lists what is not there yet.
+func (f *Folder) moveEntries() error {
+	entries, err := os.ReadDir(f.name)
+	if err != nil {
+		return err
+	}
+	for _, tables := range []bool{false, true} {
+		for _, entry := range entries {
+			if slices.Contains([]string{".json", ".yaml"}, filepath.Ext(entry.Name())) != tables {
+				continue
+			}
+			if err := os.Rename(filepath.Join(f.name, entry.Name()), filepath.Join(f.to.real, entry.Name())); err != nil {
+				return err
+			}
+		}
+	}
+	return os.Remove(f.name)
+}

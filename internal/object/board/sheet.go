@@ -9,6 +9,7 @@ import (
 
 	"codeberg.org/go-pdf/fpdf"
 
+	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/picture/markers"
 )
 
@@ -119,7 +120,7 @@ func (p paper) drawMiddle(page *fpdf.Fpdf) {
 	page.SetFont("Helvetica", "", 9)
 	x, y := p.width/2, p.height/2
 	for i, line := range []string{
-		"SLUE board, " + p.name,
+		atomicfile.SheetMark + p.name,
 		fmt.Sprintf("Print at 100%%, not to fit the page. This ruler must measure %d mm.", rulerLength),
 		"Tape the sheet flat, and stand the object in the middle.",
 	} {

@@ -4,6 +4,7 @@ package film
 import "C"
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -33,7 +34,7 @@ type Writer struct {
 // Create starts a draft. Defer Discard.
 func Create(path string) (*Writer, error) {
 	silence()
-	draft, err := atomicfile.Create(path)
+	draft, err := atomicfile.Create(path, atomicfile.Film)
 	if err != nil {
 		return nil, err
 	}
@@ -49,6 +50,8 @@ func (w *Writer) start(width, height int) error {
 	if err := check(C.avformat_alloc_output_context2(&w.format, nil, mp4, url)); err != nil {
 		return err
 	}
+	// Unlike a comment, this is not handed on to a film that is made from ours.
+	w.format.metadata = dictionary(map[string]string{"encoding_tool": atomicfile.FilmMark})
 	codec := C.avcodec_find_encoder_by_name(x264)
 	if codec == nil {
 		codec = C.avcodec_find_encoder(C.AV_CODEC_ID_MPEG4)
@@ -130,8 +133,8 @@ func (w *Writer) Commit() error {
 	flushed := w.encode(nil)
 	ended := check(C.av_write_trailer(w.format))
 	closed := check(C.avio_closep(&w.format.pb))
-	if err := errors.Join(flushed, ended, closed); err != nil {
-		return err
+	if err := cmp.Or(ended, closed); flushed != nil || err != nil {
+		return cmp.Or(flushed, fmt.Errorf("cannot write the film: %w", err))
 	}
 	return w.draft.Commit()
 }
