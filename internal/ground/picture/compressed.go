@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	_ "image/jpeg" // for DecodeConfig
-	_ "image/png"
+	"image/jpeg"
+	_ "image/png" // for DecodeConfig
 	"iter"
 	"strings"
 
@@ -33,12 +33,15 @@ func Decompress(format string, data []byte) (Image, error) {
 	case "jpeg":
 		// libjpeg would fill in the rest with grey.
 		if !endsWhole(data) {
-			return Image{}, errors.New("the JPEG is cut short")
+			return Image{}, Damage("the JPEG is cut short")
 		}
 		if colours == "bgr" {
-			if image, ok := decodeJPEG(data, h.width, h.height); ok {
-				return image, nil
+			if image, err := decodeJPEG(data, h); !errors.Is(err, errUnusualJPEG) {
+				return image, err
 			}
+		}
+		if err := CheckJPEG(data); err != nil {
+			return Image{}, err
 		}
 		// Without this mark OpenCV would try its other decoders, and read another size than was checked.
 		if !hasMark(data, 0, "\xff\xd8\xff") {
@@ -47,6 +50,9 @@ func Decompress(format string, data []byte) (Image, error) {
 	case "png":
 		data = withoutAncillary(data)
 	case "tiff":
+		if err := readTags(data).checkStrips(data, h); err != nil {
+			return Image{}, err
+		}
 		data = withoutOrientation(data)
 	}
 	return decodeWithOpenCV(data, h, colours)
@@ -72,11 +78,12 @@ func decodeWithOpenCV(data []byte, h header, colours string) (Image, error) {
 }
 
 // decodedColours is the encoding of what OpenCV decodes, without its depth. In a format, the part before the
-// semicolon is the camera's encoding, and the last word is the order that decoding returns.
+// semicolon is the camera's encoding, and the last word is the order that decoding returns. For TIFF that word is
+// left out, since image_transport converts nothing.
 func decodedColours(format string) string {
 	original, _, described := strings.Cut(format, ";")
 	switch last := format[strings.LastIndexAny(format, " ;")+1:]; {
-	case strings.HasPrefix(last, "rgb") && described:
+	case strings.HasPrefix(last, "rgb") && described, strings.HasPrefix(original, "rgb") && strings.HasSuffix(format, "tiff compressed"):
 		return "rgb"
 	case strings.HasPrefix(original, "bayer") && !strings.HasPrefix(last, "bgr"):
 		return strings.TrimRight(original, "168 ")
@@ -89,7 +96,7 @@ type header struct {
 	width, height int
 }
 
-func (h header) broken() error { return fmt.Errorf("the %s is broken", strings.ToUpper(h.kind)) }
+func (h header) broken() error { return Damage("the %s is broken", strings.ToUpper(h.kind)) }
 
 func readHeader(format string, data []byte) (header, error) {
 	if tags := readTags(data); tags != nil {
@@ -102,7 +109,11 @@ func readHeader(format string, data []byte) (header, error) {
 	if named := cmp.Or(refuseStill(data), refuseVideo(format, data)); named != nil {
 		return header{}, named
 	}
-	return header{}, fmt.Errorf("the image's %d bytes are not a readable JPEG, PNG or TIFF (%w)", len(data), cmp.Or(err, image.ErrFormat))
+	err = fmt.Errorf("the image's %d bytes are not a readable JPEG, PNG or TIFF (%w)", len(data), cmp.Or(err, image.ErrFormat))
+	if kind == "png" || errors.As(err, new(jpeg.FormatError)) {
+		return header{}, damage{err}
+	}
+	return header{}, err
 }
 
 const startOfScan = 0xda

@@ -84,7 +84,7 @@ func TestLowBitsOfSixteenAreFound(t *testing.T) {
 	}
 }
 
-func encoded(t *testing.T) (asJPEG, asPNG []byte) {
+func encoded(t testing.TB) (asJPEG, asPNG []byte) {
 	t.Helper()
 	var j, p bytes.Buffer
 	img := Standard(Image{8, 8, bytes.Repeat(orange, 64)})
@@ -154,10 +154,10 @@ func TestAJPEGHasThePixelsThatOpenCVGives(t *testing.T) {
 		for pixel := range slices.Chunk(want.RGB, 3) {
 			slices.Reverse(pixel)
 		}
-		if got, ok := decodeJPEG(file.Bytes(), 37, 21); err != nil || !ok || !bytes.Equal(got.RGB, want.RGB) {
-			t.Errorf("%T: %v, %v", source, ok, err)
+		if got, fault := decodeJPEG(file.Bytes(), header{"jpeg", 37, 21}); err != nil || fault != nil || !bytes.Equal(got.RGB, want.RGB) {
+			t.Errorf("%T: %v, %v", source, fault, err)
 		}
-		if _, ok := decodeJPEG(file.Bytes()[:30], 37, 21); ok {
+		if _, err := decodeJPEG(file.Bytes()[:30], header{"jpeg", 37, 21}); err == nil {
 			t.Error("a header alone was decoded")
 		}
 	}

@@ -22,13 +22,15 @@ type layout struct {
 	even int
 	// planar is for a half-size colour plane after the rows.
 	planar bool
+	// lumaAt is the place of the first Y, where two channels are Y and colour.
+	lumaAt int
 }
 
 const alreadyRGB gocv.ColorConversionCode = -1
 
 // Each conversion gives RGB, whatever its name: gocv lists only one of two names that OpenCV has for the same code.
 var layouts = func() map[string]layout {
-	uyvy := layout{channels: 2, depth: 1, toRGB: gocv.ColorYUVToRGBUYVY, even: 1}
+	uyvy := layout{channels: 2, depth: 1, toRGB: gocv.ColorYUVToRGBUYVY, even: 1, lumaAt: 1}
 	yuyv := layout{channels: 2, depth: 1, toRGB: gocv.ColorYUVToRGBYUY2, even: 1}
 	all := map[string]layout{
 		"yuv422": uyvy, "uyvy": uyvy, "yuv422_yuy2": yuyv, "yuyv": yuyv,
@@ -101,6 +103,11 @@ func (r Raw) Decode() (Image, error) {
 		return Image{}, fmt.Errorf("the image's step is %d, but a row of %d %s pixels takes %d bytes", r.Step, r.Width, r.Encoding, rowBytes)
 	case len(r.Data) < (rows-1)*r.Step+rowBytes:
 		return Image{}, r.short(rows * r.Step)
+	}
+	if l.channels == 2 {
+		if err := r.checkPairOrder(l.lumaAt); err != nil {
+			return Image{}, err
+		}
 	}
 
 	samples := r.samples(rows, l)

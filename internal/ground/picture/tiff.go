@@ -18,33 +18,44 @@ const (
 )
 
 // tag is a field's first value, and where that lies in the data. The value is -1 unless it is a whole number.
-type tag struct{ value, at, size int }
+type tag struct{ value, at, size, count int }
+
+// all gives the field's whole numbers, as far as the TIFF has them.
+func (t tag) all(data []byte) (values []int) {
+	for i := range t.count {
+		value := numberIn(data, t.at+i*t.size, t.size)
+		if value < 0 {
+			break
+		}
+		values = append(values, value)
+	}
+	return values
+}
+
+// numberIn is -1 beyond a TIFF's end, and for a size other than 2 or 4.
+func numberIn(data []byte, at, size int) int {
+	var order binary.ByteOrder = binary.BigEndian
+	if data[0] == 'I' {
+		order = binary.LittleEndian
+	}
+	switch {
+	case at < 0 || at+size > len(data):
+	case size == 2:
+		return int(order.Uint16(data[at:]))
+	case size == 4:
+		return int(order.Uint32(data[at:]))
+	}
+	return -1
+}
 
 type tags map[uint16]tag
 
 // readTags reads a TIFF's first directory, as far as it can. It gives nil for data that is no TIFF.
 func readTags(data []byte) tags {
-	var order binary.ByteOrder
-	switch {
-	case len(data) < 8:
-		return nil
-	case hasMark(data, 0, "II*\x00"):
-		order = binary.LittleEndian
-	case hasMark(data, 0, "MM\x00*"):
-		order = binary.BigEndian
-	default:
+	if len(data) < 8 || !hasMark(data, 0, "II*\x00") && !hasMark(data, 0, "MM\x00*") {
 		return nil
 	}
-	number := func(at, size int) int {
-		switch {
-		case at < 0 || at+size > len(data):
-		case size == 2:
-			return int(order.Uint16(data[at:]))
-		case size == 4:
-			return int(order.Uint32(data[at:]))
-		}
-		return -1
-	}
+	number := func(at, size int) int { return numberIn(data, at, size) }
 	const entrySize, short, long = 12, 3, 4
 	sizes := map[int]int{short: 2, long: 4}
 	directory := number(4, 4)
@@ -60,7 +71,7 @@ func readTags(data []byte) tags {
 		}
 		// libtiff also takes the first of two.
 		if _, seen := found[id]; !seen {
-			found[id] = tag{number(at, size), at, size}
+			found[id] = tag{number(at, size), at, size, count}
 		}
 	}
 	return found
@@ -74,7 +85,7 @@ func (t tags) header() (header, error) {
 	tileWidth, tileHeight := t[tagTileWidth].value, t[tagTileHeight].value
 	switch {
 	case min(h.width, h.height) <= 0 || min(tileWidth, tileHeight, t[tagSamples].value, t[tagOrientation].value) < 0:
-		return h, errors.New("the TIFF is broken or cut short")
+		return h, Damage("the TIFF is broken or cut short")
 	case bits < 0 || bits > 16 || cmp.Or(t[tagSampleFormat].value, unsigned) != unsigned || t[tagSamples].value > mostSamples:
 		return h, errors.New("the TIFF is not grey or colour in unsigned samples of up to 16 bits; if it is no depth image, convert it")
 	case CheckSize(max(tileWidth, 1), max(tileHeight, 1)) != nil:
