@@ -21,12 +21,13 @@ import (
 const MaxMessage = 128 << 20
 
 var (
-	// ErrTruncated is given after every whole message before the cut.
+	// ErrTruncated is given after every whole message of a bag that is cut short or damaged. It says what was left out.
 	ErrTruncated = errors.New("the bag is truncated or damaged")
 	// ErrROS1 is given for a ROS 1 bag, and for ROS 1 messages inside an MCAP.
 	ErrROS1 = errors.New("this is ROS 1 data; convert it to ROS 2 first, as with rosbags-convert")
 
 	errTooLarge = errors.New("a message is beyond the limit of 128 MiB")
+	errSpoilt   = fmt.Errorf("%w: the file fails its checksum, which cannot tell where", ErrTruncated)
 	errNotABag  = errors.New("not an MCAP or SQLite bag")
 )
 
@@ -103,9 +104,11 @@ func Open(path string) (*Bag, error) {
 				b.Topics = append(b.Topics, topic)
 			}
 		}
-		// A recorder that was killed may leave its last file empty or missing.
+	}
+	for _, s := range b.splits {
+		// A file that is empty, missing or damaged does not spoil the others.
 		if s.fault != nil && (len(b.Topics) == 0 || errors.Is(s.fault, ErrROS1)) {
-			return nil, errors.Join(fmt.Errorf("%s: %w", path, s.fault), b.Close())
+			return nil, errors.Join(fmt.Errorf("%s: %w", s.path, s.fault), b.Close())
 		}
 	}
 	slices.SortFunc(b.Topics, func(a, b Topic) int { return cmp.Compare(a.Name, b.Name) })
@@ -122,8 +125,8 @@ func (b *Bag) Close() (err error) {
 	return err
 }
 
-// Read visits the messages of some topics, until visit returns an error. A damaged file does not stop the later
-// ones from being read; its error is returned at the end.
+// Read visits the messages of some topics, until visit returns an error. What is damaged is left out, and
+// does not stop the rest from being read; its error is returned at the end.
 func (b *Bag) Read(topics []Topic, visit func(Message) error) error {
 	decoder, err := newDecoder(nil)
 	if err != nil {
@@ -217,7 +220,7 @@ func openStorage(path string) (file storage, err error) {
 	err = withStream(path, func(stream *bufio.Reader, compressed bool) error {
 		switch head, err := stream.Peek(len(sqliteMagic)); {
 		case bytes.HasPrefix(head, mcapMagic):
-			file = mcapFile(path)
+			file = openMCAP(path)
 		case bytes.HasPrefix(head, sqliteMagic):
 			database, err := openSQLite(path, stream, compressed)
 			if err == nil {
@@ -226,6 +229,8 @@ func openStorage(path string) (file storage, err error) {
 			return err
 		case bytes.HasPrefix(head, ros1Magic):
 			return ErrROS1
+		case errors.Is(err, zstd.ErrCRCMismatch):
+			return errSpoilt
 		case len(head) == 0:
 			return fmt.Errorf("%w: nothing can be read from it (%w)", errNotABag, err)
 		default:

@@ -101,7 +101,7 @@ func TestEveryCutGivesTheWholeMessagesBeforeItAndSaysSo(t *testing.T) {
 		before := 0
 		for cut := len(mcapMagic); cut <= len(whole); cut += 7 {
 			count := 0
-			err := scanMCAP(bytes.NewReader(whole[:cut]), func(t Topic) bool { return t.Type == "std_msgs/msg/Header" }, func(m Message) error {
+			err := openMCAP("").scan(bytes.NewReader(whole[:cut]), func(t Topic) bool { return t.Type == "std_msgs/msg/Header" }, func(m Message) error {
 				if !bytes.Contains(m.Data, fmt.Appendf(nil, "frame-%02d\x00", count)) {
 					t.Fatalf("message %d is %q", count, m.Data)
 				}
@@ -171,7 +171,7 @@ func FuzzMCAP(f *testing.F) {
 	f.Add(foreign(f, mcap.CompressionNone, "cdr"))
 	f.Add(foreign(f, mcap.CompressionZSTD, "cdr"))
 	f.Fuzz(func(t *testing.T, file []byte) {
-		err := scanMCAP(bytes.NewReader(file), func(Topic) bool { return true }, func(Message) error { return nil })
+		err := openMCAP("").scan(bytes.NewReader(file), func(Topic) bool { return true }, func(Message) error { return nil })
 		if err == nil && !bytes.HasPrefix(file, mcapMagic) {
 			t.Error("accepted a file that is no MCAP")
 		}

@@ -8,11 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
 
+	"github.com/klauspost/compress/zstd"
 	_ "github.com/mattn/go-sqlite3" // the driver
 
 	"slue/internal/ground/atomicfile"
@@ -84,6 +86,9 @@ func (f *sqliteFile) copyWholePages(stream io.Reader, size, pageSize int64) erro
 	if _, failedToWrite := errors.AsType[*os.PathError](err); failedToWrite {
 		return err
 	}
+	if _, atEnd := io.CopyN(io.Discard, stream, 1); errors.Is(cmp.Or(err, atEnd), zstd.ErrCRCMismatch) {
+		return errSpoilt
+	}
 	if copied == size {
 		return nil
 	}
@@ -130,24 +135,73 @@ func (f *sqliteFile) read(wanted func(Topic) bool, visit func(Message) error) er
 		}
 	}
 	// The order of ids needs no index, which a truncated file may have lost, and no sorting in memory.
-	rows, err := f.db.Query(fmt.Sprintf("SELECT topic_id, length(data), CASE WHEN length(data) <= %d THEN data END "+
-		"FROM messages WHERE +topic_id IN (%s) ORDER BY id", MaxMessage, strings.Join(ids, ",")))
+	query, err := f.db.Prepare(fmt.Sprintf("SELECT id, topic_id, length(data), CASE WHEN length(data) <= %d THEN data END "+
+		"FROM messages WHERE id > ? AND +topic_id IN (%s) ORDER BY id", MaxMessage, strings.Join(ids, ",")))
 	if err != nil {
 		return err
 	}
+	defer query.Close()
+	r := rowReader{query: query, topics: f.ids, visit: visit, after: -1}
+	return cmp.Or(r.readAll(), f.cut, r.lost.err())
+}
+
+// A rowReader goes on after a damaged page, at which SQLite stops.
+type rowReader struct {
+	query  *sql.Stmt
+	topics map[int64]Topic
+	visit  func(Message) error
+	// after is the last id that was read or given up.
+	after int64
+	lost  losses
+}
+
+// readAll tries the ids after a fault one by one, and then by ever longer steps.
+func (r *rowReader) readAll() error {
+	const singleSteps, mostFailures = 500, 3000
+	step := int64(1)
+	for failures := 0; failures < mostFailures; failures++ {
+		start := r.after
+		fault, err := r.readOn()
+		if fault == nil {
+			return err
+		}
+		if r.after > start {
+			failures, step = 0, 1
+		}
+		if failures == 0 {
+			r.lost.add("messages are left out after number %d (%v)", max(r.after, 0), fault)
+		}
+		if failures > singleSteps {
+			step += step/128 + 1
+		}
+		r.after += min(step, math.MaxInt64-max(r.after, 0))
+	}
+	return nil
+}
+
+// readOn stops at the file's fault, or at an error that ends all reading.
+func (r *rowReader) readOn() (fault, err error) {
+	rows, fault := r.query.Query(r.after)
+	if fault != nil {
+		return fault, nil
+	}
 	defer rows.Close()
 	for rows.Next() {
-		var id, size int64
+		var id, topic, size int64
 		var data sql.RawBytes
-		if err := rows.Scan(&id, &size, &data); err != nil {
-			return err
+		if fault := rows.Scan(&id, &topic, &size, &data); fault != nil {
+			return fault, nil
 		}
+		if id <= r.after {
+			return errors.New("the rows are out of order"), nil
+		}
+		r.after = id
 		if size > MaxMessage {
-			return errTooLarge
+			return nil, errTooLarge
 		}
-		if err := visit(Message{f.ids[id], data}); err != nil {
-			return err
+		if err := r.visit(Message{r.topics[topic], data}); err != nil {
+			return nil, err
 		}
 	}
-	return cmp.Or(rows.Err(), f.cut)
+	return rows.Err(), nil
 }

@@ -11,33 +11,22 @@ import (
 // The sizes of what ends an MCAP file, before its magic: the footer's fields, the last of which is a checksum.
 const footerSize, checksumSize = 20, 4
 
-// summaryTopics lists an MCAP's topics without reading its messages. It gives nil if the summary is absent, damaged
-// or partial, or if the whole file is compressed.
-func summaryTopics(path string) (topics []Topic) {
+// summaryOf is empty if an MCAP's summary is absent or damaged, or if the whole file is compressed.
+func summaryOf(path string) (whole summary) {
 	// The library indexes past its buffers on some damaged lengths.
-	defer func() {
-		if recover() != nil {
-			topics = nil
-		}
-	}()
-	lexer, err := mcap.NewLexer(bytes.NewReader(readSummary(path)), &mcap.LexerOptions{SkipMagic: true, EmitChunks: true, MaxRecordSize: MaxMessage})
-	if err != nil {
-		return nil
-	}
-	defer lexer.Close()
+	defer func() { _ = recover() }()
 	s := summary{schemas: map[uint16]string{0: ""}}
-	for {
-		token, record, err := lexer.Next(nil)
-		if err != nil {
-			return nil
+	records, _ := splitRecords(readSummary(path))
+	for _, record := range records {
+		op := mcap.OpCode(record[0])
+		if op == mcap.OpFooter {
+			return s
 		}
-		if err := s.add(token, record); err != nil {
-			return nil
-		}
-		if token == mcap.TokenFooter {
-			return s.topics()
+		if s.add(op, record[headSize:]) != nil {
+			break
 		}
 	}
+	return summary{}
 }
 
 // readSummary gives the file from its summary's start on, or nil.
@@ -47,31 +36,44 @@ func readSummary(path string) []byte {
 		return nil
 	}
 	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
+	footer, footerAt := footerOf(file)
+	if footer == nil || footer.SummaryStart == 0 {
 		return nil
 	}
-	last := func(n int64) []byte {
-		end := make([]byte, n)
-		if _, err := file.ReadAt(end, info.Size()-n); err != nil {
-			return nil
-		}
-		return end
-	}
-	end := last(int64(footerSize + len(mcapMagic)))
-	footer, err := mcap.ParseFooter(end)
-	if err != nil || !bytes.HasSuffix(end, mcapMagic) {
+	size := footerAt + headSize + footerSize - int64(footer.SummaryStart)
+	if size < headSize+footerSize || size > MaxMessage {
 		return nil
 	}
-	size := info.Size() - int64(footer.SummaryStart)
-	if footer.SummaryStart == 0 || size < int64(len(end)) || size > MaxMessage {
-		return nil
-	}
-	end = last(size)
-	if end == nil || footer.SummaryCRC != 0 && footer.SummaryCRC != crc32.ChecksumIEEE(end[:len(end)-checksumSize-len(mcapMagic)]) {
+	end := bytesAt(file, int64(footer.SummaryStart), size)
+	if end == nil || footer.SummaryCRC != 0 && footer.SummaryCRC != crc32.ChecksumIEEE(end[:size-checksumSize]) {
 		return nil
 	}
 	return end
+}
+
+// footerOf gives nil if the file does not end as an MCAP does.
+func footerOf(file *os.File) (footer *mcap.Footer, at int64) {
+	info, err := file.Stat()
+	if err != nil {
+		return nil, 0
+	}
+	size := int64(headSize + footerSize + len(mcapMagic))
+	at = info.Size() - size
+	end := bytesAt(file, at, size)
+	if !bytes.HasSuffix(end, mcapMagic) {
+		return nil, 0
+	}
+	footer, _ = mcap.ParseFooter(end[headSize:])
+	return footer, at
+}
+
+// bytesAt gives nil unless the file has them all.
+func bytesAt(file *os.File, at, size int64) []byte {
+	data := make([]byte, size)
+	if _, err := file.ReadAt(data, at); err != nil {
+		return nil
+	}
+	return data
 }
 
 type summary struct {
@@ -80,21 +82,21 @@ type summary struct {
 	statistics *mcap.Statistics
 }
 
-func (s *summary) add(token mcap.TokenType, record []byte) (err error) {
-	switch token {
-	case mcap.TokenSchema:
+func (s *summary) add(op mcap.OpCode, record []byte) (err error) {
+	switch op {
+	case mcap.OpSchema:
 		schema, err := mcap.ParseSchema(record)
 		if err != nil {
 			return err
 		}
 		s.schemas[schema.ID] = schema.Name
-	case mcap.TokenChannel:
+	case mcap.OpChannel:
 		channel, err := mcap.ParseChannel(record)
 		if err != nil {
 			return err
 		}
 		s.channels = append(s.channels, channel)
-	case mcap.TokenStatistics:
+	case mcap.OpStatistics:
 		s.statistics, err = mcap.ParseStatistics(record)
 	default:
 	}
