@@ -95,6 +95,9 @@ func (c *Calibration) inside() *calibration.Calibration {
 		inner.Recordings = c.origin.Recordings
 		inner.Departures = c.origin.Departures
 		inner.Unsure = c.origin.Unsure
+		inner.Window = c.origin.Window
+		inner.Anchors = c.origin.Anchors
+		inner.State = c.origin.State
 	}
 	return inner
 }

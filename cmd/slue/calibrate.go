@@ -21,6 +21,7 @@ type calibrateCommand struct {
 	Norm      *string  `enum:"inf,2" placeholder:"N" help:"inf for boxes (default), or 2 for discs. It implies --mode joint."`
 	FitScales *float64 `placeholder:"SHARE" help:"Set this share of the frames aside, and fit a scale for each keypoint's box on them. It implies --mode joint."`
 	Source    string   `placeholder:"TEXT" help:"What the data is, for the record (default: its name)."`
+	StateOnly bool     `help:"Keep the calibration that is in --out, and add to it the state's scores from these flights."`
 }
 
 func (*calibrateCommand) Help() string {
@@ -36,6 +37,10 @@ func (c *calibrateCommand) Validate() error {
 		return errors.New("--fit-scales must be a share below 1, such as 0.3")
 	case c.mode() == conformal.Fit && c.shapesBoxes():
 		return errors.New("--norm and --fit-scales shape boxes, and --mode fit has none; slue tune fits its scales")
+	case c.Window != nil && c.mode() != conformal.Fit:
+		return errors.New("--window needs the mode fit")
+	case c.StateOnly && (c.Mode != nil || c.shapesBoxes() || c.Window != nil || c.Confidence != nil || c.Absent != nil || c.NoTrack):
+		return errors.New("--state-only keeps the calibration's mode, window, confidence, gate and tracking, so none of those may be given")
 	}
 	return cmp.Or(c.promiseFlags.check(), c.labelledFlags.check())
 }
@@ -53,6 +58,9 @@ func (c *calibrateCommand) mode() conformal.Mode {
 }
 
 func (c *calibrateCommand) Run(ctx context.Context) error {
+	if c.StateOnly {
+		return c.addState(ctx)
+	}
 	model, err := latestModel(c.Object)
 	if err != nil {
 		return err
@@ -87,4 +95,32 @@ func (c *calibrateCommand) Run(ctx context.Context) error {
 		return err
 	}
 	return announce(c.Out, made, warnings)
+}
+
+// addState runs the calibration's own model, as the node would.
+func (c *calibrateCommand) addState(ctx context.Context) error {
+	kept, err := calibration.Load(c.Object, c.Out)
+	if err != nil {
+		return fmt.Errorf("--state-only adds to the calibration in --out: %w", err)
+	}
+	source, err := c.open(kept.Model.Object)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	frames, err := c.gatherAs(ctx, kept.Model, source, true)
+	if err != nil {
+		return err
+	}
+	if frames, err = calibration.WithoutTuning(kept.Model, frames); err != nil {
+		return err
+	}
+	if err := kept.AddState(ctx, frames, cmp.Or(c.Source, c.dataName())); err != nil {
+		return err
+	}
+	if err := kept.Save(c.Out); err != nil {
+		return err
+	}
+	slog.Info("wrote " + c.Out + ": " + kept.StateNote(kept.Alpha))
+	return nil
 }

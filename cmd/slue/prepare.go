@@ -73,6 +73,7 @@ func (c *prepareCommand) Run(ctx context.Context, line *kong.Context) error {
 	if err != nil {
 		return err
 	}
+	model = calibration.TuneMotion(model, division.Of(frames, calibration.Tuning), calibrating, c.Alpha)
 	made, warnings, err := c.request(model, conformal.Settings{Mode: conformal.Fit}).CalibrateThinned(ctx, calibrating, c.Every == nil)
 	if err != nil {
 		return err

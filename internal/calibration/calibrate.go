@@ -16,6 +16,8 @@ type Request struct {
 	Model    estimate.Model
 	Settings conformal.Settings
 	Alpha    float64
+	// Window is zero, or the seconds in which no bound is to be wrong.
+	Window float64
 
 	byRecording bool
 	// unthinned are the frames before a video was thinned. Those that were left out still show what held throughout.
@@ -34,9 +36,12 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 			len(frames), r.Alpha, conformal.Needed(r.Alpha), frames[0].Reason)
 	}
 	c, samples := r.score(frames)
-	c.Conditions = conditionsOf(passed)
-	if r.unthinned != nil {
-		c.Conditions = conditionsOf(passing(r.unthinned))
+	if r.unthinned == nil {
+		r.unthinned = frames
+	}
+	c.Conditions = conditionsOf(passing(r.unthinned))
+	if err := r.scoreFlights(c, r.unthinned); err != nil {
+		return nil, nil, err
 	}
 	promise, err := c.Promise(r.Alpha)
 	if unmatched := unmatchedWarning(passed); err != nil && unmatched != "" {

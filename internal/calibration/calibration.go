@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"slue/internal/calibration/flights"
 	"slue/internal/estimate"
 	"slue/uncertainty/conformal"
 )
@@ -35,6 +36,11 @@ type Calibration struct {
 	Recordings []Recording
 	// Absence is nil unless it was measured.
 	Absence *Absence
+	// Window is nil unless the promise is for one. Anchors are the windows that stated limits look back over, and are nil
+	// unless the frames were of video.
+	Window, Anchors *flights.Windows
+	// State is nil unless there were enough flights.
+	State *flights.State
 	// Departures say how the model differs from what its folder now asks for.
 	Departures []string
 }
@@ -43,6 +49,9 @@ type Calibration struct {
 func (c *Calibration) Promise(alpha float64) (estimate.Promise, error) {
 	promise, err := estimate.NewPromise(c.Scores, alpha)
 	promise.Conditions = c.conditions()
+	if err == nil {
+		err = c.overTime(&promise)
+	}
 	return promise, err
 }
 

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 
+	"slue/internal/calibration/flights"
 	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/typed"
@@ -58,6 +59,10 @@ type file struct {
 	// AverageOver is for people to read.
 	AverageOver string  `json:"average_over,omitempty"`
 	ByRecording *owners `json:"by_recording,omitempty"`
+
+	Window  *flights.Windows `json:"window,omitempty"`
+	Anchors *flights.Windows `json:"anchors,omitempty"`
+	State   *flights.State   `json:"state,omitempty"`
 }
 
 // Save writes the calibration with one rename. It replaces only a calibration, and keeps a copy of that.
@@ -81,7 +86,7 @@ func (c *Calibration) Text() ([]byte, error) {
 		Rigid: c.Model.Keypoints().Noise.Rigid, Unsure: c.Unsure,
 		Folder: o.FolderDigest, Cues: tuningsOf(c.Model.Cues), TunedOn: c.Model.TunedOn, Conditions: c.Conditions, Recordings: c.Recordings,
 		Absence:     c.Absence,
-		AverageOver: c.AverageOver(), ByRecording: ownersOf(s),
+		AverageOver: c.AverageOver(), ByRecording: ownersOf(s), Window: c.Window, Anchors: c.Anchors, State: c.State,
 	}
 	if o.Instances > 1 {
 		f.Instances = o.Instances
@@ -149,7 +154,7 @@ func parse(text []byte, o *object.Object) (*Calibration, error) {
 	return &Calibration{
 		Model: model, Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels, Unsure: f.Unsure,
 		Cameras: f.Cameras, Misfits: f.Misfits, Conditions: f.Conditions, Recordings: f.Recordings, Departures: f.departures(o),
-		Absence: f.Absence,
+		Absence: f.Absence, Window: f.Window, Anchors: f.Anchors, State: f.State,
 	}, nil
 }
 
@@ -157,6 +162,11 @@ func (f *file) check(o *object.Object) error {
 	modes := []string{string(conformal.Fit), string(conformal.Joint), string(conformal.PerKeypoint)}
 	if err := errors.Join(typed.OneOf("mode", f.Mode, modes...), typed.OneOf("norm", f.Norm, "inf", "2")); err != nil {
 		return err
+	}
+	for key, err := range map[string]error{"window": f.Window.Check(), "anchors": f.Anchors.Check(), "state": f.State.Check()} {
+		if err != nil {
+			return fmt.Errorf("%s: %w", key, err)
+		}
 	}
 	n := len(o.Keypoints)
 	disordered := func(s []float64) bool { return !geom.Finite(s...) || !slices.IsSorted(s) || len(s) > 0 && s[0] < 0 }
@@ -171,6 +181,8 @@ func (f *file) check(o *object.Object) error {
 		return fmt.Errorf("%d fit scores and %d fit covariance scores do not fit the counts of frames", len(f.Poses), len(f.FitCovariance))
 	case slices.ContainsFunc([][]float64{f.Scores, f.Covariance, f.Poses, f.FitCovariance, f.Misfits, f.WithheldBelow}, disordered) || slices.ContainsFunc(f.Keypoints, disordered):
 		return errors.New("scores must be finite, not negative, and in rising order")
+	case f.Window != nil && f.Mode != string(conformal.Fit):
+		return errors.New("window: only the mode fit can have one")
 	case f.Mode == string(conformal.PerKeypoint) && len(f.Keypoints) != n:
 		return fmt.Errorf("keypoint_scores: want %d lists", n)
 	case f.Scales != nil && (len(f.Scales) != n || !geom.Finite(f.Scales...) || slices.Min(f.Scales) <= 0):

@@ -85,6 +85,9 @@ func (f *file) model(folder *object.Object) (m estimate.Model, err error) {
 // storedModel has only the cues that the file names, with its tuning.
 func (f *file) storedModel(o *object.Object) (estimate.Model, error) {
 	m := estimate.Model{Object: o, TunedOn: f.TunedOn}
+	if f.State != nil && f.State.Check() == nil {
+		m.Motion = &f.State.Tuning
+	}
 	tunings, _ := f.Cues.(map[string]any)
 	unused := maps.Clone(tunings)
 	for _, cue := range estimate.FolderModel(o).Cues {

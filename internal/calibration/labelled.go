@@ -8,6 +8,7 @@ import (
 	"path"
 	"slices"
 
+	"slue/internal/calibration/flights"
 	"slue/internal/estimate"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
@@ -31,6 +32,9 @@ type Labelled struct {
 	Video bool
 	// PartOf names the recording, where the ID's folder is only a piece or a copy of it.
 	PartOf string
+	// Moments are those of the frame's image, and of the images after it that have no entry. Only an image's first entry
+	// has any, and only if the estimator saw every image.
+	Moments []flights.Moment
 }
 
 // Recording names the frame's, and is "." if there is only one.
@@ -64,10 +68,12 @@ func (f *Labelled) Scored() conformal.Sample {
 	return s
 }
 
-// cautiousSample takes the label's own error to add to the detector's, as it does at worst.
+// caution multiplies an error. It takes the label's own to add to the detector's, as it does at worst.
+func (f *Labelled) caution() float64 { return 1 + f.Labelling.Error }
+
 func (f *Labelled) cautiousSample() conformal.Sample {
 	s := f.Scored()
-	factor := 1 + f.Labelling.Error
+	factor := f.caution()
 	for i, e := range s.Errors {
 		s.Errors[i] = [2]float64{factor * e[0], factor * e[1]}
 	}

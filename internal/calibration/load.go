@@ -93,6 +93,7 @@ func LatestModel(folder string) (estimate.Model, error) {
 	for i, cue := range m.Cues {
 		m.Cues[i] = cmp.Or(tunings[cue.Name()], cue)
 	}
+	m.Motion = stored.Motion
 	m.TunedOn = union(m.TunedOn, stored.TunedOn)
 	return m, nil
 }

@@ -41,6 +41,12 @@ func Grouped[Frame any](frames []Frame, nameOf func(*Frame) string) (groups [][]
 
 // AverageOver says which frames the probability is a share of.
 func (c *Calibration) AverageOver() string {
+	switch w := c.Window; {
+	case w != nil && w.ByRecording:
+		return fmt.Sprintf("the windows of %g s of a new recording like the calibration's %d, each of which holds if no bound in it is wrong", w.Seconds, len(w.Set))
+	case w != nil:
+		return fmt.Sprintf("windows of %g s in the very light and place of the calibration's recordings, each of which holds if no bound in it is wrong", w.Seconds)
+	}
 	if recordings := len(c.Scores.Recordings); recordings > 0 {
 		return fmt.Sprintf("the frames of a new recording like the calibration's %d", recordings)
 	}

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"slue/internal/estimate/mirror"
@@ -33,6 +34,11 @@ func (all Doubts) String() string {
 		texts = append(texts, d.Text)
 	}
 	return strings.Join(texts, "; ")
+}
+
+// Beside is those with another cause.
+func (all Doubts) Beside(cause string) Doubts {
+	return slices.DeleteFunc(slices.Clone(all), func(d Doubt) bool { return d.Cause == cause })
 }
 
 // A Condition is something that held throughout a calibration.

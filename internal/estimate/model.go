@@ -6,6 +6,7 @@ import (
 	"slue/internal/cues"
 	"slue/internal/cues/keypoints"
 	"slue/internal/cues/keypoints/noise"
+	"slue/internal/estimate/motion"
 	"slue/internal/object"
 )
 
@@ -14,6 +15,8 @@ type Model struct {
 	Object *object.Object
 	// Cues have their own tuning, which need not be the Object's.
 	Cues []cues.Cue
+	// Motion is nil unless the filter was tuned.
+	Motion *motion.Tuning
 	// TunedOn has a digest of each image that tuned them.
 	TunedOn []string
 	// Tracks says that each instance is sought where it was in the capture before.

@@ -77,7 +77,7 @@ func (p Promise) moment(answers []Answer) motion.Moment {
 		if limited, ok := p.Motion.(*motion.Limited); ok {
 			p.anchor(&e, &a, limited.Together, doubts)
 		}
-		e.Doubt = slices.DeleteFunc(doubts, func(d Doubt) bool { return d.Cause == UnknownTF }).String()
+		e.Doubt = doubts.Beside(UnknownTF).String()
 		m.Evidence = append(m.Evidence, e)
 	}
 	return m

@@ -12,6 +12,8 @@ const (
 	mostHeld = 3000
 	// A recording with fewer images than this is not thinned, since it has as much weight as a long one.
 	fewImages = 64
+	// mostMoments is twenty minutes of a recording at 30 Hz.
+	mostMoments = 36000
 )
 
 // An image is one frame's entries, and what it is known again by.
@@ -30,16 +32,24 @@ type take struct {
 	step, offered int
 	video         bool
 	unstamped     bool
+	// moments counts those that its images hold.
+	moments int
 }
 
 func (t *take) halve() {
+	for i := 1; i < len(t.images); i += 2 {
+		kept := t.images[i-1].first()
+		kept.Moments = append(kept.Moments, t.images[i].first().Moments...)
+	}
 	t.images = calibration.Thin(t.images, 2)
 	t.step *= 2
 }
 
 // A keeper holds the frames that it is offered. If it may, it thins long takes to one step.
 type keeper struct {
-	mayThin  bool
+	mayThin bool
+	// seesAll says that the estimator skips no frame, so that its moments are those that it would have in use.
+	seesAll  bool
 	step     int
 	takes    []*take
 	unusable map[string]int
@@ -61,23 +71,48 @@ func (k *keeper) add(f *playback.Frame) error {
 		t.images = append(t.images, imageOf(f, last))
 	}
 	t.offered++
+	k.pass(f)
 	if k.mayThin {
 		k.thin()
 	}
 	return nil
 }
 
+// pass gives a frame's moment to the last image that was kept of its take.
+func (k *keeper) pass(f *playback.Frame) {
+	if !k.seesAll || len(k.takes) == 0 || !f.Observations[0].Looked() {
+		return
+	}
+	t := k.takes[len(k.takes)-1]
+	if t.name != f.Recording || t.moments == mostMoments {
+		return
+	}
+	var entries []calibration.Labelled
+	if f.Truths != nil {
+		entries = entriesOf(f, f.Truths)
+	}
+	kept := t.images[len(t.images)-1].first()
+	kept.Moments = append(kept.Moments, calibration.MomentOf(t.moments, f.Observations, entries, f.Truths))
+	t.moments++
+}
+
 // imageOf takes the first label of the image before, if there is one.
 func imageOf(f *playback.Frame, last *geom.Pose) image {
-	entries := match(f.Observations, inOrderOf(last, f.Truths))
+	entries := entriesOf(f, inOrderOf(last, f.Truths))
 	digest := calibration.Digest(f.Image)
 	for i := range entries {
-		m := &entries[i]
-		m.ID = f.ID
-		m.Image = digest
-		m.Labelling = calibration.Labelling(f.Labelling)
+		entries[i].Image = digest
 	}
 	return image{entries: entries, look: lookOf(f.Image)}
+}
+
+func entriesOf(f *playback.Frame, truths []geom.Pose) []calibration.Labelled {
+	entries := match(f.Observations, truths)
+	for i := range entries {
+		entries[i].ID = f.ID
+		entries[i].Labelling = calibration.Labelling(f.Labelling)
+	}
+	return entries
 }
 
 func (k *keeper) thin() {

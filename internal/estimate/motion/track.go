@@ -15,14 +15,15 @@ type Situation int
 const (
 	// Steady has seen the instance in each of the last few images.
 	Steady Situation = iota
-	// Fresh has only just found it, or found it again.
-	Fresh
+	// New has only just found it, and Refound has only just found it again.
+	New
+	Refound
 	// Hidden did not see it in the last image, so its predictions span a loss.
 	Hidden
 	Situations
 )
 
-func (s Situation) String() string { return [...]string{"steady", "fresh", "hidden"}[s] }
+func (s Situation) String() string { return [...]string{"steady", "new", "refound", "hidden"}[s] }
 
 // Stored scores depend on these.
 const (
@@ -48,8 +49,9 @@ type Track struct {
 	usual float64
 	// It has taken so many images in all, and so many in a row.
 	taken, run int
-	hidden     bool
-	doubt      lingering
+	// hidden is of the last image, and wasLost of any.
+	hidden, wasLost bool
+	doubt           lingering
 }
 
 func newTrack(stamp time.Duration, e Evidence, tuning *Tuning) *Track {
@@ -81,6 +83,7 @@ func (t *Track) taking(stamp time.Duration, e Evidence, symmetries *symmetry.Gro
 	next.usual += usualShare * (surprise - t.usual)
 	if t.hidden || stamp-t.Seen > longestPause {
 		next.run = 0
+		next.wasLost = true
 	}
 	next.note(stamp, e)
 	return &next
@@ -129,10 +132,12 @@ func (t *Track) Situation() Situation {
 	switch {
 	case t.hidden:
 		return Hidden
-	case t.run < settled:
-		return Fresh
+	case t.run >= settled:
+		return Steady
+	case t.wasLost:
+		return Refound
 	}
-	return Steady
+	return New
 }
 
 // A Prediction is a state with shapes that are not yet calibrated. A truth is inside them all, once they are multiplied by
@@ -148,7 +153,7 @@ type Prediction struct {
 // Predict is for a time after the track was last seen.
 func (t *Track) Predict(age time.Duration) Prediction {
 	f := t.filter.after(min(age, farthest).Seconds(), t.tuning)
-	factor := [Situations]float64{Steady: 1, Fresh: t.tuning.Fresh, Hidden: t.tuning.Hidden}[t.Situation()]
+	factor := *t.tuning.Factor(t.Situation())
 	pose := f.block(position)
 	floats.Add(pose[:], t.floor[:])
 	twist := scaled(factor*t.tuning.Velocity, f.block(velocity))

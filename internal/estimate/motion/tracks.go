@@ -89,5 +89,6 @@ func (ts *Tracks) contest(stamp time.Duration, e Evidence, rival *Track) {
 	if free := slices.Index(ts.held, nil); free >= 0 && held != nil && held.taken >= convincing {
 		ts.held[free] = held
 	}
+	rival.wasLost = held != nil
 	ts.held[e.Instance] = rival
 }

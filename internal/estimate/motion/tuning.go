@@ -22,25 +22,31 @@ type Tuning struct {
 	// Joint and Velocity scale those ellipsoids against the position's.
 	Joint    float64 `json:"joint" required:""`
 	Velocity float64 `json:"velocity" required:""`
-	// Hidden and Fresh scale the bounds of those situations against the steady one's.
-	Hidden float64 `json:"hidden" required:""`
-	Fresh  float64 `json:"fresh" required:""`
+	// These scale the bounds of those situations against the steady one's.
+	New     float64 `json:"new" required:""`
+	Refound float64 `json:"refound" required:""`
+	Hidden  float64 `json:"hidden" required:""`
 }
 
 // DefaultTuning was fitted on simulated chases of a model car.
 var DefaultTuning = Tuning{
-	Jerk: 5, Swerve: 2, Lasts: 0.5, Noise: 1, Bias: 1, TFShift: 0.005, TFTurn: 0.003, Joint: 1.3, Velocity: 1, Hidden: 1, Fresh: 1,
+	Jerk: 5, Swerve: 2, Lasts: 0.5, Noise: 1, Bias: 1, TFShift: 0.005, TFTurn: 0.003, Joint: 1.3, Velocity: 1, New: 1, Refound: 1, Hidden: 1,
 }
 
-// Constants are all of them, for a search.
-func (t *Tuning) Constants() []*float64 {
-	return []*float64{&t.Jerk, &t.Swerve, &t.Lasts, &t.Noise, &t.Bias, &t.TFShift, &t.TFTurn, &t.Joint, &t.Velocity, &t.Hidden, &t.Fresh}
+// Searched are those that change the bounds of a situation that is calibrated apart.
+func (t *Tuning) Searched() []*float64 {
+	return []*float64{&t.Jerk, &t.Swerve, &t.Lasts, &t.Noise, &t.Bias, &t.TFShift, &t.TFTurn, &t.Joint, &t.Velocity}
+}
+
+// Factor is a situation's.
+func (t *Tuning) Factor(s Situation) *float64 {
+	return [Situations]*float64{Steady: new(1.0), New: &t.New, Refound: &t.Refound, Hidden: &t.Hidden}[s]
 }
 
 // Check refuses what no search gives.
 func (t Tuning) Check() error {
 	const least, most = 1e-6, 1e6
-	for _, x := range t.Constants() {
+	for _, x := range append(t.Searched(), &t.New, &t.Refound, &t.Hidden) {
 		if !geom.Finite(*x) || *x < least || *x > most {
 			return errors.New("each constant must be from 1e-6 to 1e6")
 		}

@@ -26,6 +26,8 @@ type Player struct {
 	Estimator *estimate.Estimator
 	Source    recording.Source
 	Wanted    func(recording.Frame) bool
+	// Passed, unless it is nil, visits those others in their turn.
+	Passed func(*Frame)
 }
 
 // A job is a frame that has its place in the estimator's queue.
@@ -39,10 +41,13 @@ type job struct {
 func (p Player) Each(ctx context.Context, visit func(*Frame) error) error {
 	finish := func(j job) error {
 		observed := j.observe()
-		if !j.wanted {
-			return nil
+		if j.wanted {
+			return visit(&Frame{j.frame, observed})
 		}
-		return visit(&Frame{j.frame, observed})
+		if p.Passed != nil {
+			p.Passed(&Frame{j.frame, observed})
+		}
+		return nil
 	}
 	cores := min(runtime.GOMAXPROCS(0), mostAhead)
 	if cores == 1 {

@@ -1,0 +1,195 @@
+package calibration
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"slue/internal/calibration/flights"
+	"slue/internal/estimate"
+	"slue/internal/estimate/motion"
+	"slue/internal/ground/geom"
+	"slue/uncertainty"
+	"slue/uncertainty/conformal"
+)
+
+// MomentOf takes all of an image's entries. Those of one with no label have no Truth, and truths is nil.
+func MomentOf(index int, found []estimate.Observation, entries []Labelled, truths []geom.Pose) flights.Moment {
+	m := flights.Moment{Moment: estimate.MomentOf(found), Index: index, Unstamped: found[0].Unstamped, Caution: 1}
+	for _, truth := range truths {
+		m.Truths = append(m.Truths, found[0].Fixed.Place(truth))
+	}
+	for _, f := range entries {
+		m.Caution = f.caution() * f.caution()
+		if f.Status == uncertainty.OK {
+			s := f.cautiousSample()
+			m.Set = max(m.Set, storable(s.Pose))
+			m.Covariance = max(m.Covariance, storable(s.FitMahalanobis))
+		}
+	}
+	return m
+}
+
+// Flights has one for each recording that is a video.
+func Flights(frames []Labelled) (all []flights.Flight) {
+	for _, own := range byRecording(frames) {
+		var moments []flights.Moment
+		for _, f := range own {
+			if f.Video {
+				moments = append(moments, f.Moments...)
+			}
+		}
+		if moments != nil {
+			all = append(all, flights.Cut(moments))
+		}
+	}
+	return all
+}
+
+func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
+
+// scoreFlights adds all that needs every frame of a video.
+func (r Request) scoreFlights(c *Calibration, frames []Labelled) (err error) {
+	all := Flights(frames)
+	if r.Window > 0 {
+		if c.Window = flights.ScoreWindows(all, seconds(r.Window), r.byRecording); c.Window == nil {
+			return fmt.Errorf("a window of %g s needs videos that long, with nearly every frame labelled and seen, and these recordings have none", r.Window)
+		}
+	}
+	if c.Scores.Rendered {
+		return nil
+	}
+	if c.Anchors = flights.ScoreWindows(all, seconds(r.Window)+motion.Horizon, r.byRecording); c.Anchors != nil {
+		c.Anchors.Set = nil
+	}
+	if len(flights.Stamped(all)) < conformal.Needed(r.Alpha) {
+		return nil
+	}
+	c.State, err = c.scoreState(all)
+	return err
+}
+
+func (c *Calibration) scoreState(all []flights.Flight) (*flights.State, error) {
+	tuning := cmp.Or(c.Model.Motion, &motion.DefaultTuning)
+	return flights.ScoreState(c.Model.Object, *tuning, all, seconds(c.window()), conformal.Needed(c.Alpha))
+}
+
+func (c *Calibration) window() float64 {
+	if c.Window == nil {
+		return 0
+	}
+	return c.Window.Seconds
+}
+
+// AddState scores the state on flights of its own, and leaves the rest as it is.
+func (c *Calibration) AddState(ctx context.Context, frames []Labelled, source string) error {
+	if err := c.checkAlike(ctx, passing(frames)); err != nil {
+		return err
+	}
+	state, err := c.scoreState(Flights(frames))
+	if err != nil {
+		return err
+	}
+	if state == nil || slices.Contains(state.Unproved(c.Alpha, c.Scores.Confidence), motion.Steady.String()) {
+		return errors.New(c.flightsNeeded())
+	}
+	state.Source = source
+	c.State = state
+	return nil
+}
+
+func (c *Calibration) flightsNeeded() string {
+	text := fmt.Sprintf("to earn a probability at alpha %g, the state needs at least %d separate flights", c.Alpha, conformal.Needed(c.Alpha))
+	if c.Scores.Confidence > 0 {
+		text += ", or more for the confidence"
+	}
+	return text + ": bags of video at 7 Hz or more, with true poses"
+}
+
+// checkAlike refuses flights that are outside the calibration's conditions, since those are all that a state is judged by.
+func (c *Calibration) checkAlike(ctx context.Context, passed []Labelled) error {
+	const tried = 50
+	promise, err := c.Promise(c.Alpha)
+	if err != nil {
+		return err
+	}
+	sample := Thin(passed, len(passed)/tried+1)
+	var doubts estimate.Doubts
+	for _, f := range sample {
+		a := f.Bound(ctx, promise, uncertainty.Options{})
+		if own := a.Doubts.Beside(estimate.UnknownTF); len(own) > 0 {
+			doubts = append(doubts, own[0])
+		}
+	}
+	if 2*len(doubts) > len(sample) {
+		return fmt.Errorf("these flights are unlike the calibration's frames: %s", doubts[0].Text)
+	}
+	return ctx.Err()
+}
+
+// overTime adds to a promise what was scored on whole flights.
+func (c *Calibration) overTime(promise *estimate.Promise) error {
+	alpha, confidence := promise.Alpha, c.Scores.Confidence
+	if c.State != nil {
+		promise.Motion = c.State.Basis(alpha, confidence)
+	}
+	if c.Anchors != nil {
+		if scale := c.Anchors.Scale(alpha, confidence); !math.IsInf(scale, 1) {
+			promise.AnchorScale = scale
+		}
+	}
+	w := c.Window
+	if w == nil {
+		return nil
+	}
+	margin, scale := w.Margin(alpha, confidence), w.Scale(alpha, confidence)
+	if math.IsInf(max(margin, scale), 1) {
+		unit := "windows that do not overlap"
+		if w.ByRecording {
+			unit = "recordings that long"
+		}
+		return fmt.Errorf("too few windows: for %g s, alpha %g needs at least %d %s, with no gross error in most, and there are %d; "+
+			"record more or longer, shorten the window, or raise alpha", w.Seconds, alpha, conformal.Needed(alpha), unit, len(w.Set))
+	}
+	promise.Window = w.Seconds
+	promise.Margin = max(promise.Margin, margin)
+	promise.FitCovarianceScale = max(promise.FitCovarianceScale, scale/distuv.ChiSquared{K: 6}.Quantile(1-alpha))
+	return nil
+}
+
+// StateNote says what the state earns at an α, without limits. It is empty if the calibration is of stills.
+func (c *Calibration) StateNote(alpha float64) string {
+	s := c.State
+	if s == nil {
+		if !c.Model.Tracks && c.Anchors == nil {
+			return ""
+		}
+		return c.flightsNeeded() + "; without those, state limits when you run"
+	}
+	note := fmt.Sprintf("the state is learnt from %d flights in %s, up to %g s from the last image that shows the object",
+		s.Flights, cmp.Or(s.Frame, "the camera's frame"), motion.Horizon.Seconds())
+	if s.Window < c.window() {
+		note += fmt.Sprintf("; it holds at one time and not for a window, which needs flights of %g s", c.window()+motion.Horizon.Seconds())
+	}
+	if unproved := s.Unproved(alpha, c.Scores.Confidence); unproved != nil {
+		note += "; too few flights had the object " + strings.Join(unproved, " or ") + ", so such states earn nothing"
+	}
+	return note
+}
+
+// TuneMotion fits the filter to some flights, if others are enough to calibrate it.
+func TuneMotion(model estimate.Model, tuning, calibrating []Labelled, alpha float64) estimate.Model {
+	const tries = 120
+	own := flights.Stamped(Flights(tuning))
+	if len(own) > 0 && len(flights.Stamped(Flights(calibrating))) >= conformal.Needed(alpha) {
+		model.Motion = new(flights.Tune(model.Object, motion.DefaultTuning, own, alpha, tries))
+	}
+	return model
+}
