@@ -19,8 +19,9 @@ def run(args: argparse.Namespace) -> None:
     cv2.setNumThreads(1)
     subjects = [load(request, alone=len(args.requests) == 1) for request in args.requests]
     photos = real.load(args.real, subjects[0]) if args.real else []
-    work_folder = work.folder(args, subjects)
-    cast, held_out = work.casts(args, subjects, work_folder)
+    others = work.load_distractors(args)
+    work_folder = work.folder(args, subjects, others)
+    cast, held_out = work.casts(args, subjects, others, work_folder)
     sheet = work_folder / "preview.png"
     preview.write(sheet, cast, photos)
     print(f"Training images: {sheet}", flush=True)

@@ -25,7 +25,7 @@ DEFAULTS = {
     "bop_id": None,
     "keypoints": None,
     "symmetry": "auto",
-    "up": "z",
+    "up": None,
     "elevation": (-90, 90),
     "roll": 180,
 }
@@ -64,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     each("--bop-id", type=int, help="the object's id in BOP scenes")
     each("--keypoints", metavar="FILE[#KEY/KEY]", help="a JSON list of [x, y, z] (default: 24 spread over the mesh)")
     each("--symmetry", help="auto (default), none, z for any turn about z, z:2 for a half turn, or z+x:2 for both")
-    each("--up", choices=UP_AXES, help="the mesh's axis that points up; write --up=-y (default: z)")
+    each("--up", choices=UP_AXES, help="the mesh's axis that points up; write --up=-y (default: z, though glTF's is y)")
     each("--elevation", nargs=2, type=float, metavar=("LOW", "HIGH"), help="of the camera, degrees")
     each("--roll", type=float, help="the most that the camera rolls, degrees (default: 180)")
     return parser
@@ -97,8 +97,9 @@ def _requests(parser: argparse.ArgumentParser, args: argparse.Namespace) -> list
     for index, mesh in enumerate(args.meshes):
         own: dict[str, Any] = {key: values[index if len(values) == count else -1] for key, values in given.items()}
         name = own["name"] or (mesh.stem if count > 1 else args.out.resolve().name)
-        views = Views(UP_AXES[own["up"]], own["elevation"], own["roll"])
-        requests.append(Request(mesh, args.unit, name, own["bop_id"], own["keypoints"], own["symmetry"], views))
+        views = Views(UP_AXES[own["up"] or "z"], own["elevation"], own["roll"])
+        flags = own["bop_id"], own["keypoints"], own["symmetry"]
+        requests.append(Request(mesh, args.unit, name, *flags, views, up_given=own["up"] is not None))
     return requests
 
 

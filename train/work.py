@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sim.meshes import formats
+from sim.meshes.mesh import Mesh
 from sim.render import Renderer
 
 from .files import replacing
@@ -21,22 +22,27 @@ RECIPE = 3
 HOLD_OUT = 20
 
 
-def folder(args: argparse.Namespace, subjects: list[Subject]) -> Path:
+def load_distractors(args: argparse.Namespace) -> list[Mesh]:
+    meshes = [formats.load(path, args.unit) for path in args.distractors]
+    for warning in (warning for mesh in meshes for warning in mesh.warnings):
+        print(f"Warning: {warning}")
+    return meshes
+
+
+def folder(args: argparse.Namespace, subjects: list[Subject], others: list[Mesh]) -> Path:
     """A folder named after what the renders show, so that changed input never resumes from stale work."""
-    digest = hashlib.sha256(repr((RECIPE, args.renders, [path.name for path in args.distractors])).encode())
+    digest = hashlib.sha256(repr((RECIPE, args.renders, [mesh.digest for mesh in others])).encode())
     for subject in subjects:
-        for array in (subject.mesh.vertices, subject.mesh.colours, subject.keypoints, *subject.mesh.textures):
-            digest.update(array.tobytes())
+        digest.update(subject.mesh.digest.encode() + subject.keypoints.tobytes())
         views = subject.views
         digest.update(repr((views.up.tolist(), list(map(float, views.elevation)), str(subject.symmetry))).encode())
     base: Path = args.work or args.out.resolve().with_name(args.out.resolve().name + ".work")
     return base / digest.hexdigest()[:12]
 
 
-def _distractors(args: argparse.Namespace, subjects: list[Subject], work: Path) -> np.ndarray:
+def _distractors(args: argparse.Namespace, subjects: list[Subject], others: list[Mesh], work: Path) -> np.ndarray:
     path = work / "distractors.npy"
     if not path.exists():
-        others = [formats.load(mesh, args.unit) for mesh in args.distractors]
         colours = np.array([subject.mesh.colours.mean(0) for subject in subjects])
         with replacing(path) as draft:
             np.save(draft, distractors.render(others, colours, args.renders // 5, seed=1))
@@ -59,11 +65,11 @@ def _members(subjects: list[Subject], renders: int, work: Path) -> list[Member]:
     return [Member(sprites.load(kept_in(index)), subject.views.roll) for index, subject in enumerate(subjects)]
 
 
-def casts(args: argparse.Namespace, subjects: list[Subject], work: Path) -> tuple[Cast, Cast]:
+def casts(args: argparse.Namespace, subjects: list[Subject], others: list[Mesh], work: Path) -> tuple[Cast, Cast]:
     """What to compose images from: a cast to train on, and one for the score. It renders what the folder lacks."""
     photos = clutter.load_photos(args.backgrounds)
     things = cutouts.load(args.cutouts) if args.cutouts else None
-    solids = _distractors(args, subjects, work)
+    solids = _distractors(args, subjects, others, work)
     everyone = _members(subjects, max(2, args.renders), work)
 
     def cast(part: slice, seed: int) -> Cast:

@@ -1,53 +1,67 @@
 """Find the materials and textures that a mesh names, as exporters on any system write their names."""
 
-import io
 import os
 from pathlib import Path
 from urllib.parse import unquote
 
-import PIL.Image
-import trimesh
+import numpy as np
 
-NOT_IMAGES = {".mtl", ".bin"}
+from .. import InputError
+from . import textures
 
 
-class Assets(trimesh.resolvers.FilePathResolver):
-    """trimesh goes on in grey where a file is missing, so this keeps a list of those."""
+class UnusableError(InputError):
+    """A file that the mesh takes its colours from. The message is its name, and why it cannot be used."""
+
+
+class Assets:
+    """The files round one mesh, and what to tell the user of any that its renders will lack."""
 
     def __init__(self, mesh: Path) -> None:
-        super().__init__(str(mesh))
         self.folders = [mesh.parent]
-        self.faults: list[str] = []
+        self.warnings: list[str] = []
+        self._images: dict[str, np.ndarray] = {}
 
-    def get(self, name: str) -> bytes:
-        path = self._find(name)
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def do_without(self, error: UnusableError, coloured: bool) -> None:
+        """Only a surface that has colours of its own may go on."""
+        if not coloured:
+            raise error
+        self.warn(f"takes its colours from {error}, so its vertices' or faces' colours stand in.")
+
+    def read(self, name: str) -> bytes:
+        path = self.find(name)
         if path is None:
-            self.faults.append(f'"{name.strip()}", which is missing')
-            raise FileNotFoundError(name)
-        data = path.read_bytes()
+            raise UnusableError(f'"{name}", which is missing')
         if path.suffix.lower() == ".mtl":
             self.folders.insert(0, path.parent)
-        if path.suffix.lower() not in NOT_IMAGES:
-            try:
-                PIL.Image.open(io.BytesIO(data)).load()
-            except (OSError, ValueError):
-                self.faults.append(f'"{name.strip()}", which is not a readable image')
-                raise
-        return data
+        return path.read_bytes()
 
-    def _find(self, name: str) -> Path | None:
-        words = name.strip().replace("\\", "/").split(" ")
-        # An MTL file may put options, such as -s 1 1 1, before a name that has spaces of its own.
-        starts = range(len(words)) if words[0].startswith("-") else [0]
-        for written in (" ".join(words[start:]).strip('"') for start in starts):
-            # A path of the author's machine is sought by its ever shorter ends.
-            parts = [part for part in unquote(written).split("/") if part]
-            for folder in self.folders:
-                ends = (_whatever_the_case(folder, parts[skip:]) for skip in range(len(parts)))
-                for path in (folder / written, *ends):
-                    if os.path.isfile(path):
-                        return path
+    def image(self, name: str) -> np.ndarray:
+        if name not in self._images:
+            self._images[name] = decode(f'"{name}"', self.read(name))
+        return self._images[name]
+
+    def find(self, name: str) -> Path | None:
+        written = name.strip().replace("\\", "/").strip('"')
+        # A path of the author's machine is sought by its ever shorter ends.
+        parts = [part for part in unquote(written).split("/") if part]
+        for folder in self.folders:
+            ends = (_whatever_the_case(folder, parts[skip:]) for skip in range(len(parts)))
+            for path in (folder / written, *ends):
+                if os.path.isfile(path):
+                    return path
         return None
+
+
+def decode(name: str, data: bytes) -> np.ndarray:
+    try:
+        return textures.decode(data)
+    except InputError as error:
+        raise UnusableError(f"{name}, which {error}") from error
 
 
 def _whatever_the_case(folder: Path, parts: list[str]) -> Path:

@@ -1,62 +1,61 @@
-"""Read a mesh from a PLY, STL, OBJ or GLB file."""
+"""Read a mesh from a PLY, STL, OBJ, GLB or glTF file. What the renders will lack is refused, or warned of."""
 
-import logging
+import io
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import trimesh
 
 from .. import InputError
-from . import paint
-from .assets import Assets
-from .mesh import Mesh, from_parts
+from . import facing, obj, parts, ply, specks, text
+from .assets import Assets, UnusableError
+from .gltf import scene
+from .mesh import Mesh, assemble
+from .parts import Part
 
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
+READERS = {".glb": scene.read, ".gltf": scene.read, ".obj": obj.read, ".ply": ply.read}
+
+
+def is_gltf(path: Path) -> bool:
+    return READERS.get(path.suffix.lower()) is scene.read
 
 
 def load(path: Path, unit: str) -> Mesh:
     if not path.is_file():
         raise InputError(f"{path}: no such file")
     assets = Assets(path)
-    # trimesh logs a traceback for a missing texture, which is reported below.
-    logging.getLogger("trimesh").setLevel(logging.ERROR)
     try:
-        parts = _read_parts(path, assets)
-    except Exception as error:
-        raise InputError(f"{path}: not a readable PLY, STL, OBJ or GLB mesh ({error})") from error
-    if not parts:
-        raise InputError(f"{path}: holds no triangles; a point cloud must be meshed first")
-    if assets.faults and any(paint.vertex_colours(part) is None for part in parts):
+        found = _read(path, assets)
+    except UnusableError as error:
         raise InputError(
-            f"{path}: takes its colours from {assets.faults[0]}. Put that file beside the mesh, "
-            "or delete the line that names it to train without it"
-        )
-    return from_parts(parts, METRES_PER_UNIT[unit], gltf=path.suffix.lower() in (".glb", ".gltf"))
+            f"{path}: takes its colours from {error}. Mend that, or delete what names it to train without it"
+        ) from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except Exception as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"{path}: not a readable PLY, STL, OBJ or GLB mesh ({cause})") from error
+    if not found:
+        raise InputError(f"{path}: holds no triangles; a point cloud must be meshed first")
+    shape = parts.joined(found)
+    if not 0 < shape.area < np.inf:
+        raise InputError(f"{path}: its faces have no area")
+    drawn, of_facing = facing.face_out(found, shape)
+    warnings = [*assets.warnings, *of_facing, *specks.warnings(shape, METRES_PER_UNIT[unit])]
+    return replace(assemble(drawn, METRES_PER_UNIT[unit]), warnings=tuple(f"{path} {what}" for what in warnings))
 
 
-def _read_parts(path: Path, assets: Assets) -> list[trimesh.Trimesh]:
-    """Each part where the scene puts it. trimesh's shorter ways lose colours, so its loader's own tables are used."""
-    kind = path.suffix.lower()[1:]
-    with path.open("rb") as file:
-        # Splitting a PLY's vertices at the seams of a texture would part them from their colours.
-        options = {"fix_texture": b"texturefile" in file.read(4096).lower()} if kind == "ply" else {}
-        file.seek(0)
-        loaded = trimesh.exchange.load.mesh_loaders[kind](file, file_type=kind, resolver=assets, **options)
-    for table in loaded["geometry"].values() if "geometry" in loaded else [loaded]:
-        colours = table.get("vertex_colors")
-        if colours is not None and np.asarray(colours).dtype == np.uint16:
-            table["vertex_colors"] = colours / 65535
-    scene = trimesh.exchange.load._load_kwargs(loaded)
-    if not isinstance(scene, trimesh.Scene):
-        scene = trimesh.Scene(scene)
-    parts = []
-    for node in scene.graph.nodes_geometry:
-        placing, name = scene.graph[node]
-        original = scene.geometry[name]
-        if isinstance(original, trimesh.Trimesh) and len(original.faces):
-            part = original.copy()
-            colours = paint.vertex_colours(original)
-            if colours is not None and original.visual.kind != "face":
-                part.vertex_attributes["color"] = colours / 255
-            parts.append(part.apply_transform(placing))
-    return parts
+def _read(path: Path, assets: Assets) -> list[Part]:
+    suffix = path.suffix.lower()
+    data = path.read_bytes()
+    if suffix in READERS:
+        return READERS[suffix](data, assets)
+    if suffix not in (".stl", ".off"):
+        raise InputError("is not a PLY, STL, OBJ, GLB or glTF file. Export it as one")
+    is_binary = len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
+    if not is_binary:
+        data = text.decode(data).encode()
+    solids = trimesh.load_scene(io.BytesIO(data), suffix[1:]).dump()
+    return [parts.of_solid(solid) for solid in solids if isinstance(solid, trimesh.Trimesh) and len(solid.faces)]

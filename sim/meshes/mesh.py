@@ -1,5 +1,6 @@
 """A mesh as the renderer takes it: small triangles between coloured vertices, in metres."""
 
+import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,8 @@ import numpy as np
 import trimesh
 
 from .. import InputError
-from . import paint
+from .parts import Part, of_solid
+from .textures import Texture
 
 # Light is held by vertices, so an edge may be no longer than this share of the object.
 LONGEST_EDGE = 1 / 50
@@ -21,7 +23,8 @@ class Mesh:
     tints: np.ndarray  # RGB in [0, 1], which a texture multiplies
     uv: np.ndarray
     sheets: np.ndarray  # each vertex's index among the textures, or -1
-    textures: list[np.ndarray]
+    textures: list[Texture]
+    warnings: tuple[str, ...] = ()  # for the user, of the file that it was read from
 
     def texels(self, uv: np.ndarray, sheets: np.ndarray) -> np.ndarray:
         """The textures' colours at these places; white where there is none."""
@@ -29,7 +32,7 @@ class Mesh:
         for index, texture in enumerate(self.textures):
             chosen = sheets == index
             if chosen.any():
-                colours[chosen] = paint.look_up(texture, uv[chosen])
+                colours[chosen] = texture.colours_at(uv[chosen])
         return colours
 
     @cached_property
@@ -55,39 +58,54 @@ class Mesh:
     def radius(self) -> float:
         return float(np.linalg.norm(self.vertices - self.centre, axis=1).max())
 
+    @cached_property
+    def digest(self) -> str:
+        """Of all that shapes its renders."""
+        digest = hashlib.sha256(repr([(texture.wraps, texture.blocky) for texture in self.textures]).encode())
+        arrays = [self.vertices, self.faces, self.normals, self.tints, self.uv, self.sheets]
+        for array in (*arrays, *(texture.texels for texture in self.textures)):
+            digest.update(repr(array.shape).encode() + array.tobytes())
+        return digest.hexdigest()
 
-def from_parts(parts: list[trimesh.Trimesh], metres_per_unit: float = 1.0, gltf: bool = False) -> Mesh:
-    span = float(np.linalg.norm(np.ptp(np.vstack([part.vertices for part in parts]), axis=0)))
+
+def from_parts(solids: list[trimesh.Trimesh]) -> Mesh:
+    """Of solids that are built in code, in metres."""
+    return assemble([of_solid(solid) for solid in solids], 1.0)
+
+
+def assemble(parts: list[Part], metres_per_unit: float) -> Mesh:
+    span = float(np.linalg.norm(np.ptp(np.vstack([part.solid.vertices for part in parts]), axis=0)))
     if not 0 < span < np.inf:
         raise InputError("the mesh has no extent, or a vertex that is not a number")
     tables = []
     faces = []
     sheets: list[int] = []
-    textures: list[np.ndarray] = []
+    textures: list[Texture] = []
     for part in parts:
-        coat = paint.of_part(part, span, gltf)
-        table, triangles = _refined(part, coat, span * LONGEST_EDGE)
+        count = len(part.solid.vertices)
+        uv = np.zeros((count, 2)) if part.uv is None else np.nan_to_num(np.asarray(part.uv, float))
+        table, triangles = _refined(part.solid, np.broadcast_to(part.tint, (count, 3)), uv, span * LONGEST_EDGE)
         faces.append(triangles + len(sheets))
         tables.append(table)
-        sheets += [-1 if coat.texture is None else len(textures)] * len(table)
-        if coat.texture is not None:
-            textures.append(coat.texture)
+        sheets += [-1 if part.texture is None else len(textures)] * len(table)
+        if part.texture is not None:
+            textures.append(part.texture.shrunk(part.solid, uv, span))
     vertices, normals, tints, uv = np.hsplit(np.vstack(tables), [3, 6, 9])
     return Mesh(vertices * metres_per_unit, np.vstack(faces), normals, tints / 255, uv, np.array(sheets), textures)
 
 
-def _refined(part: trimesh.Trimesh, coat: paint.Paint, longest: float) -> tuple[np.ndarray, np.ndarray]:
+def _refined(solid: trimesh.Trimesh, tint: np.ndarray, uv: np.ndarray, longest: float) -> tuple[np.ndarray, np.ndarray]:
     """Split long triangles. Gives a row of place, normal, tint and UV for each vertex, and the faces."""
-    table = np.hstack([part.vertices, part.vertex_normals, coat.tint, coat.uv])
-    faces = np.asarray(part.faces)
-    if part.edges_unique_length.mean() > 2 * longest:
+    table = np.hstack([solid.vertices, solid.vertex_normals, tint, uv])
+    faces = np.asarray(solid.faces)
+    if solid.edges_unique_length.mean() > 2 * longest:
         # A coarse mesh is flat between its edges: shared normals would round them off, and smear its faces' colours.
         table = table[faces.ravel()]
         faces = np.arange(faces.size).reshape(-1, 3)
-        table[:, 3:6] = np.repeat(part.face_normals, 3, axis=0)
-        if isinstance(part.visual, trimesh.visual.ColorVisuals) and part.visual.kind == "face":
-            table[:, 6:9] = np.repeat(part.visual.face_colors[:, :3], 3, axis=0)
-    if part.edges_unique_length.max() > 3 * longest:
+        table[:, 3:6] = np.repeat(solid.face_normals, 3, axis=0)
+        if isinstance(solid.visual, trimesh.visual.ColorVisuals) and solid.visual.kind == "face":
+            table[:, 6:9] = np.repeat(solid.visual.face_colors[:, :3], 3, axis=0)
+    if solid.edges_unique_length.max() > 3 * longest:
         table, faces = _split_long_edges(table, faces, longest)
     return table, faces
 

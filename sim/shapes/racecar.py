@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import trimesh
 
-from ..meshes.paint import to_linear
+from ..meshes.colours import to_linear
 
 RED = (205, 35, 30)
 WHITE = (235, 235, 230)

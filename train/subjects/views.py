@@ -15,6 +15,10 @@ class Views:
     elevation: tuple[float, float]
     roll: float
 
+    def are_narrowed(self) -> bool:
+        """Only then does it matter which way is up."""
+        return tuple(self.elevation) != (-90, 90) or self.roll < 180
+
     def sample(self, rng: np.random.Generator) -> np.ndarray:
         height = rng.uniform(*np.sin(np.radians(self.elevation)))
         across = np.cross(self.up, rng.normal(size=3))
