@@ -7,6 +7,7 @@ package camera
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"slue/internal/ground/geom"
@@ -176,6 +177,15 @@ func (c *Camera) CheckSize(width, height int) error {
 
 // Reading says how the info was read, for a log. It follows the words "taking images as".
 func (c *Camera) Reading() string {
+	// Real sensors' pixels are square to well within this.
+	const mostOblong = 0.05
+	if fx, fy := c.K[0], c.K[4]; math.Abs(fy/fx-1) > mostOblong {
+		return fmt.Sprintf("%s; fy is %.0f and fx %.0f, which is wrong unless the images were stretched", c.lensReading(), fy, fx)
+	}
+	return c.lensReading()
+}
+
+func (c *Camera) lensReading() string {
 	switch {
 	case c.Rectified && c.rectify != geom.Identity:
 		return "rectified, with P after R: poses have the raw camera's axes"

@@ -30,15 +30,13 @@ type inputs struct {
 	all                   []*subscription
 	info, raw, compressed *subscription
 	clock                 *subscription // nil without use_sim_time
-	options               camera.Options
+	infos                 *capture.LiveInfos
 	// nameFault is why some topic's name could not be resolved.
 	nameFault error
 
 	// These belong to the goroutine that listens.
-	camera      *camera.Camera
-	cameraFault error
-	saidCamera  string
-	saidTopic   string
+	saidCamera string
+	saidTopic  string
 
 	imageAt, infoAt atomic.Pointer[time.Time]
 	simulated       atomic.Int64
@@ -47,9 +45,10 @@ type inputs struct {
 func newInputs(n *node) (*inputs, error) {
 	values := n.store.Values()
 	in := &inputs{node: n}
-	in.options = camera.Options{Rectified: values["rectified"].(bool), ApplyR: values["apply_r"].(bool), Cropped: values["cropped"].(bool)}
+	options := camera.Options{Rectified: values["rectified"].(bool), ApplyR: values["apply_r"].(bool), Cropped: values["cropped"].(bool)}
 	// Callbacks run in this order, so that an image finds the info that was sent just before it.
 	in.subscribeToCamera(values["reliability"].(string))
+	in.infos = capture.NewLiveInfos(capture.Infos{Topic: in.info.resolved, Options: options})
 	in.chooseTransport(values["image_transport"].(string))
 	if n.target != nil {
 		in.subscribeToTF(n.target)
@@ -78,7 +77,6 @@ func (in *inputs) subscribe(name, typeName, reliability string, receive func([]b
 func (in *inputs) subscribeToCamera(reliability string) {
 	in.info = in.subscribe("camera_info", wire.TypeName(wire.CameraInfo{}), reliability, in.receiveInfo)
 	in.info.latching = latchedIfOffered
-	in.cameraFault = fmt.Errorf("no camera info has come yet on %s", in.info.resolved)
 
 	in.raw = in.subscribe("image", wire.TypeName(wire.Image{}), reliability, func(data []byte) { in.receiveImage(in.raw, data) })
 	// As with image_transport, the compressed topic follows a remapped image, unless it is remapped itself.
@@ -133,9 +131,8 @@ func (in *inputs) announce(said *string, line string) {
 
 func (in *inputs) receiveInfo(data []byte) {
 	in.infoAt.Store(new(time.Now()))
-	in.camera, in.cameraFault = capture.CameraOf(data, in.options)
-	if in.cameraFault == nil {
-		in.announce(&in.saidCamera, "taking images as "+in.camera.Reading())
+	if info := in.infos.Add(data, in.info.terms.latched); info.Fault == nil {
+		in.announce(&in.saidCamera, fmt.Sprintf("by %s, taking images as %s", in.info.resolved, info.Camera.Reading()))
 	}
 }
 
@@ -144,14 +141,11 @@ func (in *inputs) receiveImage(from *subscription, data []byte) {
 	if !from.isNeeded() {
 		return
 	}
-	now := time.Now()
-	in.imageAt.Store(&now)
+	f := in.infos.Arrive(capture.OfImage(data, from == in.compressed))
+	in.imageAt.Store(new(f.ArrivedAt))
 	in.announce(&in.saidTopic, "taking images from "+from.resolved)
-	c := capture.OfImage(data, from == in.compressed)
-	c.Camera = in.camera
-	c.Fault = errors.Join(c.Fault, in.cameraFault)
 	in.node.watched.Received()
-	pass(in.node, in.node.arrived, arrival{c, now})
+	pass(in.node, in.node.arrived, f)
 }
 
 func (in *inputs) receiveClock(data []byte) {

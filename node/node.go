@@ -12,6 +12,7 @@ import (
 
 	"github.com/tiiuae/rclgo/pkg/rclgo"
 
+	"slue/internal/capture"
 	"slue/internal/estimate"
 	"slue/internal/ground/onnx"
 	"slue/internal/show"
@@ -34,10 +35,11 @@ type node struct {
 	services  []*rclgo.Service
 
 	// Each of these holds only the latest value.
-	arrived, prepared latest[arrival]
-	observed          latest[observedFrame]
-	bounded           latest[[]estimate.Answer]
-	changed           latest[struct{}]
+	arrived  latest[capture.Unpaired]
+	prepared latest[arrival]
+	observed latest[observedFrame]
+	bounded  latest[[]estimate.Answer]
+	changed  latest[struct{}]
 }
 
 // Run is the node with this command line, less the program's name, until ctx ends.
@@ -52,7 +54,7 @@ func Run(ctx context.Context, args []string) error {
 	}
 	defer ros.Close()
 	n := &node{
-		arrived: newLatest[arrival](), prepared: newLatest[arrival](), observed: newLatest[observedFrame](),
+		arrived: newLatest[capture.Unpaired](), prepared: newLatest[arrival](), observed: newLatest[observedFrame](),
 		bounded: newLatest[[]estimate.Answer](), changed: newLatest[struct{}](),
 	}
 	if n.ros, err = ros.NewNode("slue", ""); err != nil {

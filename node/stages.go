@@ -36,7 +36,8 @@ func pass[T any](n *node, to latest[T], frame T) {
 
 // prepare completes a capture, so that the estimator waits for nothing.
 func (n *node) prepare(ctx context.Context) {
-	for f := range n.arrived.until(ctx) {
+	for image := range n.arrived.until(ctx) {
+		f := arrival{n.inputs.infos.Pair(ctx, image), image.ArrivedAt}
 		// On one core nothing overlaps, and a frame that is then dropped would have been decoded for nothing.
 		if runtime.GOMAXPROCS(0) > 1 {
 			f.Capture = f.Decoded()

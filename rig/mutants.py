@@ -178,6 +178,9 @@ MUTANTS = [
     Mutant(
         "TF's clock is tried only at its ends", "internal/ground/tf/limits.go", "[first:end]", "[first:min(first, end)]"
     ),
+    Mutant(
+        "an image takes the last info", "internal/capture/infos.go", "s.own(stamp); own != nil", "s.own(stamp); false"
+    ),
     Mutant("a dropout of TF is bridged", "internal/ground/tf/link.go", "if alike(before, after) {", "if true {"),
     Mutant(
         "a link may have two publishers", "internal/ground/tf/rivals.go", "stamp); found {", "stamp); found && false {"

@@ -1,5 +1,6 @@
 """What the node does with the inputs that real drivers send."""
 
+import copy
 import os
 
 import cv2
@@ -12,7 +13,7 @@ from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 from rig import ROOT
 from rig.frames import picture_of, raw_image
 from rig.geometry import level, position
-from rig.peer import Peer
+from rig.peer import Peer, stamp_of
 from rig.process import NodeProcess
 
 from .drivers import LOSSLESS, LOSSY, mosaic
@@ -115,6 +116,25 @@ def test_a_k_for_another_size_is_refused_unless_the_images_are_cropped(good):
     with NodeProcess(object=RELEASED, refine_period=0, cropped="true") as slue, Peer(slue, []) as peer:
         assert level(peer.ask(crop, changed(good.info, k=shifted.ravel())), good.label) <= 1
         assert slue.log().count("taking images as raw") == 1
+
+
+def test_an_image_is_paired_with_the_info_that_follows_it(good):
+    def moved(stamp, left, frame="camera"):
+        """The frame's answer when a window of one size is taken this far from the left."""
+        info = copy.deepcopy(good.info)
+        info.header.stamp, info.header.frame_id = stamp_of(stamp), frame
+        info.roi.x_offset, info.roi.width, info.roi.height = left, 560, 480
+        peer.send(raw_image(picture_of(good.image).crop((left, 0, left + 560, 480))), stamp=stamp)
+        peer.publishers[CameraInfo].publish(info)
+        return peer.answer(stamp)
+
+    with NodeProcess(object=RELEASED, refine_period=0) as slue, Peer(slue, []) as peer:
+        for stamp, left in enumerate([0, 0, 0, 80, 0], 1):
+            answer = moved(stamp * 10**9, left)
+            assert stamp < 3 or level(answer, good.label) <= 1
+        refused = moved(6 * 10**9, 0, "depth")
+        assert refused.status == refused.INVALID
+        assert 'on /camera_info is for the TF frame "depth" and the image is in "camera"' in refused.reason
 
 
 def test_rectified_images_ignore_r_unless_it_is_applied(good):

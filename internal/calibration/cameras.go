@@ -1,9 +1,12 @@
 package calibration
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -101,8 +104,17 @@ func (all Cameras) Doubt(a *estimate.Answer) *estimate.Doubt {
 	if shift <= mostShift {
 		return nil
 	}
-	return estimate.Doubtf("another camera", "the camera (%v) differs from the calibration's (%v), by enough to move the pose %.2g times its bound; "+
-		"mend the camera info, or run slue calibrate on frames from this camera", live, nearest, shift)
+	return estimate.Doubtf("another camera", "the camera (%v) differs from the calibration's (%v) in %s, by enough to move the pose %.2g times its bound; "+
+		"mend the camera info, or run slue calibrate on frames from this camera", live, nearest, difference(live.K, nearestK), shift)
+}
+
+// difference names the entries of K that differ most, or else the lens.
+func difference(a, b geom.Mat) string {
+	gaps := map[string]float64{"fx": math.Abs(a[0] - b[0]), "fy": math.Abs(a[4] - b[4]), "cx": math.Abs(a[2] - b[2]), "cy": math.Abs(a[5] - b[5])}
+	const least = 0.5 // pixels
+	limit := max(least, slices.Max(slices.Collect(maps.Values(gaps)))/4)
+	maps.DeleteFunc(gaps, func(_ string, gap float64) bool { return gap < limit })
+	return cmp.Or(strings.Join(slices.Sorted(maps.Keys(gaps)), " and "), "its lens")
 }
 
 // shift is how far an answer's pose would move under this lens with this K, as a share of the way to its bound's edge.

@@ -99,6 +99,15 @@ func TestOnlyACameraThatWouldMoveThePoseIsDoubted(t *testing.T) {
 	}
 }
 
+func TestADoubtNamesWhatDiffersInTheCamera(t *testing.T) {
+	k := geom.Mat{560, 0, 320, 0, 560, 240, 0, 0, 1}
+	for want, other := range map[string]geom.Mat{"its lens": k, "fy": {561, 0, 320, 0, 420, 240}, "cx and fx": {570, 0, 310, 0, 560, 240}} {
+		if got := difference(k, other); got != want {
+			t.Errorf("%s, want %s", got, want)
+		}
+	}
+}
+
 func TestAZoomPassesOnlyWhereAWrongFocalLengthIsFarFetched(t *testing.T) {
 	c, _, err := calibrateToy(t, simulate(t, posetest.Rand(1), 60, 0.3), fit, 0.1)
 	if err != nil {

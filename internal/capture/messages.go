@@ -3,7 +3,6 @@ package capture
 import (
 	"fmt"
 
-	"slue/camera"
 	"slue/internal/ground/picture"
 	"slue/internal/ground/wire"
 )
@@ -34,17 +33,4 @@ func ofCompressed(data []byte) (Capture, error) {
 	var m wire.CompressedImage
 	err := wire.Unmarshal(data, &m)
 	return Capture{Header: m.Header, Decode: func() (picture.Image, error) { return picture.Decompress(m.Format, m.Data) }}, err
-}
-
-// CameraOf makes the model that a serialized CameraInfo describes.
-func CameraOf(data []byte, options camera.Options) (*camera.Camera, error) {
-	var m wire.CameraInfo
-	if err := wire.Unmarshal(data, &m); err != nil {
-		return nil, fmt.Errorf("unreadable camera info: %w", err)
-	}
-	return camera.NewWith(camera.Info{
-		Width: int(m.Width), Height: int(m.Height), Model: m.DistortionModel, D: m.D, K: m.K, R: m.R, P: m.P,
-		BinningX: int(m.BinningX), BinningY: int(m.BinningY),
-		ROI: camera.Region{X: int(m.ROI.XOffset), Y: int(m.ROI.YOffset), Width: int(m.ROI.Width), Height: int(m.ROI.Height)},
-	}, options)
 }

@@ -28,7 +28,8 @@ type Estimator struct {
 	Trackers []*Tracker
 
 	// last is closed once the capture that was last queued has been observed.
-	last chan struct{}
+	last  chan struct{}
+	sizes capture.Sizes
 }
 
 // New loads what the models need.
@@ -76,6 +77,7 @@ func (e *Estimator) Observe(c capture.Capture) Observed { return e.Queue(c)() }
 // Queue gives a capture its place in the order, and returns the work of observing it. That must be run, and may run
 // beside other captures' work: it waits for them only where it needs their memory.
 func (e *Estimator) Queue(c capture.Capture) (observe func() Observed) {
+	c = e.sizes.Watch(c)
 	before, done := e.last, make(chan struct{})
 	e.last = done
 	awaitTurn := func() {

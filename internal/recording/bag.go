@@ -1,11 +1,9 @@
 package recording
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"log/slog"
-	"path"
 	"regexp"
 	"slices"
 	"strconv"
@@ -27,14 +25,11 @@ var (
 
 type bagSource struct {
 	*bags.Bag
-	topics  []bags.Topic // the images, then their info if there is any
-	options camera.Options
-	// first is the camera until an info arrives: the bag's first one, since drivers may send it after an image.
-	first      *camera.Camera
-	firstFault error
-	truths     []*truth
-	fixed      *truth
-	target     *bagTarget
+	topics []bags.Topic // the images, then their info if there is any
+	camera bagCamera
+	truths []*truth
+	fixed  *truth
+	target *bagTarget
 }
 
 func openBag(at string, o Options, override *camera.Camera) (Source, error) {
@@ -42,7 +37,7 @@ func openBag(at string, o Options, override *camera.Camera) (Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &bagSource{Bag: bag, options: o.Camera, first: override}
+	s := &bagSource{Bag: bag, camera: bagCamera{first: &capture.Info{Camera: override}}}
 	if err := s.choose(o); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", at, err), bag.Close())
 	}
@@ -55,8 +50,8 @@ func (s *bagSource) choose(o Options) error {
 		return errors.Join(err, videoIn(s.Topics))
 	}
 	s.topics = []bags.Topic{images}
-	if s.first == nil && !o.NoCamera {
-		if err := s.findInfo(o.InfoTopic); err != nil {
+	if s.camera.first.Camera == nil && !o.NoCamera {
+		if err := s.findInfo(o.InfoTopic, o.Camera); err != nil {
 			return err
 		}
 	}
@@ -116,58 +111,13 @@ func pick(all []bags.Topic, what, flag, name string, types ...string) (bags.Topi
 	return chosen[0], nil
 }
 
-// nearestAbove gives those topics that are in the nearest namespace above an image topic.
-func nearestAbove(images string, topics []bags.Topic) []bags.Topic {
-	for folder := rooted(images); ; folder = path.Dir(folder) {
-		near := slices.DeleteFunc(slices.Clone(topics), func(t bags.Topic) bool { return path.Dir(rooted(t.Name)) != folder })
-		if len(near) > 0 || folder == "/" {
-			return near
-		}
-	}
-}
-
-func (s *bagSource) findInfo(name string) error {
-	s.firstFault = errNoCamera
-	infos := ofType(s.Topics, infoType)
-	if name == "" {
-		if len(infos) == 0 {
-			return nil
-		}
-		near := nearestAbove(s.topics[0].Name, infos)
-		if len(near) == 0 && len(infos) == 1 && len(ofType(s.Topics, imageType, compressedType)) > 1 {
-			return fmt.Errorf("%s may be another camera's than %s; choose it with --info-topic, or give --camera", infos[0].Name, s.topics[0].Name)
-		}
-		if len(near) > 0 {
-			infos = near
-		}
-	}
-	info, err := pick(infos, "CameraInfo", "--info-topic", name, infoType)
-	if err != nil {
-		return err
-	}
-	s.topics = append(s.topics, info)
-	// Each reports any damage, after the frames before it.
-	_ = s.Read([]bags.Topic{info}, func(m bags.Message) error {
-		s.first, s.firstFault = capture.CameraOf(m.Data, s.options)
-		return errEnough
-	})
-	return nil
-}
-
 func (*bagSource) Len() int { return -1 }
 
 func (s *bagSource) Each(visit func(Frame) error) error {
-	lens, fault := s.first, s.firstFault
 	number := 0
-	return s.Read(s.topics, func(m bags.Message) error {
-		if m.Topic.Type == infoType {
-			lens, fault = capture.CameraOf(m.Data, s.options)
-			return nil
-		}
-		frame := Frame{ID: strconv.Itoa(number), Capture: capture.OfImage(bytes.Clone(m.Data), m.Topic.Type == compressedType)}
+	return s.eachCapture(func(c capture.Capture) error {
+		frame := Frame{ID: strconv.Itoa(number), Capture: c}
 		number++
-		frame.Camera = lens
-		frame.Fault = errors.Join(frame.Fault, fault)
 		if s.target != nil {
 			s.target.locate(&frame.Capture)
 		}

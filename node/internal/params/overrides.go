@@ -3,7 +3,9 @@ package params
 import (
 	"errors"
 	"fmt"
+	"path"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -16,6 +18,8 @@ import (
 type Override struct {
 	Name, Source string
 	value        *yaml.Node
+	// loose is set under a file's bare key, which ROS takes for the node of that name in no namespace.
+	loose bool
 }
 
 // as reads the value for a parameter of the same type as like, so that a folder may be called 2024 or no.
@@ -144,14 +148,20 @@ func Overrides(arguments []Argument, node string) (overrides []Override, warning
 		if overrides = append(overrides, found...); len(found) == 0 {
 			warnings = append(warnings, fmt.Sprintf("%s sets nothing for the node %s; a file's key must be its name or /**, above ros__parameters", a.Text, node))
 		}
+		if slices.ContainsFunc(found, isLoose) {
+			warnings = append(warnings, fmt.Sprintf("%s names the node without its namespace, so those values yield to all others; write %s", a.Text, node))
+		}
 	}
-	return overrides, warnings, nil
+	loose := slices.DeleteFunc(slices.Clone(overrides), func(o Override) bool { return !o.loose })
+	return append(loose, slices.DeleteFunc(overrides, isLoose)...), warnings, nil
 }
+
+func isLoose(o Override) bool { return o.loose }
 
 func fromFlag(rule, node string) []Override {
 	name, text, _ := strings.Cut(rule, ":=")
 	if only, rest, scoped := strings.Cut(name, ":"); scoped {
-		if name = rest; !matches(only, node) {
+		if name = rest; !matches(only, node) && only != path.Base(node) {
 			return nil
 		}
 	}
@@ -162,14 +172,11 @@ func fromFlag(rule, node string) []Override {
 			value = parsed
 		}
 	}
-	return []Override{{name, "-p " + rule, value}}
+	return []Override{{Name: name, Source: "-p " + rule, value: value}}
 }
 
-// matches follows rclcpp: * is one part of a name and ** is any number. A bare name also matches in any namespace.
+// matches follows rclcpp: * is one part of a name and ** is any number.
 func matches(key, node string) bool {
-	if !strings.Contains(key, "/") && key != "*" {
-		key = "**/" + key
-	}
 	pattern := ""
 	for part := range strings.FieldsFuncSeq(key, func(r rune) bool { return r == '/' }) {
 		switch part {
@@ -191,12 +198,14 @@ const (
 	mostEntries = 100_000
 )
 
-func fromFile(text []byte, path, node string) (overrides []Override, err error) {
+// fromFile takes a bare key for this node too, unless another key gives its full name.
+func fromFile(text []byte, file, node string) (overrides []Override, err error) {
 	documents, err := typed.ParseYAMLDocuments(text)
 	if err != nil {
 		return nil, err
 	}
 	entries := 0
+	loose, named := false, false
 	var walk func(n *yaml.Node, keys []string, inside bool) error
 	walk = func(n *yaml.Node, keys []string, inside bool) error {
 		if entries++; entries > mostEntries || len(keys) > 32 {
@@ -208,12 +217,13 @@ func fromFile(text []byte, path, node string) (overrides []Override, err error) 
 		if n.Kind != yaml.MappingNode {
 			switch {
 			case inside && len(keys) > 0:
-				overrides = append(overrides, Override{strings.Join(keys, "."), fmt.Sprintf("%s, line %d", path, n.Line), n})
+				overrides = append(overrides, Override{strings.Join(keys, "."), fmt.Sprintf("%s, line %d", file, n.Line), n, loose})
 			case !inside:
 				return fmt.Errorf("line %d: %q is not under a node's name and the key %s", n.Line, strings.Join(keys, "/"), parametersKey)
 			}
 			return nil
 		}
+		name := strings.Join(keys, "/")
 		for i := 0; i < len(n.Content); i += 2 {
 			var err error
 			switch key, value := n.Content[i].Value, n.Content[i+1]; {
@@ -221,7 +231,9 @@ func fromFile(text []byte, path, node string) (overrides []Override, err error) 
 				err = walk(value, keys, inside)
 			case inside || key != parametersKey:
 				err = walk(value, append(keys, key), inside)
-			case matches(strings.Join(keys, "/"), node):
+			case matches(name, node) || name == path.Base(node):
+				loose = !matches(name, node)
+				named = named || !loose && !strings.Contains(name, "*")
 				err = walk(value, nil, true)
 			}
 			if err != nil {
@@ -234,6 +246,9 @@ func fromFile(text []byte, path, node string) (overrides []Override, err error) 
 		if err := walk(document, nil, false); err != nil {
 			return nil, err
 		}
+	}
+	if named {
+		overrides = slices.DeleteFunc(overrides, isLoose)
 	}
 	return overrides, nil
 }

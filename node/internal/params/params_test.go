@@ -47,8 +47,18 @@ func TestFileKeysMatchTheNode(t *testing.T) {
 	}
 }
 
+func TestABareKeyYieldsToThoseThatROSWouldMatch(t *testing.T) {
+	const bare = "\nslue: {ros__parameters: {period: 3, split: true}}"
+	for key, split := range map[string]bool{"/uav/left/slue": false, "/**": true} {
+		values, warnings, err := configure(t, key+": {ros__parameters: {period: 5}}"+bare)
+		if err != nil || values["period"] != 5.0 || values["split"] != split || strings.Contains(warnings, "without its namespace") != split {
+			t.Errorf("after %s: %v, %q, %v", key, values, warnings, err)
+		}
+	}
+}
+
 func TestLaterValuesWinAndTypesAreForgiven(t *testing.T) {
-	file := "\ufeff/**:\r\n  ros__parameters: {period: 5, threads: 2.0, object: a}\r\nslue:\r\n  ros__parameters: {period: 2, perod: 3}\r\n"
+	file := "\ufeff/**:\r\n  ros__parameters: {period: 5, threads: 2.0, object: a}\r\n/**/slue:\r\n  ros__parameters: {period: 2, perod: 3}\r\n"
 	values, warnings, err := configure(t, file, "-p", "object:=2024 é#1", "-p", "slue:split:=True", "-p", "other:threads:=7", "--", "-p")
 	if want := (Values{"object": "2024 é#1", "period": 2.0, "threads": int64(2), "split": true}); err != nil || !maps.Equal(values, want) {
 		t.Errorf("%v, %v", values, err)
@@ -75,7 +85,7 @@ func TestBadValuesAreNamed(t *testing.T) {
 }
 
 func TestEveryDocumentCountsAndYAndNAreBooleans(t *testing.T) {
-	file := "---\n/**: {ros__parameters: {split: n, period: 5, object: y}}\n---\n---\nslue: {ros__parameters: {split: Y}}\n...\n"
+	file := "---\n/**: {ros__parameters: {split: n, period: 5, object: y}}\n---\n---\n/**/slue: {ros__parameters: {split: Y}}\n...\n"
 	values, _, err := configure(t, file)
 	if want := (Values{"object": "y", "period": 5.0, "threads": int64(1), "split": true}); err != nil || !maps.Equal(values, want) {
 		t.Errorf("%v, %v", values, err)

@@ -51,7 +51,7 @@ func (y yoloTable) score(candidate int, spec *outputSpec) float64 {
 	switch {
 	case !y.selected:
 		return spec.confidence(y.at(candidate, yoloBox+spec.Class))
-	case spec.Classes > 1 && y.at(candidate, yoloBox+1) != float32(spec.Class):
+	case y.at(candidate, yoloBox+1) != float32(spec.Class):
 		return 0
 	}
 	return spec.confidence(y.at(candidate, yoloBox))
