@@ -125,8 +125,8 @@ func parseFile(text []byte) (*file, error) {
 	return f, typed.Bind(document, f)
 }
 
-// parse reads a calibration of this object, which it leaves as it is.
-func parse(text []byte, o *object.Object) (*Calibration, error) {
+// Parse reads a calibration of this object, which it leaves as it is.
+func Parse(text []byte, o *object.Object) (*Calibration, error) {
 	f, err := parseFile(text)
 	if err != nil {
 		return nil, err

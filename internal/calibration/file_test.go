@@ -51,11 +51,11 @@ func TestACalibrationSurvivesItsFile(t *testing.T) {
 		c := ofTwoWalks(t, settings)
 		c.Model.TunedOn = []string{"i01", "i02"}
 		text := saved(t, c)
-		if again, err := parse([]byte(text), toy); err != nil || !reflect.DeepEqual(again, c) {
+		if again, err := Parse([]byte(text), toy); err != nil || !reflect.DeepEqual(again, c) {
 			t.Errorf("%s: %+v, %v", settings.Mode, again, err)
 		}
 		// Another tool may order the keys, and spell the numbers, in its own way.
-		if _, err := parse(bytes.ReplaceAll(canonical(json.RawMessage(text)), []byte(`"keypoint":0.5`), []byte(`"keypoint":5e-1`)), toy); err != nil {
+		if _, err := Parse(bytes.ReplaceAll(canonical(json.RawMessage(text)), []byte(`"keypoint":0.5`), []byte(`"keypoint":5e-1`)), toy); err != nil {
 			t.Error(err)
 		}
 	}
@@ -92,7 +92,7 @@ func TestTamperingIsNamed(t *testing.T) {
 		{`"alpha": 0.2`, `"alpha": 0.001`, "too few frames"},
 		{`"alpha": 0.2`, `"alpha": 0.2, "window": 1`, `unknown key "window"`},
 	} {
-		if _, err := parse([]byte(strings.Replace(text, c.old, c.replacement, 1)), toy); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := Parse([]byte(strings.Replace(text, c.old, c.replacement, 1)), toy); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: %v, want %q", c.replacement, err, c.want)
 		}
 	}
@@ -110,7 +110,7 @@ func TestATuningThatCannotRunIsRefused(t *testing.T) {
 	} {
 		c := ofTwoWalks(t, fit)
 		spoil(&c.Model)
-		if _, err := parse([]byte(saved(t, c)), toy); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Parse([]byte(saved(t, c)), toy); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want %q", err, want)
 		}
 	}
@@ -133,7 +133,7 @@ func FuzzCalibration(f *testing.F) {
 		Model: estimate.KeypointsModel(toy), Scores: &conformal.Scores{Settings: joint, Frames: scores, Covariance: scores}, Alpha: 0.5, Seen: 4,
 	})))
 	f.Fuzz(func(t *testing.T, text []byte) {
-		c, err := parse(text, toy)
+		c, err := Parse(text, toy)
 		if err != nil {
 			return
 		}

@@ -40,7 +40,7 @@ func Load(folder, path string) (*Calibration, error) {
 }
 
 func loadFor(o *object.Object, path string) (*Calibration, error) {
-	return typed.Load(path, typed.MaxJSON, func(text []byte) (*Calibration, error) { return parse(text, o) })
+	return typed.Load(path, typed.MaxJSON, func(text []byte) (*Calibration, error) { return Parse(text, o) })
 }
 
 // loadEarlier gives nil unless the calibration is of one of the folder's earlier objects.

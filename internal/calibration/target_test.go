@@ -29,7 +29,7 @@ func TestTFsErrorIsInTheScoresOrTheLimitsOrElseDoubted(t *testing.T) {
 			t.Fatal(err)
 		}
 		text, _ := os.ReadFile(path)
-		c, err := parse(text, toy)
+		c, err := Parse(text, toy)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -139,7 +139,7 @@ func TestEnoughRecordingsAreTheUnitInEveryModeAndInTheFile(t *testing.T) {
 		}
 		c.withhold(3)
 		text := saved(t, c)
-		again, err := parse([]byte(text), toy)
+		again, err := Parse([]byte(text), toy)
 		if err != nil || !reflect.DeepEqual(again.Scores, c.Scores) || !strings.Contains(text, "a new recording like the calibration's 9") {
 			t.Fatalf("%s: the file lost something: %v", settings.Mode, err)
 		}
@@ -170,7 +170,7 @@ func TestOwnersThatWereTamperedWithAreRefused(t *testing.T) {
 	} {
 		f, _ := parseFile([]byte(saved(t, c)))
 		spoil(f)
-		if _, err := parse(canonical(f), toy); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Parse(canonical(f), toy); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want %q", err, want)
 		}
 	}

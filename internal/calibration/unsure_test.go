@@ -32,7 +32,7 @@ func TestFramesWithNoSureLabelCountAgainstTheProbability(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		stored, err := parse([]byte(saved(t, made)), toy)
+		stored, err := Parse([]byte(saved(t, made)), toy)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -15,22 +15,25 @@ import (
 	"slue/internal/estimate/estimatetest"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/posetest"
+	"slue/internal/ground/tf"
 	"slue/internal/ground/wire"
 	"slue/uncertainty/conformal"
 )
 
 // A Studio makes up recordings of one toy.
 type Studio struct {
-	t     *testing.T
+	t     testing.TB
 	rng   *rand.Rand
 	Model estimate.Model
 	// Each recording's noise is e^(Spread·N) pixels, and each frame's error keeps a share Memory of the last one's.
 	Spread, Memory float64
-	made           int
+	// Slack is what the user states of a flight's TF, if anything.
+	Slack *tf.Slack
+	made  int
 }
 
 // NewStudio is seeded.
-func NewStudio(t *testing.T) *Studio {
+func NewStudio(t testing.TB) *Studio {
 	toy := estimatetest.Toy()
 	toy.Surface = toy.Keypoints
 	return &Studio{t: t, rng: posetest.Rand(1), Model: estimate.KeypointsModel(toy)}

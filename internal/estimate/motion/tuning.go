@@ -30,7 +30,8 @@ type Tuning struct {
 
 // DefaultTuning was fitted on simulated chases of a model car.
 var DefaultTuning = Tuning{
-	Jerk: 5, Swerve: 2, Lasts: 0.5, Noise: 1, Bias: 1, TFShift: 0.005, TFTurn: 0.003, Joint: 1.3, Velocity: 1, New: 1, Refound: 1, Hidden: 1,
+	Jerk: 4.2, Swerve: 1.5, Lasts: 0.45, Noise: 1.4, Bias: 0.6, TFShift: 0.009, TFTurn: 0.005, Joint: 1.5, Velocity: 1,
+	New: 0.85, Refound: 1.6, Hidden: 1.5,
 }
 
 // Searched are those that change the bounds of a situation that is calibrated apart.
