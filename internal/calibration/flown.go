@@ -101,6 +101,7 @@ func (c *Calibration) AddState(ctx context.Context, frames []Labelled, source st
 		return errors.New(c.flightsNeeded())
 	}
 	state.Source = source
+	state.Images = landmarks(frames)
 	c.State = state
 	return nil
 }

@@ -26,6 +26,8 @@ type State struct {
 	// With a Window, in seconds, one score stands for all the predictions that are made in it.
 	Window  float64 `json:"window_s,omitempty"`
 	Windows Groups  `json:"window_scores,omitempty"`
+	// Images are the digests of a few from each flight, where the calibration's recordings do not name those flights.
+	Images []string `json:"images,omitempty"`
 }
 
 // A Class is predictions that are calibrated apart. Age, in seconds, is the oldest of them.
