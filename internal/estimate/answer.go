@@ -30,9 +30,9 @@ type Answer struct {
 	// Probability is the promise's, or 0 if there are Doubts. Only an answer with a bound has any.
 	Probability float64
 	Doubts      Doubts
-	// Withheld is the promise's.
-	Withheld float64
-	Times    Times
+	// Withheld and Window are the promise's.
+	Withheld, Window float64
+	Times            Times
 }
 
 // Bound gives an observation its pose set and solves for the ellipsoid. The promise's norm overrides that of the options.
@@ -53,7 +53,7 @@ func (o *Observation) Bound(ctx context.Context, promise Promise, options uncert
 	a := Answer{
 		Bound: uncertainty.Solve(ctx, problem, options), Observation: o,
 		Radii: problem.Radii, Discs: promise.Discs, Rows: problem.Rows, Level: problem.Level, Covariance: promise.Set.Covariance(o),
-		Probability: promise.Probability, Withheld: promise.Withheld, Times: o.Times,
+		Probability: promise.Probability, Withheld: promise.Withheld, Window: promise.Window, Times: o.Times,
 	}
 	a.Centre = *problem.Centre
 	floats.Scale(promise.Set.CovarianceScale(promise.Level), a.Covariance[:])

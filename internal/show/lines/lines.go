@@ -49,6 +49,7 @@ type Output struct {
 	Score       *float64     `json:"score,omitempty"`
 	Covariance  []float64    `json:"covariance,omitempty"`
 	Probability *float64     `json:"probability,omitempty"`
+	Window      float64      `json:"window,omitempty"`
 	Tracked     bool         `json:"tracked,omitempty"`
 	Stamp       any          `json:"stamp,omitempty"`
 }
@@ -129,6 +130,7 @@ func FromAnswer(id string, a *estimate.Answer) Output {
 	}
 	if a.Radii != nil {
 		out.Probability = &a.Probability
+		out.Window = a.Window
 		if covariance := a.Placed().Covariance; geom.Finite(covariance[:]...) {
 			out.Covariance = covariance[:]
 		}
