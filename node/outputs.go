@@ -32,17 +32,26 @@ func (n *node) advertise() error {
 		// A frame may bring a message for each instance of each object.
 		depths[messages.TopicEllipsoid] += 10 * w.Instances
 		depths[messages.TopicRefined] += 10 * w.Instances
+		depths[messages.TopicPoints] += 10 * w.Instances
 	}
 	for topic, message := range n.watched.Objects().Topics() {
 		err := n.addPublisher(topic, wire.TypeName(message), cmp.Or(depths[topic], 10))
-		optional := topic == messages.TopicDetections || topic == messages.TopicTF || topic == messages.TopicEllipsoids
-		if optional && errors.Is(err, rcl.ErrNotInstalled) {
+		if isOptional(message) && errors.Is(err, rcl.ErrNotInstalled) {
 			n.info("%s is not installed, so %s is not published", wire.TypeName(message), topic)
 		} else if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// isOptional is true of the types that a ROS install may lack, and of those that an older build of our messages does.
+func isOptional(message any) bool {
+	switch message.(type) {
+	case wire.Detection3DArray, wire.TFMessage, wire.Odometry, wire.PoseEllipsoidArray, wire.NamedPoints, wire.State:
+		return true
+	}
+	return false
 }
 
 func (n *node) subscribed(topic string) bool {

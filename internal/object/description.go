@@ -17,6 +17,9 @@ const format = 1
 // MostInstances limits how many of one object are sought in a frame.
 const MostInstances = 32
 
+// largestSpan is in metres. Anything larger is a slip.
+const largestSpan = 1e4
+
 var metresPerUnit = map[string]float64{"m": 1, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 
 // description is the content of object.yaml.
@@ -35,11 +38,12 @@ type description struct {
 		Centre [3]float64 `json:"centre"`
 		Size   [3]float64 `json:"size" required:""`
 	} `json:"box"`
-	Finder     *Network        `json:"finder" required:""`
-	Refiner    *Network        `json:"refiner"`
-	Gate       Gate            `json:"gate"`
-	Instances  int             `json:"instances"`
-	Symmetries []symmetry.Turn `json:"symmetries"`
+	Finder     *Network            `json:"finder" required:""`
+	Refiner    *Network            `json:"refiner"`
+	Gate       Gate                `json:"gate"`
+	Instances  int                 `json:"instances"`
+	Symmetries []symmetry.Turn     `json:"symmetries"`
+	Points     map[string]geom.Vec `json:"points"`
 }
 
 func parse(text []byte) (*Object, error) {
@@ -80,6 +84,9 @@ func (f *description) object() (_ *Object, err error) {
 		return nil, fmt.Errorf("symmetries: %w", err)
 	}
 	unit := metresPerUnit[f.Unit]
+	if o.NamedPoints, err = namedPoints(f.Points, unit); err != nil {
+		return nil, fmt.Errorf("points: %w", err)
+	}
 	low, high := f.Keypoints[0], f.Keypoints[0]
 	for _, point := range f.Keypoints {
 		o.Keypoints = append(o.Keypoints, geom.Scale(unit, point))
@@ -91,7 +98,7 @@ func (f *description) object() (_ *Object, err error) {
 		o.Surface = append(o.Surface, geom.Scale(unit, point))
 	}
 	o.BoxCentre, o.BoxSize = geom.Scale(unit/2, geom.Add(low, high)), geom.Scale(unit, geom.Sub(high, low))
-	if size := geom.Norm(o.BoxSize); !(size > 0 && size < 1e4) {
+	if size := geom.Norm(o.BoxSize); !(size > 0 && size < largestSpan) {
 		return nil, fmt.Errorf("keypoints span %g m", size)
 	}
 	if f.Box != nil {

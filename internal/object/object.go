@@ -36,6 +36,8 @@ type Object struct {
 	Instances int
 	// Symmetries are the turns that leave it looking the same, or nil.
 	Symmetries *symmetry.Group
+	// NamedPoints shape no score, so they are in no digest.
+	NamedPoints []NamedPoint
 	// Fingerprint changes with anything in the folder that shapes calibration scores, but for Noise, which boxes
 	// do not use, and Instances, which a calibration records.
 	Fingerprint string

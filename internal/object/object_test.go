@@ -36,6 +36,14 @@ func TestFaultsInAnObjectFileAreNamed(t *testing.T) {
 		"instances is 0":                      {"unit: m", "unit: m\ninstances: 0"},
 		"need a finder with resize: pyramid":  {"unit: m", "unit: m\ninstances: 2"},
 		"symmetries: turns is 1":              {"unit: m", "unit: m\nsymmetries: [{axis: [0, 0, 1], turns: 1}]"},
+		"points: want names and values":       {"unit: m", "unit: m\npoints: [[0, 0, 1]]"},
+		"points.pad: want a list of 3":        {"unit: m", "unit: m\npoints: {pad: [0, 1]}"},
+		"points.lid: want a list of 3":        {"unit: m", "unit: m\npoints:\n  lid:"},
+		"points: pad is NaN m":                {"unit: m", "unit: m\npoints: {pad: [0, 1, .nan]}"},
+		"points: a name is empty":             {"unit: m", "unit: m\npoints: {' ': [0, 0, 1]}"},
+		"points: a name: want text":           {"unit: m", "unit: m\npoints: {true: [0, 0, 1]}"},
+		`the name "pad" is given twice`:       {"unit: m", "unit: m\npoints: {pad: [0, 0, 1], 'pad ': [0, 0, 2]}"},
+		"longer than 64 bytes":                {"unit: m", "unit: m\npoints: {" + strings.Repeat("a", 65) + ": [0, 0, 1]}"},
 		"keypoints[0]: want a list of 3":      {"[0.115, 0.11,", "[0,115, 0,11,"},
 	} {
 		if _, err := parse([]byte(strings.Replace(racecar(t), edit[0], edit[1], 1))); err == nil || !strings.Contains(err.Error(), want) {

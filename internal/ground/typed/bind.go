@@ -67,6 +67,8 @@ func (b binder) bind(value any, to reflect.Value, path string) error {
 		}
 	case reflect.Struct:
 		return b.bindStruct(value, to, path)
+	case reflect.Map:
+		return b.bindMap(value, to, path)
 	case reflect.Slice, reflect.Array:
 		return b.bindList(value, to, path)
 	case reflect.Float64, reflect.Int:
@@ -114,6 +116,37 @@ func (b binder) bindList(value any, to reflect.Value, path string) error {
 		if err := b.bind(item, to.Index(i), path+"["+strconv.Itoa(i)+"]"); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// bindMap is for keys that the user chooses. YAML may have read some of them as numbers.
+func (b binder) bindMap(value any, to reflect.Value, path string) error {
+	entries := reflect.ValueOf(value)
+	if value == nil {
+		return nil
+	}
+	if entries.Kind() != reflect.Map {
+		return mismatch(path, "names and values", value)
+	}
+	byName := map[string]any{}
+	for key, entry := range entries.Seq2() {
+		var name string
+		if err := b.bind(key.Interface(), reflect.ValueOf(&name).Elem(), path+": a name"); err != nil {
+			return err
+		}
+		if _, repeated := byName[name]; repeated {
+			return fmt.Errorf("%s: the name %.60q is given twice", path, name)
+		}
+		byName[name] = entry.Interface()
+	}
+	to.Set(reflect.MakeMap(to.Type()))
+	for _, name := range slices.Sorted(maps.Keys(byName)) {
+		item := reflect.New(to.Type().Elem()).Elem()
+		if err := b.bind(byName[name], item, fmt.Sprintf("%s.%.60s", path, name)); err != nil {
+			return err
+		}
+		to.SetMapIndex(reflect.ValueOf(name), item)
 	}
 	return nil
 }

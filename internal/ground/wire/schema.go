@@ -16,14 +16,15 @@ var packages = map[string][]string{
 	"std_msgs":           {"Header", "ColorRGBA"},
 	"geometry_msgs": {
 		"Point", "Vector3", "Quaternion", "Pose", "PoseStamped", "PoseWithCovariance", "PoseWithCovarianceStamped",
-		"Transform", "TransformStamped",
+		"Transform", "TransformStamped", "Twist", "TwistWithCovariance",
 	},
+	"nav_msgs":           {"Odometry"},
 	"tf2_msgs":           {"TFMessage"},
 	"sensor_msgs":        {"Image", "CompressedImage", "RegionOfInterest", "CameraInfo"},
 	"visualization_msgs": {"UVCoordinate", "MeshFile", "Marker", "MarkerArray"},
 	"vision_msgs":        {"ObjectHypothesis", "ObjectHypothesisWithPose", "BoundingBox3D", "Detection3D", "Detection3DArray"},
 	"diagnostic_msgs":    {"KeyValue", "DiagnosticStatus", "DiagnosticArray"},
-	"slue":               {"PoseEllipsoid", "PoseEllipsoidArray"},
+	"slue":               {"PoseEllipsoid", "PoseEllipsoidArray", "NamedPoint", "NamedPoints", "State"},
 }
 
 func shortName(t reflect.Type) string {
@@ -67,8 +68,11 @@ func Schema(message any) string {
 			}
 			definition += name + suffix + " " + strings.ToLower(wordStart.ReplaceAllString(field.Name, "${1}${3}_${2}${4}")) + "\n"
 		}
-		if types[i] == reflect.TypeFor[PoseEllipsoid]() {
+		switch types[i] {
+		case reflect.TypeFor[PoseEllipsoid]():
 			definition = msg.PoseEllipsoid
+		case reflect.TypeFor[State]():
+			definition = stateConstants + definition
 		}
 		text.WriteString(definition)
 	}

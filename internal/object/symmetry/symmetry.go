@@ -111,9 +111,13 @@ func (g *Group) Axis() (direction, point geom.Vec, ok bool) {
 }
 
 // OriginSpread is the farthest that a move takes the object's origin.
-func (g *Group) OriginSpread() float64 {
-	origin := geom.Pose{R: geom.Identity}
-	return geom.Norm(g.Least(origin, func(p geom.Pose) float64 { return -geom.Dot(p.T, p.T) }).T)
+func (g *Group) OriginSpread() float64 { return g.Spread(geom.Vec{}) }
+
+// Spread is the farthest that a move takes a point.
+func (g *Group) Spread(point geom.Vec) float64 {
+	shift := func(move geom.Pose) geom.Vec { return geom.Sub(geom.Transform(move, point), point) }
+	farthest := g.Least(geom.Pose{R: geom.Identity}, func(move geom.Pose) float64 { return -geom.Dot(shift(move), shift(move)) })
+	return geom.Norm(shift(farthest))
 }
 
 func (g *Group) move(r geom.Mat) geom.Pose {

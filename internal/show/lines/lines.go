@@ -32,6 +32,7 @@ type Output struct {
 	MaxAngle    float64            `json:"max_angle,omitempty"`
 	Axis        []float64          `json:"axis,omitempty"`
 	AxisAngle   float64            `json:"axis_angle,omitempty"`
+	NamedPoints map[string]Point   `json:"named_points,omitempty"`
 	Order       int                `json:"order,omitempty"`
 	Iterations  int                `json:"iterations"`
 	Ms          float64            `json:"ms"`
@@ -52,6 +53,20 @@ type Output struct {
 	Window      float64      `json:"window,omitempty"`
 	Tracked     bool         `json:"tracked,omitempty"`
 	Stamp       any          `json:"stamp,omitempty"`
+}
+
+// Point is a named point's bound.
+type Point struct {
+	Position geom.Vec `json:"position"`
+	Shape    geom.Mat `json:"shape"`
+}
+
+func byName(bounds []estimate.PointBound) map[string]Point {
+	points := map[string]Point{}
+	for _, b := range bounds {
+		points[b.Name] = Point{b.Position, b.Shape}
+	}
+	return points
 }
 
 func milliseconds(spent time.Duration) float64 { return float64(spent.Nanoseconds()) / 1e6 }
@@ -99,6 +114,7 @@ func FromAnswer(id string, a *estimate.Answer) Output {
 	out.Instance = &o.Instance
 	out.Tracked = o.Tracked
 	out.Doubt = a.Doubts.String()
+	out.NamedPoints = byName(a.NamedPoints())
 	if direction, angle, ok := a.Axis(); ok {
 		if o.Fixed.Camera != nil {
 			direction = geom.Apply(o.Fixed.Camera.R, direction)

@@ -39,6 +39,11 @@ func (all Objects) Others(answers []estimate.Answer) (out []Message) {
 	for _, o := range all {
 		own := slices.DeleteFunc(slices.Clone(answers), func(a estimate.Answer) bool { return a.Observation.Object != o.Object })
 		markers.Markers = append(markers.Markers, o.frameMarkers(header, own)...)
+		if len(o.NamedPoints) > 0 {
+			for _, a := range own {
+				out = append(out, Message{TopicPoints, Points(&a)})
+			}
+		}
 
 		bounded := slices.DeleteFunc(own, func(a estimate.Answer) bool { return a.Status != uncertainty.OK || o.PromisedOnly && a.Doubts != nil })
 		if len(bounded) > 0 {
@@ -63,10 +68,12 @@ func (o *Object) frameMarkers(header wire.Header, answers []estimate.Answer) (ma
 	for _, a := range answers {
 		present = append(present, a.Observation.Instance)
 		markers = append(markers, o.Markers(&a)...)
+		markers = append(markers, o.pointMarkers(header, a.Observation.Instance, a.NamedPoints(), colourOf(&a))...)
 	}
 	for _, instance := range o.marked {
 		if !slices.Contains(present, instance) {
 			markers = append(markers, deleted(o.blankMarkers(header, instance))...)
+			markers = append(markers, o.pointMarkers(header, instance, nil, boundColour)...)
 		}
 	}
 	o.marked = present

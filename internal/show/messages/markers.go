@@ -32,14 +32,16 @@ var (
 	axisColours = [3]wire.ColorRGBA{{R: 1, G: 0.3, B: 0.3, A: 1}, {R: 0.3, G: 0.9, B: 0.3, A: 1}, {R: 0.4, G: 0.5, B: 1, A: 1}}
 )
 
+func (o *Object) blankMarker(header wire.Header, ns string, instance, id int, kind int32) wire.Marker {
+	return wire.Marker{
+		Header: header, Ns: o.Namespace + tf.Numbered(ns, instance), ID: int32(id), Type: kind, Pose: wire.Pose{Orientation: wire.Quaternion{W: 1}},
+		Scale: wire.Vector3{X: 1, Y: 1, Z: 1}, Color: wire.ColorRGBA{R: 1, G: 1, B: 1, A: 1}, Lifetime: wire.Duration(wire.TimeOf(markerLifetime)),
+	}
+}
+
 // blankMarkers always names the same eight, so that a lost instance deletes exactly what was drawn.
 func (o *Object) blankMarkers(header wire.Header, instance int) []wire.Marker {
-	marker := func(ns string, id int, kind int32) wire.Marker {
-		return wire.Marker{
-			Header: header, Ns: o.Namespace + tf.Numbered(ns, instance), ID: int32(id), Type: kind, Pose: wire.Pose{Orientation: wire.Quaternion{W: 1}},
-			Scale: wire.Vector3{X: 1, Y: 1, Z: 1}, Color: wire.ColorRGBA{R: 1, G: 1, B: 1, A: 1}, Lifetime: wire.Duration(wire.TimeOf(markerLifetime)),
-		}
-	}
+	marker := func(ns string, id int, kind int32) wire.Marker { return o.blankMarker(header, ns, instance, id, kind) }
 	all := []wire.Marker{marker("ellipsoid", 0, markerSphere), marker("label", 0, markerText)}
 	for axis := range 3 {
 		all = append(all, marker("axes", axis, markerArrow), marker("cones", axis, markerTriangles))
@@ -88,20 +90,39 @@ func placed(a *estimate.Answer, pose geom.Pose) wire.Pose {
 	return wire.PoseOf(a.Observation.Fixed.Place(pose))
 }
 
+// drawShape makes a sphere into the ellipsoid.
+func drawShape(sphere *wire.Marker, centre geom.Vec, shape geom.Mat, colour wire.ColorRGBA) {
+	squares, axes := geom.Eigen(shape)
+	sphere.Pose = wire.PoseOf(geom.Pose{R: axes, T: centre})
+	sphere.Scale = diameters(squares)
+	sphere.Color = colour
+}
+
+func diameters(squares geom.Vec) wire.Vector3 {
+	return wire.Vector3{X: 2 * math.Sqrt(squares[0]), Y: 2 * math.Sqrt(squares[1]), Z: 2 * math.Sqrt(squares[2])}
+}
+
+func write(label *wire.Marker, text string, at geom.Vec, height float64) {
+	label.Text = text
+	label.Pose.Position = wire.PointOf(at)
+	label.Scale = textScale(height)
+}
+
+// textScale has x for the width of a space, which RViz 2 takes in metres.
+func textScale(height float64) wire.Vector3 { return wire.Vector3{X: height / 3, Y: height, Z: height} }
+
 func drawEllipsoid(sphere *wire.Marker, a *estimate.Answer) {
 	squares, axes := geom.Eigen(a.Translation)
 	sphere.Pose = placed(a, geom.Pose{R: axes, T: a.Centre.T})
-	sphere.Scale = wire.Vector3{X: 2 * math.Sqrt(squares[0]), Y: 2 * math.Sqrt(squares[1]), Z: 2 * math.Sqrt(squares[2])}
+	sphere.Scale = diameters(squares)
 	sphere.Color = colourOf(a)
 }
 
 // drawLabel writes above the axes, as the camera sees them.
 func drawLabel(label *wire.Marker, a *estimate.Answer, name string, length float64) {
-	height := length / 6
 	label.Text = name + "\n" + overlay.Caption(a)
 	label.Pose = placed(a, geom.Pose{R: geom.Identity, T: geom.Sub(a.Centre.T, geom.Vec{0, 1.3 * length, 0})})
-	// RViz 2 takes x for the width of a space, in metres.
-	label.Scale = wire.Vector3{X: height / 3, Y: height, Z: height}
+	label.Scale = textScale(length / 6)
 }
 
 func drawAxis(arrow, cone *wire.Marker, a *estimate.Answer, pose geom.Pose, axis int, colour wire.ColorRGBA, length float64) {

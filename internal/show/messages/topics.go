@@ -13,6 +13,7 @@ const (
 	TopicEllipsoids  = "~/ellipsoids"
 	TopicRefined     = "~/ellipsoid_refined"
 	TopicPose        = "~/pose"
+	TopicPoints      = "~/points"
 	TopicMarkers     = "~/markers"
 	TopicOverlay     = "~/overlay"
 	TopicDetections  = "~/detections"
@@ -25,7 +26,7 @@ func (all Objects) Topics() map[string]any {
 	topics := map[string]any{
 		TopicEllipsoid: wire.PoseEllipsoid{}, TopicEllipsoids: wire.PoseEllipsoidArray{}, TopicRefined: wire.PoseEllipsoid{},
 		TopicMarkers: wire.MarkerArray{}, TopicOverlay: wire.Image{}, TopicDetections: wire.Detection3DArray{},
-		TopicTF: wire.TFMessage{}, TopicDiagnostics: wire.DiagnosticArray{},
+		TopicTF: wire.TFMessage{}, TopicDiagnostics: wire.DiagnosticArray{}, TopicPoints: wire.NamedPoints{},
 	}
 	for _, o := range all {
 		topics[o.PoseTopic] = wire.PoseWithCovarianceStamped{}
