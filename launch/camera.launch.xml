@@ -16,7 +16,9 @@
     <arg name="rectified" default="" description="Whether the images are rectified"/>
     <arg name="target_frame" default="" description="The TF frame of the outputs"/>
     <arg name="tf_error" default="" description="Limits on TF's error, as [metres,degrees,seconds]"/>
-    <arg name="use_sim_time" default="" description="Whether diagnostics are stamped from /clock"/>
+    <arg name="state_rate" default="" description="How often the state is sent, in Hz"/>
+    <arg name="limits" default="" description="Limits on the object's motion, as [speed,acceleration,turn]"/>
+    <arg name="use_sim_time" default="" description="Whether the node's clock is /clock"/>
 
     <node pkg="slue" exec="slue_node" name="slue" output="screen"
           args="--override object:=$(var object)
@@ -25,6 +27,8 @@
                 --override rectified:=$(var rectified)
                 --override target_frame:=$(var target_frame)
                 --override tf_error:=$(var tf_error)
+                --override state_rate:=$(var state_rate)
+                --override limits:=$(var limits)
                 --override use_sim_time:=$(var use_sim_time)">
       <param from="$(var params)"/>
       <remap from="image" to="$(var image)"/>

@@ -10,6 +10,7 @@ import (
 
 	"slue/camera"
 	"slue/internal/capture"
+	"slue/internal/estimate/motion"
 	"slue/internal/ground/wire"
 	"slue/internal/show/messages"
 	"slue/node/internal/rcl"
@@ -29,7 +30,6 @@ type inputs struct {
 	node                  *node
 	all                   []*subscription
 	info, raw, compressed *subscription
-	clock                 *subscription // nil without use_sim_time
 	infos                 *capture.LiveInfos
 	// nameFault is why some topic's name could not be resolved.
 	nameFault error
@@ -39,7 +39,8 @@ type inputs struct {
 	saidTopic  string
 
 	imageAt, infoAt atomic.Pointer[time.Time]
-	simulated       atomic.Int64
+	// lag is how far the last image's stamp was behind the node's clock when it came.
+	lag atomic.Int64
 }
 
 func newInputs(n *node) (*inputs, error) {
@@ -53,8 +54,8 @@ func newInputs(n *node) (*inputs, error) {
 	if n.target != nil {
 		in.subscribeToTF(n.target)
 	}
-	if values["use_sim_time"].(bool) {
-		in.clock = in.subscribe("/clock", "rosgraph_msgs/msg/Clock", "best_effort", in.receiveClock)
+	if n.clock.Simulated() {
+		in.subscribe("/clock", "rosgraph_msgs/msg/Clock", "best_effort", in.receiveClock)
 	}
 	return in, in.nameFault
 }
@@ -141,9 +142,11 @@ func (in *inputs) receiveImage(from *subscription, data []byte) {
 	if !from.isNeeded() {
 		return
 	}
-	f := in.infos.Arrive(capture.OfImage(data, from == in.compressed))
+	c := capture.OfImage(data, from == in.compressed)
+	f := in.infos.Arrive(c)
 	in.imageAt.Store(new(f.ArrivedAt))
 	in.announce(&in.saidTopic, "taking images from "+from.resolved)
+	in.lag.Store(int64(in.node.clock.Now() - c.Header.Stamp.SinceEpoch()))
 	in.node.watched.Received()
 	pass(in.node, in.node.arrived, f)
 }
@@ -151,15 +154,24 @@ func (in *inputs) receiveImage(from *subscription, data []byte) {
 func (in *inputs) receiveClock(data []byte) {
 	var clock wire.Time
 	if err := wire.Unmarshal(data, &clock); err == nil {
-		in.simulated.Store(int64(clock.SinceEpoch()))
+		in.node.clock.Set(clock.SinceEpoch())
 	}
 }
 
-func (in *inputs) now() wire.Time {
-	if in.clock != nil {
-		return wire.TimeOf(time.Duration(in.simulated.Load()))
+// skew says so if the images seem to be stamped by another clock than the node's.
+func (in *inputs) skew() string {
+	lag := time.Duration(in.lag.Load())
+	if lag.Abs() <= motion.Horizon {
+		return ""
 	}
-	return wire.TimeOf(time.Duration(time.Now().UnixNano()))
+	side, cure := "behind", "for a bag or a simulator, set use_sim_time"
+	if lag < 0 {
+		side = "ahead of"
+	}
+	if in.node.clock.Simulated() {
+		cure = "with use_sim_time, /clock must be published, and be the images' clock"
+	}
+	return fmt.Sprintf("the last image's stamp was %.1f s %s the node's clock; %s", lag.Abs().Seconds(), side, cure)
 }
 
 // starvation names what is missing, and is empty if nothing is.

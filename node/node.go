@@ -15,7 +15,9 @@ import (
 	"slue/internal/capture"
 	"slue/internal/estimate"
 	"slue/internal/ground/onnx"
+	"slue/internal/ground/wire"
 	"slue/internal/show"
+	"slue/node/internal/clock"
 	"slue/node/internal/params"
 	"slue/node/internal/rcl"
 )
@@ -29,6 +31,7 @@ type node struct {
 	settings  atomic.Pointer[settings]
 	watched   show.List
 	estimator *estimate.Estimator
+	clock     *clock.Clock
 	outputs   map[string]*rclgo.Publisher
 	inputs    *inputs
 	target    *target // nil without a target_frame
@@ -69,7 +72,8 @@ func Run(ctx context.Context, args []string) error {
 		return err
 	}
 	defer n.estimator.Close()
-	if err := errors.Join(n.advertise(), n.serveParameters()); err != nil {
+	n.clock = clock.New(n.store.Values()["use_sim_time"].(bool), n.estimator.Forget)
+	if err := errors.Join(n.advertise(), n.serveParameters(), n.serveLocate()); err != nil {
 		return err
 	}
 	if n.inputs, err = newInputs(n); err != nil {
@@ -80,7 +84,7 @@ func Run(ctx context.Context, args []string) error {
 	var workers sync.WaitGroup
 	defer workers.Wait()
 	defer stop()
-	for _, work := range []func(context.Context){n.prepare, n.observe, n.answer, n.refine, n.diagnose} {
+	for _, work := range []func(context.Context){n.prepare, n.observe, n.answer, n.refine, n.tellStates, n.diagnose} {
 		workers.Go(func() { work(ctx) })
 	}
 	return n.inputs.listen(ctx)
@@ -118,6 +122,7 @@ func (n *node) configure(arguments []params.Argument) (err error) {
 		return err
 	}
 	for _, w := range n.watched {
+		n.info("%s", w.StateNote(n.settings.Load().promises))
 		if w.Calibration.Model.Tracks {
 			n.info("tracking %s from frame to frame, as its calibration did", w.Name)
 		}
@@ -169,7 +174,12 @@ func (n *node) apply(values params.Values) error {
 	if err != nil {
 		return err
 	}
-	old := n.settings.Swap(s)
+	old := n.settings.Load()
+	if old != nil && old.alpha == s.alpha {
+		// New promises would start each state afresh.
+		s.promises = old.promises
+	}
+	n.settings.Store(s)
 	n.changed.put(struct{}{})
 	for _, w := range n.watched {
 		promise := w.Promise(s.promises)
@@ -204,7 +214,7 @@ func (n *node) serveParameters() error {
 		return err
 	}
 	n.store.Changed = func(changes []params.Parameter) {
-		n.publish(topic, params.Event{Stamp: n.inputs.now(), Node: n.ros.FullyQualifiedName(), Changed: changes})
+		n.publish(topic, params.Event{Stamp: wire.TimeOf(n.clock.Now()), Node: n.ros.FullyQualifiedName(), Changed: changes})
 	}
 	for _, s := range n.store.Services() {
 		service, err := rcl.NewService(n.ros, "~/"+s.Name, "rcl_interfaces", s.Type, s.Answer)

@@ -33,6 +33,7 @@ func (n *node) advertise() error {
 		depths[messages.TopicEllipsoid] += 10 * w.Instances
 		depths[messages.TopicRefined] += 10 * w.Instances
 		depths[messages.TopicPoints] += 10 * w.Instances
+		depths[messages.TopicState] += 10 * w.Instances
 	}
 	for topic, message := range n.watched.Objects().Topics() {
 		err := n.addPublisher(topic, wire.TypeName(message), cmp.Or(depths[topic], 10))
@@ -55,7 +56,11 @@ func isOptional(message any) bool {
 }
 
 func (n *node) subscribed(topic string) bool {
-	count, err := n.outputs[topic].GetSubscriptionCount()
+	publisher := n.outputs[topic]
+	if publisher == nil {
+		return false
+	}
+	count, err := publisher.GetSubscriptionCount()
 	return err == nil && count > 0
 }
 

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"slue/internal/estimate"
+	"slue/internal/estimate/motion"
 	"slue/internal/show"
 	"slue/node/internal/params"
 )
@@ -26,15 +27,18 @@ var declared = []params.Declaration{
 	{Name: "threads", Default: int64(1), Range: []float64{1, 64}, Description: "The detector's threads."},
 	{Name: "provider", Default: "cpu", Description: "ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino."},
 	{Name: "child_frame", Default: "", Description: "The object's TF frame. Empty means its name."},
-	{Name: "promised_only", Default: false, Description: "Keep poses whose probability is 0 out of ~/pose, ~/detections and /tf, which cannot say so."},
+	{Name: "promised_only", Default: false, Description: "Keep poses whose probability is 0 out of ~/pose, ~/odometry, ~/detections and /tf, which cannot say so."},
 	{Name: "target_frame", Default: "", Description: "The TF frame of the outputs. Empty means the image's. The probability is 0 unless tf_error is set, or the calibration was made in this frame."},
 	{Name: "tf_error", Default: []float64{}, Description: "Limits on TF's error in the camera's position, attitude and clock: [metres, degrees, seconds]. The bound grows by them. Zeros vouch for TF."},
 	{Name: "transform_timeout", Default: 0.2, Range: []float64{0, 60}, Description: "Seconds from an image's arrival for which TF to target_frame is awaited."},
-	{Name: "use_sim_time", Default: false, Description: "Stamp diagnostics from /clock. All else carries the image's stamp."},
+	{Name: "state_rate", Default: 30.0, Range: []float64{0, 1000}, Description: "How often ~/state and ~/odometry are sent, in each second of the node's clock. 0 is off."},
+	{Name: "limits", Default: []float64{}, Description: "Limits on the object's motion in the outputs' frame: [m/s, m/s², degrees a second]. The state then rests on these, and needs no labelled flights."},
+	{Name: "use_sim_time", Default: false, Description: "Take the node's clock, which times the state and diagnostics, from /clock. All else carries the image's stamp."},
 }
 
 // settings are the parameters that change while running. A change replaces them whole.
 type settings struct {
+	alpha        float64
 	promises     estimate.Promises
 	refinePeriod time.Duration
 	split        bool
@@ -50,7 +54,14 @@ func newSettings(values params.Values, watched show.List, alphasDiffer bool) (*s
 	if err != nil {
 		return nil, err
 	}
-	return &settings{promises: promises, refinePeriod: seconds(values["refine_period"]), split: values["split"].(bool)}, nil
+	limits, err := motion.NewLimits(values["limits"].([]float64))
+	if err != nil {
+		return nil, fmt.Errorf("%w: limits %w", ErrUsage, err)
+	}
+	return &settings{
+		alpha: values["alpha"].(float64), promises: promises.WithLimits(limits),
+		refinePeriod: seconds(values["refine_period"]), split: values["split"].(bool),
+	}, nil
 }
 
 // oneOrSeveral reads a parameter, or else the list that is named as its plural. It is nil if both are empty.

@@ -3,7 +3,6 @@ package node
 import (
 	"context"
 	"fmt"
-	"runtime"
 	"slices"
 	"time"
 
@@ -39,7 +38,7 @@ func (n *node) prepare(ctx context.Context) {
 	for image := range n.arrived.until(ctx) {
 		f := arrival{n.inputs.infos.Pair(ctx, image), image.ArrivedAt}
 		// On one core nothing overlaps, and a frame that is then dropped would have been decoded for nothing.
-		if runtime.GOMAXPROCS(0) > 1 {
+		if estimate.Cores() > 1 {
 			f.Capture = f.Decoded()
 		}
 		n.target.locate(ctx, &f)
@@ -61,6 +60,8 @@ func (n *node) answer(ctx context.Context) {
 		if ctx.Err() != nil {
 			return
 		}
+		// Whoever has heard an answer can then locate by it.
+		n.estimator.Follow(s.promises, answers)
 		n.publishFrame(&f, answers)
 		complained.tell(n.complaintOf(answers), n.warn)
 

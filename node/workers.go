@@ -54,7 +54,8 @@ func (n *node) diagnose(ctx context.Context) {
 				loggedAt = now
 				n.warn("%s", fault)
 			}
-			n.publish(messages.TopicDiagnostics, wire.DiagnosticArray{Header: wire.Header{Stamp: n.inputs.now()}, Status: n.watched.Report(now.Sub(last), fault)})
+			statuses := append(n.watched.Report(now.Sub(last), fault), n.stateReport()...)
+			n.publish(messages.TopicDiagnostics, wire.DiagnosticArray{Header: wire.Header{Stamp: wire.TimeOf(n.clock.Now())}, Status: statuses})
 			last = now
 		}
 	}

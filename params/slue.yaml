@@ -34,7 +34,7 @@
     provider: cpu
     # The object's TF frame. Empty means its name.
     child_frame: ""
-    # true keeps poses whose probability is 0 out of ~/pose, ~/detections and /tf, which cannot say so.
+    # true keeps poses whose probability is 0 out of ~/pose, ~/odometry, ~/detections and /tf, which cannot say so.
     promised_only: false
     # The TF frame of the outputs, such as odom. Empty means the image's.
     # The probability is 0 unless tf_error is set, or the calibration was made in this frame.
@@ -44,5 +44,10 @@
     tf_error: [""]
     # Seconds from an image's arrival for which TF to target_frame is awaited.
     transform_timeout: 0.2
-    # Stamp diagnostics from /clock. All else carries the image's stamp.
+    # How often ~/state and ~/odometry are sent, in each second of the node's clock. 0 is off.
+    state_rate: 30.0
+    # Limits on the object's speed, acceleration and turn rate in the outputs' frame, as in [2, 4, 90]: m/s, m/s^2 and
+    # degrees a second. The state then rests on these, and needs no labelled flights. [""] states nothing.
+    limits: [""]
+    # Take the node's clock, which times the state and diagnostics, from /clock. All else carries the image's stamp.
     use_sim_time: false

@@ -31,6 +31,20 @@ class Mutant:
 
 
 MUTANTS = [
+    Mutant(
+        "points: the turn is taken as linear", "internal/estimate/points.go", "swing*2*math.Sin(angle/4)", "0*angle"
+    ),
+    Mutant("points: the lever is ignored", "internal/estimate/points.go", "geom.Levered(shape, arm)", "shape"),
+    Mutant(
+        "points: the arm does not turn", "internal/estimate/points.go", "geom.Apply(centre.R, point.At)", "point.At"
+    ),
+    Mutant(
+        "odometry: its twist turns the wrong way",
+        "internal/show/messages/state.go",
+        "geom.Transpose(s.Centre.R)",
+        "s.Centre.R",
+    ),
+    Mutant("odometry: ours is a true pose", "internal/recording/own.go", 'case "pose", "odometry":', 'case "pose":'),
     Mutant("doubt: the probability stays", "internal/estimate/doubt.go", "a.Probability = 0", "_ = a.Probability"),
     Mutant("doubt: a refined bound loses it", "internal/estimate/answer.go", "again.Probability = 0", "_ = again"),
     Mutant("doubt: any camera passes", "internal/calibration/cameras.go", "mostShift = 0.2", "mostShift = 20"),

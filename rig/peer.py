@@ -10,9 +10,10 @@ import rclpy
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseWithCovarianceStamped
+from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
-from slue.msg import PoseEllipsoid, PoseEllipsoidArray
+from slue.msg import NamedPoints, PoseEllipsoid, PoseEllipsoidArray, State
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
@@ -38,6 +39,13 @@ try:
     OUTPUTS["slue/detections"] = Detection3DArray
 except ImportError:
     pass
+# Not every frame brings these.
+STATE_OUTPUTS: dict[str, Any] = {
+    "slue/state": State,
+    "slue/odometry": Odometry,
+    "slue/state_markers": MarkerArray,
+    "slue/points": NamedPoints,
+}
 
 _stamps = itertools.count(1)
 
@@ -80,7 +88,7 @@ class Peer:
                 if sent_at:
                     self.latencies.append(time.perf_counter() - sent_at)
 
-        return self.node.create_subscription(OUTPUTS[topic], topic, callback or keep, 500, raw=raw)
+        return self.node.create_subscription((OUTPUTS | STATE_OUTPUTS)[topic], topic, callback or keep, 500, raw=raw)
 
     def start_camera(self, kind: type, qos: Any = 10) -> None:
         """Make the publishers anew. Matching is not mutual at once, so send empty images until one is answered."""
@@ -153,11 +161,14 @@ class Peer:
         """Publish a frame, and wait for its ellipsoid."""
         return self.answer(self.send(image, info, stamp))
 
-    def play(self, frames: Iterable[Frame], rate: float = 30) -> list[Any]:
-        """Publish at a steady rate. Returns each frame's ellipsoid, or None for one that the node dropped."""
+    def play(self, frames: Iterable[Frame], rate: float = 30, clock: Callable[[], int] | None = None) -> list[Any]:
+        """Publish at a steady rate, stamped by the clock if there is one.
+
+        Returns each frame's ellipsoid, or None for one that the node dropped.
+        """
         stamps = []
         for count, frame in enumerate(frames):
-            stamps.append(self.send(frame.image, frame.info))
+            stamps.append(self.send(frame.image, frame.info, clock() if clock else None))
             if count == 0:
                 start = time.perf_counter()
             self.spin(start + (count + 1) / rate - time.perf_counter())

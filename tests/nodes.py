@@ -56,15 +56,18 @@ def diagnosis(peer, part, condition=lambda status, values: True):
     return peer.wait(found, f"a diagnostic on {part}")[0]
 
 
-def call(peer, service, **request):
-    name, kind = SERVICES[service]
+def call(peer, service, **fields):
+    return request(peer, *SERVICES[service], **fields)
+
+
+def request(peer, name, kind, **fields):
     client = peer.node.create_client(kind, f"slue/{name}")
     peer.wait(client.service_is_ready, name)
     futures = []
 
     def answers():
         # rmw drops a response if it is slow to find the client. Every request here may be made twice.
-        futures.append(client.call_async(kind.Request(**request)))
+        futures.append(client.call_async(kind.Request(**fields)))
         peer.executor.spin_until_future_complete(futures[-1], 2)
         return [future.result() for future in futures if future.done()]
 

@@ -86,9 +86,10 @@ def test_launch_arguments_win_over_the_file(monkeypatch, own, tmp_path):
     assert parameters_of(slue, own[1]) == given | {"rectified": False, "use_sim_time": False, "alpha": 0.2}
 
 
-def test_tf_error_is_a_launch_argument(monkeypatch, own):
-    slue = launch("camera.launch.xml", monkeypatch, params=own[0], tf_error="[0.01, 0.25, 0]")
-    assert list(parameters_of(slue, ["tf_error"])["tf_error"]) == [0.01, 0.25, 0]
+def test_limits_and_the_state_rate_are_launch_arguments(monkeypatch, own):
+    given = {"tf_error": "[0.01, 0.25, 0]", "limits": "[2, 4, 90]", "state_rate": "100"}
+    now = parameters_of(launch("camera.launch.xml", monkeypatch, params=own[0], **given), list(given))
+    assert (list(now["tf_error"]), list(now["limits"]), now["state_rate"]) == ([0.01, 0.25, 0], [2, 4, 90], 100)
 
 
 def test_replay_needs_no_arguments_and_rviz_shows_what_its_node_publishes(monkeypatch):
@@ -100,7 +101,7 @@ def test_replay_needs_no_arguments_and_rviz_shows_what_its_node_publishes(monkey
         peer.wait(lambda: peer.node.count_subscribers("/cam/raw") and peer.node.count_subscribers("/cam/info"), "both")
         displays = yaml.safe_load((SHARE / "rviz/slue.rviz").read_text())["Visualization Manager"]["Displays"]
         shown = {d["Topic"]["Value"]: d["Class"].split("/")[1] for d in displays if "Topic" in d}
-        assert len(shown) == 3
+        assert len(shown) == 4
         for topic, display in shown.items():
             (publisher,) = peer.wait(lambda topic=topic: peer.node.get_publishers_info_by_topic(topic), topic)
             assert publisher.topic_type.split("/")[2].startswith(display)

@@ -37,7 +37,7 @@ def test_the_params_file_comments_every_parameter_at_its_default(peer):
         call(peer, "describe", names=[*listed]).descriptors, call(peer, "types", names=[*listed]).types, strict=True
     ):
         # ROS cannot write an empty list of numbers.
-        like = [0.0] if d.name == "tf_error" else listed[d.name]
+        like = [0.0] if d.name in ("tf_error", "limits") else listed[d.name]
         assert d.type == kind == Parameter.Type.from_parameter_value(like).value
         assert d.description
         assert d.read_only == (d.name not in ("alpha", "refine_period", "split"))
@@ -131,6 +131,7 @@ def test_rcls_logging_flags_work(frames):
         ("--override rectified", 2, "--override needs name:=value"),
         (f"--ros-args -p object:={RELEASED} -p target_frame:=/racecar", 2, "other than the object's own"),
         (f"--ros-args -p object:={RELEASED} -p tf_error:=[0,0]", 2, "must be three limits"),
+        (f"--ros-args -p object:={RELEASED} -p limits:=[2,4]", 2, "limits needs three numbers"),
         ("--ros-args --bogus", 2, "--bogus"),
         (f"--ros-args -p object:={RELEASED} -p reliability:=maybe", 2, "auto, reliable, best_effort"),
         ("--ros-args -p object:=/absent", 1, "/absent/object.yaml"),

@@ -43,7 +43,7 @@ func (r *recorder) write(topic string, message any) error {
 func (r *recorder) add(ctx context.Context, f *answered) (err error) {
 	r.clock.tick(f.Header.Stamp.SinceEpoch())
 	now := r.clock.elapsed()
-	for _, m := range slices.Concat(messages.Ellipsoids(f.answers), r.watched.Objects().Others(f.answers)) {
+	for _, m := range slices.Concat(messages.Ellipsoids(f.answers), r.watched.Objects().Others(f.answers), r.stateMessages(f)) {
 		err = errors.Join(err, r.write(m.Topic, m.Body))
 	}
 	if r.overlay && f.overlay.Width > 0 {
@@ -63,6 +63,16 @@ func (r *recorder) add(ctx context.Context, f *answered) (err error) {
 		err = errors.Join(err, r.write(messages.TopicDiagnostics, report))
 	}
 	return err
+}
+
+// stateMessages are sent once for each frame, for the time of its lines' states.
+func (r *recorder) stateMessages(f *answered) []messages.Message {
+	if f.states == nil {
+		return nil
+	}
+	objects := r.watched.Objects()
+	markers := objects.StateMarkers(f.statesAt, f.states[0].Header.Stamp.SinceEpoch())
+	return append(objects.States(f.states), messages.Message{Topic: messages.TopicStateMarkers, Body: markers})
 }
 
 func (r *recorder) Commit() error { return r.bag.Commit() }

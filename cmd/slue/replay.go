@@ -9,6 +9,7 @@ import (
 	"io"
 	"log/slog"
 	"slices"
+	"time"
 
 	"slue/internal/capture"
 	"slue/internal/estimate"
@@ -26,6 +27,7 @@ type replayCommand struct {
 	severalObjects
 	dataFlags
 	limitFlags
+	stateFlags
 	Data        string   `arg:"" help:"A bag, a film, a BOP scene or split, or a folder of images."`
 	Calibration []string `placeholder:"FILE" sep:"none" help:"Default: the object folder's own. Repeat it for each object."`
 	TargetFrame string   `placeholder:"F" help:"State the answers in this frame of the bag's TF, or in a BOP scene's world."`
@@ -45,12 +47,14 @@ Examples:
   slue replay --object car --object cone flight
   slue replay --object car --topic /cam/image_raw --out bounded flight
   slue replay --object car --target-frame odom --tf-error 0.01,0.25,0.005 flight
+  slue replay --object car --target-frame odom --tf-error 0,0,0 --ahead 0.1 --limits 2,4,90 flight
   slue replay --object car --camera camera.yaml --video bounded.mp4 walk.mp4`
 }
 
 func (c *replayCommand) Validate() error {
 	_, err := c.target(c.TargetFrame)
-	return cmp.Or(err, checkAlpha(*cmp.Or(c.Alpha, new(0.1))))
+	_, stateErr := c.motionLimits()
+	return cmp.Or(err, stateErr, checkAlpha(*cmp.Or(c.Alpha, new(0.1))))
 }
 
 // An answered frame has its overlay, if an output wants that and there is an image.
@@ -58,6 +62,9 @@ type answered struct {
 	*playback.Frame
 	answers []estimate.Answer
 	overlay picture.Image
+	// states are nil unless they were asked for. statesAt gives those of other times.
+	states   []estimate.State
+	statesAt func(time.Duration) []estimate.State
 }
 
 // An output is a file that gets every frame's answers, and appears whole or not at all.
@@ -70,12 +77,13 @@ type output interface {
 // A replay is the command at work.
 type replay struct {
 	*replayCommand
-	watched  show.List
-	promises estimate.Promises
-	solving  uncertainty.Options
-	outputs  []output
-	encoder  *json.Encoder
-	frames   int
+	watched   show.List
+	promises  estimate.Promises
+	estimator *estimate.Estimator
+	solving   uncertainty.Options
+	outputs   []output
+	encoder   *json.Encoder
+	frames    int
 	// bounded counts each object's frames with a bound.
 	bounded map[*show.Watched]int
 }
@@ -85,27 +93,19 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 	if r.watched, err = show.Load("slue", c.Objects, c.Calibration, ""); err != nil {
 		return err
 	}
-	if r.promises, err = r.watched.Promises(c.Alpha); err != nil {
+	if err := r.announcePromises(); err != nil {
 		return err
 	}
 	r.bounded = map[*show.Watched]int{}
-	for _, w := range r.watched {
-		for _, warning := range w.Calibration.Warnings(w.Promise(r.promises).Level) {
-			slog.Warn(w.Prefix + warning)
-		}
-	}
-	if len(r.watched) > 1 {
-		slog.Info(show.EachAlone)
-	}
 	options := c.options(nil)
 	if options.Target, err = r.announceTarget(); err != nil {
 		return err
 	}
-	var player playback.Player
-	if player.Estimator, err = c.estimator(r.watched.Models()...); err != nil {
+	if r.estimator, err = c.estimator(r.watched.Models()...); err != nil {
 		return err
 	}
-	defer player.Estimator.Close()
+	defer r.estimator.Close()
+	player := playback.Player{Estimator: r.estimator}
 	if player.Source, err = recording.Open(options, c.Data); err != nil {
 		return err
 	}
@@ -119,6 +119,31 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 		return err
 	}
 	return r.play(ctx, player, progress.Beside(out, "bounding", player.Source.Len()))
+}
+
+// announcePromises makes them, and logs what qualifies them.
+func (r *replay) announcePromises() error {
+	promises, err := r.watched.Promises(r.Alpha)
+	if err != nil {
+		return err
+	}
+	limits, err := r.motionLimits()
+	if err != nil {
+		return err
+	}
+	r.promises = promises.WithLimits(limits)
+	for _, w := range r.watched {
+		for _, warning := range w.Calibration.Warnings(w.Promise(r.promises).Level) {
+			slog.Warn(w.Prefix + warning)
+		}
+		if r.wantsState() {
+			slog.Info(w.StateNote(r.promises))
+		}
+	}
+	if len(r.watched) > 1 {
+		slog.Info(show.EachAlone)
+	}
+	return nil
 }
 
 // announceTarget says how TF's error enters the bounds. If it does not, the first answer's doubt will say so.
@@ -192,6 +217,11 @@ func (r *replay) commit() error {
 
 func (r *replay) answer(ctx context.Context, frame *playback.Frame) (err error) {
 	f := &answered{Frame: frame, answers: r.promises.Bound(ctx, frame.Observations, r.solving)}
+	if r.wantsState() {
+		r.estimator.Follow(r.promises, f.answers)
+		f.statesAt = r.estimator.States
+		f.states = f.statesAt(f.Header.Stamp.SinceEpoch() + r.ahead())
+	}
 	r.frames++
 	r.watched.Received()
 	bounded := map[*show.Watched]bool{}
@@ -203,7 +233,9 @@ func (r *replay) answer(ctx context.Context, frame *playback.Frame) (err error) 
 		if warning != "" {
 			slog.Warn(warning)
 		}
-		err = cmp.Or(err, r.encoder.Encode(lines.FromAnswer(f.ID, &a)))
+	}
+	for _, line := range lines.FromFrame(f.ID, f.answers, f.states) {
+		err = cmp.Or(err, r.encoder.Encode(line))
 	}
 	for w := range bounded {
 		r.bounded[w]++

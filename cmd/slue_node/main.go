@@ -43,6 +43,7 @@ func main() {
 
 func run(args []string) int {
 	steadyMemory()
+	spareThreads()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	err := node.Run(ctx, args)

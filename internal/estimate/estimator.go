@@ -99,6 +99,9 @@ func (e *Estimator) Queue(c capture.Capture) (observe func() Observed) {
 	}
 }
 
+// Cores is how many goroutines gain by running at once. A program may keep more threads than it has cores.
+func Cores() int { return min(runtime.GOMAXPROCS(0), runtime.NumCPU()) }
+
 // each spreads the objects over the cores.
 func (e *Estimator) each(work func(int, *Tracker)) {
 	if len(e.Trackers) == 1 {
@@ -106,7 +109,7 @@ func (e *Estimator) each(work func(int, *Tracker)) {
 		return
 	}
 	var running sync.WaitGroup
-	cores := make(chan struct{}, runtime.GOMAXPROCS(0))
+	cores := make(chan struct{}, Cores())
 	for i, t := range e.Trackers {
 		cores <- struct{}{}
 		running.Go(func() {

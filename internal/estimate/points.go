@@ -3,6 +3,7 @@ package estimate
 import (
 	"math"
 
+	"slue/internal/estimate/motion"
 	"slue/internal/ground/geom"
 	"slue/internal/object"
 	"slue/uncertainty"
@@ -23,6 +24,14 @@ func (a *Answer) NamedPoints() []PointBound {
 	}
 	p := a.Placed()
 	return boundPoints(points, p.Centre, p.Shape)
+}
+
+// NamedPoints are in the state's TF frame. One that is not known has none.
+func (s *State) NamedPoints() []PointBound {
+	if s.Status != motion.Known {
+		return nil
+	}
+	return boundPoints(s.Object.NamedPoints, s.Centre, s.Shape)
 }
 
 func boundPoints(points []object.NamedPoint, centre geom.Pose, shape [36]float64) (bounds []PointBound) {

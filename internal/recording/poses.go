@@ -14,11 +14,10 @@ import (
 	"slue/internal/ground/wire"
 )
 
-const odometryType = "nav_msgs/msg/Odometry"
-
 var (
-	tfType    = wire.TypeName(wire.TFMessage{})
-	poseTypes = []string{
+	odometryType = wire.TypeName(wire.Odometry{})
+	tfType       = wire.TypeName(wire.TFMessage{})
+	poseTypes    = []string{
 		wire.TypeName(wire.PoseStamped{}), wire.TypeName(wire.PoseWithCovarianceStamped{}), wire.TypeName(wire.TransformStamped{}), odometryType,
 	}
 )

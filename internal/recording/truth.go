@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"maps"
-	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -77,9 +76,15 @@ func readTruth(bag *bags.Bag, images bags.Topic, o Options, topicName, frame str
 		if err != nil {
 			return nil, errors.Join(absentError{err}, unread)
 		}
+		if !slices.Contains(others, topic) {
+			slog.Warn(topic.Name + " is named like this node's own output; if it is that, it is no truth, and no bound that it calibrates will hold")
+		}
 		topics = []bags.Topic{topic}
 	} else if frame == "" {
-		topics = ofType(others, poseTypes...)
+		var err error
+		if topics, err = withoutOwnPoses(bag, ofType(others, poseTypes...)); err != nil {
+			return nil, err
+		}
 	}
 	r, err := readPoses(bag, images, topics, o)
 	if err != nil {
@@ -116,21 +121,6 @@ func readFixed(bag *bags.Bag, images bags.Topic, o Options) (*truth, error) {
 		return nil, r.lacking(fmt.Errorf("--fixed-frame is %q, and the bag's TF has only the frames %q", frame, frames))
 	}
 	return &truth{bagPoses: r, object: tf.Name(frame)}, nil
-}
-
-var ellipsoidType = wire.TypeName(wire.PoseEllipsoid{})
-
-// withoutOwnOutputs leaves out what this node published, which is no truth.
-func withoutOwnOutputs(topics []bags.Topic) []bags.Topic {
-	ellipsoids := ofType(topics, ellipsoidType)
-	return slices.DeleteFunc(slices.Clone(topics), func(t bags.Topic) bool {
-		return slices.ContainsFunc(ellipsoids, func(e bags.Topic) bool {
-			node := path.Dir(e.Name)
-			// Of several objects, each has its pose one level further down.
-			ofSeveral := node != "/" && path.Dir(path.Dir(t.Name)) == node && path.Base(t.Name) == "pose"
-			return t == e || ofSeveral || path.Dir(t.Name) == node && slices.Contains([]string{"pose", "detections", "ellipsoids"}, path.Base(t.Name))
-		})
-	})
 }
 
 var poseLike = regexp.MustCompile(`(?i)pose|odom|rigid_?bod|transform|(model|link|entity)_?state|mocap|vicon|optitrack|truth`)

@@ -116,6 +116,11 @@ func (w *Watched) Promise(all estimate.Promises) estimate.Promise {
 	return all[w.Calibration.Model.Object]
 }
 
+// StateNote says how the object's state is earned.
+func (w *Watched) StateNote(all estimate.Promises) string {
+	return fmt.Sprintf("the state of %s %v", w.Name, w.Promise(all).Motion)
+}
+
 // Received counts a frame.
 func (l List) Received() {
 	for _, w := range l {

@@ -22,7 +22,12 @@ type (
 
 // TimeOf is the stamp so long after the epoch.
 func TimeOf(since time.Duration) Time {
-	return Time{int32(since / time.Second), uint32(since % time.Second)}
+	whole, rest := since/time.Second, since%time.Second
+	if rest < 0 {
+		whole--
+		rest += time.Second
+	}
+	return Time{int32(whole), uint32(rest)}
 }
 
 // SinceEpoch is the inverse of TimeOf.

@@ -53,6 +53,7 @@ type Output struct {
 	Window      float64      `json:"window,omitempty"`
 	Tracked     bool         `json:"tracked,omitempty"`
 	Stamp       any          `json:"stamp,omitempty"`
+	State       *State       `json:"state,omitempty"`
 }
 
 // Point is a named point's bound.

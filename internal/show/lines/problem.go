@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"time"
 
@@ -27,6 +28,10 @@ type Solver struct {
 	// GlobalPnP takes a missing centre from PnP's relaxation.
 	GlobalPnP bool
 }
+
+// withoutProblem are the statuses of a replayed frame that never reached the detector, and of a hidden instance. Such a
+// line keeps its own reason.
+var withoutProblem = []uncertainty.Status{uncertainty.Invalid, uncertainty.Failed, uncertainty.TooFewKeypoints}
 
 var firstID = regexp.MustCompile(`"id"\s*:\s*"([^"\\]{0,200})"`)
 
@@ -50,8 +55,7 @@ func (s Solver) Answer(ctx context.Context, number int, line []byte) Output {
 	if id == nil {
 		id = strconv.Itoa(number)
 	}
-	// A replayed frame that never reached the detector keeps its own reason.
-	if status, _ := entries["status"].(string); entries["points"] == nil && (status == string(uncertainty.Invalid) || status == string(uncertainty.Failed)) {
+	if status, _ := entries["status"].(string); entries["points"] == nil && slices.Contains(withoutProblem, uncertainty.Status(status)) {
 		return Output{ID: id, Status: uncertainty.Status(status), Reason: fmt.Sprint(entries["reason"]), Stamp: entries["stamp"]}
 	}
 	for _, key := range answerKeys {

@@ -26,6 +26,8 @@ type Object struct {
 
 	// marked are the instances that had markers in the last frame.
 	marked []int
+	// stateMarked are those whose states last had.
+	stateMarked []int
 }
 
 // statuses are in the order of PoseEllipsoid's constants.

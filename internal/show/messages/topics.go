@@ -1,6 +1,7 @@
 package messages
 
 import (
+	"path"
 	"regexp"
 	"strings"
 
@@ -19,7 +20,16 @@ const (
 	TopicDetections  = "~/detections"
 	TopicTF          = "/tf"
 	TopicDiagnostics = "/diagnostics"
+
+	TopicState        = "~/state"
+	TopicStateMarkers = "~/state_markers"
 )
+
+// ServiceLocate gives the states at any time.
+const ServiceLocate = "~/locate"
+
+// OdometryTopic is beside the object's pose.
+func (o *Object) OdometryTopic() string { return path.Join(path.Dir(o.PoseTopic), "odometry") }
 
 // Topics gives each output topic with a message of its type.
 func (all Objects) Topics() map[string]any {
@@ -27,9 +37,11 @@ func (all Objects) Topics() map[string]any {
 		TopicEllipsoid: wire.PoseEllipsoid{}, TopicEllipsoids: wire.PoseEllipsoidArray{}, TopicRefined: wire.PoseEllipsoid{},
 		TopicMarkers: wire.MarkerArray{}, TopicOverlay: wire.Image{}, TopicDetections: wire.Detection3DArray{},
 		TopicTF: wire.TFMessage{}, TopicDiagnostics: wire.DiagnosticArray{}, TopicPoints: wire.NamedPoints{},
+		TopicState: wire.State{}, TopicStateMarkers: wire.MarkerArray{},
 	}
 	for _, o := range all {
 		topics[o.PoseTopic] = wire.PoseWithCovarianceStamped{}
+		topics[o.OdometryTopic()] = wire.Odometry{}
 	}
 	return topics
 }

@@ -30,7 +30,7 @@ func DrawAll(frame picture.Image, all []estimate.Answer) (picture.Image, error) 
 		s.bound()
 		s.keypoints()
 		scenes = append(scenes, s)
-		least = min(least, percent(s.answer))
+		least = min(least, percent(s.answer.Probability))
 	}
 	var tags []image.Rectangle
 	for _, s := range scenes {

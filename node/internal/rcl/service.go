@@ -79,7 +79,7 @@ func symbol(library, name string) (unsafe.Pointer, error) {
 			return address, nil
 		}
 	}
-	return nil, fmt.Errorf("cannot load %s from %s; is ROS 2 sourced?", name, library)
+	return nil, fmt.Errorf("cannot load %s from %s", name, library)
 }
 
 func loadService(pkg, name string) (*serviceSupport, error) {
@@ -107,7 +107,7 @@ func loadService(pkg, name string) (*serviceSupport, error) {
 func NewService(node *rclgo.Node, name, pkg, kind string, answer func([]byte) ([]byte, error)) (*rclgo.Service, error) {
 	support, err := loadService(pkg, kind)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("the service type %s/srv/%s is %w: %w", pkg, kind, ErrNotInstalled, err)
 	}
 	return node.NewService(name, support, nil, func(_ *rclgo.ServiceInfo, message types.Message, sender rclgo.ServiceResponseSender) {
 		request := message.(*serialized)
