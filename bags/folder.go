@@ -49,7 +49,7 @@ func findFiles(given string) ([]string, error) {
 	case !info.IsDir():
 		return []string{given}, nil
 	}
-	names, err := typed.Load(filepath.Join(given, metadataFile), 16*typed.MaxYAML, listedFiles)
+	names, err := typed.Load(filepath.Join(given, metadataFile), 4*typed.MaxYAML, listedFiles)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		slog.Warn(fmt.Sprintf("%v; reading the folder's files in the order of their numbers", err))
 	}
@@ -77,7 +77,7 @@ func listedFiles(text []byte) ([]string, error) {
 			Paths []string `yaml:"relative_file_paths"`
 		} `yaml:"rosbag2_bagfile_information"`
 	}
-	if err := node.Decode(&metadata); err != nil || len(metadata.Bag.Paths) == 0 {
+	if err := typed.Decode(node, &metadata); err != nil || len(metadata.Bag.Paths) == 0 {
 		return nil, errors.New("it has no list of relative_file_paths")
 	}
 	// Old versions put the folder's own name in front. Dropping it also keeps a bag from naming files elsewhere.

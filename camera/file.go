@@ -25,7 +25,7 @@ func Load(path string) (Info, error) {
 	return typed.Load(path, typed.MaxYAML, func(text []byte) (Info, error) {
 		info, ignored, err := parse(text, name)
 		if len(ignored) > 0 {
-			slog.Warn(fmt.Sprintf("%s: ignoring the unknown keys %.60q", path, ignored))
+			slog.Warn(fmt.Sprintf("%s: ignoring the unknown keys %.60q", path, ignored[:min(len(ignored), 40)]))
 		}
 		return info, err
 	})
@@ -87,9 +87,12 @@ func readDocument(document any, name string) (Info, []string, error) {
 
 // nestedCamera is a camera under a key, with the entries around it that are no other camera's.
 type nestedCamera struct {
-	name    string
-	entries []entry
+	name string
+	// levels are its own entries, then those of each level above it, which it shares with other cameras.
+	levels [][]entry
 }
+
+func (c nestedCamera) entries() []entry { return slices.Concat(c.levels...) }
 
 // camerasIn finds the cameras that are least deeply nested. Kalibr files them under cam0, cam1 and so on.
 func camerasIn(entries []entry) (cameras []nestedCamera) {
@@ -97,17 +100,17 @@ func camerasIn(entries []entry) (cameras []nestedCamera) {
 	for _, e := range entries {
 		inner := camerasIn(entriesOf(e.value))
 		if len(inner) == 0 && (e.role() == roleK || e.role() == "fx") {
-			return []nestedCamera{{entries: entries}}
+			return []nestedCamera{{levels: [][]entry{entries}}}
 		}
 		if len(inner) == 0 {
 			around = append(around, e)
 		}
 		for _, c := range inner {
-			cameras = append(cameras, nestedCamera{strings.TrimSuffix(e.key+"."+c.name, "."), c.entries})
+			cameras = append(cameras, nestedCamera{strings.TrimSuffix(e.key+"."+c.name, "."), c.levels})
 		}
 	}
 	for i, c := range cameras {
-		cameras[i].entries = slices.Concat(c.entries, around)
+		cameras[i].levels = append(c.levels, around)
 	}
 	return cameras
 }
@@ -117,15 +120,21 @@ func chooseCamera(entries []entry, name string) ([]entry, error) {
 	if len(cameras) == 0 {
 		return entries, nil
 	}
-	var names []string
 	for _, c := range cameras {
 		if c.name == name || name == "" && len(cameras) == 1 {
-			return c.entries, nil
+			return c.entries(), nil
 		}
-		if topics := sortByRole(c.entries)[roleTopic]; len(topics) > 0 {
+	}
+	const mostNamed = 12
+	var names []string
+	for _, c := range cameras[:min(len(cameras), mostNamed)] {
+		if topics := sortByRole(c.entries())[roleTopic]; len(topics) > 0 {
 			c.name += fmt.Sprintf(" (%v)", topics[0].value)
 		}
 		names = append(names, c.name)
+	}
+	if len(cameras) > mostNamed {
+		names = append(names, fmt.Sprintf("and %d more", len(cameras)-mostNamed))
 	}
 	if len(cameras) == 1 {
 		return nil, fmt.Errorf("it has one camera, which is not called %q; give the file's path alone", name)

@@ -17,6 +17,14 @@ var ostSection = regexp.MustCompile(`(?im)^\s*\[image\]\s*$`)
 // documentsIn gives a file's documents as maps, lists and scalars, whatever its syntax.
 func documentsIn(text []byte) ([]any, error) {
 	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	documents, err := parseAnySyntax(text)
+	if err != nil {
+		return nil, err
+	}
+	return documents, typed.CheckSize(documents)
+}
+
+func parseAnySyntax(text []byte) ([]any, error) {
 	read := fromOST
 	switch {
 	case bytes.HasPrefix(bytes.TrimSpace(text), []byte("<")):
@@ -35,8 +43,13 @@ type element struct {
 	Children   []element  `xml:",any"`
 }
 
+const mostXMLTags = 100_000
+
 // fromXML reads what OpenCV's FileStorage writes.
 func fromXML(text []byte) (any, error) {
+	if bytes.Count(text, []byte("<")) > mostXMLTags {
+		return nil, fmt.Errorf("it has too many entries, beyond the limit of %d XML tags", mostXMLTags)
+	}
 	decoder := xml.NewDecoder(bytes.NewReader(bytes.TrimSpace(text)))
 	// The text is UTF-8 by now, whatever it declares.
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
@@ -76,12 +89,18 @@ func (e element) value() (any, error) {
 	return entries, nil
 }
 
+// A camera takes about 35 lines.
+const mostOSTLines = 1000
+
 // fromOST reads camera_calibration's ost.txt: [sections] of names, each above its rows of numbers. An [image]
 // section gives the size for the camera that follows it.
 func fromOST(text []byte) (any, error) {
 	document := map[string]any{}
 	size := map[string]any{}
 	section, key := size, ""
+	if bytes.Count(text, []byte("\n")) > mostOSTLines {
+		return nil, fmt.Errorf("it is longer than the limit of %d lines for an ost.txt", mostOSTLines)
+	}
 	for i, line := range strings.Split(string(text), "\n") {
 		line, _, _ = strings.Cut(line, "#")
 		words := strings.Fields(line)

@@ -59,16 +59,16 @@ func (c *labelCommand) Run(ctx context.Context) error {
 		return err
 	}
 	defer job.Scene.Discard()
-	if job.Estimator, err = c.estimator(model); err != nil {
-		return err
-	}
-	defer job.Estimator.Close()
 	options := c.options(job.Object)
 	options.FixedFrame = c.FixedFrame
 	if job.Source, err = recording.Open(options, c.Data); err != nil {
 		return err
 	}
 	defer job.Source.Close()
+	if job.Estimator, err = c.estimator(model); err != nil {
+		return err
+	}
+	defer job.Estimator.Close()
 
 	labelled, frames, err := job.Run(ctx)
 	if err != nil {

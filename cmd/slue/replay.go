@@ -101,15 +101,16 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 	if options.Target, err = r.announceTarget(); err != nil {
 		return err
 	}
-	if r.estimator, err = c.estimator(r.watched.Models()...); err != nil {
-		return err
-	}
-	defer r.estimator.Close()
-	player := playback.Player{Estimator: r.estimator}
+	var player playback.Player
 	if player.Source, err = recording.Open(options, c.Data); err != nil {
 		return err
 	}
 	defer player.Source.Close()
+	if r.estimator, err = c.estimator(r.watched.Models()...); err != nil {
+		return err
+	}
+	defer r.estimator.Close()
+	player.Estimator = r.estimator
 	defer func() {
 		for _, o := range r.outputs {
 			o.Discard()

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"syscall"
 
+	"slue/internal/ground/typed"
 	"slue/internal/ground/version"
 	"slue/node"
 )
@@ -46,8 +47,9 @@ func run(args []string) int {
 	spareThreads()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
+	context.AfterFunc(ctx, typed.StopWaiting)
 	err := node.Run(ctx, args)
-	if err == nil {
+	if err == nil || errors.Is(err, context.Canceled) {
 		return 0
 	}
 	fmt.Fprintln(os.Stderr, "slue_node:", err)

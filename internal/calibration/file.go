@@ -71,6 +71,9 @@ func (c *Calibration) Save(path string) error {
 	if err != nil {
 		return err
 	}
+	if _, err := typed.OpenJSON(text); err != nil || len(text) > typed.MaxJSON {
+		return fmt.Errorf("a calibration of %d frames would be too large to open; thin them with --every", c.Seen)
+	}
 	return atomicfile.Write(atomicfile.Content{Path: path, Kind: atomicfile.Calibration, Data: text})
 }
 
@@ -114,7 +117,7 @@ func folded(text []byte) []byte {
 }
 
 func parseFile(text []byte) (*file, error) {
-	document, err := typed.ParseJSON(text)
+	document, err := typed.OpenJSON(text)
 	if err != nil {
 		return nil, err
 	}
@@ -131,6 +134,10 @@ func Parse(text []byte, o *object.Object) (*Calibration, error) {
 	if err != nil {
 		return nil, err
 	}
+	return f.calibration(o)
+}
+
+func (f *file) calibration(o *object.Object) (*Calibration, error) {
 	if err := f.check(o); err != nil {
 		return nil, err
 	}

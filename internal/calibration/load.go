@@ -27,28 +27,27 @@ func Load(folder, path string) (*Calibration, error) {
 		return nil, err
 	}
 	path = cmp.Or(path, filepath.Join(folder, File))
-	c, err := loadFor(o, path)
+	c, err := typed.Load(path, typed.MaxJSON, func(text []byte) (*Calibration, error) {
+		f, err := parseFile(text)
+		if err != nil {
+			return nil, err
+		}
+		c, err := f.calibration(o)
+		if err != nil {
+			if earlier := loadEarlier(folder, f); earlier != nil {
+				return earlier, nil
+			}
+		}
+		return c, err
+	})
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%w; make it with slue calibrate", err)
-	}
-	if err != nil {
-		if c := loadEarlier(folder, path); c != nil {
-			return c, nil
-		}
 	}
 	return c, err
 }
 
-func loadFor(o *object.Object, path string) (*Calibration, error) {
-	return typed.Load(path, typed.MaxJSON, func(text []byte) (*Calibration, error) { return Parse(text, o) })
-}
-
 // loadEarlier gives nil unless the calibration is of one of the folder's earlier objects.
-func loadEarlier(folder, path string) *Calibration {
-	f, err := typed.Load(path, typed.MaxJSON, parseFile)
-	if err != nil {
-		return nil
-	}
+func loadEarlier(folder string, f *file) *Calibration {
 	entries, _ := os.ReadDir(filepath.Join(folder, earlierFolder))
 	for _, entry := range entries {
 		earlier := filepath.Join(folder, earlierFolder, entry.Name())
@@ -57,7 +56,7 @@ func loadEarlier(folder, path string) *Calibration {
 		if err != nil || f.holdsTuning() && f.Folder != o.FolderDigest {
 			continue
 		}
-		if c, err := loadFor(o, path); err == nil {
+		if c, err := f.calibration(o); err == nil {
 			departure := fmt.Sprintf("the calibration was made with %s, which therefore runs in place of the present object; "+
 				"calibrate again to use that", earlier)
 			c.Departures = slices.Insert(c.Departures, 0, departure)

@@ -57,8 +57,10 @@ type Output struct {
 
 const (
 	largestInput = 4096
-	mostClasses  = 10000
-	mostTries    = 32
+	// Every input is padded to it, however small the frame.
+	largestMultiple = 256
+	mostClasses     = 10000
+	mostTries       = 32
 )
 
 // Planes is how many channels the network takes.
@@ -124,8 +126,8 @@ func (in *Input) check(key string, resizes []string) error {
 		return err
 	case len(in.Mean) != in.Planes() || len(in.Std) != in.Planes() || !geom.Finite(slices.Concat(in.Mean, in.Std)...) || slices.Min(in.Std) <= 0:
 		return fmt.Errorf("%s: want %d numbers in mean and %[2]d positive ones in std, on a scale of 0 to 255", key, in.Planes())
-	case in.AnySize() && !fits(in.ShortSide, in.Multiple):
-		return fmt.Errorf("%s: resize: %s needs a short_side and a multiple from 1 to %d", key, in.Resize, largestInput)
+	case in.AnySize() && (!fits(in.ShortSide, in.Multiple) || in.Multiple > largestMultiple):
+		return fmt.Errorf("%s: resize: %s needs a short_side from 1 to %d, and a multiple from 1 to %d", key, in.Resize, largestInput, largestMultiple)
 	case !in.AnySize() && !fits(in.Width, in.Height):
 		return fmt.Errorf("%s: resize: %s needs a width and a height from 1 to %d", key, in.Resize, largestInput)
 	}

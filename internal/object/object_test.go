@@ -44,6 +44,8 @@ func TestFaultsInAnObjectFileAreNamed(t *testing.T) {
 		"points: a name: want text":           {"unit: m", "unit: m\npoints: {true: [0, 0, 1]}"},
 		`the name "pad" is given twice`:       {"unit: m", "unit: m\npoints: {pad: [0, 0, 1], 'pad ': [0, 0, 2]}"},
 		"longer than 64 bytes":                {"unit: m", "unit: m\npoints: {" + strings.Repeat("a", 65) + ": [0, 0, 1]}"},
+		"symmetries: there are 101":           {"unit: m", "unit: m\nsymmetries: [" + strings.Repeat("{axis: [0, 0, 1], turns: 2},", 101) + "]"},
+		"a multiple from 1 to 256":            {"multiple: 16", "multiple: 4096"},
 		"keypoints[0]: want a list of 3":      {"[0.115, 0.11,", "[0,115, 0,11,"},
 	} {
 		if _, err := parse([]byte(strings.Replace(racecar(t), edit[0], edit[1], 1))); err == nil || !strings.Contains(err.Error(), want) {

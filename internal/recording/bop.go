@@ -2,7 +2,6 @@ package recording
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -57,26 +56,25 @@ func openBOP(path string, scenes []string, o Options, override *camera.Camera) (
 }
 
 // byImage reads one of a scene's tables. Its entries are judged one by one, so a bad one spoils only its frame.
-func byImage(path string) (map[int]any, error) {
-	return typed.Load(path, typed.MaxJSON, func(text []byte) (map[int]any, error) {
-		document, err := typed.ParseLooseJSON(text)
-		if err != nil {
-			return nil, err
+func byImage(path string) (map[int]typed.Raw, error) {
+	return typed.Load(path, typed.MaxJSON, parseTable)
+}
+
+func parseTable(text []byte) (map[int]typed.Raw, error) {
+	entries, err := typed.OpenTable(text)
+	if err != nil {
+		return nil, err
+	}
+	table, keys := map[int]typed.Raw{}, map[int]string{}
+	for key, entry := range entries {
+		id, err := strconv.Atoi(strings.TrimSpace(key))
+		// As in any JSON, the later of two equal keys wins.
+		if other, twice := keys[id]; err != nil || twice && other != key {
+			return nil, fmt.Errorf("the key %.40q is not an image id, or repeats one", key)
 		}
-		entries, ok := document.(map[string]any)
-		if !ok {
-			return nil, errors.New("want an object whose keys are image ids")
-		}
-		table := map[int]any{}
-		for key, entry := range entries {
-			id, err := strconv.Atoi(strings.TrimSpace(key))
-			if _, twice := table[id]; err != nil || twice {
-				return nil, fmt.Errorf("the key %.40q is not an image id, or repeats one", key)
-			}
-			table[id] = entry
-		}
-		return table, nil
-	})
+		table[id], keys[id] = entry, key
+	}
+	return table, nil
 }
 
 func (s scene) read(o Options, override *camera.Camera) (frames list, err error) {
@@ -85,7 +83,7 @@ func (s scene) read(o Options, override *camera.Camera) (frames list, err error)
 	if err != nil {
 		return nil, err
 	}
-	var truths map[int]any
+	var truths map[int]typed.Raw
 	if o.Labelled {
 		if truths, err = byImage(filepath.Join(s.folder, truthFile)); err != nil {
 			return nil, err
@@ -121,12 +119,11 @@ func (s scene) read(o Options, override *camera.Camera) (frames list, err error)
 }
 
 // bopCamera reads an entry as it would a camera file, since people add their lens to it in any tool's words.
-func bopCamera(entry any, options camera.Options) (*camera.Camera, error) {
-	text, err := json.Marshal(entry)
-	if err != nil {
-		return nil, err
+func bopCamera(entry typed.Raw, options camera.Options) (*camera.Camera, error) {
+	if len(entry) > typed.MaxYAML {
+		return nil, errors.New("the entry is larger than the limit of 1 MiB")
 	}
-	info, err := camera.Parse(text)
+	info, err := camera.Parse(entry)
 	if err != nil {
 		return nil, err
 	}
@@ -137,7 +134,7 @@ func bopCamera(entry any, options camera.Options) (*camera.Camera, error) {
 	return camera.NewWith(info, options)
 }
 
-func bopTruthsOf(entry any, object int) (truths []geom.Pose, err error) {
+func bopTruthsOf(entry typed.Raw, object int) (truths []geom.Pose, err error) {
 	var labels []struct {
 		Object int        `json:"obj_id" required:""`
 		R      [9]float64 `json:"cam_R_m2c" required:""`

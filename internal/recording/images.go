@@ -16,6 +16,7 @@ import (
 	"slue/internal/capture"
 	"slue/internal/ground/natural"
 	"slue/internal/ground/picture"
+	"slue/internal/ground/typed"
 )
 
 // The values of Options.Orientation.
@@ -89,19 +90,15 @@ func fromFile(path string, lens *camera.Camera, orientation string) capture.Capt
 }
 
 func readImageFile(path string) ([]byte, error) {
-	file, err := os.Open(path)
+	file, size, err := typed.OpenPlain(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return nil, err
-	}
-	if info.Size() > bags.MaxMessage {
+	if size > bags.MaxMessage {
 		return nil, fmt.Errorf("%s is beyond the limit of 128 MiB", path)
 	}
-	data := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
+	data := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
 	_, err = data.ReadFrom(io.LimitReader(file, bags.MaxMessage))
 	return data.Bytes(), err
 }

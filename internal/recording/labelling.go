@@ -62,7 +62,7 @@ func readLabelling(scene string) (*labelling, error) {
 }
 
 func parseLabelling(text []byte) (*labelling, error) {
-	document, err := typed.ParseJSON(text)
+	document, err := typed.OpenJSON(text)
 	if err != nil {
 		return nil, err
 	}

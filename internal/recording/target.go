@@ -81,7 +81,7 @@ func (t *bagTarget) locate(c *capture.Capture) {
 }
 
 // locateInWorld reads an entry of a scene's cameras. Each image has a pose of its own, so the clock's limit costs nothing.
-func locateInWorld(c *capture.Capture, entry any, target capture.Target) {
+func locateInWorld(c *capture.Capture, entry typed.Raw, target capture.Target) {
 	target.Locate(c, "", func() (fix tf.Fix, err error) {
 		var world struct {
 			R [9]float64 `json:"cam_R_w2c" required:""`

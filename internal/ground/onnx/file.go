@@ -3,12 +3,14 @@ package onnx
 import (
 	"errors"
 	"fmt"
-	"os"
+	"io"
 	"path/filepath"
 	"slices"
 	"strconv"
 
 	"google.golang.org/protobuf/encoding/protowire"
+
+	"slue/internal/ground/typed"
 )
 
 // holders gives, for each kind of message, the fields that lead to tensors, and their kinds.
@@ -29,7 +31,7 @@ const (
 // ReadFile reads an ONNX file, and brings into it the weights that it keeps in other files. So the bytes that are
 // fingerprinted are the bytes that run. A file with no such weights comes back unchanged.
 func ReadFile(path string) ([]byte, error) {
-	model, err := os.ReadFile(path)
+	model, err := readModel(path)
 	if err != nil {
 		return nil, err
 	}
@@ -38,6 +40,29 @@ func ReadFile(path string) ([]byte, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return model, nil
+}
+
+// readModel looks at a large file's start before it reads all of it, since a path may lead to a film or a bag.
+func readModel(path string) ([]byte, error) {
+	const large, lastField = 16 << 20, 30
+	file, size, err := typed.OpenPlain(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	var head [8]byte
+	_, _ = file.ReadAt(head[:], 0)
+	number, kind, _ := protowire.ConsumeTag(head[:])
+	isONNX := number >= 1 && number <= lastField && (kind == protowire.VarintType || kind == protowire.BytesType)
+	switch isORT := string(head[4:]) == "ORTM"; {
+	case size > largestModel:
+		return nil, fmt.Errorf("%s is larger than the limit of 2 GB", path)
+	case size > large && !isONNX && !isORT:
+		return nil, fmt.Errorf("%s is not an ONNX model", path)
+	}
+	model := make([]byte, size)
+	_, err = io.ReadFull(file, model)
+	return model, err
 }
 
 type gatherer struct {
@@ -109,15 +134,11 @@ func (g *gatherer) read(where map[string]string) ([]byte, error) {
 	if !filepath.IsLocal(where["location"]) {
 		return nil, errors.New("that path leaves the network's folder")
 	}
-	file, err := os.Open(filepath.Join(g.folder, where["location"]))
+	file, size, err := typed.OpenPlain(filepath.Join(g.folder, where["location"]))
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return nil, err
-	}
 	number := func(key string, usual int64) (int64, error) {
 		if text, given := where[key]; given {
 			return strconv.ParseInt(text, 10, 64)
@@ -125,12 +146,12 @@ func (g *gatherer) read(where map[string]string) ([]byte, error) {
 		return usual, nil
 	}
 	offset, offsetErr := number("offset", 0)
-	length, lengthErr := number("length", info.Size()-offset)
+	length, lengthErr := number("length", size-offset)
 	switch {
 	case offsetErr != nil || lengthErr != nil:
 		return nil, errors.Join(offsetErr, lengthErr)
-	case offset < 0 || length < 0 || length > info.Size()-offset:
-		return nil, fmt.Errorf("the file has %d bytes, and the network wants %d from byte %d", info.Size(), length, offset)
+	case offset < 0 || length < 0 || length > size-offset:
+		return nil, fmt.Errorf("the file has %d bytes, and the network wants %d from byte %d", size, length, offset)
 	case length > g.room:
 		return nil, errors.New("the network is larger than 2 GB")
 	}

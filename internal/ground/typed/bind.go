@@ -29,14 +29,18 @@ func BindKnown(value, target any, ignored func(error)) error {
 type binder struct{ ignored func(error) }
 
 func mismatch(path, want string, value any) error {
-	got := fmt.Sprintf("%.40q", fmt.Sprint(value))
+	var got string
 	switch v := value.(type) {
 	case nil:
 		got = "null"
+	case Raw:
+		got = fmt.Sprintf("a list of %d", v.length())
 	case []any:
 		got = fmt.Sprintf("a list of %d", len(v))
 	case map[string]any, map[any]any:
 		got = "keys and values"
+	default:
+		got = fmt.Sprintf("%.40q", fmt.Sprint(value))
 	}
 	if path == "" {
 		return fmt.Errorf("want %s, got %s", want, got)
@@ -46,15 +50,29 @@ func mismatch(path, want string, value any) error {
 
 // Number reads a number, or text that is one.
 func Number(value any) (float64, bool) {
-	switch value.(type) {
-	case json.Number, string, int, int64, uint64, float64:
-		x, err := strconv.ParseFloat(strings.TrimSpace(fmt.Sprint(value)), 64)
-		return x, err == nil || errors.Is(err, strconv.ErrRange)
+	switch v := unwrapped(value).(type) {
+	case json.Number:
+		return parseNumber(string(v))
+	case string:
+		return parseNumber(v)
+	case int, int64, uint64, float64:
+		return parseNumber(fmt.Sprint(v))
 	}
 	return 0, false
 }
 
-func (b binder) bind(value any, to reflect.Value, path string) error {
+func parseNumber(text string) (float64, bool) {
+	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	return x, err == nil || errors.Is(err, strconv.ErrRange)
+}
+
+func (b binder) bind(value any, to reflect.Value, path string) (err error) {
+	if raw, isRaw := value.(Raw); isRaw && to.Kind() == reflect.Interface {
+		if value, err = ParseJSON(raw); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	value = unwrapped(value)
 	switch to.Kind() {
 	case reflect.Interface:
 		if value != nil {
@@ -102,18 +120,44 @@ func (b binder) bind(value any, to reflect.Value, path string) error {
 
 func (b binder) bindList(value any, to reflect.Value, path string) error {
 	list, ok := value.([]any)
+	length := len(list)
+	raw, isRaw := value.(Raw)
+	if isRaw {
+		length = raw.length()
+	}
 	switch {
-	case to.Kind() == reflect.Array && len(list) != to.Len():
+	case to.Kind() == reflect.Array && length != to.Len():
 		return mismatch(path, fmt.Sprintf("a list of %d", to.Len()), value)
 	case value == nil:
 		return nil
-	case !ok:
+	case !ok && !isRaw:
 		return mismatch(path, "a list", value)
 	case to.Kind() == reflect.Slice:
-		to.Set(reflect.MakeSlice(to.Type(), len(list), len(list)))
+		to.Set(reflect.MakeSlice(to.Type(), length, length))
+	}
+	if isRaw {
+		return b.bindParts(raw, to, path)
 	}
 	for i, item := range list {
 		if err := b.bind(item, to.Index(i), path+"["+strconv.Itoa(i)+"]"); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b binder) bindParts(list Raw, to reflect.Value, path string) error {
+	i := -1
+	for part := range list.parts {
+		i++
+		// Most of a large file is lists of numbers, which this reads without garbage.
+		if item := to.Index(i); item.Kind() == reflect.Float64 {
+			if x, ok := parseNumber(string(part)); ok {
+				item.SetFloat(x)
+				continue
+			}
+		}
+		if err := b.bind(part, to.Index(i), path+"["+strconv.Itoa(i)+"]"); err != nil {
 			return err
 		}
 	}
@@ -159,14 +203,8 @@ func (b binder) bindStruct(value any, to reflect.Value, path string) error {
 	if path != "" {
 		path += "."
 	}
-	var names []string
-	fields := map[string]reflect.StructField{}
-	for _, field := range reflect.VisibleFields(to.Type()) {
-		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" && name != "-" {
-			names = append(names, name)
-			fields[name] = field
-		}
-	}
+	l := layoutOf(to.Type())
+	names, fields := l.names, l.fields
 	for _, key := range slices.Sorted(maps.Keys(entries)) {
 		if _, known := fields[key]; known {
 			continue

@@ -158,6 +158,12 @@ type nesting struct {
 
 func (n *nesting) outside() bool { return n.depth == 0 && !n.quoted }
 
+// matters is false of the bytes that change no nesting, and part no values.
+var matters = [256]bool{'"': true, '\\': true, '\n': true, '{': true, '}': true, '[': true, ']': true, ',': true, ':': true}
+
+// skips is far quicker than step.
+func (n *nesting) skips(b byte) bool { return !matters[b] && !n.escaped }
+
 func (n *nesting) step(b byte) {
 	switch {
 	case n.escaped:

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -14,6 +15,9 @@ import (
 
 // ParseJSON reads one JSON value. Numbers stay json.Number.
 func ParseJSON(text []byte) (any, error) {
+	if err := smallLimits.checkJSON(text); err != nil {
+		return nil, err
+	}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.UseNumber()
 	var value any
@@ -31,13 +35,39 @@ func ParseJSON(text []byte) (any, error) {
 }
 
 // Python's json module writes these words, which JSON lacks.
-var pythonNumbers = regexp.MustCompile(`([\[,:]\s*)(NaN|-?Infinity)\b`)
+var pythonNumbers = [][]byte{[]byte("NaN"), []byte("Infinity"), []byte("-Infinity")}
+
+// quotePythonNumbers is nil if the text has none.
+func quotePythonNumbers(text []byte) (quoted []byte) {
+	count := bytes.Count(text, pythonNumbers[0]) + bytes.Count(text, pythonNumbers[1])
+	if count == 0 {
+		return nil
+	}
+	quoted = make([]byte, 0, len(text)+2*count)
+	var n nesting
+	for len(text) > 0 {
+		word := text[:1]
+		if b := text[0]; !n.quoted && n.depth > 0 && (b == 'N' || b == 'I' || b == '-') {
+			if i := slices.IndexFunc(pythonNumbers, func(word []byte) bool { return bytes.HasPrefix(text, word) }); i >= 0 {
+				word = pythonNumbers[i]
+			}
+		}
+		if len(word) > 1 {
+			quoted = append(append(append(quoted, '"'), word...), '"')
+		} else {
+			quoted = append(quoted, text[0])
+		}
+		n.step(text[0])
+		text = text[len(word):]
+	}
+	return quoted
+}
 
 // ParseLooseJSON is ParseJSON, but takes NaN and Infinity, so that the field that holds one can be named.
 func ParseLooseJSON(text []byte) (any, error) {
 	value, err := ParseJSON(text)
 	if err != nil {
-		if again, err := ParseJSON(pythonNumbers.ReplaceAll(text, []byte(`$1"$2"`))); err == nil {
+		if again, err := ParseJSON(quotePythonNumbers(text)); err == nil {
 			return again, nil
 		}
 	}
@@ -72,7 +102,15 @@ func ParseYAML(text []byte) (*yaml.Node, error) {
 
 // ParseYAMLDocuments reads every document that is not empty. There is at least one.
 func ParseYAMLDocuments(text []byte) (documents []*yaml.Node, err error) {
-	decoder := yaml.NewDecoder(bytes.NewReader(openCVMarks.ReplaceAll(text, nil)))
+	if err := checkYAML(text); err != nil {
+		return nil, err
+	}
+	// Searching first is a hundred times quicker, for a file that has none.
+	if bytes.Contains(text, []byte("%YAML")) || bytes.Contains(text, []byte("!!opencv")) {
+		text = openCVMarks.ReplaceAll(text, nil)
+	}
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	size := tally{limits: smallLimits}
 	for {
 		var document yaml.Node
 		err := decoder.Decode(&document)
@@ -87,6 +125,9 @@ func ParseYAMLDocuments(text []byte) (documents []*yaml.Node, err error) {
 		case err != nil:
 			return nil, describeYAML(text, err)
 		case document.Content[0].Tag != "!!null":
+			if err := size.addNode(document.Content[0], 0, 0); err != nil {
+				return nil, err
+			}
 			documents = append(documents, document.Content[0])
 		}
 	}
@@ -99,7 +140,7 @@ func describeYAML(text []byte, err error) error {
 	} else if bytes.Contains(text, []byte("```")) {
 		hint = "; remove the ``` lines"
 	}
-	return fmt.Errorf("not YAML: %s%s", strings.Join(strings.Fields(strings.TrimPrefix(err.Error(), "yaml: ")), " "), hint)
+	return fmt.Errorf("not YAML: %.300s%s", strings.Join(strings.Fields(strings.TrimPrefix(err.Error(), "yaml: ")), " "), hint)
 }
 
 // YAMLValue is a YAML or JSON document as maps, lists and scalars.
@@ -133,10 +174,19 @@ func YAMLValues(text []byte) ([]any, error) {
 }
 
 func valueOf(node *yaml.Node) (value any, err error) {
-	if err := node.Decode(&value); err != nil {
-		return nil, describeYAML(nil, err)
+	err = Decode(node, &value)
+	return value, err
+}
+
+// Decode is a node's own method, made safe from repeated keys.
+func Decode(node *yaml.Node, target any) error {
+	if err := checkRepeats(node); err != nil {
+		return err
 	}
-	return value, nil
+	if err := node.Decode(target); err != nil {
+		return describeYAML(nil, err)
+	}
+	return nil
 }
 
 // Load reads a file with read, and names the file in any error.

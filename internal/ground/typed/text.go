@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"os"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -16,13 +15,6 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
-)
-
-// The limits on what is read into memory.
-const (
-	MaxYAML = 1 << 20
-	MaxJSON = 64 << 20
-	MaxLine = 1 << 20
 )
 
 // utf8Reader converts by the byte-order mark or, without one, by where an ASCII first character has its zeros.
@@ -63,31 +55,44 @@ func warnOfCodePage(where string) {
 
 // ReadFile gives a file's text in UTF-8. Errors name the file.
 func ReadFile(path string, limit int64) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
+	text, err := readBytes(path, limit)
+	if err == nil && int64(len(text)) <= limit && !utf8.Valid(text) {
+		text, err = repaired(path, text)
 	}
-	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(utf8Reader(file), limit+1))
-	if err != nil {
-		return nil, err
-	}
-	if int64(len(text)) > limit {
+	if err == nil && int64(len(text)) > limit {
 		return nil, fmt.Errorf("%s is larger than the limit of %d MiB", path, limit>>20)
 	}
-	var converted []byte
+	return text, err
+}
+
+// mostRepairs is far more bytes beyond ASCII than any file has in its names and comments.
+const mostRepairs = 1 << 18
+
+// repaired converts the lines that are not UTF-8.
+func repaired(path string, text []byte) (converted []byte, err error) {
+	repairs := 0
+	for _, b := range text {
+		repairs += int(b / utf8.RuneSelf)
+	}
+	converted = make([]byte, 0, len(text)+2*min(repairs, mostRepairs))
 	number := 0
 	warned := false
 	for line := range bytes.Lines(text) {
 		number++
-		if !utf8.Valid(line) {
-			if line, err = fromCodePage(line); err != nil {
-				return nil, fmt.Errorf("%s: line %d %w", path, number, err)
-			}
-			if !warned {
-				warnOfCodePage(fmt.Sprintf("%s: line %d", path, number))
-				warned = true
-			}
+		if utf8.Valid(line) {
+			converted = append(converted, line...)
+			continue
+		}
+		err = errEncoding
+		if repairs <= mostRepairs {
+			line, err = fromCodePage(line)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: line %d %w", path, number, err)
+		}
+		if !warned {
+			warnOfCodePage(fmt.Sprintf("%s: line %d", path, number))
+			warned = true
 		}
 		converted = append(converted, line...)
 	}

@@ -35,6 +35,8 @@ type Group struct {
 
 const (
 	mostRotations = 360
+	// Two entries are enough for any group, but a user may list every axis.
+	mostEntries = 100
 	// Rotations are the same if no entry differs by more than this, so that axes may be typed with four decimals.
 	sameEntry = 2e-3
 )
@@ -43,6 +45,9 @@ const (
 func New(turns []Turn, metresPerUnit float64) (*Group, error) {
 	if len(turns) == 0 {
 		return nil, nil
+	}
+	if len(turns) > mostEntries {
+		return nil, fmt.Errorf("there are %d, beyond the limit of %d", len(turns), mostEntries)
 	}
 	g := &Group{through: geom.Scale(metresPerUnit, turns[0].Through)}
 	var generators []geom.Mat
