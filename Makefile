@@ -3,7 +3,7 @@ SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
 .PHONY: build build-race demo check check-go check-calibrations check-released
 .PHONY: test lint test-go test-kernels test-ros test-node test-commands test-released
-.PHONY: test-train test-install bench stress mutants soak dist clean
+.PHONY: test-train test-install bench fuzz stress mutants soak dist clean
 
 # The prefix of a sourced ROS 2, or else "wheels". Once build/env.sh is sourced, it remembers which.
 export SLUE_ROS ?= $(or $(patsubst %/share/rcl,%,$(firstword $(wildcard $(addsuffix /share/rcl,$(subst :, ,$(AMENT_PREFIX_PATH)))))),wheels)
@@ -112,6 +112,10 @@ bench: build build/bench.done build/test.done build/release/$(PEER_RELEASE).done
 
 stress: build/env.sh
 	$(ENV) go test -v -timeout 30m -run HardProblems ./uncertainty -stress
+
+# FUZZ takes a time for each target, and a pattern that chooses among them, as in FUZZ="30s Board".
+fuzz: build/env.sh
+	@$(ENV) scripts/fuzz.sh $(FUZZ)
 
 mutants: build build/test.done
 	@$(ENV) python -m rig.mutants

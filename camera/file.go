@@ -109,8 +109,8 @@ func camerasIn(entries []entry) (cameras []nestedCamera) {
 			cameras = append(cameras, nestedCamera{strings.TrimSuffix(e.key+"."+c.name, "."), c.levels})
 		}
 	}
-	for i, c := range cameras {
-		cameras[i].levels = append(c.levels, around)
+	for i := range cameras {
+		cameras[i].levels = append(cameras[i].levels, around)
 	}
 	return cameras
 }

@@ -15,6 +15,7 @@ import (
 	"slue/internal/estimate/smear"
 	"slue/internal/ground/picture"
 	"slue/internal/ground/posetest"
+	"slue/internal/ground/typed"
 	"slue/uncertainty"
 )
 
@@ -72,7 +73,7 @@ func TestAFrameMoreSmearedThanTheCalibrationsIsDoubted(t *testing.T) {
 		if err := made.Save(path); err != nil {
 			t.Fatal(err)
 		}
-		c, err := loadFor(toy, path)
+		c, err := typed.Load(path, typed.MaxJSON, func(text []byte) (*Calibration, error) { return Parse(text, toy) })
 		if err != nil {
 			t.Fatal(err)
 		}
