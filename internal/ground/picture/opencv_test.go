@@ -37,6 +37,10 @@ func TestSampleMapsTheNewImageToTheOld(t *testing.T) {
 	if err != nil || slices.Max(got.RGB) != 0 {
 		t.Errorf("far beyond the image: %v, %v", got, err)
 	}
+	got, err = Sample(from, image.Pt(40, 1), [6]float64{-1, 0, 39, 0, 1, 0})
+	if err != nil || !bytes.Equal(got.RGB[3*39:], from.RGB[:3]) {
+		t.Errorf("from beyond the image back into it: %v, %v", got, err)
+	}
 }
 
 func TestWhatOpenCVWouldAssertOnIsAnError(t *testing.T) {

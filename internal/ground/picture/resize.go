@@ -58,17 +58,30 @@ func Sample(from Image, size image.Point, affine [6]float64) (Image, error) {
 	if !geom.Finite(affine[:]...) {
 		return Image{}, errors.New("the place to sample an image at is not finite")
 	}
+	to := Black(size.X, size.Y)
+	// OpenCV works out places in fixed point, and in some versions those that are far off wrap round into the image.
+	if misses([3]float64(affine[:3]), size, from.Width) || misses([3]float64(affine[3:]), size, from.Height) {
+		return to, nil
+	}
 	matrix := gocv.NewMatWithSize(2, 3, gocv.MatTypeCV64F)
 	defer matrix.Close()
 	for i, value := range affine {
 		matrix.SetDoubleAt(i/3, i%3, value)
 	}
-	to := Black(size.X, size.Y)
 	source, target := share(from), share(to)
 	defer source.Close()
 	defer target.Close()
 	gocv.WarpAffineWithParams(source.Mat, &target.Mat, matrix, size, gocv.InterpolationLinear|gocv.WarpInverseMap, gocv.BorderConstant, color.RGBA{})
 	return to, nil
+}
+
+// misses tells whether one row of a map takes all of an image of this size to beyond a side's ends.
+func misses(row [3]float64, size image.Point, side int) bool {
+	const margin = 2 // pixels are blended with their neighbours
+	across, down := row[0]*float64(size.X), row[1]*float64(size.Y)
+	least := row[2] + min(across, 0) + min(down, 0)
+	most := row[2] + max(across, 0) + max(down, 0)
+	return most < -margin || least > float64(side)+margin
 }
 
 // Crop copies as much of a rectangle as lies within the image.
