@@ -444,6 +444,12 @@ MUTANTS = [
     ),
     Mutant("smear passes under an older file", "internal/calibration/smear.go", "heavySmear = 2.5", "heavySmear = 9"),
     Mutant("smear is read into a small image", "internal/estimate/smear/window.go", "leastCell = 2", "leastCell = 0"),
+    Mutant(
+        "a retrained network runs on the old engine",
+        "internal/ground/onnx/tensorrt.go",
+        "sha256.Sum256(j.model), j.shapes",
+        "len(j.model), j.shapes",
+    ),
 ]
 
 

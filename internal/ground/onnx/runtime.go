@@ -2,7 +2,6 @@
 package onnx
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -44,50 +43,3 @@ var startRuntime = sync.OnceValue(func() error {
 	}
 	return ort.DisableTelemetry()
 })
-
-// Options say how the networks are run. The zero value is one thread on the processor.
-type Options struct {
-	Threads int
-	// Provider is cpu, cuda, tensorrt or openvino. All but cpu need an ONNX Runtime that was built with them.
-	Provider string
-}
-
-func (o Options) session() (*ort.SessionOptions, error) {
-	s, err := ort.NewSessionOptions()
-	if err != nil {
-		return nil, err
-	}
-	// Idle threads would otherwise spin between frames, on a core that the rest of the robot needs.
-	err = errors.Join(s.SetIntraOpNumThreads(max(o.Threads, 1)), s.AddSessionConfigEntry("session.force_spinning_stop", "1"))
-	if err == nil {
-		if err = addProvider(s, o.Provider); err != nil {
-			err = fmt.Errorf("the execution provider %q is not available in %s: %w", o.Provider, runtimePath(), err)
-		}
-	}
-	if err != nil {
-		return nil, errors.Join(err, s.Destroy())
-	}
-	return s, nil
-}
-
-func addProvider(s *ort.SessionOptions, provider string) error {
-	switch provider {
-	case "", "cpu":
-		return nil
-	case "cuda":
-		cuda, err := ort.NewCUDAProviderOptions()
-		if err != nil {
-			return err
-		}
-		return errors.Join(s.AppendExecutionProviderCUDA(cuda), cuda.Destroy())
-	case "tensorrt":
-		tensorRT, err := ort.NewTensorRTProviderOptions()
-		if err != nil {
-			return err
-		}
-		return errors.Join(s.AppendExecutionProviderTensorRT(tensorRT), tensorRT.Destroy())
-	case "openvino":
-		return s.AppendExecutionProviderOpenVINO(nil)
-	}
-	return errors.New("choose cpu, cuda, tensorrt or openvino")
-}

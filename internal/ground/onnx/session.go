@@ -41,12 +41,7 @@ type Session struct {
 }
 
 // Open takes ports from the model's Signature. The outputs come as float32, whatever their own type is.
-func Open(model []byte, input Port, outputs []Port, options Options) (*Session, error) {
-	settings, err := options.session()
-	if err != nil {
-		return nil, err
-	}
-	defer settings.Destroy()
+func Open(model []byte, input Port, shapes Shapes, outputs []Port, options Options) (*Session, error) {
 	var names []string
 	for _, output := range outputs {
 		name := output.Name
@@ -55,6 +50,11 @@ func Open(model []byte, input Port, outputs []Port, options Options) (*Session, 
 		}
 		names = append(names, name)
 	}
+	settings, err := options.session(job{model, input, shapes})
+	if err != nil {
+		return nil, err
+	}
+	defer settings.Destroy()
 	session, err := ort.NewDynamicAdvancedSessionWithONNXData(model, []string{input.Name}, names, settings)
 	if err != nil {
 		return nil, unusable(err)

@@ -56,9 +56,11 @@ func (c crop) resized(size, padded image.Point, method picture.Interpolation) (c
 	return to, err
 }
 
-// shortSide is at least a quarter of the long one: a sliver of a frame would otherwise be blown up without limit.
+// A frame that is more oblong than this is scaled by its long side: a sliver would otherwise be blown up without limit.
+const mostOblong = 4
+
 func shortSide(frame Image) float64 {
-	return max(float64(min(frame.Width, frame.Height)), float64(max(frame.Width, frame.Height))/4)
+	return max(float64(min(frame.Width, frame.Height)), float64(max(frame.Width, frame.Height))/mostOblong)
 }
 
 func scaled(frame Image, scale float64) image.Point {

@@ -55,7 +55,7 @@ func loadModel(spec *object.Network, options onnx.Options) (*model, error) {
 	if outputs, err = chooseOutputs(spec.Output.Names(), outputs); err != nil {
 		return nil, err
 	}
-	m.session, err = onnx.Open(spec.Weights, inputs[0], outputs, options)
+	m.session, err = onnx.Open(spec.Weights, inputs[0], shapesOf(&m.input), outputs, options)
 	return m, err
 }
 
@@ -91,16 +91,7 @@ func (n *network) runs(spec *object.Network) bool {
 
 // try fails if the output is not as described. Only a run shows that for certain.
 func (n *network) try() error {
-	in := &n.input
-	width, height := in.Width, in.Height
-	if in.AnySize() {
-		height = roundUp(in.ShortSide, in.Multiple)
-		if in.Resize == "pyramid" {
-			height = roundUp(coarsestSide, in.Multiple)
-		}
-		width = height + in.Multiple
-	}
-	_, err := n.run(crop{Image: picture.Black(width, height)})
+	_, err := n.run(crop{Image: picture.Black(trialSize(&n.input))})
 	return err
 }
 
