@@ -9,7 +9,6 @@
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
-  <build_depend>golang-go</build_depend>
   <build_depend>pkg-config</build_depend>
   <build_depend>python3-pip</build_depend>
 

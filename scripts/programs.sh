@@ -6,9 +6,10 @@ set -euo pipefail
 mkdir -p "$1"
 out=$(realpath "$1")
 cd "$(dirname "$0")/.."
-if ! command -v go >/dev/null; then
-  echo "Go is not on PATH. Install Go 1.21 or later, or pass -DSLUE_MESSAGES_ONLY=ON to build only the messages." >&2
-  exit 1
+toolchain=$(dirname "$out")/toolchain
+scripts/go.sh "$toolchain"
+if [ -d "$toolchain" ]; then
+  export PATH=$toolchain/go/bin:$PATH GOROOT=$toolchain/go
 fi
 source scripts/cgo.sh
 
