@@ -1,8 +1,5 @@
 <!-- ros2 launch slue camera.launch.xml object:=DIR image:=/camera/image_raw camera_info:=/camera/camera_info -->
 <launch>
-  <set_env name="FASTRTPS_DEFAULT_PROFILES_FILE"
-           value="$(env FASTRTPS_DEFAULT_PROFILES_FILE $(find-pkg-share slue)/params/fastdds.xml)"/>
-
   <!-- The group keeps these defaults from a launch file that includes this one. -->
   <group>
     <arg name="image" default="image" description="The raw image topic; its /compressed is heard if it is not published"/>
@@ -30,6 +27,9 @@
                 --override state_rate:=$(var state_rate)
                 --override limits:=$(var limits)
                 --override use_sim_time:=$(var use_sim_time)">
+      <!-- For this node alone: others keep their own transports. -->
+      <env name="FASTRTPS_DEFAULT_PROFILES_FILE"
+           value="$(env FASTRTPS_DEFAULT_PROFILES_FILE $(find-pkg-share slue)/params/fastdds.xml)"/>
       <param from="$(var params)"/>
       <remap from="image" to="$(var image)"/>
       <remap from="camera_info" to="$(var camera_info)"/>

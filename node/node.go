@@ -51,6 +51,7 @@ func Run(ctx context.Context, args []string) error {
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrUsage, err)
 	}
+	rcl.YieldToChosenTransports()
 	ros, err := rclgo.NewContext(0, rosArgs)
 	if err != nil {
 		return rcl.Trim(err)

@@ -11,7 +11,7 @@ rm -rf "$root"
 mkdir -p "$root"/{bin,lib,bags,share/slue}
 
 cp build/bin/{slue,slue_node} "$root/bin/"
-cp -L build/lib/* build/ros/install/lib/*.so "$root/lib/"
+cp -L scripts/fastdds.sh build/lib/* build/ros/install/lib/*.so "$root/lib/"
 cp -RL build/ros/install/lib/python3*/site-packages "$root/python"
 cp -RL build/ros/install/share/slue/{msg,srv,package.xml} "$root/share/slue/"
 cp -R README.md LICENSE docs examples launch models params rig rviz sim "$root/"
@@ -37,7 +37,7 @@ export PATH="$slue_root/bin:$PATH"
 export LD_LIBRARY_PATH="$slue_root/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"
 export PYTHONPATH="$slue_root/python${PYTHONPATH:+:$PYTHONPATH}"
 export AMENT_PREFIX_PATH="$slue_root${AMENT_PREFIX_PATH:+:$AMENT_PREFIX_PATH}"
-export FASTRTPS_DEFAULT_PROFILES_FILE=${FASTRTPS_DEFAULT_PROFILES_FILE:-$slue_root/params/fastdds.xml}
+. "$slue_root/lib/fastdds.sh" "$slue_root/params/fastdds.xml"
 unset slue_root
 END
 tar -C build/dist --exclude __pycache__ -czf "build/$name.tar.gz" "$name"

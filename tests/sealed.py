@@ -1,17 +1,38 @@
 """Run a command where only loopback is up, and print each host name that it looks up, until standard input closes.
 
-Start it under `unshare --map-root-user --net --mount`. It answers no query.
+`sealed` starts it in namespaces of its own. It answers no query.
 """
 
 import fcntl
+import os
 import select
 import socket
 import struct
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
+import pytest
+
+UNSHARE = ["unshare", "--map-root-user", "--net", "--mount"]
 SIOCSIFFLAGS, IFF_UP = 0x8914, 1
+
+
+def sealed(home, *command):
+    """Start a command that has a home of its own, and wait until it says that it is listening."""
+    if subprocess.run([*UNSHARE, "true"], capture_output=True).returncode:
+        pytest.skip("this machine does not let a user make a network namespace")
+    home.mkdir()
+    # The runtime keeps quiet where it sees the variables of a CI service, so only these are passed on.
+    kept = ("PATH", "LD_LIBRARY_PATH", "AMENT_PREFIX_PATH", "ROS_AUTOMATIC_DISCOVERY_RANGE")
+    environment = {name: os.environ[name] for name in kept if name in os.environ}
+    environment |= {"HOME": str(home), "ROS_LOG_DIR": f"{home}-log"}
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    command = [*UNSHARE, sys.executable, __file__, *command]
+    process = subprocess.Popen(command, cwd=Path(__file__).parents[1], env=environment, text=True, **pipes)
+    assert any("listening" in line for line in process.stderr)
+    return process
 
 
 def name_in(query):

@@ -1,8 +1,6 @@
 """Left to itself, ONNX Runtime looks up its maker's host some seconds after it loads, and stores a device id."""
 
-import os
 import select
-import subprocess
 import sys
 import time
 
@@ -10,7 +8,8 @@ import pytest
 
 from rig import PATIENCE, RACECAR, ROOT
 
-UNSHARE = ["unshare", "--map-root-user", "--net", "--mount"]
+from .sealed import sealed
+
 # Calls CreateEnv, the fourth entry of the C API, and waits.
 LOAD_RUNTIME = f"""
 import ctypes as c, signal
@@ -23,23 +22,7 @@ signal.pause()
 """
 
 
-def sealed(home, *command):
-    """Start a command that has a home of its own, and wait until it says that it is listening."""
-    home.mkdir()
-    # The runtime keeps quiet where it sees the variables of a CI service, so only these are passed on.
-    kept = ("PATH", "LD_LIBRARY_PATH", "AMENT_PREFIX_PATH", "ROS_AUTOMATIC_DISCOVERY_RANGE")
-    environment = {name: os.environ[name] for name in kept if name in os.environ}
-    environment |= {"HOME": str(home), "ROS_LOG_DIR": f"{home}-log"}
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    command = [*UNSHARE, sys.executable, ROOT / "tests/sealed.py", *command]
-    process = subprocess.Popen(command, cwd=ROOT, env=environment, text=True, **pipes)
-    assert any("listening" in line for line in process.stderr)
-    return process
-
-
 def test_neither_the_node_nor_the_trainer_looks_up_a_host_or_writes_under_home(tmp_path):
-    if subprocess.run([*UNSHARE, "true"], capture_output=True).returncode:
-        pytest.skip("this machine does not let a user make a network namespace")
     with (
         sealed(tmp_path / "node", "slue_node", "--ros-args", "-p", f"object:={RACECAR}") as node,
         sealed(tmp_path / "trainer", sys.executable, "-c", "import train" + LOAD_RUNTIME) as trainer,
