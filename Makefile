@@ -3,7 +3,7 @@ SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
 .PHONY: build build-race demo check check-go check-calibrations check-released
 .PHONY: test lint test-go test-kernels test-ros test-node test-commands test-released
-.PHONY: test-train test-install bench fuzz stress mutants soak dist clean
+.PHONY: test-train test-install test-platforms bench fuzz stress mutants soak dist clean
 
 # The prefix of a sourced ROS 2, or else "wheels". Once build/env.sh is sourced, it remembers which.
 export SLUE_ROS ?= $(or $(patsubst %/share/rcl,%,$(firstword $(wildcard $(addsuffix /share/rcl,$(subst :, ,$(AMENT_PREFIX_PATH)))))),wheels)
@@ -22,7 +22,7 @@ build: build/env.sh
 ifneq ($(file <build/made-for),$(SLUE_ROS) $(shell pwd -P)/build)
 .PHONY: build/env.sh
 endif
-build/env.sh: scripts/environment.sh scripts/wheels.py scripts/requirements/ros.txt scripts/requirements/demo.txt $(wildcard msgs/msg/*.msg msgs/srv/*.srv)
+build/env.sh: scripts/environment.sh scripts/wheels.py $(addprefix scripts/requirements/,debian.txt ros.txt demo.txt) $(wildcard msgs/msg/*.msg msgs/srv/*.srv)
 	@scripts/environment.sh
 
 build/%.done: scripts/requirements/%.txt scripts/requirements/render.txt | build/env.sh
@@ -97,6 +97,10 @@ test-train: build build/test.done
 
 test-install: build build/test.done
 	$(ENV) pytest -s -m install
+
+PLATFORMS ?= oldest jetpack newest kilted
+test-platforms: build/env.sh build/test.done
+	@scripts/platforms.sh $(PLATFORMS)
 
 # The peer for speed. It finds ONNX Runtime in ../lib, as slue does, and it alone needs libdeflate.
 build/release/$(PEER_RELEASE).done: | build/env.sh
