@@ -11,6 +11,8 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 from scipy.spatial.transform import Rotation
 
+from . import files
+
 _STORE = get_typestore(Stores.ROS2_JAZZY)
 _UNSET = QosTime(0, 0)
 _LATCHED = Qos(
@@ -70,5 +72,7 @@ class Bag:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Bag]:
-    with Writer(path, version=8, storage_plugin=StoragePlugin.MCAP) as writer:
+    """A bag may be all that is left of its recording, so none is ever replaced."""
+    files.check(path)
+    with files.replacing(path) as draft, Writer(draft, version=8, storage_plugin=StoragePlugin.MCAP) as writer:
         yield Bag(writer)

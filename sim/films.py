@@ -6,11 +6,13 @@ from pathlib import Path
 import av
 import numpy as np
 
+from .files import replacing
+
 RATE = 30
 
 
 def write_film(path: Path, images: Iterable[np.ndarray], codec: str = "libx264") -> None:
-    with av.open(path, "w") as container:
+    with replacing(path) as draft, av.open(draft, "w") as container:
         stream = container.add_stream(codec, RATE, options={"crf": "21", "preset": "veryfast"})
         assert isinstance(stream, av.VideoStream)
         for index, image in enumerate(images):

@@ -5,6 +5,7 @@ import pytest
 from rosbags.rosbag2 import Reader
 from scipy.spatial.transform import Rotation
 
+from sim import InputError
 from sim.flights import chases
 from sim.flights.driving import LIMITS, Drive
 from sim.flights.odometry import MOUNT, TF_ERROR, TF_RATE, Odometry
@@ -72,6 +73,6 @@ def test_a_chases_tf_brings_the_answers_to_its_labels(tmp_path, world):
 
 def test_a_chase_that_exists_is_refused_before_any_is_rendered(tmp_path):
     (tmp_path / "flight-2").mkdir()
-    with pytest.raises(SystemExit, match="flight-2 exists already"):
+    with pytest.raises(InputError, match="flight-2 exists already"):
         record_chases(tmp_path, range(1, 3))
     assert [path.name for path in tmp_path.iterdir()] == ["flight-2"]

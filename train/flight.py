@@ -10,29 +10,29 @@ and is hidden. They have the drone's drifting TF, and the car's true path in odo
 """
 
 import argparse
-import tempfile
 from pathlib import Path
 
 from tqdm import tqdm
 
+from sim import files
 from sim.flights import chases, shots
 from sim.flights.recording import record
 from sim.flights.world import World
 
 
-def record_chases(out: Path, seeds: range) -> None:
-    """Each bag gets its name once it is whole."""
+def bag_paths(out: Path, seeds: range) -> dict[int, Path]:
+    """All are checked before any is rendered."""
     paths = {seed: out / f"flight-{seed}" for seed in seeds}
     for path in paths.values():
-        if path.exists():
-            raise SystemExit(f"{path} exists already. Remove it, or choose other flights.")
-    out.mkdir(parents=True, exist_ok=True)
+        files.check(path)
+    return paths
+
+
+def record_chases(out: Path, seeds: range) -> None:
+    paths = bag_paths(out, seeds)
     world = World()
     for seed, path in tqdm(paths.items(), "rendering", unit="chase"):
-        with tempfile.TemporaryDirectory(prefix=".draft-", dir=out) as drafts:
-            draft = Path(drafts, path.name)
-            chases.record(draft, world, seed)
-            draft.rename(path)
+        chases.record(path, world, seed)
 
 
 def main() -> None:
@@ -54,9 +54,8 @@ def main() -> None:
     elif args.kind == "chases":
         record_chases(args.out, range(args.flights[0], args.flights[1] + 1))
     elif args.apart:
-        args.out.mkdir(parents=True, exist_ok=True)
-        for seed in range(args.flights[0], args.flights[1] + 1):
-            record(args.out / f"flight-{seed}", shots.stretch(seed, args.kind == "crossings"))
+        for seed, path in bag_paths(args.out, range(args.flights[0], args.flights[1] + 1)).items():
+            record(path, shots.stretch(seed, args.kind == "crossings"))
     else:
         first, last = args.flights
         stretches = [shots.stretch(seed, args.kind == "crossings") for seed in range(first, last + 1)]

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from sim.files import replacing
 from sim.meshes import formats
 from sim.meshes.mesh import Mesh
 from sim.render import Renderer
 
-from .files import replacing
 from .images import clutter, cutouts, distractors, sprites
 from .images.compose import Cast, Member
 from .subjects.subject import Subject
@@ -29,6 +29,10 @@ def load_distractors(args: argparse.Namespace) -> list[Mesh]:
     return meshes
 
 
+def base(args: argparse.Namespace) -> Path:
+    return Path(args.work or f"{args.out.resolve()}.work")
+
+
 def folder(args: argparse.Namespace, subjects: list[Subject], others: list[Mesh]) -> Path:
     """A folder named after what the renders show, so that changed input never resumes from stale work."""
     digest = hashlib.sha256(repr((RECIPE, args.renders, [mesh.digest for mesh in others])).encode())
@@ -36,8 +40,7 @@ def folder(args: argparse.Namespace, subjects: list[Subject], others: list[Mesh]
         digest.update(subject.mesh.digest.encode() + subject.keypoints.tobytes())
         views = subject.views
         digest.update(repr((views.up.tolist(), list(map(float, views.elevation)), str(subject.symmetry))).encode())
-    base: Path = args.work or args.out.resolve().with_name(args.out.resolve().name + ".work")
-    return base / digest.hexdigest()[:12]
+    return base(args) / digest.hexdigest()[:12]
 
 
 def _distractors(args: argparse.Namespace, subjects: list[Subject], others: list[Mesh], work: Path) -> np.ndarray:

@@ -21,7 +21,7 @@ def cores() -> int:
     return len(os.sched_getaffinity(0))
 
 
-def _end_with_parent() -> None:
+def end_with_parent() -> None:
     """Or a run that is killed would leave its workers behind."""
     set_parent_death_signal = 1
     ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGKILL)
@@ -35,7 +35,7 @@ def _run(index: int) -> Any:
 def _pool(job: Callable[[int], Any], workers: int) -> Generator[ProcessPoolExecutor, None, None]:
     _jobs.append(job)
     try:
-        with ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _end_with_parent) as pool:
+        with ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), end_with_parent) as pool:
             yield pool
     finally:
         _jobs.pop()

@@ -4,9 +4,9 @@ import numpy as np
 import trimesh
 import yaml
 
+from sim.files import replacing
 from sim.meshes.mesh import Mesh
 
-from ..files import replacing
 from ..images.roles import FINDER, REFINER, SHARED_FINDER, Role, finder_for
 from ..subjects.subject import Subject
 from .layout import Layout
@@ -72,6 +72,6 @@ def write(layout: Layout, index: int, subject: Subject) -> None:
         },
         "surface": np.round(surface_points(mesh), 4).tolist(),
     }
-    with replacing(layout.folder(index) / "object.yaml") as draft:
+    with replacing(layout.description(index)) as draft:
         text = yaml.safe_dump(description, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120)
         draft.write_text(text, encoding="utf-8")

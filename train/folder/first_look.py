@@ -1,22 +1,26 @@
 """Calibrate a new object on renders, so that replay and the node run at once. That promises nothing of real frames."""
 
+import errno
 import json
+import os
 import shutil
 import subprocess
 from pathlib import Path
 
-import cv2
 import numpy as np
 
-from sim import bop
+from sim import InputError, bop
 from sim.camera import look_along
+from sim.files import replacing
 from sim.pose import Pose
 from sim.render import Renderer
 
 from ..images import sprites
 from ..images.clutter import Clutter
 from ..images.degrade import degrade
+from ..images.preview import png
 from ..subjects.views import Views
+from ..workers import end_with_parent
 
 FRAMES = 200
 SIDE = 320
@@ -24,13 +28,19 @@ FOCAL = 500.0
 CAMERA = np.array([[FOCAL, 0, (SIDE - 1) / 2], [0, FOCAL, (SIDE - 1) / 2], [0, 0, 1]])
 # The object's window, in pixels.
 WINDOWS = (70, 220)
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def write_scene(folder: Path, name: str, renderer: Renderer, views: Views, clutter: Clutter) -> None:
     """A BOP scene that is marked as rendered."""
+    shutil.rmtree(folder, ignore_errors=True)
+    with replacing(folder) as draft:
+        _fill(draft, name, renderer, views, clutter)
+
+
+def _fill(folder: Path, name: str, renderer: Renderer, views: Views, clutter: Clutter) -> None:
     rng = np.random.default_rng(3)
     mesh = renderer.mesh
-    shutil.rmtree(folder, ignore_errors=True)
     (folder / "rgb").mkdir(parents=True)
     entries = {}
     for frame in range(FRAMES):
@@ -43,7 +53,7 @@ def write_scene(folder: Path, name: str, renderer: Renderer, views: Views, clutt
         colours = renderer.shade(renderer.random_light(rng, views.up), -rotation[2])
         renderer.draw_over(image, np.minimum(colours, 1), CAMERA, label)
         degraded = degrade((255 * image).clip(0, 255).astype(np.uint8), window, rng)
-        cv2.imwrite(str(folder / f"rgb/{frame:06}.png"), degraded[..., ::-1])
+        (folder / f"rgb/{frame:06}.png").write_bytes(png(degraded))
         entries[frame] = [bop.entry(1, label)]
     tables = {
         "scene_gt": entries,
@@ -54,28 +64,24 @@ def write_scene(folder: Path, name: str, renderer: Renderer, views: Views, clutt
         (folder / f"{table}.json").write_text(json.dumps(content))
 
 
-def _is_real(calibration: Path) -> bool:
-    try:
-        return calibration.exists() and not json.loads(calibration.read_bytes()).get("rendered")
-    except ValueError:
-        return True
-
-
-def calibrate(folder: Path, scene: Path) -> str:
-    """Returns what to tell the user. A calibration on real frames is never replaced."""
+def _command(folder: Path, scene: Path) -> list[str]:
     out = folder / "calibration.json"
-    flag = ""
-    if _is_real(out):
-        out = folder / "first-look.json"
-        flag = f" --calibration {out}"
-    command = ["slue", "calibrate", "--object", str(folder), "--out", str(out), "--source", "renders", str(scene)]
+    return ["slue", "calibrate", "--object", str(folder), "--out", str(out), "--source", "renders", str(scene)]
+
+
+def calibrate(staged: Path, folder: Path, scene: Path) -> str:
+    """Calibrates the staged object. Returns what to tell the user, once that is in its folder."""
     try:
-        subprocess.run(command, check=True, capture_output=True, text=True)
+        subprocess.run(_command(staged, scene), check=True, capture_output=True, text=True, preexec_fn=end_with_parent)
     except FileNotFoundError:
-        return f"slue is not on PATH. For a first look, run: {' '.join(command)}"
+        return f"slue is not on PATH. For a first look, run: {' '.join(_command(folder, scene))}"
     except subprocess.CalledProcessError as error:
-        return f"It cannot be calibrated even on renders. {error.stderr.splitlines()[-1]}"
+        cause = error.stderr.strip().rpartition("\n")[2].replace(str(staged), str(folder))
+        # Only a verdict on the networks is a result.
+        if error.returncode != 1 or any(os.strerror(number).lower() in cause for number in NO_ROOM):
+            raise InputError(f"slue calibrate did not finish. {cause}") from error
+        return f"It cannot be calibrated even on renders. {cause}"
     return (
         "It is calibrated on renders, which promises nothing about real frames: its probability is 0. For a look:\n"
-        f"  slue replay --object {folder}{flag} --camera CAMERA.yaml --video look.mp4 FILM > look.jsonl"
+        f"  slue replay --object {folder} --camera CAMERA.yaml --video look.mp4 FILM > look.jsonl"
     )

@@ -11,6 +11,10 @@ class Layout:
     out: Path
     names: list[str]
 
+    @property
+    def indices(self) -> range:
+        return range(len(self.names))
+
     def folder(self, index: int) -> Path:
         return self.out / self.names[index] if len(self.names) > 1 else self.out
 
@@ -20,3 +24,15 @@ class Layout:
 
     def refiner(self, index: int) -> Path:
         return self.folder(index) / "refiner.onnx"
+
+    def description(self, index: int) -> Path:
+        return self.folder(index) / "object.yaml"
+
+    def calibration(self, index: int) -> Path:
+        return self.folder(index) / "calibration.json"
+
+    @property
+    def files(self) -> list[Path]:
+        """All that training writes. The descriptions come last, since they make the folders objects."""
+        kinds = (self.refiner, self.calibration, self.description)
+        return [self.finder, *(path_of(index) for path_of in kinds for index in self.indices)]

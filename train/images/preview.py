@@ -5,7 +5,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ..files import replacing
+from sim.files import replacing
+
 from . import real
 from .compose import Cast
 from .roles import REFINER
@@ -29,6 +30,11 @@ def _rows(source: Source, count: int) -> list[np.ndarray]:
     return [np.hstack([_tile(source.sample(rng)) for _ in range(COLUMNS)]) for _ in range(count)]
 
 
+def png(rgb: np.ndarray) -> bytes:
+    """OpenCV's own writer says nothing of a full disk."""
+    return bytes(cv2.imencode(".png", rgb[..., ::-1])[1])
+
+
 def write(path: Path, cast: Cast, photos: list[real.Photo]) -> None:
     rows = []
     for role in (cast.finder_role, REFINER):
@@ -36,4 +42,4 @@ def write(path: Path, cast: Cast, photos: list[real.Photo]) -> None:
             source: Source = real.Mixer(composer, photos) if photos else composer
             rows += _rows(source, 1 if len(cast.members) > 1 else 4)
     with replacing(path) as draft:
-        cv2.imwrite(str(draft), np.vstack(rows)[..., ::-1])
+        draft.write_bytes(png(np.vstack(rows)))

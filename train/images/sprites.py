@@ -7,11 +7,11 @@ import numpy as np
 from tqdm import tqdm
 
 from sim.camera import project
+from sim.files import replacing
 from sim.meshes.mesh import Mesh
 from sim.pose import Pose
 from sim.render import Renderer
 
-from ..files import replacing
 from ..subjects.symmetry import NONE, Symmetry
 from ..subjects.views import Views
 

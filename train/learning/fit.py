@@ -1,5 +1,6 @@
 """Train a network, with checkpoints."""
 
+import io
 import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
@@ -12,7 +13,8 @@ import torch
 from torch import nn
 from tqdm import tqdm
 
-from ..files import replacing
+from sim.files import replacing
+
 from ..images.samples import Source, draw
 from ..networks.network import Network, learn_front
 from ..workers import ahead
@@ -120,8 +122,11 @@ class Trainer:
         return closing(ahead(self._batch, self.images, self.size))
 
     def _save(self) -> None:
+        # PyTorch's own writer would report a full disk as a failed assertion.
+        saved = io.BytesIO()
+        torch.save((self.images, self.seconds, [part.state_dict() for part in self.parts]), saved)
         with replacing(self.checkpoint) as draft:
-            torch.save((self.images, self.seconds, [part.state_dict() for part in self.parts]), draft)
+            draft.write_bytes(saved.getbuffer())
 
     def _step(self, budget: Budget, batches: Iterator[Columns]) -> float:
         """Learn from one batch, and give its loss."""

@@ -9,7 +9,8 @@ import onnx
 import torch
 from onnx import TensorProto, helper, numpy_helper
 
-from ..files import replacing
+from sim.files import replacing
+
 from ..images.roles import REFINER, Role
 from .layers import folded
 from .network import Network
