@@ -16,6 +16,8 @@ from . import InputError
 
 # Each folder of drafts, and the process that made it: a forked worker inherits this.
 _makers: dict[Path, int] = {}
+# While a change must not be cut in two, this holds a list of the ends that wait for it.
+_postponed: list[list[Callable[[], None]]] = []
 
 
 def real(path: Path) -> Path:
@@ -39,17 +41,18 @@ def drafting(path: Path) -> Iterator[Path]:
     """Yield a free path of the same name, which is cleared afterwards. Only one run at a time has it."""
     place = real(path)
     folder = place.with_name(f".{place.name[:50]}.draft-{zlib.crc32(os.fsencode(place.name))}")
-    with _naming(path):
+    with _uninterrupted(), _naming(path):
         lock = _locked(folder, path)
-    _makers[folder] = os.getpid()
+        _makers[folder] = os.getpid()
     try:
         for left in folder.iterdir():
             _remove(left)
         yield folder / path.name
     finally:
-        _makers.pop(folder, None)
-        _remove(folder)
-        os.close(lock)
+        with _uninterrupted():
+            del _makers[folder]
+            _remove(folder)
+            os.close(lock)
 
 
 def _locked(folder: Path, path: Path) -> int:
@@ -83,11 +86,25 @@ def _remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def abandon() -> None:
-    """Remove this process's drafts, as it is about to end."""
+def abandon(end: Callable[[], None]) -> None:
+    """For a signal's handler: remove this process's drafts, and then end it."""
+    if _postponed:
+        _postponed[0].append(end)
+        return
     for folder, maker in list(_makers.items()):
         if maker == os.getpid():
             _remove(folder)
+    end()
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    _postponed.append([])
+    try:
+        yield
+    finally:
+        for end in _postponed.pop():
+            abandon(end)
 
 
 @contextmanager
@@ -138,10 +155,9 @@ def _settle(draft: Path, place: Path) -> None:
             shutil.copymode(place, draft)
 
 
+@_uninterrupted()
 def _move_unstoppably(moves: dict[Path, Path], obsolete: Sequence[Path]) -> None:
     """No rename moves several files. So a child moves them, in a session of its own, which a kill of ours misses."""
-    for draft in moves:
-        del _makers[draft.parent]
     child = os.fork()
     if child == 0:
         code = 1
@@ -164,8 +180,11 @@ def _move_unstoppably(moves: dict[Path, Path], obsolete: Sequence[Path]) -> None
 def export(path: Path, write: Callable[[Path], object]) -> None:
     """For files that come out the same every time, so that only those count as ours. There may be more beside path."""
     with drafting(path.with_name(f"{path.name}.export")) as scratch:
-        with _naming(path):
-            write(scratch.with_name(path.name))
+        try:
+            with _naming(path):
+                write(scratch.with_name(path.name))
+        except ValueError as error:
+            raise InputError(f"cannot write {path}: give it a mesh's ending, such as .glb or .ply") from error
         contents = {path.with_name(file.name): file.read_bytes() for file in scratch.parent.iterdir()}
     for place in contents:
         check(place, lambda found: found.read_bytes() in contents.values(), "the one")

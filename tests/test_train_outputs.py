@@ -164,17 +164,19 @@ def test_a_mishap_leaves_the_old_files_and_nothing_in_the_next_runs_way(tmp_path
     assert everything(tmp_path) == {"a": b"new", "b": b"new"}
 
 
-def test_a_kill_between_two_renames_still_leaves_both_new(tmp_path):
-    fatal = """
+@pytest.mark.parametrize("number", [9, 2])
+def test_a_signal_between_two_renames_still_leaves_both_new(tmp_path, number):
+    fatal = f"""
 run, rename = os.getpid(), Path.replace
 def fatal(draft, place):
     rename(draft, place)
     if place.name == "a":
-        os.killpg(run, signal.SIGKILL)
+        os.killpg(run, {number})
 Path.replace = fatal
 """
     # The command's pipes stay open until the last rename.
-    assert command(tmp_path, fatal + WRITE_TWO.format("")).returncode == -9
+    assert command(tmp_path, fatal + WRITE_TWO.format("")).returncode == -number
+    assert number == 9 or len(everything(tmp_path)) == 2
     assert [(tmp_path / name).read_text() for name in "ab"] == ["new", "new"]
 
 

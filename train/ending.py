@@ -21,13 +21,15 @@ CAUSES = {
 def install() -> None:
     command = os.getpid()
 
-    # Ctrl-C raises nothing, since libraries would swallow the exception, or print it from their callbacks.
-    def stop(number: int, _: object) -> None:
-        files.abandon()
+    def end(number: int) -> None:
         if os.getpid() == command:
             _say("stopped")
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
+
+    # Ctrl-C raises nothing, since libraries would swallow the exception, or print it from their callbacks.
+    def stop(number: int, _: object) -> None:
+        files.abandon(lambda: end(number))
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
