@@ -16,6 +16,8 @@ from . import ROOT
 RELAX = "uncertainty/internal/relax"
 STILL = "internal/calibration/still"
 LABELLER = "internal/calibration/labeller"
+MOTION = "internal/estimate/motion"
+FLIGHTS = "internal/calibration/flights"
 LABELLED = "internal/calibration/labelled.go"
 LABELLING = "internal/recording/labelling.go"
 
@@ -31,6 +33,42 @@ class Mutant:
 
 
 MUTANTS = [
+    Mutant("state: the horizon is ignored", f"{MOTION}/state.go", "s.Age > Horizon", "s.Age > 9*Horizon"),
+    Mutant("state: a false detection is taken", f"{MOTION}/track.go", "gate = 12", "gate = 1e9"),
+    Mutant("state: equivalents are mixed", f"{MOTION}/track.go", "if symmetries == nil {", "if true {"),
+    Mutant("state: it shrinks with age", f"{MOTION}/filtered.go", "earlier*ratio*ratio", "0*ratio"),
+    Mutant("state: any frame passes", f"{MOTION}/filtered.go", "case frame != p.Frame", "case false", FLIGHTS),
+    Mutant(
+        "state: the velocity is not scored",
+        f"{MOTION}/track.go",
+        "geom.SquaredDistance(p.VelocityShape[:], miss[:])",
+        "0*miss[0]",
+        FLIGHTS,
+    ),
+    Mutant("state: a loss is not calibrated apart", f"{MOTION}/track.go", "return Hidden", "return Steady", FLIGHTS),
+    Mutant("state: time may go back", "internal/estimate/follow.go", "next.stamp() > o.stamp() && ", "", FLIGHTS),
+    Mutant("limits: the acceleration adds too little", f"{MOTION}/limited.go", "*h*(h+apart)/2", "*h*h/2"),
+    Mutant("limits: the velocity grows too little", f"{MOTION}/limited.go", "(h+apart/2)", "h"),
+    Mutant(
+        "limits: the early anchor is a point",
+        f"{MOTION}/limited.go",
+        "early.times(-h/apart)",
+        "region{centre: early.centre}.times(-h/apart)",
+    ),
+    Mutant("limits: a doubt is soon forgotten", f"{MOTION}/referee.go", "if endsTrail {", "if false {"),
+    Mutant(
+        "window: only its first frame counts",
+        f"{FLIGHTS}/windows.go",
+        "max(score, scores[next])",
+        "max(score, scores[first])",
+    ),
+    Mutant(
+        "window: the margin is a frame's",
+        "internal/calibration/flown.go",
+        "max(promise.Margin, margin)",
+        "min(promise.Margin, margin)",
+        FLIGHTS,
+    ),
     Mutant(
         "points: the turn is taken as linear", "internal/estimate/points.go", "swing*2*math.Sin(angle/4)", "0*angle"
     ),
