@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from . import PATIENCE, RACECAR, ROOT, isolate
+from .process import free_domain
 
 MOST_SECONDS, MOST_MB = 1, 200
 STORED = ROOT / "tests/released/9f3c0d7"
@@ -117,8 +118,9 @@ def refusal(case: Case, folder: Path) -> Refusal:
     else:
         with path.open("w") as file:
             file.writelines(case.parts)
-    with tempfile.TemporaryFile("w+") as log:
-        child = subprocess.Popen(["timeout", "-sKILL", str(PATIENCE), *command.split()], cwd=folder, stderr=log)
+    with tempfile.TemporaryFile("w+") as log, free_domain() as domain:
+        words = ["timeout", "-sKILL", str(PATIENCE), *command.split()]
+        child = subprocess.Popen(words, cwd=folder, stderr=log, env=os.environ | {"ROS_DOMAIN_ID": str(domain)})
         writer = wait_for_reader(path) if case.parts is None else None
         if writer is not None:
             child.send_signal(signal.SIGTERM)
