@@ -3,7 +3,6 @@ package bags
 import (
 	"bufio"
 	"cmp"
-	"errors"
 	"io"
 	"path/filepath"
 	"strings"
@@ -71,7 +70,7 @@ func (w *Writer) Write(topic string, stamp time.Duration, message any) error {
 		id = uint16(len(w.topics))
 		w.channels[topic] = id
 		w.topics = append(w.topics, Topic{topic, wire.TypeName(message), "cdr"})
-		if err := errors.Join(
+		if err := cmp.Or(
 			w.mcap.WriteSchema(&mcap.Schema{ID: id + 1, Name: wire.TypeName(message), Encoding: "ros2msg", Data: []byte(wire.Schema(message))}),
 			w.mcap.WriteChannel(&mcap.Channel{ID: id, SchemaID: id + 1, Topic: topic, MessageEncoding: "cdr", Metadata: map[string]string{"offered_qos_profiles": ""}}),
 		); err != nil {

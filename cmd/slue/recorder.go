@@ -1,8 +1,8 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -44,23 +44,23 @@ func (r *recorder) add(ctx context.Context, f *answered) (err error) {
 	r.clock.tick(f.Header.Stamp.SinceEpoch())
 	now := r.clock.elapsed()
 	for _, m := range slices.Concat(messages.Ellipsoids(f.answers), r.watched.Objects().Others(f.answers), r.stateMessages(f)) {
-		err = errors.Join(err, r.write(m.Topic, m.Body))
+		err = cmp.Or(err, r.write(m.Topic, m.Body))
 	}
 	if r.overlay && f.overlay.Width > 0 {
-		err = errors.Join(err, r.write(messages.TopicOverlay, overlay.Message(f.Header, f.overlay)))
+		err = cmp.Or(err, r.write(messages.TopicOverlay, overlay.Message(f.Header, f.overlay)))
 	}
 	due := !r.refined || now-r.refinedAt >= time.Second
 	for _, a := range f.answers {
 		if due && a.Status == uncertainty.OK {
 			r.refined, r.refinedAt = true, now
 			refined := a.Again(ctx, r.promises[a.Observation.Object], r.options)
-			err = errors.Join(err, r.write(messages.TopicRefined, messages.Ellipsoid(&refined)))
+			err = cmp.Or(err, r.write(messages.TopicRefined, messages.Ellipsoid(&refined)))
 		}
 	}
 	if elapsed := now - r.reportedAt; elapsed >= time.Second {
 		r.reportedAt = now
 		report := wire.DiagnosticArray{Header: wire.Header{Stamp: f.Header.Stamp}, Status: r.watched.Report(elapsed, "")}
-		err = errors.Join(err, r.write(messages.TopicDiagnostics, report))
+		err = cmp.Or(err, r.write(messages.TopicDiagnostics, report))
 	}
 	return err
 }

@@ -246,7 +246,7 @@ func (r *replay) answer(ctx context.Context, frame *playback.Frame) (err error) 
 		f.overlay, _ = overlay.DrawAll(f.Image, f.answers)
 	}
 	for _, o := range r.outputs {
-		err = errors.Join(err, o.add(ctx, f))
+		err = cmp.Or(err, o.add(ctx, f))
 	}
 	return err
 }
