@@ -70,7 +70,7 @@ MUTANTS = [
         FLIGHTS,
     ),
     Mutant(
-        "points: the turn is taken as linear", "internal/estimate/points.go", "swing*2*math.Sin(angle/4)", "0*angle"
+        "points: the turn is taken as linear", "internal/estimate/points.go", "2*math.Sin(angle/4)", "0*math.Sin(angle)"
     ),
     Mutant("points: the lever is ignored", "internal/estimate/points.go", "geom.Levered(shape, arm)", "shape"),
     Mutant(

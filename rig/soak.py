@@ -2,43 +2,20 @@
 
 import argparse
 import itertools
+import multiprocessing
 import time
-from array import array
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from . import RACECAR, isolate
+from . import PATIENCE, RACECAR, isolate
 from .frames import Frame, bop_frames, demo_frames, picture_of, raw_image
-from .peer import OUTPUTS, STATE_OUTPUTS, Peer, nanoseconds
+from .peer import OUTPUTS, STATE_OUTPUTS, Peer
 from .process import NodeProcess
+from .ticks import listen
 
 MOST_GROWTH = 0.05
 LEAST_SHARE_OF_RATE = 0.99
-
-
-class Ticks:
-    """The times of the node's states, by their stamps. One tick has a state for each instance."""
-
-    def __init__(self) -> None:
-        self.stamps = array("q")
-        self.known = 0
-
-    def hear(self, state: Any) -> None:
-        if not self.stamps or nanoseconds(state) != self.stamps[-1]:
-            self.stamps.append(nanoseconds(state))
-            self.known += state.status == state.KNOWN
-
-    def rate(self) -> float:
-        return 1e9 * (len(self.stamps) - 1) / (self.stamps[-1] - self.stamps[0])
-
-    def describe(self) -> str:
-        median, long, longest = 1e-6 * np.quantile(np.diff(self.stamps), [0.5, 0.999, 1])
-        return (
-            f"states: {self.rate():.2f} Hz, {self.known / len(self.stamps):.1%} known; "
-            f"gaps: median {median:.1f} ms, 99.9th percentile {long:.1f} ms, worst {longest:.1f} ms"
-        )
 
 
 def main() -> None:
@@ -59,12 +36,15 @@ def main() -> None:
     sent = 0
     latencies = []
     memory = []
-    ticks = Ticks()
-    with NodeProcess(object=args.object, state_rate=args.state_rate) as slue, Peer(slue, ["/diagnostics"]) as peer:
+    with (
+        NodeProcess(object=args.object, state_rate=args.state_rate) as slue,
+        Peer(slue, ["/diagnostics"]) as peer,
+        multiprocessing.get_context("spawn").Pool(1) as listener,
+    ):
         for topic in (OUTPUTS | STATE_OUTPUTS).keys() - {"slue/ellipsoid", "slue/state", "/diagnostics"}:
             peer.listen(topic, lambda _: None, raw=True)
         peer.offer(type(frames[0].image))
-        peer.listen("slue/state", ticks.hear)
+        heard = listener.apply_async(listen, (slue.domain, 60 * args.minutes))
         for minute in range(int(np.ceil(args.minutes))):
             count = int(60 * args.rate * min(1, args.minutes - minute))
             sent += len(peer.play(itertools.islice(endless, count), args.rate, time.time_ns))
@@ -73,6 +53,7 @@ def main() -> None:
             latencies += peer.latencies
             peer.forget()
         report = peer.wait(lambda: peer.heard["/diagnostics"], "diagnostics")[-1]
+        ticks = heard.get(PATIENCE)
 
     median, slow, slowest = 1e3 * np.quantile(latencies, [0.5, 0.99, 1])
     growth = max(memory) / memory[0] - 1

@@ -1,7 +1,10 @@
 """The state and named points, in the running node and in slue replay."""
 
 import copy
+import os
+import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -175,6 +178,24 @@ def test_images_by_another_clock_are_named_and_a_rate_of_zero_sends_nothing(fram
         report, values = diagnosis(peer, "state", lambda status, _: status.level == status.WARN)
         assert ("use_sim_time" in report.message, values["probability"]) == (True, 0)
         assert not peer.heard["slue/state"]
+
+
+def test_a_node_whose_installed_messages_are_older_runs_without_the_new_ones(tmp_path, frames):
+    library = "libslue__rosidl_typesupport_c.so"
+    real = next(path for folder in os.environ["LD_LIBRARY_PATH"].split(":") for path in Path(folder).glob(library))
+    only = "rosidl_typesupport_c__get_message_type_support_handle__slue__msg__PoseEllipsoid"
+    source = f"""#include <dlfcn.h>
+        void *{only}(void) {{ return ((void *(*)(void))dlsym(dlopen("{real}", RTLD_LAZY), "{only}"))(); }}"""
+    subprocess.run(
+        ["cc", "-shared", "-fPIC", "-o", tmp_path / library, "-xc", "-", "-ldl"], input=source, text=True, check=True
+    )
+
+    command = ["env", f"LD_LIBRARY_PATH={tmp_path}:{os.environ['LD_LIBRARY_PATH']}", "slue_node"]
+    with NodeProcess(command=command, object=RELEASED, refine_period=0) as slue, Peer(slue, ["/diagnostics"]) as peer:
+        assert peer.ask(frames[0].image, frames[0].info).probability > 0
+        assert diagnosis(peer, "state")
+        for kind in ("msg/State", "msg/NamedPoints", "msg/PoseEllipsoidArray", "srv/Locate"):
+            assert f"slue/{kind} is not installed" in slue.log()
 
 
 def test_replays_lines_only_gain_keys_and_can_be_bounded_again(clip, replayed):

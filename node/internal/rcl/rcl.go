@@ -41,6 +41,10 @@ var loaded sync.Map
 func MessageSupport(typeName string) (types.MessageTypeSupport, error) {
 	pkg, name, _ := strings.Cut(typeName, "/msg/")
 	support, err := rclgo.LoadDynamicMessageTypeSupport(pkg, name)
+	// rclgo gives no error if the package is there without the type.
+	if err == nil && support.TypeSupport() == nil {
+		err = errors.New("its package is of an older version")
+	}
 	if err != nil {
 		return nil, fmt.Errorf("the message type %s is %w: %w", typeName, ErrNotInstalled, err)
 	}
