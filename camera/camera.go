@@ -109,8 +109,10 @@ func (c *Camera) useLens(info Info) (err error) {
 	}
 	c.stated.model = info.Model
 	c.stated.count = copy(c.stated.d[:], info.D)
-	c.lens, err = newLens(info.Model, info.D)
-	return err
+	if c.lens, err = newLens(info.Model, info.D); err != nil {
+		return err
+	}
+	return c.checkLens(info.D)
 }
 
 func (c *Camera) useProjection(info Info, applyR bool) error {

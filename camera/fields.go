@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"slue/internal/ground/geom"
 	"slue/internal/ground/typed"
 )
 
@@ -35,8 +36,10 @@ func (f fields) matrix() (k [9]float64, err error) {
 		if v, _ := f.numbers(roleK); len(v) == 4 && slices.Contains([]string{"intrinsics", "projectionparams"}, plain(f[roleK][0].key)) {
 			return [9]float64{v[0], 0, v[2], 0, v[1], v[3], 0, 0, 1}, nil
 		}
-		err = f.fill(roleK, k[:])
-		return k, err
+		if err := f.fill(roleK, k[:]); err != nil {
+			return k, err
+		}
+		return byRows(k, f[roleK][0].key)
 	}
 	if !f.has("fx") || !f.has("fy") || !f.has("cx") || !f.has("cy") {
 		return k, errors.New("there is no camera matrix; give camera_matrix, K, cam_K or intrinsics, or all of fx, fy, cx and cy")
@@ -44,6 +47,17 @@ func (f fields) matrix() (k [9]float64, err error) {
 	k[8] = 1
 	err = cmp.Or(f.fill("fx", k[0:1]), f.fill("skew", k[1:2]), f.fill("cx", k[2:3]), f.fill("fy", k[4:5]), f.fill("cy", k[5:6]))
 	return k, err
+}
+
+// byRows turns a matrix that is stored by columns, as Open3D's is. Its principal point is then in the last row.
+func byRows(k geom.Mat, key string) (geom.Mat, error) {
+	switch {
+	case k[2] != 0 || k[5] != 0 || k[6] == 0 || k[7] == 0:
+		return k, nil
+	case key == "IntrinsicMatrix":
+		return k, errors.New("IntrinsicMatrix seems to be MATLAB's, which counts pixels from 1; convert it with cameraIntrinsicsToOpenCV")
+	}
+	return geom.Transpose(k), nil
 }
 
 func (f fields) size(info *Info) error {

@@ -12,9 +12,9 @@ import (
 	"slue/internal/ground/typed"
 )
 
-// Load reads a calibration from ROS (YAML or ost.txt), OpenCV (YAML, XML or JSON), Kalibr or RealSense, or a
-// CameraInfo written as YAML or JSON. Anything in it that may be distortion is used or refused.
-// A path like camchain.yaml:cam1 chooses among several cameras in one file.
+// Load reads a calibration from ROS (YAML or ost.txt), OpenCV (YAML, XML or JSON), Kalibr, RealSense, Open3D,
+// PhotonVision, Gyroflow or OpenICC, a bare matrix, or a CameraInfo written as YAML or JSON. Anything in it that may be
+// distortion is used or refused. A path like camchain.yaml:cam1 chooses among several cameras in one file.
 func Load(path string) (Info, error) {
 	name := ""
 	if _, err := os.Stat(path); err != nil {
@@ -69,10 +69,15 @@ func isCutShort(last, first any) bool {
 }
 
 func readDocument(document any, name string) (Info, []string, error) {
-	if _, ok := document.(map[string]any); !ok {
+	file, ok := document.(table)
+	if !ok {
 		return Info{}, nil, errors.New("not a camera calibration: want keys and values")
 	}
-	entries, err := chooseCamera(entriesOf(document), name)
+	file, err := inCommonWords(file)
+	if err != nil {
+		return Info{}, nil, err
+	}
+	entries, err := chooseCamera(entriesOf(file), name)
 	if err != nil {
 		return Info{}, nil, err
 	}

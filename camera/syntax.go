@@ -12,7 +12,12 @@ import (
 	"slue/internal/ground/typed"
 )
 
-var ostSection = regexp.MustCompile(`(?im)^\s*\[image\]\s*$`)
+var (
+	ostSection = regexp.MustCompile(`(?im)^\s*\[image\]\s*$`)
+	// filler is what may lie between a bare matrix's numbers.
+	filler      = regexp.MustCompile(`#.*|[\[\],;\x{a0}]`)
+	onlyNumbers = regexp.MustCompile(`^\s*\d[\s\d.eE+-]*$`)
+)
 
 // documentsIn gives a file's documents as maps, lists and scalars, whatever its syntax.
 func documentsIn(text []byte) ([]any, error) {
@@ -25,6 +30,9 @@ func documentsIn(text []byte) ([]any, error) {
 }
 
 func parseAnySyntax(text []byte) ([]any, error) {
+	if numbers := filler.ReplaceAll(text, []byte(" ")); onlyNumbers.Match(numbers) {
+		return []any{table{roleK: string(numbers)}}, nil
+	}
 	read := fromOST
 	switch {
 	case bytes.HasPrefix(bytes.TrimSpace(text), []byte("<")):
