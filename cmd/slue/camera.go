@@ -42,7 +42,7 @@ func (c *cameraCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	lens, err := board.Calibrate(views, size[0], size[1])
+	lens, err := pattern.Calibrate(views, size[0], size[1])
 	if err != nil {
 		return err
 	}
@@ -51,8 +51,8 @@ func (c *cameraCommand) Run(ctx context.Context) error {
 		return err
 	}
 	slog.Info(fmt.Sprintf("wrote %s for %dx%d images: %s", c.Out, size[0], size[1], summary))
-	if lens.Warning != "" {
-		slog.Warn(lens.Warning)
+	for _, warning := range lens.Warnings {
+		slog.Warn(warning)
 	}
 	return nil
 }

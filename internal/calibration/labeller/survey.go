@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"maps"
 	"slices"
 
@@ -72,6 +73,9 @@ func (j *Job) survey(ctx context.Context) (*survey, error) {
 	if j.Board != nil && s.usable > 0 {
 		if err := search.Fault(); err != nil {
 			return nil, err
+		}
+		for _, warning := range search.Warnings() {
+			slog.Warn(warning)
 		}
 	}
 	if len(s.views) == 0 {

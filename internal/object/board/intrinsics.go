@@ -1,11 +1,10 @@
 package board
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"slue/internal/ground/geom"
 	"slue/internal/ground/picture/markers"
@@ -22,6 +21,8 @@ const (
 	mostMisfit = 0.001
 	// wideReach is how far towards the image's corners the markers must come, to tell more than one coefficient.
 	wideReach = 0.6
+	// mostOblong is the share by which fx and fy may differ without a warning.
+	mostOblong = 0.01
 )
 
 const advice = "film the board from close by, tilted by about 45° towards each side in turn, and bring it into the image's corners"
@@ -34,20 +35,22 @@ type Intrinsics struct {
 	Views int
 	// Error is the root mean square reprojection error in pixels, and FocalError a standard error as a share.
 	Error, FocalError float64
-	// Warning is empty unless part of the image was never seen.
-	Warning string
+	// Warnings are of a misprinted board, or a part of the image that was never seen.
+	Warnings []string
 }
 
 // Calibrate takes views in the order of their recording and in the image's own pixels. It refuses those that cannot fix a camera.
-func Calibrate(views []*View, width, height int) (*Intrinsics, error) {
+func (b *Board) Calibrate(views []*View, width, height int) (*Intrinsics, error) {
 	if len(views) < fewestViews {
 		return nil, fmt.Errorf("the board is seen in %d frames, and a camera needs at least %d; %s", len(views), fewestViews, advice)
 	}
-	points := fullest(views)
-	reach := reachOf(points, width, height)
+	chosen := fullest(views)
+	reach := reachOf(misprint{}.points(chosen), width, height)
 	fit := func(views [][]markers.Point) (markers.Lens, error) {
 		return markers.Calibrate(views, width, height, reach < wideReach)
 	}
+	flaw, misfitAsDescribed := findMisprint(chosen, fit)
+	points := flaw.points(chosen)
 	lens, err := fit(points)
 	if err == nil {
 		if sharp := withoutBlurred(points, lens.Errors); len(sharp) < len(points) {
@@ -60,11 +63,12 @@ func Calibrate(views []*View, width, height int) (*Intrinsics, error) {
 	}
 	v := lens.Values
 	c := &Intrinsics{K: geom.Mat{v[0], 0, v[2], 0, v[1], v[3], 0, 0, 1}, D: [5]float64{v[4], v[5], v[6], v[7]}, Views: len(points)}
-	c.Error = floats.Norm(lens.Errors, 2) / math.Sqrt(float64(len(points)))
+	c.Error = misfitOf(lens)
 	if tilt := geom.Span(lens.Normals) * 180 / math.Pi; !(tilt >= leastTilt) {
 		return nil, fmt.Errorf("the views cannot fix the camera: their span is too narrow, since the board's tilt changes by only %.0f°, and %d° is needed; %s", tilt, leastTilt, advice)
 	}
-	if c.Error > mostMisfit*math.Hypot(float64(width), float64(height)) {
+	limit := mostMisfit * math.Hypot(float64(width), float64(height))
+	if c.Error > limit {
 		return nil, fmt.Errorf("no camera fits: the reprojection error is %.2f pixels; keep the board flat, move slowly, and turn off zoom and stabilisation; "+
 			"a fisheye needs another tool, such as Kalibr", c.Error)
 	}
@@ -74,20 +78,39 @@ func Calibrate(views []*View, width, height int) (*Intrinsics, error) {
 		return nil, fmt.Errorf("the views cannot fix the camera: they leave the focal length uncertain by %.1f%%, and the principal point by %.0f pixels; %s",
 			100*c.FocalError, centreError*v[0], advice)
 	}
-	if reach < wideReach {
-		c.Warning = fmt.Sprintf("the board came only %.0f%% of the way to the image's corners, so the distortion beyond that is a guess", 100*reach)
+	if flaw.marker != 0 && misfitAsDescribed > limit {
+		return nil, errors.New(flaw.markerFault(b.side))
 	}
+	c.Warnings = b.warnings(c.K, flaw, reach)
 	return c, nil
 }
 
+func (b *Board) warnings(k geom.Mat, flaw misprint, reach float64) (all []string) {
+	const allowed = "; this camera allows for it"
+	if flaw.marker != 0 {
+		all = append(all, flaw.markerFault(b.side)+allowed)
+	}
+	if flaw.stretch != 0 {
+		all = append(all, flaw.stretchFault()+allowed)
+	}
+	if oblong := math.Abs(k[4]/k[0] - 1); oblong > mostOblong {
+		all = append(all, fmt.Sprintf("fx and fy differ by %.1f%%, though most pixels are square; unless the images were stretched, the print may be: "+
+			"measure it both ways, and film it turned on its side too", 100*oblong))
+	}
+	if reach < wideReach {
+		all = append(all, fmt.Sprintf("the board came only %.0f%% of the way to the image's corners, so the distortion beyond that is a guess", 100*reach))
+	}
+	return all
+}
+
 // fullest takes the view with the most markers from each of so many runs.
-func fullest(views []*View) (points [][]markers.Point) {
+func fullest(views []*View) (chosen [][]match) {
 	runs := min(len(views), mostViews)
 	for run := range runs {
 		best := slices.MaxFunc(views[run*len(views)/runs:(run+1)*len(views)/runs], func(a, b *View) int { return len(a.matches) - len(b.matches) })
-		points = append(points, pointsOf(best.matches))
+		chosen = append(chosen, best.matches)
 	}
-	return points
+	return chosen
 }
 
 // reachOf is how far the points come from the image's middle, as a share of the way to its corners.
@@ -99,10 +122,10 @@ func reachOf(views [][]markers.Point, width, height int) (reach float64) {
 	return reach
 }
 
-func withoutBlurred(views [][]markers.Point, errors []float64) (sharp [][]markers.Point) {
-	limit := 2.5 * geom.Median(errors)
+func withoutBlurred(views [][]markers.Point, misfits []float64) (sharp [][]markers.Point) {
+	limit := 2.5 * geom.Median(misfits)
 	for i, view := range views {
-		if errors[i] <= limit {
+		if misfits[i] <= limit {
 			sharp = append(sharp, view)
 		}
 	}
@@ -111,7 +134,7 @@ func withoutBlurred(views [][]markers.Point, errors []float64) (sharp [][]marker
 
 // standardErrors leaves out each part of the film in turn. Neighbouring views share their errors, which OpenCV's own
 // figure does not allow for.
-func standardErrors(views [][]markers.Point, whole markers.Lens, fit func([][]markers.Point) (markers.Lens, error)) (spread [4]float64) {
+func standardErrors(views [][]markers.Point, whole markers.Lens, fit fitter) (spread [4]float64) {
 	const parts = 4
 	var variance [4]float64
 	for part := range parts {
