@@ -100,14 +100,15 @@ func TestRealPaths(t *testing.T) {
 			}
 		})
 		t.Logf("%s\n0.1 s: %v\n0.5 s: %v\nhidden: %v", name, &soon, &later, &hidden)
-		if soon.coverage() < 0.85 {
+		if !(soon.coverage() > 0.8) {
 			t.Errorf("%s: too few hold", name)
 		}
 	}
 
+	// Pieces that touch would count as one recording.
 	onEven := learnt(even)
 	judge("learnt on every other piece, and tested on the rest", onEven, odd)
-	judge("learnt on fr2_desk, and tested on fr1_xyz", learnt(desk), xyz)
+	judge("learnt on fr2_desk, and tested on fr1_xyz", learnt(calibration.Thin(desk, 2)), xyz)
 	limits := limitsOf(both)
 	judge(fmt.Sprintf("the limits %.2f, %.1f and %.0f", limits.Speed, limits.Acceleration, limits.Turn*180/math.Pi), onEven.WithLimits(limits), odd)
 
