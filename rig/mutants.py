@@ -481,6 +481,16 @@ MUTANTS = [
         "f == nil",
     ),
     Mutant("smear passes under an older file", "internal/calibration/smear.go", "heavySmear = 2.5", "heavySmear = 9"),
+    Mutant(
+        "output: any file is ours", "internal/ground/atomicfile/rule.go", "info.Size() == 0 ||", "info.Size() >= 0 ||"
+    ),
+    Mutant(
+        "output: an input is replaced",
+        "internal/ground/atomicfile/rule.go",
+        "if SameFile(to.real, in.Path)",
+        "if to.real == in.Path",
+    ),
+    Mutant("output: no calibration is kept", "internal/ground/atomicfile/kinds.go", "kept: true", "kept: false"),
     Mutant("smear is read into a small image", "internal/estimate/smear/window.go", "leastCell = 2", "leastCell = 0"),
     Mutant(
         "a retrained network runs on the old engine",
