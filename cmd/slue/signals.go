@@ -27,6 +27,7 @@ func catchSignals() context.Context {
 		ending = append(ending, syscall.SIGHUP)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), ending...)
+	atomicfile.CommitUntil(ctx)
 	context.AfterFunc(ctx, func() {
 		// The next signal is not caught.
 		stop()

@@ -101,7 +101,7 @@ func commit(files ...*File) error {
 	defer takeTurn(filepath.Dir(files[0].to.real))()
 	for _, f := range files {
 		// Something else may have come there during the work.
-		if err := f.kind.check(f.to.real); err != nil {
+		if err := cmp.Or(stopped(), f.kind.check(f.to.real)); err != nil {
 			return err
 		}
 		if err := f.keepPrevious(); err != nil {

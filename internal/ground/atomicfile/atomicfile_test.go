@@ -1,6 +1,7 @@
 package atomicfile
 
 import (
+	"context"
 	"fmt"
 	"io/fs"
 	"os"
@@ -83,6 +84,21 @@ func TestWhatComesDuringTheWorkIsNotReplaced(t *testing.T) {
 	defer folder.Discard()
 	if file.Commit() == nil || folder.Commit() == nil || read("file") != "notes" || read("scene/table") != "first" {
 		t.Errorf("%q and %q", read("file"), read("scene/table"))
+	}
+}
+
+func TestNothingIsCommittedAfterAnInterruption(t *testing.T) {
+	t.Chdir(t.TempDir())
+	ctx, interrupt := context.WithCancel(t.Context())
+	CommitUntil(ctx)
+	defer CommitUntil(context.Background())
+	folder, err := CreateFolder("scene", Scene)
+	must(t, err, calibrate("c.json", 1))
+	interrupt()
+	committed := calibrate("c.json", 2) == nil || folder.Commit() == nil
+	folder.Discard()
+	if committed || read("c.json") != calibration(1) || len(names(".")) != 1 {
+		t.Error(names("."))
 	}
 }
 

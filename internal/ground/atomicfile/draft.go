@@ -2,6 +2,7 @@ package atomicfile
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -34,6 +35,13 @@ func uninterrupted(change func() error) error {
 	defer live.Unlock()
 	return change()
 }
+
+// stopped is the error of the context that CommitUntil was given.
+var stopped = func() error { return nil }
+
+// CommitUntil makes every commit fail once a context has ended, since work that was cut short may look finished.
+// Call it before any draft is started.
+func CommitUntil(ctx context.Context) { stopped = ctx.Err }
 
 // Abandon removes every draft, for a process that is about to exit. No draft is started or committed after it.
 func Abandon() {

@@ -85,7 +85,7 @@ func (f *Folder) Commit() error {
 		return f.to.failure(err)
 	}
 	defer takeTurn(filepath.Dir(f.to.real))()
-	if err := f.kind.check(f.to.real); err != nil {
+	if err := cmp.Or(stopped(), f.kind.check(f.to.real)); err != nil {
 		return err
 	}
 	return uninterrupted(func() error {
