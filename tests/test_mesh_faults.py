@@ -125,6 +125,12 @@ def test_no_texture_is_dropped_in_silence(copies, name, old, new, warning):
     assert warning in wedge.warnings[0]
 
 
+def test_a_binary_stl_that_is_cut_short_is_named(tmp_path):
+    (tmp_path / "box.stl").write_bytes(trimesh.creation.box().export(file_type="stl")[:-20])
+    with pytest.raises(InputError, match="cut short"):
+        formats.load(tmp_path / "box.stl", "m")
+
+
 def test_vertex_colours_stand_in_for_a_missing_texture_with_a_warning(copies):
     path = edited(copies / "uv_and_colours.ply", "element vertex", "comment TextureFile lost.png\nelement vertex")
     assert corner_colours(path) == pytest.approx(np.array(PAINTED), abs=1)

@@ -54,8 +54,10 @@ def _read(path: Path, assets: Assets) -> list[Part]:
         return READERS[suffix](data, assets)
     if suffix not in (".stl", ".off"):
         raise InputError("is not a PLY, STL, OBJ, GLB or glTF file. Export it as one")
-    is_binary = len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
-    if not is_binary:
-        data = text.decode(data).encode()
+    if len(data) != 84 + 50 * int.from_bytes(data[80:84], "little"):
+        content = text.decode(data)
+        if "\0" in content.rstrip("\0"):
+            raise InputError("is binary, but its length does not fit its count of triangles. It may be cut short")
+        data = content.encode()
     solids = trimesh.load_scene(io.BytesIO(data), suffix[1:]).dump()
     return [parts.of_solid(solid) for solid in solids if isinstance(solid, trimesh.Trimesh) and len(solid.faces)]
