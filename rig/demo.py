@@ -6,8 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from PIL.Image import Image
+from PIL.PngImagePlugin import PngInfo
 from sensor_msgs.msg import CompressedImage
 from slue.msg import PoseEllipsoid
+
+from sim import InputError, files
 
 from . import RACECAR, ROOT, isolate
 from .frames import Frame, demo_frames, picture_of
@@ -16,6 +20,8 @@ from .peer import Peer, nanoseconds
 from .process import NodeProcess
 
 CAMERA_RATE = 30
+PICTURE = ROOT / "build" / "demo.png"
+PICTURE_MARK = "SLUE's demo"
 
 
 def pace(peer: Peer, frames: list[Frame]) -> tuple[list[Any], float]:
@@ -60,16 +66,26 @@ def save_overlay(peer: Peer, frame: Frame, path: Path) -> None:
         return [overlay for overlay in peer.heard["slue/overlay"] if nanoseconds(overlay) in stamps]
 
     overlay = peer.wait(ask_for_overlay, "the overlay")[0]
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".draft-{path.name}")
-    picture_of(overlay).save(draft)
-    draft.replace(path)
+    write_picture(picture_of(overlay), path)
+
+
+def write_picture(picture: Image, path: Path) -> None:
+    note = PngInfo()
+    note.add_text("Software", PICTURE_MARK)
+    with files.replacing(path) as draft:
+        picture.save(draft, pnginfo=note, comment=PICTURE_MARK)
+
+
+def check_picture(path: Path) -> None:
+    """The default lies among what the build made, so it needs no mark."""
+    files.check(path, lambda found: path == PICTURE or PICTURE_MARK.encode() in found.read_bytes(), "a picture")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--picture", type=Path, default=ROOT / "build" / "demo.png")
+    parser.add_argument("--picture", type=Path, default=PICTURE)
     picture = parser.parse_args().picture
+    check_picture(picture)
     isolate()
     frames = demo_frames()
     print(f"Playing {len(frames)} frames into slue_node over DDS, at {CAMERA_RATE} Hz or as fast as it answers.")
@@ -93,4 +109,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except InputError as error:
+        raise SystemExit(str(error)) from None

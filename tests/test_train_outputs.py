@@ -7,9 +7,10 @@ import signal
 import subprocess
 import sys
 
+import PIL.Image
 import pytest
 
-from rig import ROOT
+from rig import ROOT, demo
 from sim import InputError, bags, files
 from train.folder import first_look, install
 from train.folder.layout import Layout
@@ -197,6 +198,16 @@ def test_a_bag_comes_whole_or_not_at_all_and_replaces_nothing(tmp_path):
     assert everything(tmp_path).keys() == {"bag", "bag/bag.mcap", "bag/metadata.yaml"}
     with pytest.raises(InputError, match="bag exists already"), bags.writing(tmp_path / "bag"):
         pass
+
+
+@pytest.mark.parametrize("name", ["demo.png", "demo.jpg"])
+def test_the_demo_replaces_only_its_own_picture(tmp_path, name):
+    picture = PIL.Image.new("RGB", (4, 4))
+    demo.write_picture(picture, tmp_path / name)
+    demo.check_picture(tmp_path / name)
+    picture.save(tmp_path / name)
+    with pytest.raises(InputError, match="not a picture that SLUE wrote"):
+        demo.check_picture(tmp_path / name)
 
 
 def test_an_export_replaces_only_its_own_files(tmp_path):
