@@ -12,7 +12,7 @@ import (
 // stateFlags ask replay for the state.
 type stateFlags struct {
 	Ahead  *float64  `placeholder:"S" help:"Give each line the object's state, for the line's stamp plus S seconds. 0 is for the stamp itself."`
-	Limits []float64 `placeholder:"SPEED,ACCELERATION,TURN" help:"Earn the state by these limits on the object's motion, in m/s, m/s² and degrees a second. Alone, it implies --ahead 0."`
+	Limits []float64 `placeholder:"SPEED,ACCELERATION,TURN" help:"Earn the state by these limits on the object's motion in the answers' frame, in m/s, m/s² and degrees a second. Alone, it implies --ahead 0."`
 }
 
 func (f *stateFlags) wantsState() bool { return f.Ahead != nil || len(f.Limits) > 0 }

@@ -11,7 +11,8 @@ func (f *Filtered) String() string {
 	if f.Proof == nil {
 		return "has probability 0: " + NoProof
 	}
-	return fmt.Sprintf("was learnt from labelled flights in %s, and holds there while object and vehicle move as they did",
+	return fmt.Sprintf("was learnt from labelled flights in %s; it holds there while object and vehicle move as they did, "+
+		"and has probability 0 in any other TF frame",
 		cmp.Or(f.Proof.Frame, "the camera's frame"))
 }
 
