@@ -13,6 +13,7 @@ from pathlib import Path
 
 from . import ROOT
 
+PICTURE = "internal/ground/picture"
 RELAX = "uncertainty/internal/relax"
 STILL = "internal/calibration/still"
 LABELLER = "internal/calibration/labeller"
@@ -33,6 +34,10 @@ class Mutant:
 
 
 MUTANTS = [
+    Mutant("damage: a chunk's checksum is ignored", "bags/chunks.go", "case c.checksum != 0 &&", "case false &&"),
+    Mutant("damage: spare blocks pass for padding", f"{PICTURE}/jpegscan.go", "return !s.hasSpare(r)", "return true"),
+    Mutant("damage: only its own frame is spoilt", f"{PICTURE}/film/ledger.go", "fault = errLeaning", "fault = nil"),
+    Mutant("damage: HEVC may end early", f"{PICTURE}/film/decode.go", "C.film_mark_frames(r.decoder)", "_ = id"),
     Mutant("state: the horizon is ignored", f"{MOTION}/state.go", "s.Age > Horizon", "s.Age > 9*Horizon"),
     Mutant("state: a false detection is taken", f"{MOTION}/track.go", "gate = 12", "gate = 1e9"),
     Mutant("state: equivalents are mixed", f"{MOTION}/track.go", "if symmetries == nil {", "if true {"),

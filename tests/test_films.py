@@ -64,7 +64,34 @@ def test_a_phones_rotation_is_undone(tmp_path, pictures, camera, demo_lines, tur
     (tmp_path / "a.mp4").write_bytes(data[:at] + struct.pack(">5i", a, b, 0, c, d) + data[at + 20 :])
     with av.open(tmp_path / "a.mp4") as container:
         assert next(container.decode(video=0)).rotation % 360 == 360 - 90 * turns
-    assert poses(replay(tmp_path / "a.mp4", "--camera", camera)) == pytest.approx(poses(demo_lines[:12]), abs=0.03)
+    # The camera fits a half turn either way.
+    lines = replay(tmp_path / "a.mp4", "--camera", camera, "--orientation", "upright" if turns == 2 else "auto")
+    assert poses(lines) == pytest.approx(poses(demo_lines[:12]), abs=0.03)
+
+
+def test_the_first_of_two_tracks_is_taken_and_that_is_said(tmp_path, pictures, camera, demo_lines):
+    with av.open(tmp_path / "a.mkv", "w") as container:
+        tracks = [container.add_stream("mpeg4", 25, width=640, height=480, options={"qmax": "2"}) for _ in range(2)]
+        # FFmpeg prefers the track with more frames.
+        for track, shown in zip(tracks, [pictures[:1], [255 - picture for picture in pictures]], strict=True):
+            for picture in shown:
+                container.mux(track.encode(av.VideoFrame.from_ndarray(picture, "rgb24")))
+            container.mux(track.encode())
+    done = slue("replay", "--object", RACECAR, "--camera", camera, tmp_path / "a.mkv")
+    assert "2 video tracks" in done.stderr
+    assert poses(parse(done)) == pytest.approx(poses(demo_lines[:1]), abs=0.03)
+
+
+def test_a_damaged_film_keeps_its_whole_frames_and_names_the_others(tmp_path, pictures, camera):
+    film = write(tmp_path / "a.avi", pictures, "mjpeg")
+    with av.open(film) as container:
+        torn = list(container.demux(video=0))[4].pos + 3000
+    data = film.read_bytes()
+    film.write_bytes(data[:torn] + bytes(2000) + data[torn + 2000 :])
+    done = slue("replay", "--object", RACECAR, "--camera", camera, "--video", tmp_path / "out.mp4", film, code=1)
+    assert [line["status"] for line in parse(done)] == ["ok"] * 4 + ["invalid"] + ["ok"] * 7
+    assert "1 of 12 frames are damaged, and were not used: 4" in done.stderr
+    assert (tmp_path / "out.mp4").exists()
 
 
 @pytest.mark.parametrize(

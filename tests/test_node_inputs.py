@@ -59,6 +59,7 @@ class TestOneNode:
             "empty: 0x0": (Image(encoding="rgb8"), good.info),
             "depth image": (changed(good.image, encoding="16UC1"), good.info),
             "JPEG is cut short": (changed(jpeg, data=jpeg.data[:5000]), good.info),
+            "JPEG is damaged": (changed(jpeg, data=jpeg.data[:5000] + jpeg.data[5400:]), good.info),
             "not a readable JPEG": (CompressedImage(format="jpeg", data=b"\xff\xd8junk"), good.info),
             "not found": (raw_image(PIL.Image.new("RGB", (640, 480), (90, 120, 70))), good.info),
         }.items():
@@ -66,7 +67,7 @@ class TestOneNode:
             assert answer.status == (answer.TOO_FEW_KEYPOINTS if reason == "not found" else answer.INVALID)
             assert reason in answer.reason
             assert level(peer.ask(good.image, good.info), good.label) <= 1
-        assert diagnosis(peer, "status", lambda s, _: s.level == s.OK)[1]["invalid"] >= before + 8
+        assert diagnosis(peer, "status", lambda s, _: s.level == s.OK)[1]["invalid"] >= before + 9
 
     def test_info_sent_once_stamps_that_go_back_and_a_restarted_camera(self, peer, good, frames):
         first = peer.ask(good.image, good.info)

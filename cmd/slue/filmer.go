@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"slue/internal/ground/picture/film"
 )
@@ -20,7 +21,7 @@ func newFilmer(path string) (*filmer, error) {
 		return nil, fmt.Errorf("--video writes an MP4, so %s must end in .mp4", path)
 	}
 	writer, err := film.Create(path)
-	return &filmer{Writer: writer}, err
+	return &filmer{Writer: writer, clock: clock{longestStep: time.Minute}}, err
 }
 
 // add passes over a frame that has no image.

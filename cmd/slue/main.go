@@ -46,7 +46,7 @@ Examples:
   slue calibrate --object my-object --out my-object/calibration.json my-scene
   slue bound problems.jsonl
 
-The exit code is 0 if every frame or line got an answer, whatever its status; 1 on failure; 2 on bad usage.`
+The exit code is 0 if every frame or line got an answer, whatever its status; 1 on failure, or if replay left out damaged data; 2 on bad usage.`
 
 func main() {
 	log.SetFlags(0)

@@ -84,6 +84,7 @@ type replay struct {
 	outputs   []output
 	encoder   *json.Encoder
 	frames    int
+	damaged   damagedFrames
 	// bounded counts each object's frames with a bound.
 	bounded map[*show.Watched]int
 }
@@ -202,8 +203,8 @@ func (r *replay) play(ctx context.Context, player playback.Player, bar progress.
 		}
 		return stopped
 	}
-	// What was read before a cut is still worth keeping.
-	return errors.Join(err, r.commit())
+	// The whole parts of a damaged recording are still worth keeping.
+	return errors.Join(err, r.damaged.err(), r.commit())
 }
 
 // commit takes the bag last, since a second try could not replace it.
@@ -224,6 +225,7 @@ func (r *replay) answer(ctx context.Context, frame *playback.Frame) (err error) 
 		f.states = f.statesAt(f.Header.Stamp.SinceEpoch() + r.ahead())
 	}
 	r.frames++
+	r.damaged.add(frame.ID, frame.Unusable)
 	r.watched.Received()
 	bounded := map[*show.Watched]bool{}
 	for _, a := range f.answers {

@@ -1,8 +1,6 @@
 package capture
 
 import (
-	"fmt"
-
 	"slue/internal/ground/picture"
 	"slue/internal/ground/wire"
 )
@@ -15,7 +13,7 @@ func OfImage(data []byte, compressed bool) Capture {
 	}
 	c, err := read(data)
 	if err != nil {
-		return Capture{Header: c.Header, Fault: fmt.Errorf("unreadable image message: %w", err)}
+		return Capture{Header: c.Header, Fault: picture.Damage("unreadable image message: %w", err)}
 	}
 	return c
 }

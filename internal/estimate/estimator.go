@@ -69,6 +69,8 @@ type Observed struct {
 	Observations []Observation
 	// Image is empty if it could not be decoded.
 	Image picture.Image
+	// Unusable is why the capture could not be used, if so.
+	Unusable error
 }
 
 // Observe takes captures in their order. It never fails: a bad one gives a status and a reason.
@@ -95,7 +97,7 @@ func (e *Estimator) Queue(c capture.Capture) (observe func() Observed) {
 		e.each(func(i int, t *Tracker) { found[i] = t.measure(s) })
 		awaitTurn()
 		e.each(func(i int, t *Tracker) { t.settle(s, found[i]) })
-		return Observed{Observations: slices.Concat(found...), Image: s.shot.Image}
+		return Observed{Observations: slices.Concat(found...), Image: s.shot.Image, Unusable: s.fault}
 	}
 }
 
@@ -126,6 +128,7 @@ type step struct {
 	recording string
 	// blank is what all its observations share. Its status is OK if the shot can be used.
 	blank Observation
+	fault error
 }
 
 func newStep(c capture.Capture) (s *step) {
@@ -138,9 +141,8 @@ func newStep(c capture.Capture) (s *step) {
 		}
 		s.blank.Times.Decode = c.DecodedIn + time.Since(began)
 	}()
-	var err error
-	if s.shot.Image, err = c.UsableImage(); err != nil {
-		s.blank.refuse(uncertainty.Invalid, strings.ReplaceAll(err.Error(), "\n", "; "))
+	if s.shot.Image, s.fault = c.UsableImage(); s.fault != nil {
+		s.blank.refuse(uncertainty.Invalid, strings.ReplaceAll(s.fault.Error(), "\n", "; "))
 	}
 	return s
 }

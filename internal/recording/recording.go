@@ -92,13 +92,15 @@ func Open(o Options, paths ...string) (Source, error) {
 	return &commented{Source: source, object: o.Object, readings: map[string]bool{}}, nil
 }
 
-// IsCut tells the error that follows the whole frames of a truncated bag or film.
-func IsCut(err error) bool { return errors.Is(err, bags.ErrTruncated) || errors.Is(err, film.ErrCut) }
+// IsCut tells the error that follows the whole frames of a truncated or damaged bag or film.
+func IsCut(err error) bool {
+	return errors.Is(err, bags.ErrTruncated) || errors.Is(err, film.ErrCut) || errors.Is(err, film.ErrGap)
+}
 
-// ExcuseCut turns that error into a warning, for those who can do with the frames before it.
+// ExcuseCut turns that error into a warning, for those who can do with the frames that are whole.
 func ExcuseCut(err error) error {
 	if IsCut(err) {
-		slog.Warn(fmt.Sprintf("%v; using the frames before the cut", err))
+		slog.Warn(fmt.Sprintf("%v; using the frames that are whole", err))
 		return nil
 	}
 	return err

@@ -44,6 +44,9 @@ func (o Orientation) Size(width, height int) (int, int) {
 	return width, height
 }
 
+// Mirrors is false for those that only turn.
+func (o Orientation) Mirrors() bool { return o == 2 || o == 4 || o == 5 || o == 7 }
+
 func (o Orientation) swapsSides() bool { return o >= 5 }
 
 // Upright gives a stored picture as a viewer shows it. The picture must pass Check.

@@ -12,6 +12,12 @@ import (
 
 const matroskaMark = "\x1a\x45\xdf\xa3"
 
+var (
+	suffixes = strings.Fields(".mp4 .m4v .mov .mkv .webm .avi .ts .mts .m2ts .mpg .mpeg .flv .wmv .ivf .y4m .h264 .264 .h265 .265 .hevc .mjpeg .mjpg")
+	// The last two start a bare stream of H.264 or HEVC, and one of them also MPEG's program stream.
+	firstBytes = []string{matroskaMark, "FLV\x01", "DKIF", "YUV4MPEG2", "\x00\x00\x01", "\x00\x00\x00\x01"}
+)
+
 // Is tells a film by its first bytes, or else by its name.
 func Is(path string) bool {
 	file, err := os.Open(path)
@@ -20,8 +26,22 @@ func Is(path string) bool {
 	}
 	defer file.Close()
 	head := headAt(file, 0)
-	named := slices.Contains([]string{".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi"}, strings.ToLower(filepath.Ext(path)))
-	return named || string(head[4:8]) == "ftyp" || string(head[:4]) == matroskaMark || string(head[8:12]) == "AVI "
+	named := slices.Contains(suffixes, strings.ToLower(filepath.Ext(path)))
+	marked := slices.ContainsFunc(firstBytes, func(mark string) bool { return strings.HasPrefix(string(head[:]), mark) })
+	return named || marked || string(head[4:8]) == "ftyp" || string(head[8:12]) == "AVI " || isTransportStream(file)
+}
+
+// A transport stream is packets of one size, which all start with one byte.
+const transportSize, transportMark = 188, 0x47
+
+func isTransportStream(file io.ReaderAt) bool {
+	const enough = 4
+	for i := range uint64(enough) {
+		if headAt(file, i*transportSize)[0] != transportMark {
+			return false
+		}
+	}
+	return true
 }
 
 // headAt is zero beyond the file's end.
@@ -40,6 +60,9 @@ func isCut(path string) bool {
 	info, err := file.Stat()
 	if err != nil {
 		return false
+	}
+	if isTransportStream(file) {
+		return info.Size()%transportSize != 0
 	}
 	partSize := boxSize
 	switch head := headAt(file, 0); string(head[:4]) {
@@ -60,6 +83,28 @@ func isCut(path string) bool {
 		at += size
 	}
 	return false
+}
+
+// lacksIndex reports whether an MP4 or MOV has frames and no index, as it does until its recorder closes it.
+func lacksIndex(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	hasFrames := false
+	for at := uint64(0); ; {
+		head := headAt(file, at)
+		if string(head[4:8]) == "moov" {
+			return false
+		}
+		hasFrames = hasFrames || string(head[4:8]) == "mdat"
+		next := at + boxSize(head)
+		if next <= at {
+			return hasFrames
+		}
+		at = next
+	}
 }
 
 // These give the size of a part from its head, and zero if it states none or is no part.

@@ -3,6 +3,7 @@ package film
 
 // #cgo pkg-config: libavformat libavcodec libavutil libswscale
 // #include "libav.h"
+// #include "listen.h"
 import "C"
 
 import (
@@ -12,7 +13,7 @@ import (
 )
 
 // silence leaves it to our errors to say what is wrong with a film.
-var silence = sync.OnceFunc(func() { C.av_log_set_level(C.AV_LOG_QUIET) })
+var silence = sync.OnceFunc(func() { C.film_listen() })
 
 // check turns a negative result into its error.
 func check(code C.int) error {

@@ -1,6 +1,7 @@
 // What cgo cannot reach of FFmpeg's libraries: macros, arrays of pointers, and calls that differ between versions.
 #include <libavcodec/avcodec.h>
 #include <libavformat/avformat.h>
+#include <libavutil/pixdesc.h>
 #include <libswscale/swscale.h>
 #include <stdlib.h>
 
@@ -24,7 +25,9 @@ static inline int film_convert(struct SwsContext **scaler, const AVFrame *from, 
   if (!*scaler) return AVERROR(EINVAL);
   if (to->format == AV_PIX_FMT_RGB24) {
     const int *colours = sws_getCoefficients(from->colorspace);
-    sws_setColorspaceDetails(*scaler, colours, from->color_range == AVCOL_RANGE_JPEG, colours, 1, 0, 1 << 16, 1 << 16);
+    // Grey uses the full range, though few files say so.
+    int full_range = from->color_range == AVCOL_RANGE_JPEG || av_pix_fmt_desc_get(from->format)->nb_components <= 2;
+    sws_setColorspaceDetails(*scaler, colours, full_range, colours, 1, 0, 1 << 16, 1 << 16);
   }
   return sws_scale(*scaler, (const uint8_t *const *)from->data, from->linesize, 0, from->height, to->data, to->linesize);
 }
