@@ -9,7 +9,6 @@ import (
 
 	"slue/internal/calibration"
 	"slue/internal/calibration/review"
-	"slue/internal/estimate"
 	"slue/internal/ground/chance"
 	"slue/internal/ground/geom"
 	"slue/uncertainty"
@@ -47,7 +46,7 @@ type counts struct {
 func (e *evaluation) count(all []fold, mode conformal.Mode, alpha float64) (c counts) {
 	chi, folds := distuv.ChiSquared{K: 6}.Quantile(1-alpha), 0.0
 	for _, f := range all {
-		promise, err := estimate.NewPromise(f.scores(mode, false), alpha)
+		promise, err := e.promise(f, mode, false, alpha)
 		if err != nil {
 			continue
 		}
@@ -109,7 +108,8 @@ func (e *evaluation) addHeldOut(r *Report) {
 		failed := row.Set.Value < row.Least
 		if r.Summary != nil {
 			row.Least = r.Summary.Test.Least
-			failed = r.Summary.Verdict == review.Failed
+			// The verdict on a window is not on this share.
+			failed = r.Summary.Verdict == review.Failed && e.window == 0
 		}
 		if failed {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("on %s the coverage is %.1f%%, too far below the stated %.1f%% to be chance: they are unlike "+

@@ -10,6 +10,7 @@ import (
 	"slue/detector"
 	"slue/internal/bridge"
 	"slue/internal/calibration"
+	"slue/internal/calibration/review"
 	"slue/internal/estimate"
 	"slue/internal/ground/typed"
 	"slue/internal/object"
@@ -59,6 +60,9 @@ type evaluation struct {
 	frames  []calibration.Labelled
 	samples map[int]conformal.Sample
 	passed  []int
+	// window is the given calibration's, in seconds, and madeState names the recordings that cannot test its state.
+	window    float64
+	madeState map[string]bool
 	// span is how many frames are worth one independent frame.
 	span int
 	// The folds are random, and those apart are in the order of recording. A given calibration is the one fold of both.
@@ -93,6 +97,10 @@ func RunModel(ctx context.Context, model estimate.Model, given *calibration.Cali
 	e := &evaluation{Options: o, object: model.Object, given: given, alphas: alphasOf(given), mode: conformal.Fit, samples: map[int]conformal.Sample{}}
 	if given != nil {
 		e.mode = given.Scores.Mode
+		e.madeState = given.StateSources(frames)
+		if given.Window != nil {
+			e.window = given.Window.Seconds
+		}
 	}
 	e.set = estimate.PoseSetOf(e.mode)
 	if o.Paper && o.Methods == nil {
@@ -118,7 +126,7 @@ func RunModel(ctx context.Context, model estimate.Model, given *calibration.Cali
 	r := e.describe()
 	r.Tuned = len(frames) - len(e.frames)
 	if given != nil && len(e.frames) > 0 && len(e.passed) == 0 {
-		if err := e.addSummary(ctx, r, &series{}); err != nil {
+		if err := e.addSummary(ctx, r, e.reviewed(nil)); err != nil {
 			return nil, err
 		}
 		return r, errNonePassed
@@ -134,11 +142,13 @@ func RunModel(ctx context.Context, model estimate.Model, given *calibration.Cali
 	if err := runAll(ctx, e.plan(r)); err != nil {
 		return nil, err
 	}
+	trials := e.reviewed(r.apart)
 	if given != nil {
-		if err := e.addSummary(ctx, r, r.headline); err != nil {
+		if err := e.addSummary(ctx, r, trials); err != nil {
 			return nil, err
 		}
 	}
+	r.Runs = review.RunsOf(given, trials)
 	e.addHeldOut(r)
 	e.summarise(r)
 	for i := range r.Paper {
@@ -155,7 +165,7 @@ func alphasOf(given *calibration.Calibration) []float64 {
 	}
 	alphas := []float64{given.Alpha}
 	for _, alpha := range paperAlphas {
-		if _, err := given.Scores.At(alpha); err == nil && alpha != given.Alpha {
+		if _, err := given.Promise(alpha); err == nil && alpha != given.Alpha {
 			alphas = append(alphas, alpha)
 		}
 	}
@@ -166,6 +176,9 @@ func (e *evaluation) checkMethods() error {
 	for _, name := range e.Methods {
 		if err := typed.OneOf("a method", name, Methods()...); err != nil {
 			return err
+		}
+		if !e.runs(named(name)) && e.window > 0 {
+			return fmt.Errorf("%s bounds boxes, and this calibration's window of %g s is for the fit set alone; choose a fit method", name, e.window)
 		}
 		if !e.runs(named(name)) {
 			return fmt.Errorf("%s needs a calibration in the mode fit, and this one's is %s", name, e.mode)

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"slue/internal/estimate"
 	"slue/uncertainty/conformal"
 )
 
@@ -25,7 +26,7 @@ func (e *evaluation) split() error {
 	if e.given != nil {
 		e.folds = []fold{{e.givenScores, e.shuffled(rng), "these frames"}}
 		e.apart = e.folds
-		_, err := e.given.Scores.At(e.alphas[0])
+		_, err := e.given.Promise(e.alphas[0])
 		return err
 	}
 	if least := 2 * conformal.Needed(e.alphas[0]); len(e.passed) < least {
@@ -64,6 +65,14 @@ func (e *evaluation) cutInOrder() (cut int, unit string) {
 		}
 	}
 	return cut, unit
+}
+
+// promise is a fold's, with the margin of the given calibration's window if that has one.
+func (e *evaluation) promise(f fold, mode conformal.Mode, discs bool, alpha float64) (estimate.Promise, error) {
+	if e.window > 0 && mode == e.mode {
+		return e.given.Promise(alpha)
+	}
+	return estimate.NewPromise(f.scores(mode, discs), alpha)
 }
 
 // givenScores also serves boxes from a fit calibration, which holds the joint scores too.

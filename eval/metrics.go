@@ -38,7 +38,7 @@ func quantile(p float64, values []float64) *float64 {
 }
 
 func (e *evaluation) describe() *Report {
-	r := &Report{Object: e.object.Name, Mode: e.mode, Frames: len(e.frames), Passed: len(e.passed), Warnings: []string{}, alphas: e.alphas}
+	r := &Report{Object: e.object.Name, Mode: e.mode, Frames: len(e.frames), Passed: len(e.passed), Warnings: []string{}, alphas: e.alphas, window: e.window}
 	for _, s := range e.samples {
 		if s.Tracked {
 			r.Tracked++
@@ -63,8 +63,8 @@ func (e *evaluation) describe() *Report {
 	if e.given != nil {
 		r.Calibration = cmp.Or(e.given.Source, "unnamed data")
 		r.CalibrationLabels = calibration.ForPeople(e.given.Labels)
-		if level, err := e.given.Scores.At(e.alphas[0]); err == nil {
-			r.Warnings = append(r.Warnings, e.given.Warnings(level)...)
+		if promise, err := e.given.Promise(e.alphas[0]); err == nil {
+			r.Warnings = append(r.Warnings, e.given.Warnings(promise.Level)...)
 		}
 	}
 	if e.given != nil && len(e.passed) > 0 {

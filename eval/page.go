@@ -94,12 +94,13 @@ func (r *Report) files(folder string) ([]atomicfile.Content, error) {
 	}
 	view := struct {
 		*Report
+		Window float64
 		Plots  []figure
 		Photos []template.URL
 		// These are the report's rows, with the fit set's first.
 		Modes []coverageRow
 		Ways  []methodRow
-	}{Report: r}
+	}{Report: r, Window: r.window}
 	view.Modes = first(r.Coverage, func(row coverageRow) bool { return row.Mode == conformal.Fit })
 	for _, alpha := range r.alphas {
 		rows := slices.DeleteFunc(slices.Clone(r.Methods), func(row methodRow) bool { return row.Alpha != alpha })

@@ -26,7 +26,7 @@ func (e *evaluation) newSeries(folds []fold, m method, mode conformal.Mode, alph
 		if i%2 == 0 && i > 0 && (m.slow || len(s.trials) >= e.mostTrials()) {
 			break
 		}
-		promise, err := estimate.NewPromise(f.scores(mode, m.discs), alpha)
+		promise, err := e.promise(f, mode, m.discs, alpha)
 		if err != nil {
 			continue
 		}
@@ -91,9 +91,9 @@ func (e *evaluation) plan(r *Report) (all []func(context.Context)) {
 	return all
 }
 
-// runs takes any calibration to serve boxes.
+// runs takes any calibration to serve boxes, unless it is for a window: their scores are of single frames.
 func (e *evaluation) runs(m method) bool {
-	possible := m.set == e.set || m.set == boxSet
+	possible := m.set == e.set || m.set == boxSet && e.window == 0
 	return possible && (len(e.Methods) == 0 || slices.Contains(e.Methods, m.name))
 }
 

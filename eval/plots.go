@@ -59,7 +59,11 @@ func encode(p *plot.Plot) ([]byte, error) {
 }
 
 func (r *Report) coveragePlot() *plot.Plot {
-	p := newPlot("Stated and observed coverage, over all α", "1 - α", "observed")
+	observed, promised := "observed", "stated"
+	if r.window > 0 {
+		observed, promised = "observed, in single frames", fmt.Sprintf("stated, for %g s", r.window)
+	}
+	p := newPlot("Stated and observed coverage, over all α", "1 - α", observed)
 	var set, covariance, stated, low, high plotter.XYs
 	for _, c := range r.Curve {
 		at := func(y float64) plotter.XY { return plotter.XY{X: 1 - c.Alpha, Y: y} }
@@ -74,7 +78,7 @@ func (r *Report) coveragePlot() *plot.Plot {
 	addLine(p, "pose set", set, styleOf("tight"))
 	p.Legend.Add("its 95% interval", band)
 	addLine(p, "calibrated covariance", covariance, styleOf("gaussian-calibrated"))
-	addLine(p, "stated", stated, draw.LineStyle{Color: grey, Width: 1})
+	addLine(p, promised, stated, draw.LineStyle{Color: grey, Width: 1})
 	p.X.Min, p.X.Max = 0, 1
 	p.Y.Min, p.Y.Max = 0, 1
 	return p

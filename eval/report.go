@@ -16,6 +16,8 @@ type Report struct {
 	// Summary is nil unless a calibration was tested, and Provenance unless the slue command made the report.
 	Summary    *review.Summary    `json:"summary,omitempty"`
 	Provenance *review.Provenance `json:"provenance,omitempty"`
+	// Runs is nil for stills.
+	Runs *review.Runs `json:"runs,omitempty"`
 	// Calibration is the source of the one that was tested, and is empty if the frames were split.
 	Calibration string `json:"calibration"`
 	Splits      int    `json:"splits"`
@@ -53,6 +55,9 @@ type Report struct {
 	Stages   []stageRow `json:"stages"`
 	Examples []example  `json:"examples"`
 	Warnings []string   `json:"warnings"`
+
+	// With a window, every stated probability is for that many seconds. Only the Summary and Runs count windows.
+	window float64
 
 	alphas             []float64
 	headline, averaged *series

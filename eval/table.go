@@ -41,6 +41,8 @@ type tableRow struct {
 	Stated    float64 `json:"stated"`
 	Set       share   `json:"set"`
 	Ellipsoid share   `json:"ellipsoid"`
+	// Window is zero unless an object's Stated is for so many seconds. Set and Ellipsoid are still shares of frames.
+	Window float64 `json:"window_s,omitempty"`
 	size
 	Paper    []paperRow `json:"paper,omitempty"`
 	Warnings []string   `json:"warnings,omitempty"`
@@ -58,6 +60,7 @@ func Tabulate(data string, entries []Entry) *Table {
 			reports = append(reports, entry.Report)
 			row = pooled(entry.Object, []*Report{entry.Report})
 			row.Folder, row.Symmetric, row.Warnings = entry.Folder, entry.Report.Symmetric, entry.Report.Warnings
+			row.Window = entry.Report.window
 		}
 		t.Objects = append(t.Objects, row)
 	}

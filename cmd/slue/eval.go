@@ -235,14 +235,11 @@ func illustrate(report *eval.Report, source recording.Source) error {
 	for _, warning := range report.Warnings {
 		slog.Warn(warning)
 	}
-	if size := report.Bound; size.Centimetres != nil && size.Degrees != nil {
-		held := report.HeldOut[0]
-		slog.Info(fmt.Sprintf("the median bound is %.1f cm and %.1f°; on %d test frames, %.0f%% hold the true pose, at a stated %.0f%%",
-			*size.Centimetres, *size.Degrees, held.Frames, 100*held.Ellipsoid.Value, 100*held.Stated))
-	}
+	logSizes(report)
 	if summary := report.Summary; summary != nil && summary.Verdict == review.Inconclusive {
 		slog.Warn(summary.String())
 	}
+	logOverTime(report)
 	return nil
 }
 

@@ -30,7 +30,7 @@ type prepareCommand struct {
 }
 
 func (*prepareCommand) Help() string {
-	return `Shares the frames out in whole recordings if there are four or more, and otherwise in stretches: a fifth to tune, a fifth to test, and the rest to calibrate. It replaces calibration.json, which holds the tuning and the gate too, and keeps the old one as calibration.json.previous. If the test fails, it writes only the report, and exits 1.
+	return `Shares the frames out in whole recordings if there are four or more, and otherwise in stretches: a fifth to tune, a fifth to test, and the rest to calibrate. It replaces calibration.json, which holds the tuning and the gate too, and keeps the old one as calibration.json.previous. If the test fails, it writes only the report, and exits 1. If only the state fails its test, the calibration is installed without it.
 
 Examples:
 
@@ -104,6 +104,11 @@ func (c *prepareCommand) test(ctx context.Context, made *calibration.Calibration
 		if !slices.Contains(report.Warnings, warning) {
 			report.Warnings = append(report.Warnings, warning)
 		}
+	}
+	if state := report.Summary.State; state != nil && state.Verdict == review.Failed {
+		// The frames' promise does not rest on the state's. The report names the file as it is installed.
+		made.DropState()
+		report.Warnings = append(report.Warnings, "the failed state is left out of the calibration")
 	}
 	text, err := made.Text()
 	if err != nil {

@@ -43,6 +43,8 @@ type Calibration struct {
 	State *flights.State
 	// Departures say how the model differs from what its folder now asks for.
 	Departures []string
+
+	stateFailed bool
 }
 
 // Promise is the calibration at an α.

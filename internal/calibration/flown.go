@@ -165,8 +165,17 @@ func (c *Calibration) overTime(promise *estimate.Promise) error {
 	return nil
 }
 
+// DropState is for one that failed its test.
+func (c *Calibration) DropState() {
+	c.State = nil
+	c.stateFailed = true
+}
+
 // StateNote says what the state earns at an α, without limits. It is empty if the calibration is of stills.
 func (c *Calibration) StateNote(alpha float64) string {
+	if c.stateFailed {
+		return "it has no state, since that failed its test; state limits when you run, or prepare again on more flights"
+	}
 	s := c.State
 	if s == nil {
 		if !c.Model.Tracks && c.Anchors == nil {

@@ -32,7 +32,7 @@ func (c *Calibration) StateSources(frames []Labelled) map[string]bool {
 		known[image] = image != ""
 	}
 	for _, f := range frames {
-		if known[f.Image] {
+		if known[f.Image] && f.Status == uncertainty.OK {
 			sources[f.Recording()] = true
 		}
 	}

@@ -5,13 +5,21 @@ import (
 	"context"
 
 	"slue/internal/calibration"
+	"slue/internal/estimate"
 )
 
-// A Trial is a labelled frame under the calibration. The rest is false unless it got a bound.
+// A Trial is a labelled frame under a calibration.
 type Trial struct {
 	*calibration.Labelled
-	// InSet and InBound say where its true pose lies. Far is more than twice as far as the bound reaches.
-	InSet, InBound, Far bool
+	// If it is Bounded, InSet and InBound say where its true pose lies. Far is more than twice as far as the bound reaches.
+	Bounded, InSet, InBound, Far bool
+	// Margin is that of the fit set, and zero for boxes. It judges the frames that were left out after this one.
+	Margin float64
+	// MadeState says that its recording tuned or calibrated the state.
+	MadeState bool
+
+	// answer is the node's.
+	answer *estimate.Answer
 }
 
 // Summary is the first screen of a report.
@@ -23,6 +31,8 @@ type Summary struct {
 
 	Alpha       float64 `json:"alpha"`
 	Probability float64 `json:"probability"`
+	// Window is zero unless the probability is that of no wrong bound in so many seconds.
+	Window float64 `json:"window_s,omitempty"`
 	// Confidence is 0 if the probability is an average over calibrations too.
 	Confidence  float64 `json:"confidence"`
 	AverageOver string  `json:"average_over"`
@@ -34,6 +44,11 @@ type Summary struct {
 	// Recordings is 0 if the calibration is too old to say.
 	Recordings int `json:"recordings"`
 	Frames     int `json:"frames"`
+
+	// With a Window, the verdict goes by Windows, which is nil if the test has none.
+	Windows *Windows `json:"windows,omitempty"`
+	// State has a verdict of its own. It is nil unless the calibration has one, and the test is on video.
+	State *State `json:"state,omitempty"`
 
 	Test    Test                 `json:"test"`
 	Service Service              `json:"service"`
@@ -56,16 +71,22 @@ func Of(ctx context.Context, c *calibration.Calibration, trials []Trial) (*Summa
 	if err != nil {
 		return nil, err
 	}
+	trials = answered(ctx, promise, trials)
 	s := &Summary{
-		Alpha: c.Alpha, Probability: promise.Probability, Confidence: c.Scores.Confidence, AverageOver: c.AverageOver(),
+		Alpha: c.Alpha, Probability: promise.Probability, Window: promise.Window, Confidence: c.Scores.Confidence, AverageOver: c.AverageOver(),
 		Conditions: c.Conditions, Recordings: len(c.Recordings), Frames: len(c.Scores.Frames), Absence: c.Absence,
-		Test: testOf(c, promise.Probability, trials), Service: serviceOf(ctx, promise, trials),
+		Test: testOf(c, promise.Probability, trials), Service: serviceOf(trials),
 	}
 	s.CameraFrame = trials[0].Header.FrameID
 	if cue := c.Model.Keypoints(); cue != nil {
 		s.Gate = cue.LeastConfidence()
 	}
 	s.Verdict, s.Finding = s.Test.judge(promise.Probability)
+	videos := footageOf(trials)
+	if s.Window > 0 && s.Test.Passed > 0 && s.Probability > 0 {
+		s.Verdict, s.Finding = s.judgeWindows(c, videos)
+	}
+	s.State = stateOf(c, promise, videos)
 	if s.Verdict == Failed {
 		s.Cause = likelyCause(trials, s.Service)
 	}
@@ -83,9 +104,9 @@ func framesOf(trials []Trial) (frames []calibration.Labelled) {
 	return frames
 }
 
-func count(trials []Trial, counts func(Trial) bool) (n int) {
-	for _, t := range trials {
-		if counts(t) {
+func count[T any](all []T, counts func(T) bool) (n int) {
+	for _, one := range all {
+		if counts(one) {
 			n++
 		}
 	}

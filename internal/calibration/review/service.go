@@ -37,19 +37,26 @@ type Gap struct {
 	Seconds *float64 `json:"seconds"`
 }
 
-// serviceOf answers each recording in its order, as the node would.
-func serviceOf(ctx context.Context, promise estimate.Promise, trials []Trial) Service {
+// answered is a copy with each trial's answer, made in their order as the node would.
+func answered(ctx context.Context, promise estimate.Promise, trials []Trial) []Trial {
+	trials = slices.Clone(trials)
+	for i, t := range trials {
+		trials[i].answer = &estimate.Promises{t.Object: promise}.Bound(ctx, []estimate.Observation{t.Observation}, uncertainty.Options{})[0]
+	}
+	return trials
+}
+
+func serviceOf(trials []Trial) Service {
 	s := Service{Doubts: []Doubted{}}
 	for _, own := range byRecording(trials) {
 		var images []Trial
 		var lacking []bool
 		for _, t := range own {
-			a := estimate.Promises{t.Object: promise}.Bound(ctx, []estimate.Observation{t.Observation}, uncertainty.Options{})[0]
 			if !t.Further || images == nil {
 				images = append(images, t)
 				lacking = append(lacking, false)
 			}
-			if !t.Unmatched && !s.add(t, &a) {
+			if !t.Unmatched && !s.add(t) {
 				lacking[len(lacking)-1] = true
 			}
 		}
@@ -61,7 +68,8 @@ func serviceOf(ctx context.Context, promise estimate.Promise, trials []Trial) Se
 	return s
 }
 
-func (s *Service) add(t Trial, a *estimate.Answer) (promised bool) {
+func (s *Service) add(t Trial) (promised bool) {
+	a := t.answer
 	s.Labels++
 	if a.Status != uncertainty.OK {
 		s.Unbounded++

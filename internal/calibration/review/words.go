@@ -32,22 +32,33 @@ func (s *Summary) statements(c *calibration.Calibration) []Statement {
 	if s.Verdict == Failed {
 		promise = "Failed promise"
 	}
-	return []Statement{
+	test := s.Test.words()
+	if s.Windows != nil {
+		test = s.Windows.words()
+	}
+	all := []Statement{
 		{promise, s.promise()},
 		{"Holds for", s.conditions(c)},
 		{"Made from", s.origin(c)},
-		{"Test", s.Test.words()},
+		{"Test", test},
 		{"No promise", s.Service.words()},
 		{"Object absent", s.absence()},
 	}
+	if s.State != nil {
+		all = append(all, Statement{"State", "It has a test of its own, whose verdict is: " + string(s.State.Verdict) + "."})
+	}
+	return all
 }
 
 func (s *Summary) promise() string {
 	if s.Probability == 0 {
 		return "None. The probability is 0."
 	}
-	text := fmt.Sprintf("Of the frames that pass the gate, at least %s get a bound that holds the true pose (α = %g). That is an average over %s. ",
-		percent(s.Probability), s.Alpha, s.AverageOver)
+	share := fmt.Sprintf("Of the frames that pass the gate, at least %s get a bound that holds the true pose", percent(s.Probability))
+	if s.Window > 0 {
+		share = fmt.Sprintf("Of all windows of %g s, at least %s have no wrong bound", s.Window, percent(s.Probability))
+	}
+	text := fmt.Sprintf("%s (α = %g). That is an average over %s. ", share, s.Alpha, s.AverageOver)
 	if s.Confidence > 0 {
 		return text + fmt.Sprintf("It holds for this very calibration with %s confidence.", percent(s.Confidence))
 	}
@@ -145,8 +156,12 @@ func (s *Summary) absence() string {
 }
 
 func (s *Summary) notCovered(c *calibration.Calibration) []string {
+	when := "Any one frame, or any stretch of time: misses come in runs."
+	if s.Window > 0 {
+		when = fmt.Sprintf("Any longer time than %g s, a window that is chosen by what happens in it, or that a window has a bound at all.", s.Window)
+	}
 	all := []string{
-		"Any one frame, or any stretch of time: misses come in runs.",
+		when,
 		"Frames that the gate refuses, bounds with a doubt, and frames without the object.",
 		"Light, places, views and motion unlike the calibration's. Not all of these raise a doubt.",
 		"Errors that the labels share, such as a mesh of the wrong size.",
