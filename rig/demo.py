@@ -111,5 +111,5 @@ def main() -> None:
 if __name__ == "__main__":
     try:
         main()
-    except InputError as error:
-        raise SystemExit(str(error)) from None
+    except InputError as refusal:
+        raise SystemExit(str(refusal)) from None
