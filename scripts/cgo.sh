@@ -23,8 +23,8 @@ slue_cgo() {
   # So the cache needs a flag to tell other distributions from Jazzy.
   [ "${ROS_DISTRO:-jazzy}" = jazzy ] || slue_flag CGO_CPPFLAGS "-DSLUE_ROS_$ROS_DISTRO"
 
-  # rclgo's own flags name Humble's folders and Debian's, and only other flags come before those.
-  if [[ -d /opt/ros/humble && ${ROS_DISTRO:-} != humble || -d /usr/include/rcutils ]]; then
+  # rclgo's own flags name Humble's folders, and only other flags come before those.
+  if [[ -d /opt/ros/humble && ${ROS_DISTRO:-} != humble ]]; then
     for folder in "${includes[@]}"; do slue_flag CGO_CPPFLAGS "-I$folder"; done
     for folder in "${libraries[@]}"; do slue_flag CGO_LDFLAGS "-L$folder"; done
   fi

@@ -19,10 +19,14 @@ UNSHARE = ["unshare", "--map-root-user", "--net", "--mount"]
 SIOCSIFFLAGS, IFF_UP = 0x8914, 1
 
 
-def sealed(home, *command):
-    """Start a command that has a home of its own, and wait until it says that it is listening."""
+def skip_without_namespaces():
     if subprocess.run([*UNSHARE, "true"], capture_output=True).returncode:
         pytest.skip("this machine does not let a user make a network namespace")
+
+
+def sealed(home, *command):
+    """Start a command that has a home of its own, and wait until it says that it is listening."""
+    skip_without_namespaces()
     home.mkdir()
     # The runtime keeps quiet where it sees the variables of a CI service, so only these are passed on.
     kept = ("PATH", "LD_LIBRARY_PATH", "AMENT_PREFIX_PATH", "ROS_AUTOMATIC_DISCOVERY_RANGE")

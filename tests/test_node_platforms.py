@@ -1,6 +1,8 @@
 """What differs on Humble and Kilted, and with apt's Go, on stand-ins for them."""
 
 import os
+import re
+import shlex
 import subprocess
 
 import pytest
@@ -10,6 +12,7 @@ from rig.peer import Peer
 from rig.process import NodeProcess
 
 from .nodes import RELEASED
+from .sealed import UNSHARE, skip_without_namespaces
 
 HUMBLES_RCL = """
 #define _GNU_SOURCE
@@ -61,6 +64,24 @@ def test_rclgos_calls_compile_on(tmp_path, distro, declared):
     script = f"source scripts/cgo.sh; source scripts/cgo.sh; cc -fsyntax-only {tmp_path}/rclgo.c; echo $CGO_CPPFLAGS"
     flags = bash(script, AMENT_PREFIX_PATH=tmp_path / "my ros", ROS_DISTRO=distro)
     assert flags.count(f"-DSLUE_ROS_{distro}") == 1
+
+
+def test_the_sourced_ros_comes_before_a_humble_that_is_also_installed(tmp_path):
+    skip_without_namespaces()
+    (tmp_path / "opt/ros/humble").mkdir(parents=True)
+    (tmp_path / "my ros/include/rcl/rcl").mkdir(parents=True)
+    script = f"mount --bind {tmp_path}/opt /opt && source scripts/cgo.sh && echo $CGO_CPPFLAGS $CGO_LDFLAGS"
+    flags = bash(
+        shlex.join([*UNSHARE, "bash", "-c", script]), AMENT_PREFIX_PATH=tmp_path / "my ros", ROS_DISTRO="jazzy"
+    )
+    assert shlex.split(flags) == [f"-I{tmp_path}/my ros/include/rcl", f"-L{tmp_path}/my ros/lib"]
+
+
+def test_kilteds_wheels_are_the_same_packages_as_jazzys():
+    def packages(name):
+        return set(re.findall(r"^(?:ros-\w+-)?(\S+)==", (ROOT / "scripts/requirements" / name).read_text(), re.M))
+
+    assert packages("ros.txt") ^ packages("kilted.txt") == {"python-cmake-module", "ament-cmake-ros-core"}
 
 
 @pytest.mark.parametrize(("version", "replaced"), [("1.18.1", True), ("1.22.2", True), ("1.100.0", False)])
