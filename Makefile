@@ -1,7 +1,7 @@
 # Every target installs what it lacks. PYTHON chooses the interpreter that build/venv is made from.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: build build-race demo check check-go check-calibrations check-released
+.PHONY: build build-race demo demo-bag check check-go check-calibrations check-released
 .PHONY: test lint test-go test-kernels test-ros test-node test-commands test-released
 .PHONY: test-train test-install test-platforms bench fuzz stress mutants soak dist clean
 
@@ -37,7 +37,12 @@ build/tools/golangci-lint-$(LINT_VERSION): | build/env.sh
 		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION) 2>&1 | { grep -v '^go: downloading' || true; }
 	@mv build/tools/golangci-lint $@
 
-demo: build
+# The renderer is installed only once the first part has been shown. Its matrices are too small to share among threads.
+demo: demo-bag
+	@$(MAKE) --no-print-directory --silent build/chase.done
+	@$(ENV) OPENBLAS_NUM_THREADS=1 python -m rig.chase
+
+demo-bag: build
 	@$(ENV) python -m rig.demo
 
 # Much of this keeps only one core busy, so the parts run side by side. Each prints when it ends.

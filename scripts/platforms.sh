@@ -67,7 +67,7 @@ kilted() {
   git ls-files -z --cached --others --exclude-standard | tar -c --null --ignore-failed-read -T - | tar -x -C "$copy"
   cp -p scripts/requirements/kilted.txt "$copy/scripts/requirements/ros.txt"
   env -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u PYTHONPATH -u CMAKE_PREFIX_PATH -u MAKEFLAGS \
-    SLUE_ROS=wheels CGO_CFLAGS=-O0 CGO_CXXFLAGS=-O0 make -C "$copy" --no-print-directory demo
+    SLUE_ROS=wheels CGO_CFLAGS=-O0 CGO_CXXFLAGS=-O0 make -C "$copy" --no-print-directory demo-bag
 }
 
 failed=()

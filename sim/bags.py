@@ -37,6 +37,10 @@ def message(kind: str, *fields: Any) -> Any:
     return _STORE.types[_full_name(kind)](*fields)
 
 
+def cdr(content: Any) -> bytes:
+    return bytes(_STORE.serialize_cdr(content, content.__msgtype__))
+
+
 def header(nanoseconds: int, tf_frame: str) -> Any:
     return message("std_msgs/Header", message("builtin_interfaces/Time", *divmod(nanoseconds, 10**9)), tf_frame)
 
@@ -67,7 +71,7 @@ class Bag:
     def write(self, topic: str, nanoseconds: int, content: Any) -> None:
         if topic not in self._connections:
             self._connect(topic, content.__msgtype__, [])
-        self._writer.write(self._connections[topic], nanoseconds, _STORE.serialize_cdr(content, content.__msgtype__))
+        self._writer.write(self._connections[topic], nanoseconds, cdr(content))
 
 
 @contextmanager

@@ -15,6 +15,13 @@ def frames():
 
 
 @pytest.fixture(scope="session")
+def world():
+    from sim.flights.world import World
+
+    return World()
+
+
+@pytest.fixture(scope="session")
 def demo_lines():
     from .support import replay
 

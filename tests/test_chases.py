@@ -10,15 +10,9 @@ from sim.flights import chases
 from sim.flights.driving import LIMITS, Drive
 from sim.flights.odometry import MOUNT, TF_ERROR, TF_RATE, Odometry
 from sim.flights.recording import LABEL_TOPICS, START_NS
-from sim.flights.world import World
 from train.flight import record_chases
 
 from .support import STORE, replay
-
-
-@pytest.fixture(scope="module")
-def world():
-    return World()
 
 
 def test_the_car_comes_near_its_limits_and_keeps_them():

@@ -1,0 +1,1 @@
+"""Small programs that use the node, to read and to copy."""
