@@ -164,6 +164,9 @@ func FuzzFile(f *testing.F) {
 	for _, name := range []string{"radtan.yaml", "camchain.yaml", "opencv.xml", "ost.txt"} {
 		f.Add(sample(f, name))
 	}
+	for _, text := range []string{gyroflow, openICC, photonVision, "400 0 322\n0 410 238\n0 0 1\n"} {
+		f.Add(text)
+	}
 	f.Fuzz(func(t *testing.T, text string) {
 		info, err := Parse([]byte(text))
 		if err != nil {

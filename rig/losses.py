@@ -36,7 +36,8 @@ class Writer(NamedTuple):
     appends_to: str = ""
 
 
-EVAL = "eval --object car --methods fit-1 --out out SCENE"
+EVAL = "eval --object car --calibration car/calibration.json --methods fit-1 --out out SCENE"
+EVAL_TWO = f"{EVAL} --object twin --calibration car/calibration.json"
 WRITERS = {
     "board": Writer("board --out out/b", ("out",)),
     "camera": Writer("camera --board BOARD --out out/c.yaml SCENE", ("out",)),
@@ -49,8 +50,8 @@ WRITERS = {
     ),
     "replay to a file": Writer("replay --object car --out out.mcap BAG", ("out",)),
     "tune": Writer("tune --object car SCENE", ("car/object",), appends_to="car/object.yaml"),
-    "eval": Writer(f"{EVAL} --splits 3", ("out",), f"{EVAL} --splits 2"),
-    "eval of two": Writer(f"{EVAL} --object twin --splits 3", ("out",), f"{EVAL} --object twin --splits 2"),
+    "eval": Writer(EVAL, ("out",), f"{EVAL} --every 2"),
+    "eval of two": Writer(EVAL_TWO, ("out",), f"{EVAL_TWO} --every 2"),
     "prepare": Writer("prepare --object car --alpha 0.3 --every 3 DEMO", ("car/calibration", "car/report")),
 }
 

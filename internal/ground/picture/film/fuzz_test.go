@@ -16,8 +16,8 @@ func FuzzContainer(f *testing.F) {
 		if err := os.WriteFile(path, file, 0o600); err != nil {
 			t.Fatal(err)
 		}
-		isFilm, cut := Is(path), isCut(path)
-		if len(file) == 0 && (isFilm || cut) {
+		isFilm, cut, unfinished := Is(path), isCut(path), lacksIndex(path)
+		if len(file) == 0 && (isFilm || cut || unfinished) {
 			t.Error("an empty file is a film")
 		}
 	})
