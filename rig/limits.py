@@ -27,6 +27,7 @@ READERS = {
     "board": ("board.yaml", "slue camera --board board.yaml --out out.yaml scene"),
     "parameters": ("node.yaml", "slue_node --ros-args -p object:=car --params-file node.yaml"),
     "calibration": ("car/calibration.json", f"{REPLAY} scene"),
+    "node's calibration": ("car/calibration.json", "slue_node --ros-args -p object:=car"),
     "BOP table": ("scene/scene_camera.json", f"{REPLAY} scene"),
     "labelling": ("scene/labelling.json", f"{REPLAY} scene"),
 }
@@ -76,14 +77,16 @@ def cases() -> Iterator[Case]:
     yield Case("object", "file: 1 GiB of zeros", [car.replace("finder.onnx", "../zeros")])
     yield Case("object", "multiple: 4096", [car.replace("multiple: 8", "multiple: 4096")])
 
-    for kind in ("calibration", "BOP table", "labelling"):
+    for kind in ("calibration", "node's calibration", "BOP table", "labelling"):
         yield Case(kind, "a list of 63 MiB", flood("[", "0,", "0]"))
         yield Case(kind, "that list under a key", flood('{"scores":[', "0,", "0]}"))
-        yield Case(kind, "63 MiB of long numbers", flood('{"scores":[', "1.0091001043847794,", "0]}"))
         yield Case(kind, "63 MiB of mappings", flood('{"scores":[', "{},", "0]}"))
         yield Case(kind, "63 MiB of one key", flood("{", '"0":0,', '"0":0}'))
         yield Case(kind, "63 MiB of brackets", flood('{"scores":', "[", ""))
         yield Case(kind, "65 MiB", flood("", " ", "", 65))
+    # This is within the limits, so it is read whole. The node starts 45 MB larger, and has no room for that.
+    for kind in ("calibration", "BOP table", "labelling"):
+        yield Case(kind, "63 MiB of long numbers", flood('{"scores":[', "1.0091001043847794,", "0]}"))
     for kind in READERS:
         yield Case(kind, "a FIFO, then SIGTERM", None)
 
@@ -150,7 +153,7 @@ def main() -> None:
         failures += not passed
         said = " | ".join(got.lines)[:150]
         print(
-            f"{'ok' if passed else 'FAILED':<6} {title:<38} {got.seconds:.2f} s {got.megabytes:4.0f} MB  {said}",
+            f"{'ok' if passed else 'FAILED':<6} {title:<44} {got.seconds:.2f} s {got.megabytes:4.0f} MB  {said}",
             flush=True,
         )
     sys.exit(1 if failures else 0)

@@ -26,11 +26,10 @@ func catchSignals() context.Context {
 	if !signal.Ignored(syscall.SIGHUP) {
 		ending = append(ending, syscall.SIGHUP)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), ending...)
+	// Later signals are caught too: the program timeout sends two at once.
+	ctx, _ := signal.NotifyContext(context.Background(), ending...)
 	atomicfile.CommitUntil(ctx)
 	context.AfterFunc(ctx, func() {
-		// The next signal is not caught.
-		stop()
 		time.Sleep(grace)
 		atomicfile.Abandon()
 		// Standard error may be the pipe that is stuck.

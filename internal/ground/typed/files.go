@@ -15,11 +15,10 @@ var waiting, stopWaiting = context.WithCancel(context.Background())
 // StopWaiting ends every read from a pipe with context.Canceled, now and later. It is for a process that is told to end.
 func StopWaiting() { stopWaiting() }
 
-// readBytes gives at most one byte beyond the limit. It takes a pipe too, such as a shell's <(command).
+// readBytes takes a pipe too, such as a shell's <(command).
 func readBytes(path string, limit int64) ([]byte, error) {
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
-		// UTF-16 grows by at most half.
-		return readAtMost(path, limit, min(limit, 2*info.Size()))
+		return readAtMost(path, limit, info.Size())
 	}
 	var text []byte
 	done := make(chan error, 1)
@@ -36,16 +35,37 @@ func readBytes(path string, limit int64) ([]byte, error) {
 	}
 }
 
-// readAtMost makes room once, since a buffer that grows needs thrice as much. What is not filled takes no memory.
-func readAtMost(path string, limit, room int64) ([]byte, error) {
+// firstPart is as much of a file as is read before it must look right. Only JSON may be longer.
+const firstPart = 24 << 20
+
+func readAtMost(path string, limit, size int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	text := bytes.NewBuffer(make([]byte, 0, room+1+bytes.MinRead))
-	_, err = text.ReadFrom(io.LimitReader(utf8Reader(file), limit+1))
+	// UTF-16 and UTF-32 have a zero here, and may shrink.
+	head := make([]byte, 4)
+	if size > limit {
+		if _, err := file.ReadAt(head, 0); err == nil && !bytes.Contains(head, []byte{0}) {
+			return nil, tooLarge(path, limit)
+		}
+	}
+	// A buffer that grows would need thrice the room. What is not filled takes no memory.
+	text := bytes.NewBuffer(make([]byte, 0, min(limit, 2*size)+1+bytes.MinRead))
+	rest := io.LimitReader(utf8Reader(file), limit+1)
+	if _, err := text.ReadFrom(io.LimitReader(rest, firstPart)); err != nil || text.Len() < firstPart {
+		return text.Bytes(), err
+	}
+	if err := checkStart(text.Bytes()); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	_, err = text.ReadFrom(rest)
 	return text.Bytes(), err
+}
+
+func tooLarge(path string, limit int64) error {
+	return fmt.Errorf("%s is larger than the limit of %d MiB", path, limit>>20)
 }
 
 // OpenPlain refuses a device, which may never end, and a pipe, which may never start.

@@ -98,7 +98,19 @@ func (l limits) checkJSON(text []byte) error {
 // checkYAML counts the marks that can start a value, since the library builds all its nodes before it shows one.
 func checkYAML(text []byte) error {
 	t := tally{limits: smallLimits}
+	// In braces a key needs no colon. Each open bracket is a bit here, which is set for a brace.
+	braces, bareKeys := 0, 0
 	for i, b := range text {
+		switch b {
+		case '[':
+			braces <<= 1
+		case '{':
+			braces = braces<<1 | 1
+		case ']', '}':
+			braces >>= 1
+		case ',':
+			bareKeys += braces & 1
+		}
 		// Some of YAML's line breaks lie beyond ASCII.
 		switch alone := i+1 == len(text) || text[i+1] <= ' ' || text[i+1] > '~'; {
 		case b == ',' || b == '[' || b == '{' || b == '-' && alone:
@@ -107,6 +119,7 @@ func checkYAML(text []byte) error {
 			t.seenYAMLKeys++
 		}
 	}
+	t.seenYAMLKeys = max(t.seenYAMLKeys, bareKeys)
 	return t.check(0, 0)
 }
 

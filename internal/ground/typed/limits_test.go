@@ -39,6 +39,7 @@ func TestATextThatStandsForMuchIsRefusedCheaply(t *testing.T) {
 		"{" + numbered(2001, `"k%d":%d,`) + `"name":"a"}`:     "limit of 2000",
 		numbered(100_000, "%[1]x: 1\n"):                       "limit of 50000 keys",
 		"a: [" + strings.Repeat("0,", 500_000) + "]":          "limit of 200000 values",
+		"a: {" + strings.Repeat("a,", 199_000) + "}":          "limit of 50000 keys",
 		strings.Repeat("-\n", 500_000):                        "limit of 200000 values",
 		"[" + strings.Repeat("{},", 60_000) + "{}]":           "limit of 50000 mappings",
 		strings.Repeat("[", 9000) + strings.Repeat("]", 9000): "limit of 32 levels",
@@ -94,6 +95,12 @@ func TestALargeFileHasLimitsToo(t *testing.T) {
 		if _, err := openScored([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.30q: %v, want %q", text, err, want)
 		}
+	}
+}
+
+func TestTheRestOfAFileThatStartsWrongIsNotRead(t *testing.T) {
+	if _, err := ReadFile("/dev/zero", MaxJSON); err == nil || !strings.Contains(err.Error(), "not JSON at column 1") {
+		t.Error(err)
 	}
 }
 

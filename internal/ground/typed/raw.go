@@ -52,6 +52,15 @@ func open(text []byte, within limits) (Raw, error) {
 	return value, nil
 }
 
+// checkStart refuses the first part of a text that neither OpenJSON nor OpenTable would take.
+func checkStart(part []byte) error {
+	if bytes.HasPrefix(bytes.TrimSpace(part), []byte("{")) {
+		return tableLimits.checkJSON(part)
+	}
+	_, err := open(part, tableLimits)
+	return err
+}
+
 // parts are a list's items, or an object's keys and values in turn.
 func (r Raw) parts(yield func(Raw) bool) {
 	var n nesting

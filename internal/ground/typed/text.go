@@ -60,7 +60,7 @@ func ReadFile(path string, limit int64) ([]byte, error) {
 		text, err = repaired(path, text)
 	}
 	if err == nil && int64(len(text)) > limit {
-		return nil, fmt.Errorf("%s is larger than the limit of %d MiB", path, limit>>20)
+		return nil, tooLarge(path, limit)
 	}
 	return text, err
 }
