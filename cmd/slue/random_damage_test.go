@@ -252,7 +252,7 @@ func (r reading) changedFrom(clean reading) (changed []capture.Capture) {
 	return changed
 }
 
-// harmOf bounds changed frames, each searched afresh, and compares them with the demo's true poses.
+// harmOf bounds changed frames, each searched afresh, and compares them with the demo's true poses. A doubt excuses none.
 func harmOf(t *testing.T, passed []capture.Capture) string {
 	t.Helper()
 	if len(passed) == 0 {
@@ -275,19 +275,19 @@ func harmOf(t *testing.T, passed []capture.Capture) string {
 		return nil
 	}))
 
-	var promised, outside int
+	var bounded, outside int
 	var worst float64
 	for _, shot := range passed {
 		number := int(shot.Header.Stamp.SinceEpoch().Round(time.Second/30) / (time.Second / 30))
 		answer := estimator.Observe(shot).Observations[0].Bound(t.Context(), promise, uncertainty.Options{})
-		if answer.Status != uncertainty.OK || answer.Probability == 0 || number < 0 || number >= len(truths) {
+		if answer.Status != uncertainty.OK || number < 0 || number >= len(truths) {
 			continue
 		}
-		promised++
+		bounded++
 		worst = max(worst, geom.Norm(geom.Sub(answer.Centre.T, truths[number].T)))
 		if !answer.Contains(truths[number]) {
 			outside++
 		}
 	}
-	return fmt.Sprintf("of %d changed frames %d get a promise, %d miss it, and the worst is %.1f cm off", len(passed), promised, outside, 100*worst)
+	return fmt.Sprintf("of %d changed frames %d get a bound, %d miss it, and the worst is %.1f cm off", len(passed), bounded, outside, 100*worst)
 }
