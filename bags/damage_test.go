@@ -102,6 +102,15 @@ func TestAChunkWithoutAChecksumIsLeftOutIfItLostBytes(t *testing.T) {
 	}
 }
 
+func TestAFileWithoutChunksIsReadOnAfterDamage(t *testing.T) {
+	whole := foreignWith(t, mcap.WriterOptions{}, "cdr")
+	at := bytes.Index(whole, []byte("frame-07"))
+	got, err := readBytes(t, slices.Concat(whole[:at], whole[at+3:]))
+	if !errors.Is(err, ErrTruncated) || len(got) != 19 || slices.Contains(got, "frame-07") || !slices.IsSorted(got) {
+		t.Errorf("%q, %v", got, err)
+	}
+}
+
 type zeros struct{}
 
 func (zeros) Read(into []byte) (int, error) {

@@ -101,6 +101,8 @@ type mcapScanner struct {
 	lost     losses
 	// spoilt is set once the whole file's checksum has been reported.
 	ended, spoilt bool
+	// These say that a chunk has been met, and a message outside any.
+	chunked, loose bool
 }
 
 // next reads one of the file's outermost records. Damage is noted and passed, and is not its error.
@@ -138,11 +140,23 @@ func (s *mcapScanner) endEarly() {
 	}
 }
 
-// giveUp does not trust the record's length, so it searches for the next chunk.
+// giveUp does not trust the record's length, so it searches for the next chunk, or message if the file has no chunks.
 func (s *mcapScanner) giveUp(what string, why error) {
 	start := s.at
-	s.ended = !s.skipToChunk()
+	if s.loose && !s.chunked {
+		s.ended = !s.skipTo(mcap.OpMessage, s.isLikeAMessage)
+	} else {
+		s.ended = !s.skipTo(mcap.OpChunk, func([]byte) bool { return true })
+	}
 	s.lost.add("%s at byte %d %v, so %d bytes are left out", what, start, why, s.at-start)
+}
+
+// isLikeAMessage asks for a known channel, and for data that starts as CDR does.
+func (s *mcapScanner) isLikeAMessage(record []byte) bool {
+	var message mcap.Message
+	err := message.PopulateFrom(record[headSize:], false)
+	_, known := s.channels[message.ChannelID]
+	return err == nil && known && (bytes.HasPrefix(message.Data, []byte{0, 1}) || bytes.HasPrefix(message.Data, zstdMagic))
 }
 
 // take gives as much of a record as there is. Bytes that were lost or added within it show in what follows it. A
@@ -161,6 +175,7 @@ func (s *mcapScanner) take(size int) (record []byte, cut bool, fault error) {
 }
 
 func (s *mcapScanner) readChunk(size int) error {
+	s.chunked = true
 	record, cut, misplaced := s.take(size)
 	c := chunkOf(record)
 	records, fault := s.chunks.records(c)
@@ -189,6 +204,7 @@ func (s *mcapScanner) readChunk(size int) error {
 // readLoose reads a record that is in no chunk.
 func (s *mcapScanner) readLoose(size int) error {
 	record, cut, fault := s.take(size)
+	s.loose = s.loose || mcap.OpCode(record[0]) == mcap.OpMessage
 	switch {
 	case cut:
 		s.endEarly()

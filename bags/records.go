@@ -60,15 +60,15 @@ func (w *window) skip(size uint64) bool {
 	return true
 }
 
-// skipToChunk goes on to the next chunk's head, and reports whether there is one.
-func (w *window) skipToChunk() bool {
+// skipTo goes on to the next record that has this opcode and is accepted, and reports whether there is one.
+func (w *window) skipTo(op mcap.OpCode, accept func(record []byte) bool) bool {
 	for w.skip(1) {
 		data := w.peek(headsReach)
-		next := bytes.IndexByte(data, byte(mcap.OpChunk))
+		next := bytes.IndexByte(data, byte(op))
 		if next < 0 {
 			next = len(data)
 		}
-		if next == 0 && len(data) >= chunkHeadSize && isPlausible(data) {
+		if next == 0 && len(data) >= chunkHeadSize && isPlausible(data) && accept(data) {
 			return true
 		}
 		w.skip(uint64(max(next-1, 0)))
