@@ -115,10 +115,13 @@ func (l *Lengths) words(none, opening, thing string) string {
 
 // basis says what was counted, and how.
 func (r *Runs) basis(f footage) string {
-	sentences := []string{fmt.Sprintf("Runs and gaps are counted over %s of %s, %.1f s in all.", counted(r.Frames, "labelled frame"), counted(r.Recordings, "recording"), r.Seconds)}
+	sentences := []string{
+		fmt.Sprintf("Runs and gaps are counted over %s of %s, %.1f s in all.", counted(r.Frames, "labelled frame"), counted(r.Recordings, "recording"), r.Seconds),
+		"A bound with a doubt counts like any other.",
+	}
 	clips := f.clips()
 	if f.thinned {
-		sentences = append(sentences, "Only some were kept to be bounded, so each is judged by its pose set. The bound encloses that, and is wrong less often; --every 1 judges the bounds.")
+		sentences = append(sentences, "Only some frames were kept, so all are judged by their pose sets. The bounds enclose those, and miss less often; --every 1 judges the bounds.")
 	}
 	if f.partial {
 		sentences = append(sentences, "Frames that cannot be used, or lie far into a very long recording, are left out.")

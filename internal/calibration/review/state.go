@@ -164,7 +164,7 @@ func (s *State) held(c *calibration.Calibration, scores flights.Groups, flown []
 	return &Held{Flights: len(all.set), Count: all.trials(), Independent: independent, Share: coverage.Bound, Least: coverage.Least, Far: coverage.Far}
 }
 
-// judge fails the state if any of its promises fails. It passes it only if its headline does, and so does each lead as a whole.
+// judge fails the state if any of its promises fails. It passes if its windows do, or without those each lead as a whole.
 func (s *State) judge(flown []*flight) (Verdict, string) {
 	if !slices.ContainsFunc(s.Leads, func(l Lead) bool { return l.All != nil }) {
 		why := "the labels are too few or too far apart to give a true velocity"
@@ -218,12 +218,16 @@ func (h *Held) judge(s *State, subject string) (Verdict, string) {
 	})
 }
 
+func (s *State) outcome() string {
+	if s.Verdict == Inconclusive {
+		return "is inconclusive"
+	}
+	return string(s.Verdict)
+}
+
 // String is the verdict, for a log.
 func (s *State) String() string {
-	if s.Verdict == Inconclusive {
-		return "the state's test is inconclusive. " + s.Finding
-	}
-	return fmt.Sprintf("the state's test %s. %s", s.Verdict, s.Finding)
+	return fmt.Sprintf("the state's test %s. %s", s.outcome(), s.Finding)
 }
 
 // String is a row of the table, for a log.

@@ -85,7 +85,7 @@ func (w *Windows) judge(stated float64) (Verdict, string) {
 }
 
 func (w *Windows) words() string {
-	return fmt.Sprintf("%s of %g s in %s, one from each frame on. No bound was wrong in %s of them, with a 95%% interval of %s to %s. "+
+	return fmt.Sprintf("%s of %g s in %s, one starting at each frame. No bound was wrong in %s of them, with a 95%% interval of %s to %s. "+
 		"The interval takes them to be worth %s.", counted(w.Count, "window"), w.Seconds, counted(w.Recordings, "recording"),
 		percent(w.Bound.Value), percent(w.Bound.Low), percent(w.Bound.High), counted(w.Independent, "independent window"))
 }

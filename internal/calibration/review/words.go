@@ -45,7 +45,7 @@ func (s *Summary) statements(c *calibration.Calibration) []Statement {
 		{"Object absent", s.absence()},
 	}
 	if s.State != nil {
-		all = append(all, Statement{"State", "It has a test of its own, whose verdict is: " + string(s.State.Verdict) + "."})
+		all = append(all, Statement{"State", s.stateWords()})
 	}
 	return all
 }
@@ -148,6 +148,14 @@ func (s Service) words() string {
 	return text + ", from the frame " + s.Gap.From + "."
 }
 
+func (s *Summary) stateWords() string {
+	text := "It has a promise and a test of its own, which " + s.State.outcome() + "."
+	if frame := s.State.Frame; frame != "" && frame != string(s.Conditions.TargetFrame) {
+		text += fmt.Sprintf(" The state allows for TF's error in %s. The single bounds do not, unless --tf-error states it.", frame)
+	}
+	return text
+}
+
 func (s *Summary) absence() string {
 	if s.Absence == nil {
 		return "Not measured. A frame without the object may get a bound, and --absent shows how often."
@@ -172,7 +180,7 @@ func (s *Summary) notCovered(c *calibration.Calibration) []string {
 	if o := c.Model.Object; o != nil && o.Symmetries != nil {
 		all = append(all, "Which of the object's symmetric equivalents is the true pose.")
 	}
-	if o := c.Model.Object; o != nil && o.Instances > 1 {
+	if o := c.Model.Object; o != nil && o.Instances > 1 && s.Window == 0 {
 		all = append(all, "That the bounds of several instances all hold at once.")
 	}
 	return all
