@@ -81,7 +81,7 @@ func stateOf(c *calibration.Calibration, promise estimate.Promise, f footage) *S
 	}
 	s.Verdict, s.Finding = s.judge(flown)
 	if why != "" {
-		s.Finding += fmt.Sprintf(" %d of the %d recordings are left out, the first since %s.", len(f.videos)-len(flown), len(f.videos), why)
+		s.Finding += fmt.Sprintf(" It leaves out %d of the %d recordings. For one, %s.", len(f.videos)-len(flown), len(f.videos), why)
 	}
 	return s
 }
@@ -195,7 +195,9 @@ func (s *State) judge(flown []*flight) (Verdict, string) {
 		if own == Failed {
 			return own, text
 		}
-		if i == 0 || i < len(wholes) && own == Inconclusive && verdict == Passed {
+		// A part that is merely small holds nothing up, and one that falls short does.
+		counts := i < len(wholes) || c.held != nil && c.held.Share.High < s.Probability
+		if i == 0 || counts && own == Inconclusive && verdict == Passed {
 			verdict, finding = own, text
 		}
 	}
