@@ -20,21 +20,30 @@ import (
 	"slue/uncertainty/conformal"
 )
 
-// MomentOf takes all of an image's entries. Those of one with no label have no Truth, and truths is nil.
+// MomentOf takes an image's observations, and its entries in the order of its truths. One with no label has neither.
 func MomentOf(index int, found []estimate.Observation, entries []Labelled, truths []geom.Pose) flights.Moment {
-	m := flights.Moment{Moment: estimate.MomentOf(found), Index: index, Unstamped: found[0].Unstamped, Caution: 1}
+	m := flights.Moment{Moment: estimate.MomentOf(found), Index: index, Unstamped: found[0].Unstamped, Caution: 1, Owners: map[int]int{}}
 	for _, truth := range truths {
 		m.Truths = append(m.Truths, found[0].Fixed.Place(truth))
 	}
-	for _, f := range entries {
+	for i, f := range entries {
 		m.Caution = f.caution() * f.caution()
 		if f.Status == uncertainty.OK {
 			s := f.cautiousSample()
 			m.Set = max(m.Set, storable(s.Pose))
 			m.Covariance = max(m.Covariance, storable(s.FitMahalanobis))
+			m.Anchor = max(m.Anchor, storable(m.Caution*f.anchorScore()))
+			m.Owners[f.Instance] = i
 		}
 	}
 	return m
+}
+
+func (f *Labelled) anchorScore() float64 {
+	if f.Unmatched {
+		return math.Inf(1)
+	}
+	return f.AnchorScore(f.Truth)
 }
 
 // Flights has one for each recording that is a video.
@@ -66,9 +75,7 @@ func (r Request) scoreFlights(c *Calibration, frames []Labelled) (err error) {
 	if c.Scores.Rendered {
 		return nil
 	}
-	if c.Anchors = flights.ScoreWindows(all, seconds(r.Window)+motion.Horizon, r.byRecording); c.Anchors != nil {
-		c.Anchors.Set = nil
-	}
+	c.Anchors = flights.ScoreAnchors(all, seconds(r.Window)+motion.Horizon, r.byRecording)
 	if len(flights.Stamped(all)) < conformal.Needed(r.Alpha) {
 		return nil
 	}

@@ -83,13 +83,22 @@ func (p Promise) moment(answers []Answer) motion.Moment {
 	return m
 }
 
+// AnchorScore is the least AnchorScale at which the observation's anchor holds a true pose in the image's TF frame.
+func (o *Observation) AnchorScore(truth geom.Pose) float64 {
+	e, covariance := geom.Offset(o.fitCentre(), o.Equivalent(truth)), o.Fit.Covariance()
+	translation, rotation := geom.Block(covariance, 0, 0), geom.Block(covariance, 3, 3)
+	return max(geom.SquaredDistance(translation[:], e[:3]), geom.SquaredDistance(rotation[:], e[3:]))
+}
+
 // anchor gives evidence a bound that holds together with its neighbours', or else the answer's own, if that has one.
 func (p Promise) anchor(e *motion.Evidence, a *Answer, together bool, doubts Doubts) {
 	o, b := a.Observation, a.Bound
 	if together {
-		b = uncertainty.Bound{Status: uncertainty.OK, Centre: o.fitCentre(), Shape: o.Fit.Covariance()}
-		floats.Scale(p.AnchorScale, b.Shape[:])
-		b.Translation, b.Rotation = geom.Block(b.Shape, 0, 0), geom.Block(b.Shape, 3, 3)
+		b = uncertainty.Bound{Status: uncertainty.OK, Centre: o.fitCentre()}
+		covariance := o.Fit.Covariance()
+		floats.Scale(p.AnchorScale, covariance[:])
+		b.Translation, b.Rotation = geom.Block(covariance, 0, 0), geom.Block(covariance, 3, 3)
+		b.Shape = geom.AroundBoth(b.Translation, b.Rotation)
 		b.MaxAngle = geom.AngleOfChord(geom.LongestAxis(b.Rotation))
 		b = Grown(b, o.Fixed.Slack)
 	}

@@ -19,8 +19,8 @@ type Promise struct {
 	Window float64
 	// Motion is how the state is earned.
 	Motion motion.Basis
-	// AnchorScale makes the fit sets' covariances into shapes that all hold throughout the window and the horizon before
-	// it. It is zero unless that was calibrated.
+	// AnchorScale makes the marginals of the fit sets' covariances into shapes that all hold throughout the window and
+	// the horizon before it. It is zero unless that was calibrated.
 	AnchorScale float64
 
 	outcomes *outcomes

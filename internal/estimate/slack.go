@@ -29,12 +29,7 @@ func Grown(b uncertainty.Bound, slack *tf.Slack) uncertainty.Bound {
 	b.Shape = grownShape(b.Shape, b.Centre.T, *slack)
 
 	// Each marginal grows on its own, as if the other were a point.
-	var marginals [36]float64
-	for i := range 9 {
-		marginals[6*(i/3)+i%3] = b.Translation[i]
-		marginals[6*(3+i/3)+3+i%3] = b.Rotation[i]
-	}
-	parts := partsOfSum(marginals, b.Centre.T, *slack)
+	parts := partsOfSum(geom.Diagonal(b.Translation, b.Rotation), b.Centre.T, *slack)
 	b.Translation = grownMarginal(parts, b.Shape, 0)
 	b.Rotation = grownMarginal(parts, b.Shape, 3)
 	b.MaxAngle = min(math.Pi, b.MaxAngle+slack.Turn)

@@ -23,6 +23,9 @@ type Moment struct {
 	Truths []geom.Pose
 	// Set and Covariance are the worst scores of its evidence, for the fit set and its covariance.
 	Set, Covariance float64
+	// Anchor is the worst for the covariance's two marginals. Owners gives each instance that was found its truth's index.
+	Anchor float64
+	Owners map[int]int
 	// Caution multiplies a score, to allow for the labels' own error.
 	Caution float64
 }

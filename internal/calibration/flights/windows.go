@@ -20,15 +20,34 @@ type Windows struct {
 // ScoreWindows is nil if no flight is that long.
 func ScoreWindows(flights []Flight, length time.Duration, byRecording bool) *Windows {
 	w := &Windows{Seconds: length.Seconds(), ByRecording: byRecording}
-	w.Set = w.groups(flights, length, func(m *Moment) float64 { return m.Set })
-	w.Covariance = w.groups(flights, length, func(m *Moment) float64 { return m.Covariance })
+	w.Set = w.groups(flights, length, func(s Stretch, i int) float64 { return s[i].Set })
+	w.Covariance = w.groups(flights, length, func(s Stretch, i int) float64 { return s[i].Covariance })
 	if w.Set == nil {
 		return nil
 	}
 	return w
 }
 
-func (w *Windows) groups(flights []Flight, length time.Duration, scoreOf func(*Moment) float64) (groups Groups) {
+// ScoreAnchors is the same for the anchors of stated limits, which need no fit set.
+func ScoreAnchors(flights []Flight, length time.Duration, byRecording bool) *Windows {
+	w := &Windows{Seconds: length.Seconds(), ByRecording: byRecording}
+	if w.Covariance = w.groups(flights, length, Stretch.anchorScore); w.Covariance == nil {
+		return nil
+	}
+	return w
+}
+
+// anchorScore counts it as a miss if a number passes from one instance to another, since two anchors must hold the same.
+func (s Stretch) anchorScore(i int) float64 {
+	for instance, truth := range s[i].Owners {
+		if before, found := s[max(0, i-1)].Owners[instance]; found && before != truth {
+			return gross
+		}
+	}
+	return s[i].Anchor
+}
+
+func (w *Windows) groups(flights []Flight, length time.Duration, scoreOf func(Stretch, int) float64) (groups Groups) {
 	for _, f := range flights {
 		var scores []float64
 		for _, s := range f {
@@ -51,7 +70,7 @@ const (
 	unknown = -2.0
 )
 
-func (s Stretch) frameScores(scoreOf func(*Moment) float64) (scores []float64) {
+func (s Stretch) frameScores(scoreOf func(Stretch, int) float64) (scores []float64) {
 	for i := range s {
 		switch m := &s[i]; {
 		case len(m.Evidence) == 0:
@@ -59,7 +78,7 @@ func (s Stretch) frameScores(scoreOf func(*Moment) float64) (scores []float64) {
 		case m.Truths == nil:
 			scores = append(scores, unknown)
 		default:
-			scores = append(scores, scoreOf(m))
+			scores = append(scores, scoreOf(s, i))
 		}
 	}
 	return scores

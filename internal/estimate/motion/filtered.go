@@ -168,14 +168,6 @@ func (f *predicted) scale(age time.Duration, p *Prediction) float64 {
 func (s *State) setCovariances(spinShape geom.Mat, alpha float64) {
 	s.Covariance = s.Shape
 	floats.Scale(1/distuv.ChiSquared{K: 6}.Quantile(1-alpha), s.Covariance[:])
-	s.TwistCovariance = diagonal(s.VelocityShape, spinShape)
+	s.TwistCovariance = geom.Diagonal(s.VelocityShape, spinShape)
 	floats.Scale(1/distuv.ChiSquared{K: 3}.Quantile(1-alpha), s.TwistCovariance[:])
-}
-
-func diagonal(first, second geom.Mat) (m [36]float64) {
-	for i := range 9 {
-		m[6*(i/3)+i%3] = first[i]
-		m[6*(3+i/3)+3+i%3] = second[i]
-	}
-	return m
 }

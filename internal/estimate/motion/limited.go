@@ -44,11 +44,11 @@ const noSpread = 1e-9
 // Start implements Basis.
 func (l *Limited) Start(o *object.Object) Follower {
 	f := &limiting{Limited: *l, object: o, trails: make([]trail, max(1, o.Instances))}
-	// Each anchor may hold another instance, or another equivalent, whose origin is another point of the object.
+	// Each anchor may hold another equivalent, whose origin is another point of the object.
 	if o.Symmetries != nil {
 		f.spread = o.Symmetries.OriginSpread()
 	}
-	f.Together = l.Together && o.Instances <= 1 && f.spread < noSpread
+	f.Together = l.Together && f.spread < noSpread
 	return f
 }
 
@@ -59,6 +59,8 @@ type limiting struct {
 	spread  float64
 	trails  []trail
 	referee referee
+	// last is the stamp of the moment before.
+	last time.Duration
 }
 
 // A trail is an instance's recent pins, which agree with each other under the limits.
@@ -66,14 +68,17 @@ type trail struct {
 	pins []pin
 	// refused counts the latest anchors in a row that did not.
 	refused int
+	// seen is the stamp of its last evidence.
+	seen time.Duration
 }
 
 func (f *limiting) Add(m Moment) (all []Forecast) {
 	for _, e := range m.Evidence {
-		if a := e.Anchor; a != nil && e.Instance < len(f.trails) {
-			f.extend(&f.trails[e.Instance], pin{m.Stamp, region{e.Centre.T, a.Translation}, e.Centre.R, a.MaxAngle, a.Doubt})
+		if e.Instance < len(f.trails) {
+			f.take(&f.trails[e.Instance], m.Stamp, e)
 		}
 	}
+	f.last = m.Stamp
 	for i, t := range f.trails {
 		if t.pins == nil || m.Stamp-t.pins[len(t.pins)-1].stamp > forgetAfter {
 			f.trails[i] = trail{}
@@ -82,6 +87,17 @@ func (f *limiting) Add(m Moment) (all []Forecast) {
 		all = append(all, &grown{limiting: f, instance: i, pins: f.usable(t.pins, m.Stamp), refuted: f.referee.doubt(m.Stamp)})
 	}
 	return all
+}
+
+// take starts a new trail for one of several instances that was lost, since its number may now be another's.
+func (f *limiting) take(t *trail, stamp time.Duration, e Evidence) {
+	if len(f.trails) > 1 && (t.seen != f.last || stamp-t.seen > longestPause) {
+		*t = trail{}
+	}
+	t.seen = stamp
+	if a := e.Anchor; a != nil {
+		f.extend(t, pin{stamp, region{e.Centre.T, a.Translation}, e.Centre.R, a.MaxAngle, a.Doubt})
+	}
 }
 
 // extend adds a pin, unless the trail refutes it. A few of those in a row end the trail instead.
@@ -100,7 +116,8 @@ func (f *limiting) extend(t *trail, next pin) {
 	if n := len(t.pins); n > 1 && t.pins[n-1].stamp-t.pins[n-2].stamp < nearest {
 		t.pins = t.pins[:n-1]
 	}
-	*t = trail{pins: append(t.pins, next)}
+	t.pins = append(t.pins, next)
+	t.refused = 0
 }
 
 // usable is a copy of the last pin, and of those before it that hold together with it.
@@ -132,9 +149,8 @@ func (g *grown) At(stamp time.Duration) State {
 	s.Velocity, s.VelocityShape = velocity.centre, velocity.shape
 	s.Centre.R = last.rotation
 	s.MaxAngle = min(math.Pi, last.maxAngle+g.Limits.Turn*(stamp-last.stamp).Seconds())
-	rotation := sum(ball(geom.Chord(s.MaxAngle)))
-	s.Rotation = rotation.shape
-	s.Shape = diagonal(position.times(math.Sqrt2).shape, rotation.times(math.Sqrt2).shape)
+	s.Rotation = sum(ball(geom.Chord(s.MaxAngle))).shape
+	s.Shape = geom.AroundBoth(s.Translation, s.Rotation)
 	s.setCovariances(sum(ball(g.Limits.Turn)).shape, g.Alpha)
 
 	s.doubt(last.doubt)

@@ -21,7 +21,7 @@ func seen(rng *rand.Rand, instance int, pose geom.Pose) Evidence {
 	pose.T = geom.Add(pose.T, geom.Scale(shift, posetest.Gaussian(rng)))
 	pose.R = geom.Mul(geom.Exp(geom.Scale(turn, posetest.Gaussian(rng))), pose.R)
 	return Evidence{
-		Instance: instance, Centre: pose, Covariance: diagonal(ball(shift).shape, ball(turn).shape),
+		Instance: instance, Centre: pose, Covariance: geom.Diagonal(ball(shift).shape, ball(turn).shape),
 		Anchor: &Anchor{Translation: ball(0.02).shape, MaxAngle: 0.05},
 	}
 }
@@ -114,6 +114,23 @@ func TestInstancesKeepTheirTracksWhenTheyAreNumberedAnew(t *testing.T) {
 		s := all[instance].At(21 * period)
 		if s.Instance != instance || off(s, driving(21, lane)) > 0.03 || math.Abs(s.Velocity[0]-1) > 0.3 || s.Age != time.Duration(2*instance)*period {
 			t.Errorf("instance %d is at %.2f, with the velocity %.2f and the age %v", s.Instance, s.Centre.T, s.Velocity, s.Age)
+		}
+	}
+}
+
+func TestLimitsPairNoAnchorsAcrossTheLossOfOneOfSeveral(t *testing.T) {
+	for instances, paired := range map[int]bool{1: true, 2: false} {
+		rng, f := posetest.Rand(1), limited(2, 4, 1).Start(&object.Object{Instances: instances})
+		speeds := map[int]float64{}
+		for i := range 22 {
+			m := at(i, seen(rng, 0, driving(i, 0)))
+			if i == 20 {
+				m = at(i)
+			}
+			speeds[i] = f.Add(m)[0].At(m.Stamp).Velocity[0]
+		}
+		if speeds[20] < 0.5 || (speeds[21] > 0.5) != paired {
+			t.Errorf("with %d instances, the speed is %.2f in the loss and %.2f after it", instances, speeds[20], speeds[21])
 		}
 	}
 }

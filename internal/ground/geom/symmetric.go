@@ -88,6 +88,24 @@ func Block(m [36]float64, row, column int) (block Mat) {
 	return block
 }
 
+// Diagonal is the 6×6 matrix with these two blocks.
+func Diagonal(first, second Mat) (m [36]float64) {
+	for i := range 9 {
+		m[6*(i/3)+i%3] = first[i]
+		m[6*(3+i/3)+3+i%3] = second[i]
+	}
+	return m
+}
+
+// AroundBoth is the least shape over (d, ρ) that holds each d in one shape with each ρ in another.
+func AroundBoth(translation, rotation Mat) [36]float64 {
+	shape := Diagonal(translation, rotation)
+	for i := range shape {
+		shape[i] *= 2
+	}
+	return shape
+}
+
 // Turned is B·S·B' for a symmetric 3×3 or 6×6 matrix S, where B has r down its diagonal. It is exactly symmetric.
 func Turned(s []float64, r Mat) []float64 {
 	n := Side(s)
