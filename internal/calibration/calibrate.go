@@ -65,6 +65,9 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 	}
 	warnings = append(warnings, unmatchedWarning(passed), tailWarning(passed, samples, r.Alpha),
 		mirrorWarning(frames), vagueWarning(vague, len(passed), r.Alpha))
+	if r.Window > 0 && passed[0].Unstamped {
+		warnings = append(warnings, "these frames have no stamps, so the window takes them to be at 30 Hz; if they came faster, it is that much shorter")
+	}
 	if !r.byRecording {
 		warnings = append(warnings, NeighbourWarning(passed))
 	}

@@ -131,9 +131,21 @@ func TestABlankFrameJoinsNoRecordings(t *testing.T) {
 func TestALongVideoIsThinnedAndAShortOneBesideItIsNot(t *testing.T) {
 	posetest.SkipIfShort(t)
 	frames := filmed(shoot{name: "a", to: 40, turn: video, light: 40}, shoot{name: "long", to: 7000, turn: video}, shoot{name: "b", to: 40, turn: video, light: 80})
-	got, _ := counted(t, estimatetest.Toy(), frames, Selection{Every: 1, Video: true})
+	got, all := counted(t, estimatetest.Toy(), frames, Selection{Every: 1, Video: true})
 	if want := map[string]int{"a": 40, "long": 1750, "b": 40}; !maps.Equal(got, want) {
 		t.Errorf("%v, want %v", got, want)
+	}
+	if long := calibration.Flights(all)[1]; len(long) != 1 || len(long[0]) != 7000 {
+		t.Errorf("the long flight has %d stretches, and %d moments in the first", len(long), len(long[0]))
+	}
+}
+
+func TestAFrameThatIsSkippedEndsAStretch(t *testing.T) {
+	frames := filmed(shoot{name: "a", to: 20, turn: video})
+	frames[8].Truths = nil
+	_, all := counted(t, estimatetest.Toy(), frames, Selection{Every: 1})
+	if flight := calibration.Flights(all)[0]; len(flight) != 2 || len(flight[0]) != 8 {
+		t.Errorf("there are %d stretches, and %d moments in the first", len(flight), len(flight[0]))
 	}
 }
 

@@ -32,7 +32,7 @@ type take struct {
 	step, offered int
 	video         bool
 	unstamped     bool
-	// moments counts those that its images hold.
+	// moments is the index of the next one.
 	moments int
 }
 
@@ -48,7 +48,7 @@ func (t *take) halve() {
 // A keeper holds the frames that it is offered. If it may, it thins long takes to one step.
 type keeper struct {
 	mayThin bool
-	// seesAll says that the estimator skips no frame, so that its moments are those that it would have in use.
+	// seesAll says that the estimator skips no labelled frame, so that its moments are those that it would have in use.
 	seesAll  bool
 	step     int
 	takes    []*take
@@ -84,8 +84,11 @@ func (k *keeper) pass(f *playback.Frame) {
 		return
 	}
 	t := k.takes[len(k.takes)-1]
-	if t.name != f.Recording || t.moments == mostMoments {
+	if t.name != f.Recording || t.moments >= mostMoments {
 		return
+	}
+	if f.AfterSkip {
+		t.moments++
 	}
 	var entries []calibration.Labelled
 	if f.Truths != nil {

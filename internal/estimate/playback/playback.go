@@ -19,6 +19,8 @@ const mostAhead = 4
 type Frame struct {
 	recording.Frame
 	estimate.Observed
+	// AfterSkip says that the estimator did not see the frame before.
+	AfterSkip bool
 }
 
 // Player gives the frames that are Wanted, or all if that is nil. An estimator that tracks sees the others too.
@@ -32,20 +34,20 @@ type Player struct {
 
 // A job is a frame that has its place in the estimator's queue.
 type job struct {
-	frame   recording.Frame
-	wanted  bool
-	observe func() estimate.Observed
+	frame             recording.Frame
+	wanted, afterSkip bool
+	observe           func() estimate.Observed
 }
 
 // Each visits the frames in order. Only a few are in memory at once.
 func (p Player) Each(ctx context.Context, visit func(*Frame) error) error {
 	finish := func(j job) error {
-		observed := j.observe()
+		f := &Frame{j.frame, j.observe(), j.afterSkip}
 		if j.wanted {
-			return visit(&Frame{j.frame, observed})
+			return visit(f)
 		}
 		if p.Passed != nil {
-			p.Passed(&Frame{j.frame, observed})
+			p.Passed(f)
 		}
 		return nil
 	}
@@ -81,13 +83,16 @@ func (p Player) Each(ctx context.Context, visit func(*Frame) error) error {
 }
 
 func (p Player) queue(ctx context.Context, run func(job) error) error {
+	skipped := false
 	return p.Source.Each(func(frame recording.Frame) error {
 		frame.Recording = path.Dir(frame.ID)
 		wanted := p.Wanted == nil || p.Wanted(frame)
 		if !wanted && !p.Estimator.Tracks() {
+			skipped = true
 			return ctx.Err()
 		}
-		err := run(job{frame, wanted, p.Estimator.Queue(frame.Capture)})
+		err := run(job{frame, wanted, skipped, p.Estimator.Queue(frame.Capture)})
+		skipped = false
 		return cmp.Or(err, ctx.Err())
 	})
 }
