@@ -127,8 +127,13 @@ func TestAWebcamsHabitsAreNoDamage(t *testing.T) {
 
 func TestAPackedTIFFIsRefusedIfGarbled(t *testing.T) {
 	const lzw, deflate, packBits = 5, 8, 32773
+	compressions := []int{lzw, deflate}
+	// OpenCV 4.5 throws when it writes PackBits.
+	if !strings.HasPrefix(gocv.OpenCVVersion(), "4.5.") {
+		compressions = append(compressions, packBits)
+	}
 	for _, depth := range []gocv.MatType{gocv.MatTypeCV8UC3, gocv.MatTypeCV16UC3} {
-		for _, compression := range []int{lzw, deflate, packBits} {
+		for _, compression := range compressions {
 			file := encode(t, ".tif", depth, []int{tagCompression, compression})
 			if _, err := Decompress("", file); err != nil {
 				t.Errorf("depth %d, compression %d: %v", depth, compression, err)
