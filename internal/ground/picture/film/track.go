@@ -27,6 +27,8 @@ type track struct {
 	lostAt C.int64_t
 	// endsInAPacket is for a transport stream that is cut. Its frames state no size, so the demuxer cannot tell.
 	endsInAPacket bool
+	// cutAt is where the file is cut, if this FFmpeg does not mark the packet that ends there. Otherwise it is 0.
+	cutAt C.int64_t
 }
 
 func (t *track) open(path string) error {
@@ -43,6 +45,10 @@ func (t *track) open(path string) error {
 		return err
 	}
 	t.endsInAPacket = C.GoString(t.format.iformat.name) == "mpegts" && isCut(path)
+	// FFmpeg 4 drops that mark from the packets that it parses.
+	if C.LIBAVFORMAT_VERSION_MAJOR < 59 && !t.endsInAPacket && isCut(path) {
+		t.cutAt = C.avio_size(t.format.pb)
+	}
 	const stills = C.AV_DISPOSITION_ATTACHED_PIC | C.AV_DISPOSITION_TIMED_THUMBNAILS
 	for _, stream := range unsafe.Slice(t.format.streams, t.format.nb_streams) {
 		if stream.codecpar.codec_type != C.AVMEDIA_TYPE_VIDEO || stream.disposition&stills != 0 {
@@ -70,6 +76,9 @@ func (t *track) read(into *C.AVPacket) (afterGap bool, err error) {
 	for {
 		C.av_packet_unref(into)
 		code := C.film_read(t.format, into, &t.lostAt)
+		if code >= 0 && t.cutAt > 0 && into.pos+C.int64_t(into.size) >= t.cutAt {
+			into.flags |= C.AV_PKT_FLAG_CORRUPT
+		}
 		switch {
 		case code == C.film_end:
 			return t.lostAt >= 0, io.EOF
