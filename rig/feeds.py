@@ -10,10 +10,10 @@ from slue.msg import PoseEllipsoid, State
 from .geometry import position
 from .peer import nanoseconds, stamp_of
 
-# These two were chosen on chases 201 to 212. Trusting an older bound breaks the clearance more often.
+# On chases 201 to 212, trusting an older bound breaks the clearance more often.
 FRESH_NS = 200_000_000
-# In m/s. With this, the drone keeps about the distance that it does on the node's states.
-VELOCITY_ALLOWANCE = 0.3
+# In m/s. With this, the drone keeps about the mean distance that it does on the node's states.
+VELOCITY_ALLOWANCE = 0.5
 
 
 class Feed(Protocol):
