@@ -146,12 +146,14 @@ class Peer:
         """Publish a frame under a stamp of its own, which is returned."""
         self.offer(type(image))
         stamp = next(_stamps) * 10**9 // 30 + 10**18 if stamp is None else stamp
-        image.header.stamp = stamp_of(stamp)
+        own, image.header.stamp = image.header.stamp, stamp_of(stamp)
         if info is not None:
             self.publishers[CameraInfo].publish(info)
         self.answers.pop(stamp, None)
         self.sent_at[stamp] = time.perf_counter()
         self.publishers[type(image)].publish(image)
+        # Callers share their frames.
+        image.header.stamp = own
         return stamp
 
     def answer(self, stamp: int) -> Any:

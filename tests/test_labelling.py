@@ -196,11 +196,8 @@ def test_a_first_look_promises_nothing_and_says_why(tmp_path, room, monkeypatch)
     car = shutil.copytree(RACECAR, tmp_path / "car")
     things = clutter.Clutter(clutter.load_photos(None), np.zeros((1, 160, 160, 4), np.uint8), 3, 0)
     first_look.write_scene(tmp_path / "renders", "racecar", room.car, Views(UP, (20, 70), 20), things)
-    assert "--calibration" in first_look.calibrate(car, tmp_path / "renders")
-    assert (car / "calibration.json").read_bytes() == (RACECAR / "calibration.json").read_bytes()
-
     (car / "calibration.json").unlink()
-    first_look.calibrate(car, tmp_path / "renders")
+    assert "probability is 0" in first_look.calibrate(car, car, tmp_path / "renders")
     done = slue("replay", "--object", car, "--out", tmp_path / "out.mcap", "--no-overlay", DEMO_BAG)
     assert {(line["status"], line["probability"]) for line in parse(done)} == {("ok", 0)}
     assert "made on renders" in done.stderr

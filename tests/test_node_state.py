@@ -1,6 +1,5 @@
 """The state and named points, in the running node and in slue replay."""
 
-import copy
 import os
 import subprocess
 import time
@@ -83,7 +82,7 @@ def show(peer, frames):
     for early in (1000 * MS, 500 * MS):
         state_at(peer, stamps[0] - early)
     for stamp, frame in zip(stamps, frames, strict=False):
-        peer.ask(copy.deepcopy(frame.image), frame.info, stamp)
+        peer.ask(frame.image, frame.info, stamp)
     return stamps
 
 
@@ -162,7 +161,7 @@ def test_an_image_that_is_held_up_does_not_hold_up_the_state(frames):
     # The image waits for a transform that never comes.
     settings = {"target_frame": "odom", "transform_timeout": 60}
     with NodeProcess(object=RELEASED, **settings) as slue, Peer(slue, ["slue/state"]) as peer:
-        stamp = peer.send(copy.deepcopy(frames[0].image), frames[0].info)
+        stamp = peer.send(frames[0].image, frames[0].info)
         sent = time.time_ns()
         peer.wait(lambda: sum(nanoseconds(m) > sent for m in peer.heard["slue/state"]) >= 10, "states")
         state = peer.heard["slue/state"][-1]

@@ -90,7 +90,8 @@ func TestTamperingIsNamed(t *testing.T) {
 		{`"format": 3`, `"format": 4`, "reads up to format 3"},
 		{`"scores": [`, `"scores": [0,`, "do not fit"},
 		{`"alpha": 0.2`, `"alpha": 0.001`, "too few frames"},
-		{`"alpha": 0.2`, `"alpha": 0.2, "window": 1`, `unknown key "window"`},
+		{`"alpha": 0.2`, `"alpha": 0.2, "tomorrow": 1`, `unknown key "tomorrow"`},
+		{`"alpha": 0.2`, `"alpha": 0.2, "anchors": {"seconds": 1, "covariance_scores": [[]]}`, "anchors: each list of scores"},
 	} {
 		if _, err := Parse([]byte(strings.Replace(text, c.old, c.replacement, 1)), toy); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: %v, want %q", c.replacement, err, c.want)
