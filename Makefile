@@ -2,7 +2,7 @@
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
 .PHONY: build build-race demo demo-bag check check-go check-calibrations check-released
-.PHONY: test lint test-go test-kernels test-ros test-node test-commands test-released
+.PHONY: test lint test-go test-kernels test-ros test-node test-commands test-models test-released
 .PHONY: test-train test-install test-platforms bench fuzz stress mutants soak dist clean
 
 # The prefix of a sourced ROS 2, or else "wheels". Once build/env.sh is sourced, it remembers which.
@@ -81,7 +81,7 @@ test-kernels: build/env.sh
 	$(ENV) CGO_ENABLED=0 $(GO_TEST) -short -tags noasm ./solver/... ./uncertainty ./camera
 	$(ENV) CGO_ENABLED=0 GOARCH=arm64 $(GO_TEST) -short -exec qemu-aarch64 ./solver/... ./uncertainty
 
-test-ros: test-node test-commands test-released
+test-ros: test-node test-commands test-models test-released
 
 build-race: build/env.sh
 	@$(ENV) scripts/programs.sh build/race -race
@@ -89,10 +89,15 @@ build-race: build/env.sh
 test-node: build build-race build/test.done
 	$(ENV) pytest tests/test_node*.py
 
-test-commands: build build/test.done
-	$(ENV) pytest --ignore-glob 'tests/test_node*.py' --ignore-glob 'tests/test_released*.py' --ignore tests/test_labelling.py
+MODEL_TESTS := $(wildcard tests/test_mesh*.py tests/test_train*.py) $(addprefix tests/test_,gltf.py several.py chases.py loop.py)
 
-# With labelling, these are about half of the commands' time.
+test-commands: build build/test.done
+	$(ENV) pytest --ignore-glob 'tests/test_node*.py' --ignore-glob 'tests/test_released*.py' $(addprefix --ignore ,$(MODEL_TESTS) tests/test_labelling.py)
+
+# These two take enough off the commands that all end together.
+test-models: build build/test.done
+	$(ENV) pytest $(MODEL_TESTS)
+
 test-released: build build/test.done
 	$(ENV) pytest tests/test_released*.py tests/test_labelling.py
 

@@ -43,6 +43,9 @@ def changes(apidiff, release, go_flags=""):
 
     def is_public(change):
         subject = change.split(": ")[0]
+        # A method that is promoted from the standard library does not name its owner's package.
+        if subject.startswith("os.(*File).") and subject.endswith("method set of *File"):
+            return any(re.search(r"^type File\b", path.read_text(), re.MULTILINE) for path in ROOT.glob("*/*.go"))
         return "internal/" not in subject or any(
             re.search(rf"/{name}\b", re.sub(r"[(*)]", "", subject)) for name in aliased
         )

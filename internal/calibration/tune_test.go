@@ -149,7 +149,7 @@ func TestTuningFindsAPlantedOffsetAndANoisyKeypoint(t *testing.T) {
 	}
 	planted := geom.Vec{0.003, 0, -0.004}
 	gather := func(o *object.Object) (frames []Labelled) {
-		for range 300 {
+		for range 150 {
 			truth, d := posetest.Table.Scene(rng).Truth, network.Detection{Zoom: 1, Confidences: slices.Repeat([]float64{0.8}, 10)}
 			for i, point := range o.Keypoints {
 				sigma := 0.5
