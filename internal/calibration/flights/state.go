@@ -194,8 +194,9 @@ func (s *State) Basis(alpha, confidence float64) *motion.Filtered {
 	return &motion.Filtered{Tuning: s.Tuning, Alpha: alpha, Proof: proof}
 }
 
-// Unproved lists the situations in which the youngest states that are usual earn nothing at an α.
+// Unproved lists the situations that earn nothing at an α.
 func (s *State) Unproved(alpha, confidence float64) (names []string) {
+	// A hidden object is at least a frame old, so the youngest classes may be empty for no want of flights.
 	for situation, scales := range s.Basis(alpha, confidence).Proof.Scales {
 		if math.IsInf(scales[motion.ClassOf(longestGap)], 1) {
 			names = append(names, motion.Situation(situation).String())

@@ -146,6 +146,9 @@ func TestEquivalentsAreNotAveraged(t *testing.T) {
 		for i := range 30 {
 			one, other := driving(i, 0), geom.Compose(driving(i, 0), halfTurn)
 			s := f.Add(at(i, seen(rng, 0, []geom.Pose{one, other}[i%2])))[0].At(time.Duration(i) * period)
+			if name == "filtered" && i > 10 && s.Velocity[0] < 0.7 {
+				t.Fatalf("the filter starts afresh with each equivalent: frame %d has the velocity %.2f", i, s.Velocity)
+			}
 			if miss := geom.Sub(s.Velocity, geom.Vec{1, 0, 0}); min(off(s, one), off(s, other)) > 0.02 || s.Age != 0 || s.Probability == 0 ||
 				geom.SquaredDistance(s.VelocityShape[:], miss[:]) > 1 {
 				t.Fatalf("%s: frame %d is at %.2f with the velocity %.2f and the age %v; %s", name, i, s.Centre.T, s.Velocity, s.Age, s.Reason)
