@@ -24,15 +24,20 @@ func (o *Observation) Looked() bool {
 
 // MomentOf is what a filter takes from one capture's observations of an object. It needs no calibration.
 func MomentOf(found []Observation) motion.Moment {
-	first := &found[0]
-	m := motion.Moment{Stamp: first.Header.Stamp.SinceEpoch()}
-	if first.placed() {
-		m.Frame = first.Fixed.Name
-	}
+	m := found[0].emptyMoment()
 	for i := range found {
 		if o := &found[i]; o.Status == uncertainty.OK {
 			m.Evidence = append(m.Evidence, o.evidence())
 		}
+	}
+	return m
+}
+
+// emptyMoment is that of the observation's capture, with no evidence yet.
+func (o *Observation) emptyMoment() motion.Moment {
+	m := motion.Moment{Stamp: o.Header.Stamp.SinceEpoch()}
+	if o.placed() {
+		m.Frame = o.Fixed.Name
 	}
 	return m
 }
@@ -56,10 +61,9 @@ func (o *Observation) evidence() motion.Evidence {
 	return e
 }
 
-// moment adds to MomentOf what a promise says of each answer.
+// moment is as MomentOf, with what a promise says of each answer.
 func (p Promise) moment(answers []Answer) motion.Moment {
-	m := MomentOf([]Observation{*answers[0].Observation})
-	m.Evidence = nil
+	m := answers[0].Observation.emptyMoment()
 	for _, a := range answers {
 		o := a.Observation
 		if o.Status != uncertainty.OK {
