@@ -40,6 +40,7 @@ type description struct {
 	} `json:"box"`
 	Finder     *Network            `json:"finder" required:""`
 	Refiner    *Network            `json:"refiner"`
+	Mesh       string              `json:"mesh"`
 	Gate       Gate                `json:"gate"`
 	Instances  int                 `json:"instances"`
 	Symmetries []symmetry.Turn     `json:"symmetries"`
@@ -77,8 +78,9 @@ func parse(text []byte) (*Object, error) {
 // object turns lengths into metres.
 func (f *description) object() (_ *Object, err error) {
 	o := &Object{
-		Name: f.Name, BOPID: f.BOPID, Gate: f.Gate, Instances: f.Instances, Files: Files{Finder: f.Finder, Refiner: f.Refiner},
+		Name: f.Name, BOPID: f.BOPID, Gate: f.Gate, Instances: f.Instances,
 		Scales: f.Scales, Offsets: f.Offsets, Noise: f.Noise, TunedOn: f.TunedOn,
+		Files: Files{Finder: f.Finder, Refiner: f.Refiner, MeshFile: f.Mesh},
 	}
 	if o.Symmetries, err = symmetry.New(f.Symmetries, metresPerUnit[f.Unit]); err != nil {
 		return nil, fmt.Errorf("symmetries: %w", err)
@@ -87,17 +89,14 @@ func (f *description) object() (_ *Object, err error) {
 	if o.NamedPoints, err = namedPoints(f.Points, unit); err != nil {
 		return nil, fmt.Errorf("points: %w", err)
 	}
-	low, high := f.Keypoints[0], f.Keypoints[0]
 	for _, point := range f.Keypoints {
 		o.Keypoints = append(o.Keypoints, geom.Scale(unit, point))
-		for i, x := range point {
-			low[i], high[i] = min(low[i], x), max(high[i], x)
-		}
 	}
 	for _, point := range f.Surface {
 		o.Surface = append(o.Surface, geom.Scale(unit, point))
 	}
-	o.BoxCentre, o.BoxSize = geom.Scale(unit/2, geom.Add(low, high)), geom.Scale(unit, geom.Sub(high, low))
+	centre, sides := boxRound(f.Keypoints)
+	o.BoxCentre, o.BoxSize = geom.Scale(unit, centre), geom.Scale(unit, sides)
 	if size := geom.Norm(o.BoxSize); !(size > 0 && size < largestSpan) {
 		return nil, fmt.Errorf("keypoints span %g m", size)
 	}
@@ -105,6 +104,17 @@ func (f *description) object() (_ *Object, err error) {
 		o.BoxCentre, o.BoxSize = geom.Scale(unit, f.Box.Centre), geom.Scale(unit, f.Box.Size)
 	}
 	return o, nil
+}
+
+// boxRound is the least box along the axes that holds these points, of which there must be one.
+func boxRound(points []geom.Vec) (centre, sides geom.Vec) {
+	low, high := points[0], points[0]
+	for _, point := range points {
+		for i, x := range point {
+			low[i], high[i] = min(low[i], x), max(high[i], x)
+		}
+	}
+	return geom.Scale(0.5, geom.Add(low, high)), geom.Sub(high, low)
 }
 
 func (f *description) check() error {

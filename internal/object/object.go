@@ -1,4 +1,4 @@
-// Package object reads an object folder: its description and its networks. Lengths are metres.
+// Package object reads an object folder: its description, its networks and its mesh. Lengths are metres.
 package object
 
 import (
@@ -8,6 +8,7 @@ import (
 
 	"slue/internal/ground/onnx"
 	"slue/internal/ground/typed"
+	"slue/internal/object/mesh"
 	"slue/internal/object/symmetry"
 )
 
@@ -49,6 +50,11 @@ type Object struct {
 type Files struct {
 	// Refiner may be nil.
 	Finder, Refiner *Network
+	// Mesh is nil if the description names none. It is in none of the object's digests, so a folder can gain one and
+	// keep its calibrations. A cue that uses it stores Mesh.Digest.
+	Mesh *mesh.Mesh
+	// MeshFile is the path that it was read from.
+	MeshFile string
 	// FolderDigest is of what a tuning builds on, as the folder had it: the networks, the keypoints and its own tuning.
 	FolderDigest string
 	// Description is the path of the file that describes the object, if it was read from one.
@@ -87,7 +93,7 @@ func (o *Object) OwnGate() Gate {
 	return gate
 }
 
-// Load reads an object folder, with its networks.
+// Load reads an object folder, with its networks and its mesh.
 func Load(dir string) (*Object, error) {
 	dir = Folder(dir)
 	o, err := typed.Load(filepath.Join(dir, File), typed.MaxYAML, parse)
@@ -95,7 +101,7 @@ func Load(dir string) (*Object, error) {
 		return nil, err
 	}
 	o.Description = filepath.Join(dir, File)
-	return o.withNetworks(dir)
+	return o.withFiles(dir)
 }
 
 // Parse is Load with this text, in UTF-8, in place of the folder's own description.
@@ -104,25 +110,34 @@ func Parse(dir string, text []byte) (*Object, error) {
 	if err != nil {
 		return nil, err
 	}
-	return o.withNetworks(dir)
+	return o.withFiles(dir)
 }
 
-func (o *Object) withNetworks(dir string) (_ *Object, err error) {
+func (o *Object) withFiles(dir string) (_ *Object, err error) {
 	for _, n := range []*Network{o.Finder, o.Refiner} {
 		if n == nil {
 			continue
 		}
-		if !filepath.IsAbs(n.File) {
-			n.File = filepath.Join(dir, n.File)
-		}
+		n.File = within(dir, n.File)
 		if n.Weights, err = onnx.ReadFile(n.File); err != nil {
 			return nil, fmt.Errorf("cannot read a network: %w", err)
 		}
 		o.networks += fmt.Sprintf(" network %x %s", sha256.Sum256(n.Weights), n.describe())
 	}
+	if err := o.loadMesh(dir); err != nil {
+		return nil, err
+	}
 	o.Fingerprint = o.TunedDigest()
 	o.FolderDigest = o.digestOfFolder()
 	return o, nil
+}
+
+// within resolves a path that a description gives.
+func within(dir, path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
 }
 
 // Tracks reports whether the object's networks can follow it from frame to frame. Those with a pyramid can.

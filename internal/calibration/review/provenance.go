@@ -38,6 +38,9 @@ func ProvenanceOf(args []string, o *object.Object) (*Provenance, error) {
 	if o.Refiner != nil {
 		p.Add("refiner", o.Refiner.File, o.Refiner.Weights)
 	}
+	if o.Mesh != nil {
+		p.Files = append(p.Files, File{"mesh", filepath.Base(o.MeshFile), o.Mesh.Digest})
+	}
 	return p, nil
 }
 
