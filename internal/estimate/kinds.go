@@ -7,10 +7,18 @@ import (
 	"slue/internal/object"
 )
 
-// kinds are the cues, in the order in which they measure. Each gives an object's cue with its folder's own tuning, or
-// nil if the folder lacks what it needs.
-var kinds = []func(*object.Object) cues.Cue{
-	keypoints.New,
+// A Kind is a cue that a folder may allow.
+type Kind struct {
+	Name string
+	// New gives an object's cue with its folder's own tuning, or nil if the folder lacks what it needs.
+	New func(*object.Object) cues.Cue
+	// Lacking says what such a folder lacks, and how to add it.
+	Lacking string
+}
+
+// Kinds are in the order in which they measure.
+var Kinds = []Kind{
+	{Name: keypoints.Name, New: keypoints.New},
 }
 
 func openSeeds(models []Model, options onnx.Options) ([]cues.Seed, error) {

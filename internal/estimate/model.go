@@ -26,8 +26,8 @@ type Model struct {
 // FolderModel has every cue that an object's folder allows, with the tuning of its description.
 func FolderModel(o *object.Object) Model {
 	m := Model{Object: o, TunedOn: o.TunedOn}
-	for _, kind := range kinds {
-		if cue := kind(o); cue != nil {
+	for _, kind := range Kinds {
+		if cue := kind.New(o); cue != nil {
 			m.Cues = append(m.Cues, cue)
 		}
 	}
