@@ -112,9 +112,8 @@ PLATFORMS ?= oldest jetpack newest kilted
 test-platforms: build/env.sh build/test.done
 	@scripts/platforms.sh $(PLATFORMS)
 
-# The peer for speed. It finds ONNX Runtime in ../lib, as slue does, and it alone needs libdeflate.
+# The peer for speed. It finds ONNX Runtime in ../lib, as slue does.
 build/release/$(PEER_RELEASE).done: | build/env.sh
-	@scripts/debian.sh libdeflate-dev
 	@rm -rf $(@D) && mkdir -p $(@D) && git archive $(PEER_RELEASE) | tar -x -C $(@D)
 	@$(ENV) cd $(@D) && go build ./cmd/slue
 	@touch $@

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Pack the programs, ONNX Runtime, the messages and the demo into an archive that runs from any folder.
-# OpenCV, FFmpeg and libjpeg come from the system. So does ROS 2, unless this build took it from wheels:
+# OpenCV, FFmpeg, libdeflate and libjpeg come from the system. So does ROS 2, unless this build took it from wheels:
 # then its libraries are packed too.
 set -euo pipefail
 

@@ -48,6 +48,11 @@ func Decompress(format string, data []byte) (Image, error) {
 			return Image{}, h.broken()
 		}
 	case "png":
+		if colours == "bgr" {
+			if image, ok := decodePlainPNG(data, h); ok {
+				return image, nil
+			}
+		}
 		data = withoutAncillary(data)
 	case "tiff":
 		if err := readTags(data).checkStrips(data, h); err != nil {

@@ -9,7 +9,11 @@ import (
 	"gocv.io/x/gocv"
 )
 
-const pngMark = "\x89PNG\r\n\x1a\n"
+const (
+	pngMark = "\x89PNG\r\n\x1a\n"
+	// A chunk is a length, a name, the content and a checksum. All but the content take four bytes each.
+	chunkFraming = 12
+)
 
 // PNG encodes an image, several times faster than the standard library does.
 func PNG(from Image) ([]byte, error) {
@@ -28,13 +32,12 @@ func PNG(from Image) ([]byte, error) {
 	return bytes.Clone(encoded.GetBytes()), nil
 }
 
-// chunks gives each whole chunk of a PNG, with its name. A chunk is a length, a name, the content and a checksum.
+// chunks gives each whole chunk of a PNG, with its name.
 func chunks(data []byte) iter.Seq2[string, []byte] {
-	const framing = 12
 	return func(yield func(string, []byte) bool) {
 		rest := data[len(pngMark):]
-		for len(rest) >= framing {
-			size := framing + int(binary.BigEndian.Uint32(rest))
+		for len(rest) >= chunkFraming {
+			size := chunkFraming + int(binary.BigEndian.Uint32(rest))
 			if size > len(rest) || !yield(string(rest[4:8]), rest[:size]) {
 				return
 			}
@@ -47,14 +50,18 @@ func chunks(data []byte) iter.Seq2[string, []byte] {
 // each one that it dislikes, such as a common colour profile, and do so for every frame. A damaged chunk stays, since
 // its name may be what is wrong.
 func withoutAncillary(data []byte) []byte {
-	const lowerCase = 0x20
 	kept := append(make([]byte, 0, len(data)), pngMark...)
 	for name, chunk := range chunks(data) {
-		if name[0]&lowerCase == 0 || !isIntact(chunk) {
+		if !isAncillary(name) || !isIntact(chunk) {
 			kept = append(kept, chunk...)
 		}
 	}
 	return kept
+}
+
+func isAncillary(name string) bool {
+	const lowerCase = 0x20
+	return name[0]&lowerCase != 0
 }
 
 func isIntact(chunk []byte) bool {

@@ -2,8 +2,6 @@ package picture
 
 import (
 	"bytes"
-	"encoding/binary"
-	"hash/crc32"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -39,10 +37,7 @@ func TestAPNGWithABadColourProfileIsReadInSilence(t *testing.T) {
 	const afterHeader = 33
 	want := noiseOf(9, 7)
 	file, _ := PNG(want)
-	named := []byte("iCCPprofile\x00\x00not deflated")
-	profile := binary.BigEndian.AppendUint32(nil, uint32(len(named)-4))
-	profile = binary.BigEndian.AppendUint32(append(profile, named...), crc32.ChecksumIEEE(named))
-	file = slices.Insert(file, afterHeader, profile...)
+	file = slices.Insert(file, afterHeader, chunkOf("iCCP", []byte("profile\x00\x00not deflated"))...)
 
 	if stderrOf(t, func() { _, _ = decodeWithOpenCV(file, header{"png", 9, 7}, "bgr") }) == "" {
 		t.Skip("this libpng has nothing against the profile")
@@ -50,6 +45,10 @@ func TestAPNGWithABadColourProfileIsReadInSilence(t *testing.T) {
 	noise := stderrOf(t, func() {
 		if got, err := Decompress("", file); err != nil || !bytes.Equal(got.RGB, want.RGB) {
 			t.Errorf("the pixels changed: %v", err)
+		}
+		// This order of colours is always left to OpenCV.
+		if _, err := Decompress("rgb8; png compressed rgb8", file); err != nil {
+			t.Error(err)
 		}
 	})
 	if noise != "" {
