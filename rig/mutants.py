@@ -505,6 +505,18 @@ MUTANTS = [
         "if SameFile(to.real, in.Path)",
         "if to.real == in.Path",
     ),
+    Mutant(
+        "output: a report is renamed in turn",
+        "internal/ground/atomicfile/atomicfile.go",
+        "len(contents) > 1",
+        "len(contents) > 99",
+    ),
+    Mutant(
+        "output: a killed swap loses another's file",
+        "internal/ground/atomicfile/draft.go",
+        "_ = removeDraft(path)",
+        "_ = os.RemoveAll(path)",
+    ),
     Mutant("output: no calibration is kept", "internal/ground/atomicfile/kinds.go", "kept: true", "kept: false"),
     Mutant("smear is read into a small image", "internal/estimate/smear/window.go", "leastCell = 2", "leastCell = 0"),
     Mutant(

@@ -5,6 +5,8 @@
 //
 // An output is written as a hidden draft, which a rename puts in its place. So a reader, a crash or a second writer finds
 // the old one or the new one, whole. Symbolic links are followed, and what is replaced hands on its mode and owner.
+//
+// Several files that belong together are replaced in one step too, by swapping their folder, where that does no harm.
 package atomicfile
 
 import (
@@ -15,6 +17,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"golang.org/x/sys/unix"
 )
 
 // File is a draft beside its destination.
@@ -37,7 +41,7 @@ func Create(path string, kind Kind) (*File, error) {
 		return nil, err
 	}
 	// A private file's draft is private too.
-	d.inherit(to.real, 0o600)
+	inherit(d.handle, to.real, 0o600)
 	return &File{d, kind}, nil
 }
 
@@ -74,8 +78,22 @@ type Content struct {
 	Data []byte
 }
 
-// Write replaces files that belong together. None is replaced until all are on the disk.
+// Write replaces files that belong together. None is replaced until all are on the disk. If their folder holds
+// nothing else, all are replaced in one step.
 func Write(contents ...Content) error {
+	if len(contents) > 1 {
+		r, err := newResult(contents)
+		if err != nil {
+			return err
+		}
+		if err := r.swap(); !errors.Is(err, errNoSwap) {
+			return err
+		}
+	}
+	return writeInTurn(contents)
+}
+
+func writeInTurn(contents []Content) error {
 	var files []*File
 	for _, c := range contents {
 		f, err := Create(c.Path, c.Kind)
@@ -107,10 +125,16 @@ func commit(files ...*File) error {
 		if err := f.keepPrevious(); err != nil {
 			return err
 		}
+		inherit(f.handle, f.to.real, 0)
+		// While the old file is open, its rename does not have to free it.
+		if old, err := os.OpenFile(f.to.real, unix.O_PATH, 0); err == nil {
+			defer old.Close()
+		}
 	}
+	// A kill between these renames leaves some files of each result, so nothing else is done here.
 	return uninterrupted(func() error {
 		for _, f := range files {
-			if err := f.rename(); err != nil {
+			if err := rename(f.name, f.to.real, 0); err != nil {
 				return f.to.failure(err)
 			}
 		}

@@ -14,6 +14,8 @@ import (
 	"sync"
 	"syscall"
 	"time"
+
+	"golang.org/x/sys/unix"
 )
 
 // A draft is a hidden file or folder. Its writer holds a lock on it, so one without a lock was left by a kill.
@@ -47,7 +49,7 @@ func CommitUntil(ctx context.Context) { stopped = ctx.Err }
 func Abandon() {
 	live.Lock()
 	for d := range live.drafts {
-		_ = os.RemoveAll(d.name)
+		_ = removeDraft(d.name)
 	}
 }
 
@@ -86,12 +88,9 @@ func newDraft(to destination, folder string, mode fs.FileMode) (*draft, error) {
 // claim is false if another process swept the draft away before it was locked.
 func (d *draft) claim(name string, mode fs.FileMode) (made bool, err error) {
 	d.name = name
-	if !mode.IsDir() {
-		d.handle, err = os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
-	} else if err = os.Mkdir(name, mode); err == nil {
-		if d.handle, err = os.Open(name); errors.Is(err, fs.ErrNotExist) {
-			return false, nil
-		}
+	d.handle, err = create(name, mode)
+	if errors.Is(err, errSwept) {
+		return false, nil
 	}
 	if err != nil {
 		return false, err
@@ -101,6 +100,23 @@ func (d *draft) claim(name string, mode fs.FileMode) (made bool, err error) {
 		return false, d.handle.Close()
 	}
 	return true, nil
+}
+
+var errSwept = errors.New("it was removed as soon as it was made")
+
+// create makes and opens a file or a folder, as the mode says.
+func create(path string, mode fs.FileMode) (*os.File, error) {
+	if !mode.IsDir() {
+		return os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
+	}
+	if err := os.Mkdir(path, mode); err != nil {
+		return nil, err
+	}
+	folder, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, errSwept
+	}
+	return folder, err
 }
 
 // tryLock fails with EWOULDBLOCK if another has the lock, and otherwise only on a file system without locks.
@@ -118,7 +134,7 @@ func (to destination) sweep(folder string) {
 		path := filepath.Join(folder, entry.Name())
 		if file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK|syscall.O_NOFOLLOW, 0); err == nil {
 			if tryLock(file) == nil {
-				_ = os.RemoveAll(path)
+				_ = removeDraft(path)
 			}
 			_ = file.Close()
 		}
@@ -129,40 +145,56 @@ func (to destination) sweep(folder string) {
 // script which runs this very command.
 func takeTurn(folder string) (done func()) {
 	const patience, pause = 5 * time.Second, 5 * time.Millisecond
-	file, err := os.Open(folder)
-	if err != nil {
-		return func() {}
-	}
-	for range patience / pause {
-		if !errors.Is(tryLock(file), syscall.EWOULDBLOCK) {
-			break
+	for waited := time.Duration(0); ; waited += pause {
+		// Each try opens it anew, since the writer whose turn it was may have swapped it.
+		file, err := os.Open(folder)
+		if err != nil {
+			return func() {}
 		}
+		if !errors.Is(tryLock(file), syscall.EWOULDBLOCK) || waited >= patience {
+			return func() {
+				syncFolder(folder)
+				_ = file.Close()
+			}
+		}
+		_ = file.Close()
 		time.Sleep(pause)
 	}
-	return func() {
-		// This makes the renames outlast a power cut, where the file system can.
+}
+
+// syncFolder makes a folder's names outlast a power cut, where the file system can.
+func syncFolder(folder string) {
+	if file, err := os.Open(folder); err == nil {
 		_ = file.Sync()
 		_ = file.Close()
 	}
 }
 
-// inherit gives the draft the owner and mode of a file, with some more permissions, as far as the system allows.
-func (d *draft) inherit(path string, more fs.FileMode) {
+// inherit gives a draft the owner and mode of a file, with some more permissions, as far as the system allows.
+func inherit(draft *os.File, path string, more fs.FileMode) {
 	old, err := os.Stat(path)
 	if err != nil {
 		return
 	}
 	owner := old.Sys().(*syscall.Stat_t)
-	if d.handle.Chown(int(owner.Uid), int(owner.Gid)) != nil {
-		_ = d.handle.Chown(-1, int(owner.Gid))
+	if draft.Chown(int(owner.Uid), int(owner.Gid)) != nil {
+		_ = draft.Chown(-1, int(owner.Gid))
 	}
-	_ = d.handle.Chmod(old.Mode() | more)
+	_ = draft.Chmod(old.Mode() | more)
 }
 
-func (d *draft) rename() error {
-	d.inherit(d.to.real, 0)
-	// Unlike os.Rename, this replaces an empty folder.
-	return syscall.Rename(d.name, d.to.real)
+// The flags of rename.
+const (
+	exchange  = unix.RENAME_EXCHANGE
+	noReplace = unix.RENAME_NOREPLACE
+)
+
+// rename, unlike os.Rename, replaces an empty folder. Tests watch each step through it.
+var rename = func(from, to string, flags uint) error {
+	if flags == 0 {
+		return syscall.Rename(from, to)
+	}
+	return unix.Renameat2(unix.AT_FDCWD, from, unix.AT_FDCWD, to, flags)
 }
 
 // Name is the draft's path.
@@ -172,6 +204,6 @@ func (d *draft) Name() string { return d.name }
 func (d *draft) Discard() {
 	_ = uninterrupted(func() error {
 		delete(live.drafts, d)
-		return cmp.Or(os.RemoveAll(d.name), d.handle.Close())
+		return cmp.Or(removeDraft(d.name), d.handle.Close())
 	})
 }

@@ -34,7 +34,7 @@ func CreateFolder(path string, kind Kind) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.inherit(to.real, 0o700)
+	inherit(d.handle, to.real, 0o700)
 	// From beside the folder, one rename commits. The draft cannot leave a mount point, or enter a parent that is not
 	// ours, and the working folder must stay the one that the user's shell is in.
 	if !SameFile(to.real, ".") {
@@ -88,8 +88,9 @@ func (f *Folder) Commit() error {
 	if err := cmp.Or(stopped(), f.kind.check(f.to.real)); err != nil {
 		return err
 	}
+	inherit(f.handle, f.to.real, 0)
 	return uninterrupted(func() error {
-		if f.rename() == nil {
+		if rename(f.name, f.to.real, 0) == nil {
 			return nil
 		}
 		return f.to.failure(f.moveEntries())

@@ -36,7 +36,7 @@ func (f *File) keepPrevious() error {
 		return err
 	}
 	defer previous.Discard()
-	previous.inherit(f.to.real, 0)
+	inherit(previous.handle, f.to.real, 0)
 	if _, err := previous.handle.Write(old); err != nil {
 		return to.failure(err)
 	}
