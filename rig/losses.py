@@ -34,6 +34,8 @@ class Writer(NamedTuple):
     # This makes the old result.
     earlier: str = ""
     appends_to: str = ""
+    # A second run may follow one that left the new result.
+    repeats: bool = True
 
 
 EVAL = "eval --object car --calibration car/calibration.json --methods fit-1 --out out SCENE"
@@ -42,14 +44,15 @@ WRITERS = {
     "board": Writer("board --out out/b", ("out",)),
     "camera": Writer("camera --board BOARD --out out/c.yaml SCENE", ("out",)),
     "calibrate": Writer("calibrate --object car --alpha 0.2 --out car/calibration.json SCENE", ("car/calibration",)),
-    "label": Writer("label --object car --board BOARD --out out/scene SCENE", ("out",)),
+    "label": Writer("label --object car --board BOARD --out out/scene SCENE", ("out",), repeats=False),
     "replay": Writer(
         "replay --object car --video look.mp4 --out out BAG",
         ("out", "look"),
         "replay --object car --video look.mp4 --alpha 0.3 BAG",
+        repeats=False,
     ),
-    "replay to a file": Writer("replay --object car --out out.mcap BAG", ("out",)),
-    "tune": Writer("tune --object car SCENE", ("car/object",), appends_to="car/object.yaml"),
+    "replay to a file": Writer("replay --object car --out out.mcap BAG", ("out",), repeats=False),
+    "tune": Writer("tune --object car SCENE", ("car/object",), appends_to="car/object.yaml", repeats=False),
     "eval": Writer(EVAL, ("out",), f"{EVAL} --every 2"),
     "eval of two": Writer(EVAL_TWO, ("out",), f"{EVAL_TWO} --every 2"),
     "prepare": Writer("prepare --object car --alpha 0.3 --every 3 DEMO", ("car/calibration", "car/report")),
@@ -152,7 +155,8 @@ def signalled(bench: Bench, rng: random.Random, how: signal.Signals, writing: bo
     child = bench.start()
     while writing and child.poll() is None and not drafts_in(bench.folder):
         time.sleep(0.0002)
-    time.sleep(rng.uniform(0, 0.003 if writing else 1.1 * bench.seconds))
+    # Writing takes longer for some than for others, so each scale from 0.1 to 30 ms is as likely.
+    time.sleep(10 ** rng.uniform(-4, -1.5) if writing else rng.uniform(0, 1.1 * bench.seconds))
     child.send_signal(how)
     finish(child)
     assert how == signal.SIGKILL or not drafts_in(bench.folder)
@@ -198,19 +202,24 @@ def trial(bench: Bench, mishap: Mishap, rng: random.Random) -> str:
     bench.reset()
     mishap(bench, rng)
     age = bench.judge()
-    if age == "old" and drafts_in(bench.folder):
+    if drafts_in(bench.folder) and (age == "old" or bench.writer.repeats):
         bench.recover()
+        return f"{age}, with a draft"
     return age
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("writers", nargs="*", default=list(WRITERS), help=f"any of: {', '.join(WRITERS)}")
+    parser.add_argument("--only", action="append", choices=[*MISHAPS, "full disk"], help="a mishap; may be repeated")
     parser.add_argument("--rounds", type=int, default=20)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--disk", type=Path, help="a small file system of its own, to work in and to FILL UP")
     args = parser.parse_args()
     mishaps = MISHAPS | ({"full disk": full_disk} if args.disk else {})
+    if "full disk" in (args.only or []) and not args.disk:
+        parser.error("a full disk needs --disk")
+    mishaps = {cause: mishaps[cause] for cause in args.only or mishaps}
     rng = random.Random(args.seed)
     failed = False
     for name in args.writers:
