@@ -17,9 +17,9 @@ func (r *result) isInUse() bool {
 	if slices.ContainsFunc(r.folders, func(folder string) bool { return SameFile(folder, ".") }) {
 		return true
 	}
-	links, _ := filepath.Glob("/proc/[0-9]*/cwd")
-	return slices.ContainsFunc(links, func(link string) bool {
-		working, err := os.Readlink(link)
+	processes, _ := os.ReadDir("/proc")
+	return slices.ContainsFunc(processes, func(process os.DirEntry) bool {
+		working, err := os.Readlink(filepath.Join("/proc", process.Name(), "cwd"))
 		return err == nil && isWithin(working, r.folder.real)
 	})
 }
