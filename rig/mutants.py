@@ -38,6 +38,7 @@ MUTANTS = [
     Mutant("damage: spare blocks pass for padding", f"{PICTURE}/jpegscan.go", "return !s.hasSpare(r)", "return true"),
     Mutant("damage: only its own frame is spoilt", f"{PICTURE}/film/ledger.go", "fault = errLeaning", "fault = nil"),
     Mutant("damage: HEVC may end early", f"{PICTURE}/film/decode.go", "C.film_mark_frames(r.decoder)", "_ = id"),
+    Mutant("mesh: any unit passes", "internal/object/mesh.go", "mostSizeRatio = 2", "mostSizeRatio = 3"),
     Mutant("state: the horizon is ignored", f"{MOTION}/state.go", "s.Age > Horizon", "s.Age > 9*Horizon"),
     Mutant("state: a false detection is taken", f"{MOTION}/track.go", "gate = 12", "gate = 1e9"),
     Mutant("state: equivalents are mixed", f"{MOTION}/track.go", "if symmetries == nil {", "if true {"),

@@ -28,6 +28,14 @@ def look_along(forward: np.ndarray, up: np.ndarray, roll: float = 0.0) -> np.nda
     return np.array([np.cos(roll) * right + np.sin(roll) * down, np.cos(roll) * down - np.sin(roll) * right, forward])
 
 
+def spread_directions(count: int) -> np.ndarray:
+    """Evenly over the sphere, from z down to -z."""
+    index = np.arange(count) + 0.5
+    z = 1 - 2 * index / count
+    turn = np.pi * (1 + 5**0.5) * index
+    return np.column_stack([np.sqrt(1 - z * z) * np.cos(turn), np.sqrt(1 - z * z) * np.sin(turn), z])
+
+
 class Camera:
     """Draw with the wide pinhole, and then distort that image."""
 

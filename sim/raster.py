@@ -1,4 +1,4 @@
-"""Draw triangles into a z-buffer."""
+"""Draw triangles into a z-buffer, or a mask."""
 
 import numba
 import numpy as np
@@ -28,3 +28,24 @@ def rasterise(screen: np.ndarray, faces: np.ndarray, values: np.ndarray, width: 
                     for k in range(channels):
                         image[y, x, k] = wa * values[a, k] + wb * values[b, k] + wc * values[c, k]
     return image
+
+
+@numba.njit(cache=True)
+def cover(screen: np.ndarray, faces: np.ndarray, width: int, height: int) -> np.ndarray:
+    """1 in each pixel that a triangle covers. It fills whole rows, so it suits large pictures."""
+    mask = np.zeros((height, width), np.uint8)
+    for face in faces:
+        ay, by, cy = screen[face[0], 1], screen[face[1], 1], screen[face[2], 1]
+        for y in range(max(0, int(np.ceil(min(ay, by, cy)))), min(height, int(np.floor(max(ay, by, cy))) + 1)):
+            left, right = float(width), -1.0
+            for corner in range(3):
+                # Neighbours walk their edge the same way, so that rounding leaves no crack between them.
+                a, b = min(face[corner - 1], face[corner]), max(face[corner - 1], face[corner])
+                if (screen[a, 1] <= y) != (screen[b, 1] <= y):
+                    x = screen[a, 0] + (y - screen[a, 1]) * (screen[b, 0] - screen[a, 0]) / (
+                        screen[b, 1] - screen[a, 1]
+                    )
+                    left, right = min(left, x), max(right, x)
+            for column in range(max(0, int(np.ceil(left))), min(width, int(np.floor(right)) + 1)):
+                mask[y, np.uintp(column)] = 1
+    return mask

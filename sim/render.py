@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .camera import look_along, project
+from .camera import look_along, project, spread_directions
 from .meshes.mesh import Mesh
 from .pose import Pose
 from .raster import rasterise
@@ -14,13 +14,6 @@ SKY_DIRECTIONS = 96
 SHADOW_MAP_SIDE = 256
 GAMMA = 2.2
 BOUNCE = 0.07
-
-
-def _sky() -> np.ndarray:
-    index = np.arange(SKY_DIRECTIONS) + 0.5
-    z = 1 - 2 * index / SKY_DIRECTIONS
-    turn = np.pi * (1 + 5**0.5) * index
-    return np.column_stack([np.sqrt(1 - z * z) * np.cos(turn), np.sqrt(1 - z * z) * np.sin(turn), z])
 
 
 @dataclass(frozen=True)
@@ -34,7 +27,7 @@ class Light:
 class Renderer:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        self.directions = _sky()
+        self.directions = spread_directions(SKY_DIRECTIONS)
         # Vertices are shaded in their texture's mean colour, and draw then multiplies its detail in, pixel by pixel.
         texels = mesh.texels(mesh.uv, mesh.sheets)
         means = [texels[mesh.sheets == i].mean(0) for i in range(len(mesh.textures))]

@@ -199,5 +199,6 @@ def test_several_meshes_share_a_finder_and_give_folders_that_slue_loads(tmp_path
     networks = sorted(str(path.relative_to(tmp_path / "both")) for path in tmp_path.glob("both/**/*.onnx"))
     assert networks == ["bottle/refiner.onnx", "car/refiner.onnx", "finder.onnx"]
     for name in ("car", "bottle"):
+        assert "\nmesh: mesh.ply\n" in (tmp_path / "both" / name / "object.yaml").read_text()
         flags = ["--object", tmp_path / "both" / name, "--every=20", "--out", tmp_path / "c.json"]
         assert "mean confidence" in slue("calibrate", *flags, DEMO_BAG, code=1).stderr

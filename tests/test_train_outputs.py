@@ -12,7 +12,7 @@ import pytest
 
 from rig import ROOT, demo
 from sim import InputError, bags, files
-from train.folder import first_look, install
+from train.folder import first_look, install, mesh_file
 from train.folder.layout import Layout
 
 FIRST_LOOK = json.dumps({"fingerprint": "f", "rendered": True})
@@ -28,9 +28,11 @@ def trained(out, mark, names=("car",)):
     layout = Layout(out, list(names))
     finder = {"file": "../finder.onnx" if names[1:] else "finder.onnx", "output": {"kind": "windows"}}
     description = json.dumps({"finder": finder, "refiner": {"file": "refiner.onnx"}})
+    texts = {".onnx": f"stem.weight.half {mark}", ".ply": mesh_file.OPENING.decode() + mark}
+    texts |= {".json": FIRST_LOOK, ".yaml": description}
     for path in layout.files:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text({".onnx": f"stem.weight.half {mark}", ".json": FIRST_LOOK, ".yaml": description}[path.suffix])
+        path.write_text(texts[path.suffix])
     return layout
 
 
@@ -57,6 +59,7 @@ def command(folder, code):
         ("outdoors.json", REAL[:-3], "is calibrated, and outdoors.json"),
         ("calibration.json", "[]", "is not a calibration on renders"),
         ("finder.onnx", "the user's own", "is not a network that SLUE wrote"),
+        ("mesh.ply", "ply", "is not a mesh that SLUE wrote"),
         ("object.yaml", "finder: {file: resnet.onnx}", "is not a description that SLUE wrote"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Turn a mesh into an object folder: renders, two networks and an object.yaml.
+"""Turn a mesh into an object folder: renders, two networks, a small mesh and an object.yaml.
 
 Units and axes are those of sim.
 """

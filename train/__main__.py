@@ -10,7 +10,7 @@ from sim import files
 from sim.render import Renderer
 
 from . import arguments, work
-from .folder import description, first_look, install
+from .folder import add_mesh, description, first_look, install, mesh_file
 from .folder.layout import Layout
 from .images import preview, real
 from .images.clutter import Clutter
@@ -20,6 +20,11 @@ from .subjects.subject import Subject, load
 def run(args: argparse.Namespace) -> None:
     cv2.setNumThreads(1)
     layout = Layout(args.out, [request.name for request in args.requests])
+    if args.only == "mesh":
+        add_mesh.add(layout, args.requests, work.base(args))
+        return
+    folders = [layout.folder(index) for index in layout.indices]
+    layout = replace(layout, mesh_name=mesh_file.free_name(folders, [*args.meshes, *args.distractors]))
     if args.only != "preview":
         install.check(layout, None if args.start == "none" else Path(args.start), work.base(args))
     subjects = [load(request, alone=len(args.requests) == 1) for request in args.requests]
@@ -40,6 +45,8 @@ def run(args: argparse.Namespace) -> None:
         from .learning.schedule import train
 
         staged = replace(layout, out=draft)
+        for index, subject in enumerate(subjects):
+            mesh_file.write(staged.mesh(index), args.meshes[index], subject)
         train(args, staged, cast, held_out, photos, work_folder)
         install.carry_over(layout, staged)
         advice = [

@@ -52,7 +52,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--real-images", type=int, default=20_000, help="to fine-tune each network on (default: 20000)")
     add("--real-minutes", type=float, help="for each network, in place of --real-images")
     add("--renders", type=int, default=8000, help="views of each object (default: 8000)")
-    add("--only", choices=("preview", "finder", "refiner"), help="stop at the preview sheet, or train one network")
+    only = "stop at the preview sheet, train one network, or add the small mesh to a finished folder"
+    add("--only", choices=("preview", "finder", "refiner", "mesh"), help=only)
     add("--work", type=Path, metavar="DIR", help="for renders and checkpoints (default: OUT.work)")
 
     group = parser.add_argument_group("of an object", "With several meshes, give these once, or once for each mesh.")

@@ -24,6 +24,7 @@ class Mesh:
     uv: np.ndarray
     sheets: np.ndarray  # each vertex's index among the textures, or -1
     textures: list[Texture]
+    unsplit: tuple[np.ndarray, np.ndarray]  # the vertices and faces before long edges were split
     warnings: tuple[str, ...] = ()  # for the user, of the file that it was read from
 
     def texels(self, uv: np.ndarray, sheets: np.ndarray) -> np.ndarray:
@@ -91,7 +92,10 @@ def assemble(parts: list[Part], metres_per_unit: float) -> Mesh:
         if part.texture is not None:
             textures.append(part.texture.shrunk(part.solid, uv, span))
     vertices, normals, tints, uv = np.hsplit(np.vstack(tables), [3, 6, 9])
-    return Mesh(vertices * metres_per_unit, np.vstack(faces), normals, tints / 255, uv, np.array(sheets), textures)
+    corners, triangles = trimesh.util.append_faces([p.solid.vertices for p in parts], [p.solid.faces for p in parts])
+    unsplit = corners * metres_per_unit, triangles
+    vertices = vertices * metres_per_unit
+    return Mesh(vertices, np.vstack(faces), normals, tints / 255, uv, np.array(sheets), textures, unsplit)
 
 
 def _refined(solid: trimesh.Trimesh, tint: np.ndarray, uv: np.ndarray, longest: float) -> tuple[np.ndarray, np.ndarray]:
@@ -106,11 +110,11 @@ def _refined(solid: trimesh.Trimesh, tint: np.ndarray, uv: np.ndarray, longest: 
         if isinstance(solid.visual, trimesh.visual.ColorVisuals) and solid.visual.kind == "face":
             table[:, 6:9] = np.repeat(solid.visual.face_colors[:, :3], 3, axis=0)
     if solid.edges_unique_length.max() > 3 * longest:
-        table, faces = _split_long_edges(table, faces, longest)
+        table, faces = split_long_edges(table, faces, longest)
     return table, faces
 
 
-def _split_long_edges(table: np.ndarray, faces: np.ndarray, longest: float) -> tuple[np.ndarray, np.ndarray]:
+def split_long_edges(table: np.ndarray, faces: np.ndarray, longest: float) -> tuple[np.ndarray, np.ndarray]:
     """Halve each triangle across its longest edge until none is too long."""
     done = []
     while len(faces):

@@ -1,1 +1,1 @@
-"""The object folder that is written: where its files lie, its object.yaml, and its first calibration."""
+"""The object folder that is written: where its files lie, its object.yaml, its mesh, and its first calibration."""

@@ -64,6 +64,7 @@ def write(layout: Layout, index: int, subject: Subject) -> None:
             {"resize": "window", "width": REFINER.side, "height": REFINER.side},
             {"kind": "coordinates", "columns": ["x", "y", "score", "deviation"]},
         ),
+        **({"mesh": layout.mesh_name} if layout.mesh(index).exists() else {}),
         "instances": INSTANCES,
         "gate": {
             "mean_confidence": MEAN_CONFIDENCE,

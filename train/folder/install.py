@@ -3,6 +3,7 @@
 import hashlib
 import json
 import shutil
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import yaml
 
 from sim import InputError, files
 
+from . import mesh_file
 from .layout import Layout
 
 # Enough of a file to tell a calibration from other JSON.
@@ -19,9 +21,10 @@ HEAD = 4096
 def check(layout: Layout, start: Path | None, work: Path) -> None:
     """Refuse folders that training would harm. Work is the folder that the refusal tells the user to go on from."""
     networks = [layout.finder, *map(layout.refiner, layout.indices)]
-    # A network may be a link into another object's folder.
-    for folder in {*map(layout.folder, layout.indices), *(files.real(path).parent for path in networks)}:
-        for calibration in filter(_promises, sorted(folder.glob("*.json*"))):
+    # A network or a mesh may be a link into another object's folder.
+    linkable = [*networks, *map(layout.mesh, layout.indices)]
+    for folder in {*map(layout.folder, layout.indices), *(files.real(path).parent for path in linkable)}:
+        for calibration in filterfalse(_is_first_look, calibrations_in(folder)):
             raise InputError(
                 f"{folder} is calibrated, and {calibration.name} holds only for its present networks. "
                 f"Give the new ones a new --out; add --work {work} to go on from earlier training"
@@ -30,6 +33,7 @@ def check(layout: Layout, start: Path | None, work: Path) -> None:
         files.check(path, _is_our_network, "a network")
     for index in layout.indices:
         files.check(layout.description(index), _is_our_description, "a description")
+        files.check(layout.mesh(index), mesh_file.is_ours, "a mesh")
         files.check(layout.calibration(index), _is_first_look, "a calibration on renders")
 
     trained = {files.real(layout.folder(index)) for index in layout.indices}
@@ -40,6 +44,10 @@ def check(layout: Layout, start: Path | None, work: Path) -> None:
     replaced = {files.real(path) for path in networks if path.exists()}
     if start and any(files.real(start / path.name) in replaced for path in networks):
         raise InputError(f"--start {start} has networks that this run would replace. Give a new --out")
+
+
+def calibrations_in(folder: Path) -> list[Path]:
+    return list(filter(_is_calibration, sorted(folder.glob("*.json*"))))
 
 
 def _is_calibration(path: Path) -> bool:
@@ -54,10 +62,6 @@ def _is_first_look(path: Path) -> bool:
         return _is_calibration(path) and json.loads(path.read_bytes())["rendered"] is True
     except (ValueError, KeyError, TypeError):
         return False
-
-
-def _promises(path: Path) -> bool:
-    return _is_calibration(path) and not _is_first_look(path)
 
 
 def _is_our_network(path: Path) -> bool:
@@ -98,16 +102,16 @@ def install(staged: Layout, layout: Layout, work: Path) -> Path | None:
         for draft, source in zip(drafts, sources.values(), strict=True):
             shutil.copyfile(source, draft)
         old, new = _contents(layout), _contents(staged)
-        return None if old.items() <= new.items() else _keep(old, work / "replaced")
+        return None if old.items() <= new.items() else keep(old, work)
 
 
 def _contents(layout: Layout) -> dict[Path, bytes]:
     return {path.relative_to(layout.out): path.read_bytes() for path in layout.files if path.exists()}
 
 
-def _keep(contents: dict[Path, bytes], shelf: Path) -> Path:
+def keep(contents: dict[Path, bytes], work: Path) -> Path:
     """object.yaml may have been edited, and a calibration of these networks may lie anywhere."""
-    folder = shelf / hashlib.sha256(b"".join(contents.values())).hexdigest()[:12]
+    folder = work / "replaced" / hashlib.sha256(b"".join(contents.values())).hexdigest()[:12]
     if not folder.exists():
         with files.replacing(folder) as draft:
             for name, content in contents.items():

@@ -10,6 +10,7 @@ class Layout:
 
     out: Path
     names: list[str]
+    mesh_name: str = "mesh.ply"
 
     @property
     def indices(self) -> range:
@@ -25,6 +26,9 @@ class Layout:
     def refiner(self, index: int) -> Path:
         return self.folder(index) / "refiner.onnx"
 
+    def mesh(self, index: int) -> Path:
+        return self.folder(index) / self.mesh_name
+
     def description(self, index: int) -> Path:
         return self.folder(index) / "object.yaml"
 
@@ -34,5 +38,5 @@ class Layout:
     @property
     def files(self) -> list[Path]:
         """All that training writes. The descriptions come last, since they make the folders objects."""
-        kinds = (self.refiner, self.calibration, self.description)
+        kinds = (self.refiner, self.mesh, self.calibration, self.description)
         return [self.finder, *(path_of(index) for path_of in kinds for index in self.indices)]
