@@ -75,6 +75,7 @@ def cases() -> Iterator[Case]:
     yield Case("object", "30,000 symmetries", [car, "symmetries:\n", *turns])
     yield Case("object", "file: /dev/zero", [car.replace("finder.onnx", "/dev/zero")])
     yield Case("object", "file: 1 GiB of zeros", [car.replace("finder.onnx", "../zeros")])
+    yield Case("object", "mesh: 1 GiB of zeros", [car.replace("mesh.ply", "../zeros")])
     yield Case("object", "multiple: 4096", [car.replace("multiple: 8", "multiple: 4096")])
 
     for kind in ("calibration", "node's calibration", "BOP table", "labelling"):

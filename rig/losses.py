@@ -104,8 +104,8 @@ class Bench:
             (self.before / name).mkdir(parents=True)
             described = (RACECAR / "object.yaml").read_text().replace("name: racecar", f"name: {name}\nbop_id: 1")
             (self.before / name / "object.yaml").write_text(described)
-            for network in RACECAR.glob("*.onnx"):
-                (self.before / name / network.name).symlink_to(network)
+            for file in (*RACECAR.glob("*.onnx"), RACECAR / "mesh.ply"):
+                (self.before / name / file.name).symlink_to(file)
         shutil.copy(RACECAR / "calibration.json", self.before / "car")
         if writer.earlier:
             finish(start(writer.earlier, self.before))

@@ -64,8 +64,8 @@ def measure_new(flights: list[Path], calibration: Path) -> None:
 def write_symmetric_car(folder: Path) -> Path:
     """The car is only said to be symmetric, so its labels may be turned at no cost."""
     folder.mkdir()
-    for network in RACECAR.glob("*.onnx"):
-        (folder / network.name).symlink_to(network)
+    for file in (*RACECAR.glob("*.onnx"), RACECAR / "mesh.ply"):
+        (folder / file.name).symlink_to(file)
     description = yaml.safe_load((RACECAR / "object.yaml").read_text())
     description |= {"bop_id": 1, "symmetries": [{"axis": [0, 0, 1], "turns": 2}]}
     (folder / "object.yaml").write_text(yaml.safe_dump(description))

@@ -10,6 +10,7 @@ from .pins import SECOND, as_shipped, assert_same_lines, recording
 from .support import needs_shared, replay
 
 MODELS, STORED = ROOT / "models", SECOND / "models"
+MESH_LINE = b"mesh: mesh.ply\n"
 
 # Each run is a model, the folder under it that has the calibration, and the frames.
 SIMULATED_RUNS = [
@@ -49,9 +50,18 @@ def test_a_shipped_model_gives_the_numbers_that_it_gave(tmp_path, model, earlier
     assert_same_lines(lines, answers_of(model, earlier, frames))
 
 
+def as_released(name):
+    """Each present model has since gained a mesh, by one line at the end of its description."""
+    content = (ROOT / name).read_bytes()
+    if not name.endswith("object.yaml") or "/earlier/" in name:
+        return content
+    assert content.endswith(MESH_LINE), name
+    return content.removesuffix(MESH_LINE)
+
+
 def test_the_shipped_files_are_unchanged():
     then = {name: digest for digest, name in map(str.split, (SECOND / "shipped.sha256").read_text().splitlines())}
-    now = {name: hashlib.sha256((ROOT / name).read_bytes()).hexdigest() for name in then}
+    now = {name: hashlib.sha256(as_released(name)).hexdigest() for name in then}
     assert now == then != {}
 
 

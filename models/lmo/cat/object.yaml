@@ -192,3 +192,4 @@ tuned_on: [
   ic8ca0befb3, i81fd7ceafa, i296faae7a3, ia35e18c838, i9fbee51066, i3074e447ca, ib7b0797f31, i7ba2aec3db,
   i62e1c977c6, ia15ca6ed95, i729d42885d, ia1eecb0ed0, i7c8b63b551, ib4284aa111, i8a644ddda9, iaa664d6510,
   i072ba96dd6, i4d9a3466d9, i0d14b0e808, ib61cc0a8b8, i11467f8e93, ic33f1973b4, if978178232, i8c88f20190]
+mesh: mesh.ply

@@ -191,3 +191,4 @@ tuned_on: [
   i5e9ee5cb8c, i5e786257ba, i99625b81dc, id645b66b8f, ia4de57a7ff, i5f6693d4f1, i1f4c5e2ead, id451858212,
   ic8ca0befb3, i81fd7ceafa, i296faae7a3, ia35e18c838, i9fbee51066, ib7b0797f31, i7ba2aec3db, i62e1c977c6,
   ia15ca6ed95, i729d42885d, ia1eecb0ed0, ib4284aa111, i8a644ddda9, i072ba96dd6, ic33f1973b4]
+mesh: mesh.ply
