@@ -53,7 +53,10 @@ func (e *evaluation) count(all []fold, mode conformal.Mode, alpha float64) (c co
 		folds++
 		c.stated += (promise.Probability - c.stated) / folds
 		for _, frame := range f.test {
-			s := e.samples[frame]
+			s, promise := e.samples[frame], promise.For(e.frames[frame].Combination())
+			if promise.Doubt != nil {
+				continue
+			}
 			for i, w := range s.Weights {
 				if w > 0 {
 					c.keypoints.add(promise.Holds(s, i))
@@ -83,6 +86,16 @@ func (e *evaluation) addCoverage(r *Report) {
 	}
 }
 
+// heldIn counts the trials that are promised a bound.
+func (e *evaluation) heldIn(s *series) (set tally) {
+	for i, o := range s.outcomes {
+		if o.status != uncalibrated {
+			set.add(e.held(s, i))
+		}
+	}
+	return set
+}
+
 // held reports whether a trial got a bound, of a set with the true pose in it.
 func (e *evaluation) held(s *series, i int) bool {
 	if s.trials[i].grows() {
@@ -96,22 +109,19 @@ func (e *evaluation) held(s *series, i int) bool {
 func (e *evaluation) addHeldOut(r *Report) {
 	all := &series{}
 	for k, s := range r.apart {
-		var set tally
-		for i := range s.trials {
-			set.add(e.held(s, i))
-		}
+		set := e.heldIn(s)
 		row := heldOutRow{
 			Tested: e.apart[k].name, Frames: set.trials, Calibrated: len(e.apart[k].scores(e.mode, false).Frames),
-			Stated: s.trials[0].promise.Probability, Set: set.share(e.worth(set.trials)), Ellipsoid: s.covered().share(e.worth(set.trials)),
+			Stated: s.promised().stated(), Set: set.share(e.worth(set.trials)), Ellipsoid: s.covered().share(e.worth(set.trials)),
 		}
 		row.Least = chance.Least(row.Stated, e.worth(row.Calibrated), e.worth(row.Frames))
 		failed := row.Set.Value < row.Least
 		if r.Summary != nil {
 			row.Least = r.Summary.Test.Least
-			// The verdict on a window is not on this share.
-			failed = r.Summary.Verdict == review.Failed && e.window == 0
+			// The verdict on a window is not on this share, and nor is that on one combination.
+			failed = r.Summary.Verdict == review.Failed && e.window == 0 && (r.Summary.Combinations == nil || row.Set.Value < row.Least)
 		}
-		if failed {
+		if failed && set.trials > 0 {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("on %s the coverage is %.1f%%, too far below the stated %.1f%% to be chance: they are unlike "+
 				"the calibration's, so the guarantee does not carry over; calibrate on frames from all the conditions of use", row.Tested, 100*row.Set.Value, 100*row.Stated))
 		}
@@ -122,6 +132,7 @@ func (e *evaluation) addHeldOut(r *Report) {
 		all.trials = append(all.trials, s.trials...)
 		all.outcomes = append(all.outcomes, s.outcomes...)
 	}
+	r.ByCombination = e.byCombination(all)
 	r.ByRange = e.thirds(all, func(f *calibration.Labelled) float64 { return geom.Norm(geom.Transform(f.Truth, e.object.BoxCentre)) })
 	r.ByConfidence = e.thirds(all, func(f *calibration.Labelled) float64 { return f.Confidence })
 }
@@ -136,12 +147,8 @@ func (e *evaluation) thirds(s *series, of func(*calibration.Labelled) float64) (
 		if len(members) == 0 {
 			continue
 		}
-		var set tally
-		part := &series{}
-		for _, i := range members {
-			set.add(e.held(s, i))
-			part.outcomes = append(part.outcomes, s.outcomes[i])
-		}
+		part := s.only(members)
+		set := e.heldIn(part)
 		groups = append(groups, groupRow{
 			From: value(members[0]), To: value(members[len(members)-1]), Frames: len(members), Set: set.share(e.worth(len(members))), size: part.size(),
 		})

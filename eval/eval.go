@@ -52,6 +52,8 @@ type evaluation struct {
 	object *object.Object
 	// given is the calibration to test, if there is one.
 	given *calibration.Calibration
+	// severalCues says that each combination is calibrated apart.
+	severalCues bool
 	// alphas are those that are measured. The report's pictures and headline are for the first.
 	alphas []float64
 	// mode is that of the headline, and set is its kind.
@@ -95,6 +97,7 @@ func Run(ctx context.Context, object *detector.Object, frames []pipeline.Labelle
 // its arguments. If no frame passes the gate of a given calibration, the error comes with a report that says so.
 func RunModel(ctx context.Context, model estimate.Model, given *calibration.Calibration, frames []calibration.Labelled, o Options) (*Report, error) {
 	e := &evaluation{Options: o, object: model.Object, given: given, alphas: alphasOf(given), mode: conformal.Fit, samples: map[int]conformal.Sample{}}
+	e.severalCues = calibration.CalibratesApart(model)
 	if given != nil {
 		e.mode = given.Scores.Mode
 		e.madeState = given.StateSources(frames)

@@ -12,7 +12,9 @@ import (
 // A fold is a calibration, and the frames that passed the gate and test it.
 type fold struct {
 	scores func(mode conformal.Mode, discs bool) *conformal.Scores
-	test   []int
+	// byCombination is the promise for fit sets. It is nil unless there are several cues.
+	byCombination func(alpha float64) (estimate.Promise, error)
+	test          []int
 	// name says what the test frames are to the calibration's. Random folds have none.
 	name string
 }
@@ -24,7 +26,10 @@ func (e *evaluation) split() error {
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
 	if e.given != nil {
-		e.folds = []fold{{e.givenScores, e.shuffled(rng), "these frames"}}
+		e.folds = []fold{{scores: e.givenScores, test: e.shuffled(rng), name: "these frames"}}
+		if e.given.Portions != nil {
+			e.folds[0].byCombination = e.given.Promise
+		}
 		e.apart = e.folds
 		_, err := e.given.Promise(e.alphas[0])
 		return err
@@ -37,6 +42,11 @@ func (e *evaluation) split() error {
 	}
 	cut, unit := e.cutInOrder()
 	e.apart = e.swapped(e.passed, cut, "later "+unit, "earlier "+unit)
+	for _, f := range e.apart {
+		if _, err := e.promise(f, e.mode, false, e.alphas[0]); err != nil {
+			return fmt.Errorf("the %s cannot be tested on a calibration of the others: %w", f.name, err)
+		}
+	}
 	return nil
 }
 
@@ -49,7 +59,15 @@ func (e *evaluation) shuffled(rng *rand.Rand) []int {
 
 func (e *evaluation) swapped(order []int, cut int, secondName, firstName string) []fold {
 	first, second := order[:cut], order[cut:]
-	return []fold{{e.calibrateOn(first), second, secondName}, {e.calibrateOn(second), first, firstName}}
+	return []fold{e.newFold(first, second, secondName), e.newFold(second, first, firstName)}
+}
+
+func (e *evaluation) newFold(calibrating, test []int, name string) fold {
+	f := fold{scores: e.calibrateOn(calibrating), test: test, name: name}
+	if e.severalCues {
+		f.byCombination = e.promiseApart(calibrating)
+	}
+	return f
 }
 
 // cutInOrder cuts between two recordings if it can, as near the middle as it can.
@@ -71,6 +89,9 @@ func (e *evaluation) cutInOrder() (cut int, unit string) {
 func (e *evaluation) promise(f fold, mode conformal.Mode, discs bool, alpha float64) (estimate.Promise, error) {
 	if e.window > 0 && mode == e.mode {
 		return e.given.Promise(alpha)
+	}
+	if f.byCombination != nil && mode == conformal.Fit {
+		return f.byCombination(alpha)
 	}
 	return estimate.NewPromise(f.scores(mode, discs), alpha)
 }

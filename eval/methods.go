@@ -28,6 +28,7 @@ type trial struct {
 }
 
 func newTrial(f *calibration.Labelled, promise estimate.Promise) trial {
+	promise = promise.For(f.Combination())
 	return trial{f, promise, promise.Set.Problem(&f.Observation, promise.Level), f.FromPinhole(f.Equivalent(f.Truth))}
 }
 
@@ -92,7 +93,10 @@ func published(mode conformal.Mode) method {
 
 func (m method) measure(ctx context.Context, t trial) outcome {
 	start := time.Now()
-	o := m.run(ctx, t)
+	o := outcome{status: uncalibrated}
+	if t.promise.Doubt == nil {
+		o = m.run(ctx, t)
+	}
 	if o.status != uncertainty.OK {
 		infinite := math.Inf(1)
 		o = outcome{status: o.status, translation: infinite, rotation: infinite, reach: infinite, angle: infinite}

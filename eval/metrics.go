@@ -106,7 +106,9 @@ func (s *series) distinct() int { return len(slices.Compact(slices.Sorted(slices
 
 func (s *series) covered() (t tally) {
 	for _, o := range s.outcomes {
-		t.add(o.covered)
+		if o.status != uncalibrated {
+			t.add(o.covered)
+		}
 	}
 	return t
 }

@@ -17,6 +17,8 @@ type series struct {
 	frames   []int
 	trials   []trial
 	outcomes []outcome
+	// margins are those of its last fold's combinations.
+	margins map[string]float64
 }
 
 // newSeries runs a method on folds. A slow one gets only the first pair, and at most sample frames; 0 is all.
@@ -30,6 +32,7 @@ func (e *evaluation) newSeries(folds []fold, m method, mode conformal.Mode, alph
 		if err != nil {
 			continue
 		}
+		s.margins = margins(promise)
 		test := f.test
 		if m.slow && sample > 0 {
 			// A pair shares the sample out, and the first fold tests the larger half.

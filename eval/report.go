@@ -43,6 +43,8 @@ type Report struct {
 	HeldOut      []heldOutRow   `json:"held_out"`
 	ByRange      []groupRow     `json:"by_range"`
 	ByConfidence []groupRow     `json:"by_confidence"`
+	// ByCombination is nil unless the frames have several.
+	ByCombination []combinationRow `json:"by_combination,omitempty"`
 	// Statuses are at the first α, as shares of all labelled frames.
 	Statuses   map[uncertainty.Status]float64 `json:"statuses"`
 	Coverage   []coverageRow                  `json:"coverage"`

@@ -22,14 +22,16 @@ func (e *evaluation) reviewed(apart []*series) []review.Trial {
 			t.InSet = e.held(s, i)
 			t.InBound = o.covered
 			t.Far = o.far
-			t.Margin = s.trials[i].promise.Margin
+			t.Uncalibrated = o.status == uncalibrated
+			t.Margin, t.Margins = s.trials[i].promise.Margin, s.margins
 		}
 	}
 	// A frame that the gate refused is under the calibration of the next that passed, or else of the last.
 	for i := range trials {
 		if len(e.passed) > 0 {
 			next, _ := slices.BinarySearch(e.passed, i)
-			trials[i].Margin = trials[e.passed[min(next, len(e.passed)-1)]].Margin
+			under := trials[e.passed[min(next, len(e.passed)-1)]]
+			trials[i].Margin, trials[i].Margins = under.Margin, under.Margins
 		}
 	}
 	return trials

@@ -93,7 +93,7 @@ func pooled(name string, reports []*Report) tableRow {
 	}
 	return tableRow{
 		Name: name, Labels: bounded.trials, Bounded: bounded.value(), Projection: projected.value(), Distance: placed.value(),
-		Stated: stated / float64(set.trials), Set: set.share(independent), Ellipsoid: ellipsoid.share(independent), size: all.size(), Paper: poolPaper(reports),
+		Stated: stated / float64(max(set.trials, 1)), Set: set.share(independent), Ellipsoid: ellipsoid.share(independent), size: all.size(), Paper: poolPaper(reports),
 	}
 }
 

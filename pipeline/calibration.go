@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 
 	"slue/camera"
 	"slue/detector"
@@ -46,11 +45,12 @@ func Calibrate(ctx context.Context, frames []Labelled, settings conformal.Settin
 // Load reads an object folder and a calibration of it. An empty path means the folder's own.
 //
 // The object's tuning and Instances become those that the calibration had, since its scores hold for no others.
+// This package runs keypoints alone, so of a calibration with other cues it takes the scores that those earned alone.
 // If it was made with one of the object folders under earlier/, that one is the object.
 func Load(folder, path string) (*detector.Object, *Calibration, error) {
 	c, err := calibration.Load(folder, path)
-	if err == nil && len(c.Model.Cues) > 1 {
-		err = errors.New("the calibration has other cues than keypoints, and package pipeline runs only those")
+	if err == nil {
+		c, err = c.KeypointsAlone()
 	}
 	if err != nil {
 		// The object alone still serves to make a calibration.

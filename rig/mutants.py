@@ -114,7 +114,7 @@ MUTANTS = [
         "aligned[i] = o.nearestOf(s, places)",
         "aligned[i] = o.nearestOf(s, places)\nplaces = []geom.Pose{aligned[i].pose}",
     ),
-    Mutant("labels: unsure frames cost nothing", "internal/calibration/calibrate.go", "c.countUnsure(passed)", ""),
+    Mutant("labels: unsure frames cost nothing", "internal/calibration/calibrate.go", "c.countUnsure(passed, 1)", ""),
     Mutant("labels: the scene records no move", f"{LABELLER}/labeller.go", "record.Unsure +=", "_ ="),
     Mutant("labels: the world is inverted", f"{LABELLER}/write.go", "world: v.Camera", "world: geom.Invert(v.Camera)"),
     Mutant("labels: unsure frames are not read", LABELLING, "Unsure: l.Moves.Unsure", "Unsure: 0"),
@@ -341,7 +341,7 @@ MUTANTS = [
     Mutant(
         "over time: a window is judged by its frames",
         "internal/calibration/review/review.go",
-        "s.Window > 0 && s.Test.Passed > 0",
+        "s.Window > 0 && s.Test.Passed > s.Test.Uncalibrated",
         "false && s.Test.Passed > 0",
         "eval",
     ),

@@ -6,8 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 
 	"slue/internal/calibration"
+	"slue/internal/cues/keypoints"
+	"slue/internal/estimate"
 	"slue/uncertainty/conformal"
 )
 
@@ -16,6 +19,7 @@ type calibrateCommand struct {
 	labelledFlags
 	promiseFlags
 	absentFlags
+	cueFlags
 	Out       string   `required:"" placeholder:"FILE" help:"The calibration to write."`
 	Mode      *string  `enum:"fit,joint,per-keypoint" placeholder:"M" help:"fit (default); joint, for boxes; or the paper's per-keypoint, which earns only 1 - N*alpha."`
 	Norm      *string  `enum:"inf,2" placeholder:"N" help:"inf for boxes (default), or 2 for discs. It implies --mode joint."`
@@ -41,8 +45,10 @@ func (c *calibrateCommand) Validate() error {
 		return errors.New("--window needs the mode fit")
 	case c.StateOnly && (c.Mode != nil || c.shapesBoxes() || c.Window != nil || c.Confidence != nil || c.Absent != nil || c.NoTrack):
 		return errors.New("--state-only keeps the calibration's mode, window, confidence, gate and tracking, so none of those may be given")
+	case c.mode() != conformal.Fit && slices.ContainsFunc(c.names(), func(name string) bool { return name != keypoints.Name }):
+		return cmp.Or(c.checkCues(), errors.New("boxes are of keypoints alone; other cues need the mode fit"))
 	}
-	return cmp.Or(c.promiseFlags.check(), c.labelledFlags.check())
+	return cmp.Or(c.promiseFlags.check(), c.labelledFlags.check(), c.checkCues())
 }
 
 func (c *calibrateCommand) shapesBoxes() bool { return c.Norm != nil || c.FitScales != nil }
@@ -65,6 +71,12 @@ func (c *calibrateCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if model, err = c.chosen(model); err != nil {
+		return err
+	}
+	if c.mode() != conformal.Fit {
+		model = model.KeypointsAlone()
+	}
 	absent := c.absentData(&c.labelledFlags)
 	if model, err = absent.setGate(ctx, model); err != nil {
 		return err
@@ -83,7 +95,9 @@ func (c *calibrateCommand) Run(ctx context.Context) error {
 		settings.Scales = conformal.FitScales(calibration.Samples(aside), len(model.Object.Keypoints), settings.Discs)
 		slog.Info(fmt.Sprintf("fitted the scales %.2f on %d frames, which stay out of the calibration", settings.Scales, len(aside)))
 	}
-	made, warnings, err := c.request(model, settings).CalibrateThinned(ctx, frames, c.Every == nil)
+	request := c.request(model, settings)
+	request.Observe = func(m estimate.Model) ([]calibration.Labelled, error) { return c.labelled(ctx, m) }
+	made, warnings, err := request.CalibrateThinned(ctx, frames, c.Every == nil)
 	if err != nil {
 		return err
 	}
@@ -102,6 +116,9 @@ func (c *calibrateCommand) addState(ctx context.Context) error {
 	kept, err := calibration.Load(c.Object, c.Out)
 	if err != nil {
 		return fmt.Errorf("--state-only adds to the calibration in --out: %w", err)
+	}
+	if err := c.checkSame(kept.Model); err != nil {
+		return err
 	}
 	source, err := c.open(kept.Model.Object)
 	if err != nil {

@@ -28,6 +28,7 @@ type evalCommand struct {
 	labelledFlags
 	limitFlags
 	absentFlags
+	cueFlags
 	Out         string   `required:"" placeholder:"DIR" help:"Where to write report.html and report.json."`
 	Calibration []string `placeholder:"FILE" sep:"none" help:"Test this calibration on every frame (default: halve the frames, in their order and at random). Repeat it for each object."`
 	Methods     []string `placeholder:"NAME" help:"Any of ${methods} (default: all; of several objects, only the published one)."`
@@ -59,7 +60,7 @@ func (c *evalCommand) Validate() error {
 	}
 	target, fault := c.target(c.TargetFrame)
 	c.limits = target.Limits
-	err = errors.Join(err, fault)
+	err = errors.Join(err, fault, c.checkCues())
 	for _, name := range c.Methods {
 		err = errors.Join(err, typed.OneOf("a method", name, eval.Methods()...))
 	}
@@ -74,16 +75,19 @@ type subject struct {
 	path string
 }
 
-func loadSubject(pair calibration.Pair) (subject, error) {
+func (c *evalCommand) loadSubject(pair calibration.Pair) (subject, error) {
 	if pair.Path == "" {
 		model, err := latestModel(pair.Folder)
+		if err == nil {
+			model, err = c.chosen(model)
+		}
 		return subject{Model: model}, err
 	}
 	given, err := calibration.Load(pair.Folder, pair.Path)
 	if err != nil {
 		return subject{}, err
 	}
-	return subject{given.Model, given, pair.Path}, nil
+	return subject{given.Model, given, pair.Path}, c.checkSame(given.Model)
 }
 
 func (c *evalCommand) Run(ctx context.Context, line *kong.Context) error {
@@ -94,7 +98,7 @@ func (c *evalCommand) Run(ctx context.Context, line *kong.Context) error {
 	}
 	subjects := make([]subject, len(pairs))
 	for i, pair := range pairs {
-		if subjects[i], err = loadSubject(pair); err != nil {
+		if subjects[i], err = c.loadSubject(pair); err != nil {
 			return err
 		}
 	}
@@ -236,6 +240,7 @@ func illustrate(report *eval.Report, source recording.Source) error {
 		slog.Warn(warning)
 	}
 	logSizes(report)
+	logCombinations(report)
 	if summary := report.Summary; summary != nil && summary.Verdict == review.Inconclusive {
 		slog.Warn(summary.String())
 	}

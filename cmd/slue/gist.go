@@ -25,6 +25,16 @@ func logSizes(report *eval.Report) {
 	slog.Info(text)
 }
 
+func logCombinations(report *eval.Report) {
+	for _, row := range report.ByCombination {
+		text := fmt.Sprintf("%d frames have the cues %s, and %d of them a promise", row.Frames, row.Combination, row.Promised)
+		if row.Centimetres != nil && row.Degrees != nil {
+			text += fmt.Sprintf("; %.0f%% of those hold, with a median of %.1f cm and %.1f°", 100*row.Ellipsoid.Value, *row.Centimetres, *row.Degrees)
+		}
+		slog.Info(text)
+	}
+}
+
 // logOverTime gives what only video shows: runs, gaps, windows and the state.
 func logOverTime(report *eval.Report) {
 	if report.Runs != nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"slue/eval"
+	"slue/internal/estimate"
 	"slue/internal/ground/version"
 	"slue/internal/object/board"
 )
@@ -55,7 +56,10 @@ func main() {
 }
 
 func run(ctx context.Context, args []string, out io.Writer) int {
-	vars := kong.Vars{"version": "slue " + version.Number, "methods": strings.Join(eval.Methods(), ", "), "papers": strings.Join(board.Papers(), ", ")}
+	vars := kong.Vars{
+		"version": "slue " + version.Number, "methods": strings.Join(eval.Methods(), ", "), "papers": strings.Join(board.Papers(), ", "),
+		"cues": strings.Join(estimate.CueNames(), ", "),
+	}
 	parser := kong.Must(&commands{}, kong.Name("slue"), kong.Description(description), vars,
 		kong.BindTo(ctx, (*context.Context)(nil)), kong.BindTo(out, (*io.Writer)(nil)))
 	command, err := parser.Parse(args)

@@ -23,6 +23,7 @@ type prepareCommand struct {
 	labelledFlags
 	promiseFlags
 	absentFlags
+	cueFlags
 	Out string `placeholder:"DIR" help:"Where to write report.html and report.json (default: the object folder's report/)."`
 
 	// args are those that it was run with.
@@ -39,7 +40,7 @@ Examples:
 }
 
 func (c *prepareCommand) Validate() error {
-	return cmp.Or(c.promiseFlags.check(), c.labelledFlags.check())
+	return cmp.Or(c.promiseFlags.check(), c.labelledFlags.check(), c.checkCues())
 }
 
 func (c *prepareCommand) Run(ctx context.Context, line *kong.Context) error {
@@ -49,14 +50,17 @@ func (c *prepareCommand) Run(ctx context.Context, line *kong.Context) error {
 	if err != nil {
 		return err
 	}
+	model, err := c.chosen(estimate.FolderModel(o))
+	if err != nil {
+		return err
+	}
 	source, err := c.open(o)
 	if err != nil {
 		return err
 	}
 	defer source.Close()
 	absent := c.absentData(&c.labelledFlags)
-	model, err := absent.setGate(ctx, estimate.FolderModel(o))
-	if err != nil {
+	if model, err = absent.setGate(ctx, model); err != nil {
 		return err
 	}
 	model, division, err := c.tune(ctx, model, source)
@@ -74,7 +78,9 @@ func (c *prepareCommand) Run(ctx context.Context, line *kong.Context) error {
 		return err
 	}
 	model = calibration.TuneMotion(model, division.Of(frames, calibration.Tuning), calibrating, c.Alpha)
-	made, warnings, err := c.request(model, conformal.Settings{Mode: conformal.Fit}).CalibrateThinned(ctx, calibrating, c.Every == nil)
+	request := c.request(model, conformal.Settings{Mode: conformal.Fit})
+	request.Observe = func(m estimate.Model) ([]calibration.Labelled, error) { return c.gather(ctx, m, source) }
+	made, warnings, err := request.CalibrateThinned(ctx, calibrating, c.Every == nil)
 	if err != nil {
 		return err
 	}

@@ -64,6 +64,9 @@ func announce(path string, c *calibration.Calibration, warnings []string) error 
 	if !promise.Rendered {
 		slog.Info("it is an average over " + c.AverageOver())
 	}
+	for _, note := range c.PortionNotes(promise) {
+		slog.Info(note)
+	}
 	if len(c.Scores.Recordings) == 0 && !promise.Rendered {
 		slog.Info(fmt.Sprintf("to hold for a new recording, it needs at least %d separate ones to calibrate on", conformal.Needed(c.Alpha)))
 	}

@@ -28,6 +28,7 @@ type replayCommand struct {
 	dataFlags
 	limitFlags
 	stateFlags
+	cueFlags
 	Data        string   `arg:"" help:"A bag, a film, a BOP scene or split, or a folder of images."`
 	Calibration []string `placeholder:"FILE" sep:"none" help:"Default: the object folder's own. Repeat it for each object."`
 	TargetFrame string   `placeholder:"F" help:"State the answers in this frame of the bag's TF, or in a BOP scene's world."`
@@ -54,7 +55,7 @@ Examples:
 func (c *replayCommand) Validate() error {
 	_, err := c.target(c.TargetFrame)
 	_, stateErr := c.motionLimits()
-	return cmp.Or(err, stateErr, checkAlpha(*cmp.Or(c.Alpha, new(0.1))))
+	return cmp.Or(err, stateErr, c.checkCues(), checkAlpha(*cmp.Or(c.Alpha, new(0.1))))
 }
 
 // An answered frame has its overlay, if an output wants that and there is an image.
@@ -93,6 +94,13 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 	r := &replay{replayCommand: c, solving: uncertainty.Options{Split: c.Split}, encoder: lines.Encoder(out)}
 	if r.watched, err = show.Load("slue", c.Objects, c.Calibration, ""); err != nil {
 		return err
+	}
+	for _, w := range r.watched {
+		model, err := c.chosen(w.Calibration.Model)
+		if err != nil {
+			return err
+		}
+		w.Calibration.RunWith(model)
 	}
 	if err := r.announcePromises(); err != nil {
 		return err

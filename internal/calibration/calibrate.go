@@ -18,8 +18,12 @@ type Request struct {
 	Alpha    float64
 	// Window is zero, or the seconds in which no bound is to be wrong.
 	Window float64
+	// Observe gives the data's frames as another model sees them. A model of several cues may need it.
+	Observe func(estimate.Model) ([]Labelled, error)
 
-	byRecording bool
+	byRecording, mayThin bool
+	// span is how many frames are worth one. It is 0 if that plays no part.
+	span int
 	// unthinned are the frames before a video was thinned. Those that were left out still show what held throughout.
 	unthinned []Labelled
 }
@@ -40,6 +44,13 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 		r.unthinned = frames
 	}
 	c.Conditions = conditionsOf(passing(r.unthinned))
+	var strands []strand
+	if CalibratesApart(r.Model) {
+		if r.Settings.Mode != conformal.Fit {
+			return nil, nil, errors.New("boxes are of keypoints alone, so they take no other cue")
+		}
+		strands = r.scorePortions(c)
+	}
 	if err := r.scoreFlights(c, r.unthinned); err != nil {
 		return nil, nil, err
 	}
@@ -51,12 +62,22 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 		return nil, nil, err
 	}
 	vague := c.tryBounds(ctx, passed, promise)
-	c.countUnsure(passed)
+	c.countUnsure(passed, 1)
+	for i, p := range c.Portions {
+		p.discount(ctx, strands[i], promise)
+	}
 	if promise, err = c.Promise(r.Alpha); err != nil {
 		return nil, nil, err
 	}
 
 	warnings = c.Warnings(promise.Level)
+	if c.Portions != nil {
+		more, err := r.scoreAlone(ctx, c)
+		if err != nil {
+			return nil, nil, err
+		}
+		warnings = append(warnings, more...)
+	}
 	if c.Scores.Rendered {
 		// No real camera is like that of the renders, and no advice on them would help.
 		c.Cameras = nil

@@ -15,8 +15,13 @@ const File = "calibration.json"
 
 // Calibration is a model with its scores, and what they were measured on.
 type Calibration struct {
-	Model  estimate.Model
+	Model estimate.Model
+	// Scores are of all the frames together. They size no fit set if there are Portions.
 	Scores *conformal.Scores
+	// Portions are nil unless the model has several cues. The commonest comes first.
+	Portions []*Portion
+	// Alone is the same frames as the keypoints alone observe them. It is nil unless there are Portions.
+	Alone *Portion
 	// Alpha is the default.
 	Alpha float64
 	// Of Seen labelled frames, len(Scores.Frames) passed the gate, and Empty of those had no pose at Alpha.
@@ -45,16 +50,39 @@ type Calibration struct {
 	Departures []string
 
 	stateFailed bool
+	// otherCues is nil unless the model has been given others than those that were scored.
+	otherCues *estimate.Doubt
 }
 
 // Promise is the calibration at an α.
 func (c *Calibration) Promise(alpha float64) (estimate.Promise, error) {
-	promise, err := estimate.NewPromise(c.Scores, alpha)
+	promise, err := c.framesPromise(alpha)
 	promise.Conditions = c.conditions()
 	if err == nil {
 		err = c.overTime(&promise)
 	}
+	if err == nil && c.otherCues != nil {
+		promise = promise.Void(c.otherCues)
+	}
 	return promise, err
+}
+
+// RunWith takes its model with any cues. Others than its own make it a first look.
+func (c *Calibration) RunWith(model estimate.Model) {
+	if scored, chosen := c.Model.Fullest(), model.Fullest(); !chosen.Is(scored) {
+		if alone, err := c.KeypointsAlone(); err == nil && !CalibratesApart(model) {
+			*c = *alone
+		}
+		c.otherCues = estimate.Doubtf(estimate.Uncalibrated, "this is only a first look, since the calibration was made with the cues %s, and not %s", scored, chosen)
+		c.Model.Cues = model.Cues
+	}
+}
+
+func (c *Calibration) framesPromise(alpha float64) (estimate.Promise, error) {
+	if c.Portions != nil {
+		return c.promiseApart(alpha)
+	}
+	return estimate.NewPromise(c.Scores, alpha)
 }
 
 // A Recording is the part of a calibration that came from one bag, film or scene.
@@ -78,6 +106,9 @@ type Score struct {
 	Covariance float64  `json:"covariance_score" required:""`
 	Misfit     float64  `json:"misfit"`
 }
+
+// Is reports whether the score is of a combination.
+func (s *Score) Is(c estimate.Combination) bool { return c.Is(estimate.Combination{Cues: s.Cues}) }
 
 // record counts a frame that reached the gate. sample is nil unless it passed.
 func (c *Calibration) record(f *Labelled, sample *conformal.Sample, settings conformal.Settings) {

@@ -63,6 +63,10 @@ type file struct {
 	Window  *flights.Windows `json:"window,omitempty"`
 	Anchors *flights.Windows `json:"anchors,omitempty"`
 	State   *flights.State   `json:"state,omitempty"`
+
+	// Only a calibration of several cues has these.
+	Combinations []storedPortion `json:"combinations,omitempty"`
+	Alone        *storedPortion  `json:"keypoints_alone,omitempty"`
 }
 
 // Save writes the calibration with one rename. It replaces only a calibration, and keeps a copy of that.
@@ -97,6 +101,7 @@ func (c *Calibration) Text() ([]byte, error) {
 	if s.Discs {
 		f.Norm = "2"
 	}
+	f.storePortions(c)
 	f.Fingerprint = f.fingerprint(o)
 	text, err := json.MarshalIndent(f, "", "  ")
 	if err != nil {
@@ -155,14 +160,24 @@ func (f *file) calibration(o *object.Object) (*Calibration, error) {
 	if scores.Recordings, err = f.ByRecording.share(scores); err != nil {
 		return nil, err
 	}
-	if _, err := scores.At(f.Alpha); err != nil {
-		return nil, err
-	}
-	return &Calibration{
+	c := &Calibration{
 		Model: model, Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels, Unsure: f.Unsure,
 		Cameras: f.Cameras, Misfits: f.Misfits, Conditions: f.Conditions, Recordings: f.Recordings, Departures: f.departures(o),
 		Absence: f.Absence, Window: f.Window, Anchors: f.Anchors, State: f.State,
-	}, nil
+	}
+	if err := f.readPortions(c); err != nil {
+		return nil, err
+	}
+	if _, err := c.framesPromise(f.Alpha); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+var errDisordered = errors.New("scores must be finite, not negative, and in rising order")
+
+func disordered(s []float64) bool {
+	return !geom.Finite(s...) || !slices.IsSorted(s) || len(s) > 0 && s[0] < 0
 }
 
 func (f *file) check(o *object.Object) error {
@@ -176,7 +191,6 @@ func (f *file) check(o *object.Object) error {
 		}
 	}
 	n := len(o.Keypoints)
-	disordered := func(s []float64) bool { return !geom.Finite(s...) || !slices.IsSorted(s) || len(s) > 0 && s[0] < 0 }
 	switch {
 	case f.Fingerprint != f.fingerprint(o):
 		return fmt.Errorf("this calibration was made for another model (%.60q), or for other networks, keypoints, preprocessing, "+
@@ -187,7 +201,7 @@ func (f *file) check(o *object.Object) error {
 	case f.Mode == string(conformal.Fit) && (len(f.Poses) != f.Passed || len(f.FitCovariance) != f.Passed):
 		return fmt.Errorf("%d fit scores and %d fit covariance scores do not fit the counts of frames", len(f.Poses), len(f.FitCovariance))
 	case slices.ContainsFunc([][]float64{f.Scores, f.Covariance, f.Poses, f.FitCovariance, f.Misfits, f.WithheldBelow}, disordered) || slices.ContainsFunc(f.Keypoints, disordered):
-		return errors.New("scores must be finite, not negative, and in rising order")
+		return errDisordered
 	case f.Window != nil && f.Mode != string(conformal.Fit):
 		return errors.New("window: only the mode fit can have one")
 	case f.Mode == string(conformal.PerKeypoint) && len(f.Keypoints) != n:

@@ -42,6 +42,12 @@ func (f *file) fingerprint(o *object.Object) string {
 	if f.Rendered {
 		summary = append(summary, " rendered"...)
 	}
+	for _, p := range f.Combinations {
+		summary = fmt.Appendf(summary, " combination %s", p.summary())
+	}
+	if f.Alone != nil {
+		summary = fmt.Appendf(summary, " alone %s", f.Alone.summary())
+	}
 	return fmt.Sprintf("%x", sha256.Sum256(summary))
 }
 

@@ -26,14 +26,18 @@ func MomentOf(index int, found []estimate.Observation, entries []Labelled, truth
 	for _, truth := range truths {
 		m.Truths = append(m.Truths, found[0].Fixed.Place(truth))
 	}
+	scores := map[int]flights.Scores{}
 	for i, f := range entries {
 		m.Caution = f.caution() * f.caution()
 		if f.Status == uncertainty.OK {
 			s := f.cautiousSample()
-			m.Set = max(m.Set, storable(s.Pose))
-			m.Covariance = max(m.Covariance, storable(s.FitMahalanobis))
-			m.Anchor = max(m.Anchor, storable(m.Caution*f.anchorScore()))
+			scores[f.Instance] = flights.Scores{Set: storable(s.Pose), Covariance: storable(s.FitMahalanobis), Anchor: storable(m.Caution * f.anchorScore())}
 			m.Owners[f.Instance] = i
+		}
+	}
+	if entries != nil {
+		for _, e := range m.Evidence {
+			m.Add(scores[e.Instance])
 		}
 	}
 	return m
@@ -68,14 +72,20 @@ func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Se
 func (r Request) scoreFlights(c *Calibration, frames []Labelled) (err error) {
 	all := Flights(frames)
 	if r.Window > 0 {
-		if c.Window = flights.ScoreWindows(all, seconds(r.Window), r.byRecording); c.Window == nil {
+		score := func(f []flights.Flight) *flights.Windows {
+			return flights.ScoreWindows(f, seconds(r.Window), r.byRecording)
+		}
+		if c.Window = c.scoreTogether(all, score, func(p *Portion) **flights.Windows { return &p.Window }); c.Window == nil {
 			return fmt.Errorf("a window of %g s needs videos that long, with nearly every frame labelled and seen, and these recordings have none", r.Window)
 		}
 	}
 	if c.Scores.Rendered {
 		return nil
 	}
-	c.Anchors = flights.ScoreAnchors(all, seconds(r.Window)+motion.Horizon, r.byRecording)
+	score := func(f []flights.Flight) *flights.Windows {
+		return flights.ScoreAnchors(f, seconds(r.Window)+motion.Horizon, r.byRecording)
+	}
+	c.Anchors = c.scoreTogether(all, score, func(p *Portion) **flights.Windows { return &p.Anchors })
 	if len(flights.Stamped(all)) < conformal.Needed(r.Alpha) {
 		return nil
 	}
@@ -83,9 +93,36 @@ func (r Request) scoreFlights(c *Calibration, frames []Labelled) (err error) {
 	return err
 }
 
+// scoreTogether gives each portion its own windows, and then scores windows of all their frames at once: a chance of α
+// for each combination would add up. A portion that earns nothing is left out, lest its errors widen the others' bounds.
+func (c *Calibration) scoreTogether(all []flights.Flight, score func([]flights.Flight) *flights.Windows, of func(*Portion) **flights.Windows) *flights.Windows {
+	var earning []string
+	for _, p := range c.Portions {
+		own := score(flights.Only(all, p.String()))
+		*of(p) = own
+		if windowScale(own, c.Alpha, c.Scores.Confidence) > 0 && c.portionAt(p, c.Alpha).Level != nil {
+			earning = append(earning, p.String())
+		}
+	}
+	if earning == nil {
+		// A larger α may still serve.
+		return score(all)
+	}
+	for _, p := range c.Portions {
+		if !slices.Contains(earning, p.String()) {
+			*of(p) = nil
+		}
+	}
+	return score(flights.Only(all, earning...))
+}
+
 func (c *Calibration) scoreState(all []flights.Flight) (*flights.State, error) {
 	tuning := cmp.Or(c.Model.Motion, &motion.DefaultTuning)
-	return flights.ScoreState(c.Model.Object, *tuning, all, seconds(c.window()), conformal.Needed(c.Alpha))
+	state, err := flights.ScoreState(c.Model.Object, *tuning, all, seconds(c.window()), conformal.Needed(c.Alpha))
+	if state != nil && c.Portions == nil {
+		state.Portions = nil
+	}
+	return state, err
 }
 
 func (c *Calibration) window() float64 {
@@ -148,15 +185,27 @@ func (c *Calibration) overTime(promise *estimate.Promise) error {
 	if c.State != nil {
 		promise.Motion = c.State.Basis(alpha, confidence)
 	}
-	if c.Anchors != nil {
-		if scale := c.Anchors.Scale(alpha, confidence); !math.IsInf(scale, 1) {
-			promise.AnchorScale = scale
-		}
+	if c.Portions == nil || slices.ContainsFunc(promise.Portions, func(p estimate.Portion) bool { return p.AnchorScale > 0 }) {
+		promise.AnchorScale = windowScale(c.Anchors, alpha, confidence)
 	}
-	w := c.Window
-	if w == nil {
+	if c.Window == nil {
 		return nil
 	}
+	promise.Window = c.Window.Seconds
+	return widen(promise.Level, c.Window, confidence)
+}
+
+// windowScale is 0 if there are too few windows, or none.
+func windowScale(w *flights.Windows, alpha, confidence float64) float64 {
+	if w == nil || math.IsInf(w.Scale(alpha, confidence), 1) {
+		return 0
+	}
+	return w.Scale(alpha, confidence)
+}
+
+// widen makes a level hold throughout a window.
+func widen(level *conformal.Level, w *flights.Windows, confidence float64) error {
+	alpha := level.Alpha
 	margin, scale := w.Margin(alpha, confidence), w.Scale(alpha, confidence)
 	if math.IsInf(max(margin, scale), 1) {
 		unit := "windows that do not overlap"
@@ -166,9 +215,8 @@ func (c *Calibration) overTime(promise *estimate.Promise) error {
 		return fmt.Errorf("too few windows: for %g s, alpha %g needs at least %d %s, with no gross error in most, and there are %d; "+
 			"record more or longer, shorten the window, or raise alpha", w.Seconds, alpha, conformal.Needed(alpha), unit, len(w.Set))
 	}
-	promise.Window = w.Seconds
-	promise.Margin = max(promise.Margin, margin)
-	promise.FitCovarianceScale = max(promise.FitCovarianceScale, scale/distuv.ChiSquared{K: 6}.Quantile(1-alpha))
+	level.Margin = max(level.Margin, margin)
+	level.FitCovarianceScale = max(level.FitCovarianceScale, scale/distuv.ChiSquared{K: 6}.Quantile(1-alpha))
 	return nil
 }
 

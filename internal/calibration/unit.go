@@ -47,10 +47,14 @@ func (c *Calibration) AverageOver() string {
 	case w != nil:
 		return fmt.Sprintf("windows of %g s in the very light and place of the calibration's recordings, each of which holds if no bound in it is wrong", w.Seconds)
 	}
-	if recordings := len(c.Scores.Recordings); recordings > 0 {
-		return fmt.Sprintf("the frames of a new recording like the calibration's %d", recordings)
+	frames := "frames"
+	if c.Portions != nil {
+		frames = "frames with the same cues"
 	}
-	return "frames in the very light and place of the calibration's recordings, and not those of a new recording"
+	if recordings := len(c.Scores.Recordings); recordings > 0 {
+		return fmt.Sprintf("the %s of a new recording like the calibration's %d", frames, recordings)
+	}
+	return frames + " in the very light and place of the calibration's recordings, and not those of a new recording"
 }
 
 // confidenceWarning is for a calibration from before a confidence counted recordings.

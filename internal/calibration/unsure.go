@@ -17,8 +17,9 @@ type Unsure struct {
 	Warnings []string `json:"warnings"`
 }
 
-// countUnsure takes the frames that passed the gate.
-func (c *Calibration) countUnsure(passed []Labelled) {
+// countUnsure takes frames that passed the gate, which are of a combination that this share of all such frames had. Any
+// unsure frame may have had it.
+func (c *Calibration) countUnsure(passed []Labelled, share float64) {
 	c.Unsure = Unsure{Warnings: MoveWarnings(passed)}
 	units := [][]Labelled{passed}
 	if len(c.Scores.Recordings) > 0 {
@@ -26,7 +27,8 @@ func (c *Calibration) countUnsure(passed []Labelled) {
 	}
 	for i, own := range units {
 		scored := float64(len(own))
-		count := math.Ceil(unsureShare(own)*scored - 1e-9)
+		unsure := unsureShare(own)
+		count := math.Ceil(unsure/(unsure+(1-unsure)*share)*scored - 1e-9)
 		for range int(count) {
 			c.withhold(i)
 		}

@@ -20,9 +20,21 @@ func (c *Calibration) Warnings(level *conformal.Level) (warnings []string) {
 		return append(warnings, "this is only a first look: the calibration was made on renders, so it promises nothing about real frames, and the probability is 0; "+
 			"for a guarantee, label some with slue label, and then run slue prepare")
 	}
+	if c.otherCues != nil {
+		// Each answer's doubt says so.
+		return warnings
+	}
 	if warning := c.confidenceWarning(); warning != "" {
 		warnings = append(warnings, warning)
 	}
+	if c.Portions != nil {
+		return slices.Concat(warnings, c.Unsure.Warnings, c.portionWarnings(level.Alpha))
+	}
+	return append(warnings, c.shortfalls(level)...)
+}
+
+// shortfalls say why a level of the calibration's scores has less than 1 - α.
+func (c *Calibration) shortfalls(level *conformal.Level) (warnings []string) {
 	if worth := c.Scores.Worth; worth > 0 {
 		warnings = append(warnings, fmt.Sprintf("the calibration's video is worth only %d independent frames, so the probability is %.3g; record longer, and from more sides",
 			worth, level.Probability))

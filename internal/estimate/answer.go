@@ -44,6 +44,7 @@ func (o *Observation) Bound(ctx context.Context, promise Promise, options uncert
 		return o.unbounded(uncertainty.Invalid, "the frame was tracked, and the calibration was made on stills")
 	}
 	began := time.Now()
+	promise = promise.For(o.Combination())
 	problem := promise.Set.Problem(o, promise.Level)
 	problem.Origin = o.Camera.Origin
 	problem.Rows = fitset.Moved(problem.Rows, problem.Origin)

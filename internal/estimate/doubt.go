@@ -65,6 +65,8 @@ func (p Promise) judge(a *Answer) {
 		a.doubt(&OnRenders)
 		// Real frames are not expected to be like renders.
 		return
+	case p.Doubt != nil:
+		a.doubt(p.Doubt)
 	case p.Probability == 0:
 		a.doubt(Doubtf("alpha too large", "the calibration earns no probability at alpha %g", p.Alpha))
 	}

@@ -17,7 +17,6 @@ import (
 	"slue/internal/estimate"
 	"slue/internal/estimate/estimatetest"
 	"slue/internal/ground/geom"
-	"slue/internal/ground/onnx"
 	"slue/internal/ground/picture"
 	"slue/internal/ground/posetest"
 	"slue/internal/object/symmetry"
@@ -30,34 +29,6 @@ var (
 	lens, _ = camera.New(camera.Info{K: scene.K}, false)
 )
 
-// ranger is a cue that knows how far away the object is, as depth would.
-type ranger struct {
-	Deviation float64
-	// distance is 0 where it sees nothing.
-	distance float64
-}
-
-type distance float64
-
-func (distance) Cue() string { return "ranger" }
-
-func (ranger) Name() string                             { return "ranger" }
-func (ranger) Check() error                             { return nil }
-func (ranger) Close() error                             { return nil }
-func (r ranger) Open(onnx.Options) (cues.Meter, error)  { return r, nil }
-func (r ranger) Tuned([]cues.Example) (cues.Cue, error) { return r, nil }
-
-func (r ranger) Measure(_ *cues.Shot, _ *cues.Start, prior []float64) cues.Term {
-	if r.distance == 0 || prior == nil {
-		return nil
-	}
-	return distance(r.distance)
-}
-
-func (r ranger) Rows(t cues.Term) []float64 {
-	return []float64{11: 1 / r.Deviation, 12: -float64(t.(distance)) / r.Deviation}
-}
-
 func TestAnotherCuesRowsJoinTheSumAndOneThatSeesNothingAddsNone(t *testing.T) {
 	toy := estimatetest.Toy()
 	detection := estimatetest.Detection(posetest.Rand(1), toy, lens, scene.Truth)
@@ -66,7 +37,10 @@ func TestAnotherCuesRowsJoinTheSumAndOneThatSeesNothingAddsNone(t *testing.T) {
 		model.Cues = append(model.Cues, more...)
 		return estimatetest.Observe(t, model, lens, detection)
 	}
-	alone, blind, both := observe(), observe(ranger{Deviation: 1e-4}), observe(ranger{1e-4, scene.Truth.T[2]})
+	ranger := func(z float64) cues.Cue {
+		return &estimatetest.Ranger{Deviation: 1e-4, Sees: func(*cues.Shot) float64 { return z }}
+	}
+	alone, blind, both := observe(), observe(ranger(0)), observe(ranger(scene.Truth.T[2]))
 	if !slices.Equal(blind.Fit.Rows, alone.Fit.Rows) || len(blind.Cues()) != 1 || !slices.Equal(both.Cues(), []string{"keypoints", "ranger"}) {
 		t.Fatalf("the cues are %v and %v", blind.Cues(), both.Cues())
 	}

@@ -53,7 +53,7 @@ func (o *Observation) fitCentre() geom.Pose {
 }
 
 func (o *Observation) evidence() motion.Evidence {
-	e := motion.Evidence{Instance: o.Instance, Centre: o.Fixed.Place(o.fitCentre()), Covariance: o.Fit.Covariance()}
+	e := motion.Evidence{Instance: o.Instance, Combination: o.Combination().String(), Centre: o.Fixed.Place(o.fitCentre()), Covariance: o.Fit.Covariance()}
 	if o.placed() {
 		e.Covariance = [36]float64(geom.Turned(e.Covariance[:], o.Fixed.Camera.R))
 		e.Camera = new(o.Fixed.Camera.T)
@@ -69,9 +69,10 @@ func (p Promise) moment(answers []Answer) motion.Moment {
 		if o.Status != uncertainty.OK {
 			continue
 		}
+		own := p.For(o.Combination())
 		// An answer with no bound has not been judged.
 		if a.Status != uncertainty.OK {
-			p.judge(&a)
+			own.judge(&a)
 		}
 		doubts := slices.Clone(a.Doubts)
 		if o.Unstamped {
@@ -79,7 +80,7 @@ func (p Promise) moment(answers []Answer) motion.Moment {
 		}
 		e := o.evidence()
 		if limited, ok := p.Motion.(*motion.Limited); ok {
-			p.anchor(&e, &a, limited.Together, doubts)
+			own.anchor(&e, &a, limited.Together, doubts)
 		}
 		e.Doubt = doubts.Beside(UnknownTF).String()
 		m.Evidence = append(m.Evidence, e)
@@ -105,6 +106,9 @@ func (p Promise) anchor(e *motion.Evidence, a *Answer, together bool, doubts Dou
 		b.Shape = geom.AroundBoth(b.Translation, b.Rotation)
 		b.MaxAngle = geom.AngleOfChord(geom.LongestAxis(b.Rotation))
 		b = Grown(b, o.Fixed.Slack)
+		if p.unanchored != nil {
+			doubts = append(slices.Clone(doubts), *p.unanchored)
+		}
 	}
 	if b.Status != uncertainty.OK || !geom.Finite(b.Translation[:]...) {
 		return

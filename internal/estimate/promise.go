@@ -22,15 +22,25 @@ type Promise struct {
 	// AnchorScale makes the marginals of the fit sets' covariances into shapes that all hold throughout the window and
 	// the horizon before it. It is zero unless that was calibrated.
 	AnchorScale float64
+	// Portions are nil if one level serves every combination. For gives each its own.
+	Portions []Portion
+	// Doubt is nil unless the promise is void.
+	Doubt *Doubt
 
 	outcomes *outcomes
+	// unanchored says why its anchors do not hold together with other combinations', if they do not.
+	unanchored *Doubt
 }
 
 // NewPromise refuses an α that the scores are too few for.
 func NewPromise(scores *conformal.Scores, alpha float64) (Promise, error) {
 	level, err := scores.At(alpha)
+	return promiseAt(level, PoseSetOf(scores.Mode), alpha), err
+}
+
+func promiseAt(level *conformal.Level, set PoseSet, alpha float64) Promise {
 	unearned := &motion.Filtered{Tuning: motion.DefaultTuning, Alpha: alpha}
-	return Promise{Level: level, Set: PoseSetOf(scores.Mode), Motion: unearned, outcomes: &outcomes{}}, err
+	return Promise{Level: level, Set: set, Motion: unearned, outcomes: &outcomes{}}
 }
 
 // Promises has one for each of an estimator's objects.
@@ -42,8 +52,13 @@ func (p Promises) Bound(ctx context.Context, observations []Observation, options
 	for i := range observations {
 		o := &observations[i]
 		promise := p[o.Object]
+		if o.Status == uncertainty.OK {
+			promise = promise.For(o.Combination())
+		}
 		a := o.Bound(ctx, promise, options)
-		promise.outcomes.judge(&a, promise.Probability)
+		if promise.Doubt == nil {
+			promise.outcomes.judge(&a, promise.Probability)
+		}
 		answers = append(answers, a)
 	}
 	return answers

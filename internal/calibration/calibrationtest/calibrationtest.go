@@ -29,7 +29,11 @@ type Studio struct {
 	Spread, Memory float64
 	// Slack is what the user states of a flight's TF, if anything.
 	Slack *tf.Slack
-	made  int
+	// Blind is nil unless the studio is a ranged one. It takes a frame's number in its recording.
+	Blind func(frame int) bool
+
+	made   int
+	ranges map[*camera.Camera]float64
 }
 
 // NewStudio is seeded.
@@ -57,9 +61,10 @@ func (s *Studio) Record(recordings, length int) (frames []calibration.Labelled) 
 			}
 			scene.Truth.R = geom.Mul(geom.Exp(geom.Vec{0, 0.05, 0}), scene.Truth.R)
 			kept := s.Memory * float64(min(i, 1))
-			d := estimatetest.Detection(s.rng, o, lens, scene.Truth)
+			shown := s.ranged(lens, i, scene.Truth)
+			d := estimatetest.Detection(s.rng, o, lens, shown)
 			for k, point := range o.Keypoints {
-				at := geom.Project(lens.K, geom.Transform(scene.Truth, point))
+				at := geom.Project(lens.K, geom.Transform(shown, point))
 				for axis := range at {
 					offsets[k][axis] = kept*offsets[k][axis] + math.Sqrt(1-kept*kept)*s.rng.NormFloat64()
 					d.Pixels[k][axis] = at[axis] + noise*offsets[k][axis]

@@ -109,7 +109,8 @@ func (s *Studio) shoot(flights []Flight) (*shoot, *estimate.Estimator) {
 			frame.Truths = []geom.Pose{frame.Fixed.Unplace(f.Pose(seconds))}
 			made.frames = append(made.frames, frame)
 
-			detection := estimatetest.Detection(s.rng, s.Model.Object, lens, geom.Compose(geom.Invert(place), f.Pose(seconds)))
+			shown := s.ranged(frame.Camera, i, geom.Compose(geom.Invert(place), f.Pose(seconds)))
+			detection := estimatetest.Detection(s.rng, s.Model.Object, lens, shown)
 			if f.Hides(i) {
 				clear(detection.Confidences)
 			}

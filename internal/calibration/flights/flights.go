@@ -26,8 +26,21 @@ type Moment struct {
 	// Anchor is the worst for the covariance's two marginals. Owners gives each instance that was found its truth's index.
 	Anchor float64
 	Owners map[int]int
+	// Each has the scores of each entry of its evidence, if it has a label.
+	Each []Scores
 	// Caution multiplies a score, to allow for the labels' own error.
 	Caution float64
+}
+
+// Scores are as a Moment's, for one instance.
+type Scores struct{ Set, Covariance, Anchor float64 }
+
+// Add takes the scores of the next entry of its evidence.
+func (m *Moment) Add(s Scores) {
+	m.Each = append(m.Each, s)
+	m.Set = max(m.Set, s.Set)
+	m.Covariance = max(m.Covariance, s.Covariance)
+	m.Anchor = max(m.Anchor, s.Anchor)
 }
 
 // A Stretch is moments that follow each other. The estimator would start afresh with each.

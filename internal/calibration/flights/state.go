@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -26,6 +27,8 @@ type State struct {
 	// With a Window, in seconds, one score stands for all the predictions that are made in it.
 	Window  float64 `json:"window_s,omitempty"`
 	Windows Groups  `json:"window_scores,omitempty"`
+	// Portions are nil if there can be only one combination.
+	Portions []StatePortion `json:"combinations,omitempty"`
 	// Images are the digests of a few from each flight, where the calibration's recordings do not name those flights.
 	Images []string `json:"images,omitempty"`
 }
@@ -81,7 +84,7 @@ func (t trial) score(o *object.Object, p *motion.Prediction, age time.Duration) 
 }
 
 // classScores has the worst score at any age of each class that is yet to come, so that it holds for each of them.
-func (t trial) classScores(o *object.Object) (scores [len(motion.Ages)]float64) {
+func (t trial) classScores(o *object.Object) (scores motion.ByAge) {
 	const step = 25 * time.Millisecond
 	age := t.moment.Stamp - t.Seen
 	for class, end := range motion.Ages {
@@ -122,6 +125,7 @@ func ScoreState(o *object.Object, tuning motion.Tuning, flights []Flight, window
 	default:
 		s.Windows = nil
 	}
+	s.trimPortions()
 	return s, nil
 }
 
@@ -134,19 +138,25 @@ func Stamped(flights []Flight) []Flight {
 
 func (s *State) add(o *object.Object, f Flight, window time.Duration) {
 	var byClass [motion.Situations][len(motion.Ages)][]float64
-	var windows []float64
+	var all tally
+	byCombination := map[string]*tally{}
 	for _, stretch := range f {
-		worst := slices.Repeat([]float64{nothing}, len(stretch))
 		stretch.eachTrial(o, s.Tuning, func(i int, t trial) {
-			for class, score := range t.classScores(o) {
+			scores := t.classScores(o)
+			for class, score := range scores {
 				if score >= 0 {
 					byClass[t.Situation()][class] = append(byClass[t.Situation()][class], score)
 				}
-				worst[i] = worseOf(worst[i], score)
 			}
+			if byCombination[t.Combination] == nil {
+				byCombination[t.Combination] = &tally{}
+			}
+			all.add(stretch, i, scores)
+			byCombination[t.Combination].add(stretch, i, scores)
 		})
-		if window > 0 {
-			windows = append(windows, stretch.worst(window, true, worst)...)
+		all.end(stretch, window)
+		for _, own := range byCombination {
+			own.end(stretch, window)
 		}
 	}
 	if byClass[motion.Steady][0] == nil && byClass[motion.New][0] == nil {
@@ -155,7 +165,14 @@ func (s *State) add(o *object.Object, f Flight, window time.Duration) {
 
 	s.Flights++
 	s.Frame = f[0][0].Frame
-	s.Windows.add(windows)
+	s.Windows.add(all.windows)
+	for _, combination := range slices.Sorted(maps.Keys(byCombination)) {
+		own, p := byCombination[combination], s.portion(combination)
+		p.Windows.add(own.windows)
+		for age, scores := range own.byAge {
+			p.ByAge[age].add(scores)
+		}
+	}
 	for situation := range motion.Situations {
 		for age, scores := range byClass[situation] {
 			s.class(situation, age).Scores.add(scores)
@@ -171,6 +188,33 @@ func (s *State) add(o *object.Object, f Flight, window time.Duration) {
 	}
 }
 
+// A tally has the scores of some of a flight's trials.
+type tally struct {
+	byAge   [len(motion.Ages)][]float64
+	windows []float64
+	// worst has a score for each moment of the present stretch, or is nil until that has a trial.
+	worst []float64
+}
+
+func (t *tally) add(s Stretch, moment int, scores motion.ByAge) {
+	if t.worst == nil {
+		t.worst = slices.Repeat([]float64{nothing}, len(s))
+	}
+	for class, score := range scores {
+		if score >= 0 {
+			t.byAge[class] = append(t.byAge[class], score)
+		}
+		t.worst[moment] = worseOf(t.worst[moment], score)
+	}
+}
+
+func (t *tally) end(s Stretch, window time.Duration) {
+	if window > 0 && t.worst != nil {
+		t.windows = append(t.windows, s.worst(window, true, t.worst)...)
+	}
+	t.worst = nil
+}
+
 // worseOf is unknown if either is.
 func worseOf(a, b float64) float64 {
 	if a == unknown || b == unknown {
@@ -182,6 +226,7 @@ func worseOf(a, b float64) float64 {
 // Basis is the state at an α.
 func (s *State) Basis(alpha, confidence float64) *motion.Filtered {
 	proof := &motion.Proof{Window: s.Window, Frame: s.Frame, Period: time.Duration(s.Period * float64(time.Second)), Speed: s.Speed}
+	proof.ByCombination = s.portionScales(alpha, confidence)
 	whole := s.Windows.quantile(alpha, confidence)
 	for situation := range motion.Situations {
 		for age := range motion.Ages {
@@ -217,7 +262,7 @@ func (s *State) Check() error {
 	if s.Window == 0 && !slices.EqualFunc(s.Classes, emptyClasses(), sameClass) {
 		return errors.New("classes must have each situation and age, in their order")
 	}
-	err := cmp.Or(s.Tuning.Check(), s.Windows.check())
+	err := cmp.Or(s.Tuning.Check(), s.Windows.check(), s.checkPortions())
 	for _, class := range s.Classes {
 		err = cmp.Or(err, class.Scores.check())
 	}

@@ -113,9 +113,11 @@ func luckOfFlights(c *calibration.Calibration, scores flights.Groups) luck {
 // grounds are a coverage in words: held goes with any verdict, and each of the others with one kind of failure.
 type grounds struct{ held, short, far string }
 
+func (c Coverage) fallsShort() bool { return c.Set.Value < c.Least-1e-9 }
+
 func (c Coverage) judge(stated float64, g grounds) (Verdict, string) {
 	switch {
-	case c.Set.Value < c.Least-1e-9:
+	case c.fallsShort():
 		return Failed, g.held + " " + g.short
 	case c.Far > 1-stated/2:
 		// A count of misses cannot condemn a test that is worth a frame or two, but their size can.

@@ -2,6 +2,7 @@ package review
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -64,15 +65,19 @@ func fly(o *object.Object, basis motion.Basis, v video, window float64) *flight 
 	return f
 }
 
-// doubted is a moment with its answers' doubts. One that was left out takes those of the last that was kept.
+// doubted is a moment with its answers' doubts. One that was left out takes those of the last that was kept, but for
+// that of its combination.
 func (c clip) doubted(moment int) motion.Moment {
 	m := c.Stretch[moment].Moment
 	m.Evidence = slices.Clone(m.Evidence)
 	for i, e := range m.Evidence {
 		for _, t := range c.images[moment].trials {
 			if passedGate(t) && t.Instance == e.Instance {
-				m.Evidence[i].Doubt = t.answer.Doubts.Beside(estimate.UnknownTF).String()
+				m.Evidence[i].Doubt = t.answer.Doubts.Beside(estimate.UnknownTF).Beside(estimate.Uncalibrated).String()
 			}
+		}
+		if margins := c.images[moment].trials[0].Margins; margins != nil && margins[e.Combination] == 0 {
+			m.Evidence[i].Doubt = fmt.Sprintf("the cues %s are not calibrated", e.Combination)
 		}
 	}
 	return m

@@ -1,6 +1,7 @@
 package review
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -112,12 +113,26 @@ func (f footage) grades(c clip) (all []flights.Grade) {
 		case m.Truths == nil:
 			all = append(all, flights.Unknown)
 		case f.thinned:
-			all = append(all, gradeOf(m.Set/m.Caution/c.images[i].trials[0].Margin))
+			all = append(all, c.images[i].trials[0].gradeByScores(m))
 		default:
 			all = append(all, c.images[i].grade())
 		}
 	}
 	return all
+}
+
+// gradeByScores is for a moment under the same calibration as the trial.
+func (t Trial) gradeByScores(m *flights.Moment) flights.Grade {
+	if t.Margins == nil {
+		return gradeOf(m.Set / m.Caution / t.Margin)
+	}
+	worst := flights.Nothing
+	for combination, margin := range t.Margins {
+		if own := m.Only(combination); len(own.Evidence) > 0 {
+			worst = max(worst, gradeOf(own.Set/m.Caution/margin))
+		}
+	}
+	return worst
 }
 
 // gradeOf takes a squared distance that is 1 on the bound.
@@ -151,10 +166,14 @@ func (i image) grade() flights.Grade {
 
 // lacks reports whether some label of a moment has no bound.
 func (c clip) lacks(moment int) bool {
-	if i := c.images[moment]; i.kept {
+	i, m := c.images[moment], c.Stretch[moment]
+	if i.kept {
 		return slices.ContainsFunc(i.trials, func(t Trial) bool { return !t.Unmatched && !t.Bounded })
 	}
-	return len(c.Stretch[moment].Evidence) < len(c.Stretch[moment].Truths)
+	if margins := i.trials[0].Margins; margins != nil {
+		m = m.Only(slices.Collect(maps.Keys(margins))...)
+	}
+	return len(m.Evidence) < len(m.Truths)
 }
 
 func (v video) duration() (sum time.Duration) {

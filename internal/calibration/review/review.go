@@ -3,6 +3,7 @@ package review
 
 import (
 	"context"
+	"fmt"
 
 	"slue/internal/calibration"
 	"slue/internal/estimate"
@@ -15,6 +16,10 @@ type Trial struct {
 	Bounded, InSet, InBound, Far bool
 	// Margin is that of the fit set, and zero for boxes. It judges the frames that were left out after this one.
 	Margin float64
+	// Margins take its place where combinations are calibrated apart. They have those that are promised a bound.
+	Margins map[string]float64
+	// Uncalibrated says that it passed the gate, and that its combination is promised nothing. It is not Bounded.
+	Uncalibrated bool
 	// MadeState says that its recording tuned or calibrated the state.
 	MadeState bool
 
@@ -50,6 +55,9 @@ type Summary struct {
 	// State has a verdict of its own. It is nil unless the calibration has one, and the test is on video.
 	State *State `json:"state,omitempty"`
 
+	// Combinations are nil unless the test has several.
+	Combinations []Apart `json:"combinations,omitempty"`
+
 	Test    Test                 `json:"test"`
 	Service Service              `json:"service"`
 	Absence *calibration.Absence `json:"absent"`
@@ -75,7 +83,7 @@ func Of(ctx context.Context, c *calibration.Calibration, trials []Trial) (*Summa
 	s := &Summary{
 		Alpha: c.Alpha, Probability: promise.Probability, Window: promise.Window, Confidence: c.Scores.Confidence, AverageOver: c.AverageOver(),
 		Conditions: c.Conditions, Recordings: len(c.Recordings), Frames: len(c.Scores.Frames), Absence: c.Absence,
-		Test: testOf(c, promise.Probability, trials), Service: serviceOf(trials),
+		Test: testOf(c, promise.Probability, trials), Service: serviceOf(trials), Combinations: testApart(c, promise, trials),
 	}
 	s.CameraFrame = trials[0].Header.FrameID
 	if cue := c.Model.Keypoints(); cue != nil {
@@ -83,8 +91,12 @@ func Of(ctx context.Context, c *calibration.Calibration, trials []Trial) (*Summa
 	}
 	s.Verdict, s.Finding = s.Test.judge(promise.Probability)
 	videos := footageOf(trials)
-	if s.Window > 0 && s.Test.Passed > 0 && s.Probability > 0 {
+	if s.Window > 0 && s.Test.Passed > s.Test.Uncalibrated && s.Probability > 0 {
 		s.Verdict, s.Finding = s.judgeWindows(c, videos)
+	}
+	if shortfall := s.shortfall(); shortfall != "" && s.Verdict != Failed {
+		s.Verdict = Failed
+		s.Finding = fmt.Sprintf("%s of the test's bounds hold the true pose. %s", percent(s.Test.Bound.Value), shortfall)
 	}
 	s.State = stateOf(c, promise, videos)
 	if s.Verdict == Failed {

@@ -83,7 +83,7 @@ func (s *Service) add(t Trial) (promised bool) {
 		}
 		d := &s.Doubts[i]
 		d.Frames++
-		if !t.InSet {
+		if !t.InSet && !t.Uncalibrated {
 			d.missed++
 			if d.missed == 1 {
 				d.text = doubt.Text

@@ -24,22 +24,27 @@ type Test struct {
 	Recordings int `json:"recordings"`
 	Frames     int `json:"frames"`
 	Passed     int `json:"frames_passed"`
-	// Independent is how many independent frames those that passed are worth.
+	// Uncalibrated of those have a combination that is promised nothing, and are in no share.
+	Uncalibrated int `json:"frames_uncalibrated,omitempty"`
+	// Independent is how many independent frames the rest are worth.
 	Independent int `json:"frames_independent"`
 	Coverage
 }
 
 func passedGate(t Trial) bool { return t.Status == uncertainty.OK }
 
+func promised(t Trial) bool { return passedGate(t) && !t.Uncalibrated }
+
 func testOf(c *calibration.Calibration, stated float64, trials []Trial) Test {
 	recordings := byRecording(trials)
 	test := Test{Recordings: len(recordings), Frames: len(trials), Passed: count(trials, passedGate)}
-	if test.Passed == 0 {
+	test.Uncalibrated = test.Passed - count(trials, promised)
+	if test.Passed == test.Uncalibrated {
 		return test
 	}
 	var all tally
 	for _, own := range recordings {
-		passed := count(own, passedGate)
+		passed := count(own, promised)
 		all.add(chance.Group{Trials: passed, Worth: worth(own), Weight: c.WeightOf(passed)},
 			count(own, func(t Trial) bool { return t.InSet }), count(own, func(t Trial) bool { return t.InBound }), count(own, func(t Trial) bool { return t.Far }))
 	}
@@ -47,15 +52,17 @@ func testOf(c *calibration.Calibration, stated float64, trials []Trial) Test {
 	return test
 }
 
-// worth is how many independent frames the trials of one recording that passed the gate are worth.
+// worth is how many independent frames the trials of one recording that were promised a bound are worth.
 func worth(trials []Trial) float64 {
-	return float64(count(trials, passedGate)) / float64(calibration.DependenceOf(framesOf(trials)).Span)
+	return float64(count(trials, promised)) / float64(calibration.DependenceOf(framesOf(trials)).Span)
 }
 
 func (t Test) judge(stated float64) (Verdict, string) {
 	switch {
 	case t.Passed == 0:
 		return Failed, fmt.Sprintf("None of the %d test frames passed the gate, so nothing bears the promise out.", t.Frames)
+	case t.Passed == t.Uncalibrated:
+		return Failed, fmt.Sprintf("All %d test frames that passed the gate have cues that are not calibrated, so nothing bears the promise out.", t.Passed)
 	case stated == 0:
 		return Inconclusive, "The calibration promises nothing, so there is nothing to test."
 	}
@@ -68,9 +75,12 @@ func (t Test) judge(stated float64) (Verdict, string) {
 
 // likelyCause looks at the misses of a test that failed.
 func likelyCause(trials []Trial, service Service) string {
-	misses := slices.DeleteFunc(slices.Clone(trials), func(t Trial) bool { return !passedGate(t) || t.InSet })
-	if len(misses) == 0 && slices.ContainsFunc(trials, passedGate) {
+	misses := slices.DeleteFunc(slices.Clone(trials), func(t Trial) bool { return !promised(t) || t.InSet })
+	if len(misses) == 0 && slices.ContainsFunc(trials, promised) {
 		return "The misses are all in frames that were left out; --every 1 shows them."
+	}
+	if len(misses) == 0 && slices.ContainsFunc(trials, passedGate) {
+		return "Calibrate on frames like these too."
 	}
 	if len(misses) == 0 {
 		return "The first was refused because " + trials[0].Reason + ". Check that these frames show the object, in conditions like the calibration's."

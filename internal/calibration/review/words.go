@@ -37,12 +37,15 @@ func (s *Summary) statements(c *calibration.Calibration) []Statement {
 		test = s.Windows.words()
 	}
 	all := []Statement{
-		{promise, s.promise()},
+		{promise, s.promise(c)},
 		{"Holds for", s.conditions(c)},
 		{"Made from", s.origin(c)},
 		{"Test", test},
 		{"No promise", s.Service.words()},
 		{"Object absent", s.absence()},
+	}
+	if s.Combinations != nil {
+		all = append(all, Statement{"Cues", s.combinationWords()})
 	}
 	if s.State != nil {
 		all = append(all, Statement{"State", s.stateWords()})
@@ -50,11 +53,15 @@ func (s *Summary) statements(c *calibration.Calibration) []Statement {
 	return all
 }
 
-func (s *Summary) promise() string {
+func (s *Summary) promise(c *calibration.Calibration) string {
 	if s.Probability == 0 {
 		return "None. The probability is 0."
 	}
-	share := fmt.Sprintf("Of the frames that pass the gate, at least %s get a bound that holds the true pose", percent(s.Probability))
+	frames := "frames that pass the gate"
+	if c.Portions != nil {
+		frames += " with cues that are calibrated"
+	}
+	share := fmt.Sprintf("Of the %s, at least %s get a bound that holds the true pose", frames, percent(s.Probability))
 	if s.Window > 0 {
 		share = fmt.Sprintf("Of all windows of %g s, at least %s have no wrong bound", s.Window, percent(s.Probability))
 	}
@@ -121,11 +128,16 @@ func (s *Summary) origin(c *calibration.Calibration) string {
 
 func (t Test) words() string {
 	text := fmt.Sprintf("%s of %s, of which %d passed the gate.", counted(t.Frames, "frame"), counted(t.Recordings, "recording"), t.Passed)
-	if t.Passed == 0 {
+	whom := "those"
+	if t.Uncalibrated > 0 {
+		text += fmt.Sprintf(" Of those, %d had cues that are not calibrated.", t.Uncalibrated)
+		whom = "the rest"
+	}
+	if t.Passed == t.Uncalibrated {
 		return text
 	}
-	return text + fmt.Sprintf(" The bound held the true pose in %s of those, with a 95%% interval of %s to %s. The interval takes them to be worth %s.",
-		percent(t.Bound.Value), percent(t.Bound.Low), percent(t.Bound.High), counted(t.Independent, "independent frame"))
+	return text + fmt.Sprintf(" The bound held the true pose in %s of %s, with a 95%% interval of %s to %s. The interval takes them to be worth %s.",
+		percent(t.Bound.Value), whom, percent(t.Bound.Low), percent(t.Bound.High), counted(t.Independent, "independent frame"))
 }
 
 func (s Service) words() string {

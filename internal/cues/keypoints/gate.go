@@ -61,6 +61,12 @@ func (c *Cue) Gate(lens *camera.Camera, d network.Detection) cues.Start {
 	return start
 }
 
+// Regate is Gate for the detection in one of this cue's terms.
+func (c *Cue) Regate(t cues.Term) cues.Start {
+	measured := t.(*term)
+	return c.Gate(measured.lens, measured.detection)
+}
+
 // sharpened counts each confidence once more, relative to the frame's mean: within a frame, errors grow about as its
 // inverse square. Boxes keep the plain weights, and a network's own deviations need no help.
 func sharpened(p pnp.Problem, d network.Detection) pnp.Problem {

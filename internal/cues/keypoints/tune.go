@@ -34,13 +34,12 @@ func (c *Cue) Tuned(examples []cues.Example) (cues.Cue, error) {
 // trials gates the examples again, since they may have been measured under another tuning.
 func (c *Cue) trials(examples []cues.Example) (passed []trial) {
 	for _, example := range examples {
-		measured := example.Term.(*term)
-		start := c.Gate(measured.lens, measured.detection)
+		start := c.Regate(example.Term)
 		if start.Refusal != "" {
 			continue
 		}
 		truth := symmetry.Cheapest(c.object.Symmetries, example.Truth, c.Rows(start.Term))
-		pairing := Pairing{Keypoints: start.Keypoints, K: measured.lens.K, Points: c.object.Keypoints, Truth: truth}
+		pairing := Pairing{Keypoints: start.Keypoints, K: example.Term.(*term).lens.K, Points: c.object.Keypoints, Truth: truth}
 		passed = append(passed, trial{pairing, start.Term.(*term)})
 	}
 	return passed

@@ -36,10 +36,15 @@ type Filtered struct {
 	Proof *Proof
 }
 
+// ByAge has a scale for each class of age.
+type ByAge [len(Ages)]float64
+
 // Proof is what labelled flights have shown of a filter, at one α.
 type Proof struct {
 	// Scales multiply the shapes of a Prediction. One is +Inf if too few flights had its situation.
 	Scales [Situations][len(Ages)]float64
+	// ByCombination has the least scales for a track whose last evidence had each. It is nil if there can be only one.
+	ByCombination map[string]ByAge
 	// Window is as a State's.
 	Window float64
 	// The flights were in this Frame, as a Moment names it. Their images were at most Period apart, as a rule, and the
@@ -106,6 +111,15 @@ func (p *Proof) doubt(frame string, period time.Duration, t *Track) string {
 	return ""
 }
 
+// least is a combination's own scale, so that a cue that drops out does not leave the scale that it earned behind.
+func (p *Proof) least(combination string, class int) float64 {
+	scales, flown := p.ByCombination[combination]
+	if !flown && p.ByCombination != nil {
+		return math.Inf(1)
+	}
+	return scales[class]
+}
+
 // predicted is a track's Forecast.
 type predicted struct {
 	*Filtered
@@ -126,9 +140,12 @@ func (f *predicted) At(stamp time.Duration) State {
 		s.Basis = Learnt
 		s.Probability = 1 - f.Alpha
 		s.Window = f.Proof.Window
-		if proved := f.scale(age, &p); !math.IsInf(proved, 1) {
+		switch proved := f.scale(age, &p); {
+		case !math.IsInf(proved, 1):
 			scale = proved
-		} else {
+		case math.IsInf(f.Proof.least(f.track.Combination, ClassOf(age)), 1):
+			s.doubt(fmt.Sprintf("too few of the calibration's flights had just the cues %s for alpha %g", f.track.Combination, f.Alpha))
+		default:
 			s.doubt(fmt.Sprintf("too few of the calibration's flights had the object %s for alpha %g", f.track.Situation(), f.Alpha))
 		}
 	}
@@ -148,7 +165,7 @@ func (f *predicted) At(stamp time.Duration) State {
 // scale is that of the class, or more if the bound would otherwise shrink as it gets older or the object is lost.
 func (f *predicted) scale(age time.Duration, p *Prediction) float64 {
 	of := func(class int) float64 {
-		scale := f.Proof.Scales[f.track.Situation()][class]
+		scale := max(f.Proof.Scales[f.track.Situation()][class], f.Proof.least(f.track.Combination, class))
 		if f.track.hidden {
 			scale = max(scale, f.Proof.Scales[Steady][class]/(f.Tuning.Hidden*f.Tuning.Hidden))
 		}

@@ -96,6 +96,8 @@ type Moment struct {
 // Evidence is one instance in one image.
 type Evidence struct {
 	Instance int
+	// Combination names the kinds of evidence that it sums.
+	Combination string
 	// Covariance is that of the Centre's (d, ρ), before any calibration.
 	Centre     geom.Pose
 	Covariance [36]float64

@@ -40,6 +40,8 @@ const (
 type Track struct {
 	Instance int
 	Seen     time.Duration
+	// Combination is that evidence's.
+	Combination string
 
 	tuning *Tuning
 	filter filter
@@ -103,6 +105,7 @@ func (e Evidence) nearest(to geom.Mat, symmetries *symmetry.Group) Evidence {
 func (t *Track) note(stamp time.Duration, e Evidence) {
 	t.Instance = e.Instance
 	t.Seen = stamp
+	t.Combination = e.Combination
 	t.hidden = false
 	t.taken++
 	t.run++

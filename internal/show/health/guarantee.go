@@ -109,7 +109,7 @@ func (m *Monitor) guarantee() wire.DiagnosticStatus {
 		"withheld_share", now.withheld.value(), "withheld_share_in_calibration", m.withheld,
 		"tracked_share", now.tracked.value(), "tracked_share_in_calibration", was.tracked.value(),
 		"vague_share", now.vague.value(),
-		"doubted_share", now.doubted.value(), "false_alarm_rate", m.calibration.Alarms().FalseRate)
+		"doubted_share", now.doubted.value(), "false_alarm_rate", m.calibration.Alarms().FalseRate, "cues", m.cues)
 	if warnings := m.warnings(now); len(warnings) > 0 {
 		s.Level, s.Message = Warn, warnings.String()
 	}

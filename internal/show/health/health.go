@@ -50,6 +50,7 @@ type Monitor struct {
 	fault                        string
 	doubts                       estimate.Doubts // of the last bound
 	probability, withheld        float64         // of the last frame that passed the gate
+	cues                         string          // of the same
 	raisedAt                     map[string]int  // the last frame at which each warning held
 }
 
@@ -95,6 +96,7 @@ func (m *Monitor) Processed(a *estimate.Answer, latency time.Duration) (news str
 	}
 	if passed {
 		m.probability, m.withheld = a.Probability, a.Withheld
+		m.cues = o.Combination().String()
 	}
 	if a.Status == uncertainty.OK {
 		m.doubts = a.Doubts

@@ -40,7 +40,7 @@ type input struct {
 // answerKeys are those of an Output that are not input. They are dropped, so that replay lines can be piped in.
 var answerKeys = []string{
 	"status", "reason", "doubt", "shape", "H", "quaternion", "translation", "rotation", "max_angle", "order", "iterations", "ms", "pnp_gap",
-	"covariance", "probability", "window", "least_cost", "score", "tracked", "object", "instance", "axis", "axis_angle", "named_points", "state",
+	"covariance", "probability", "window", "least_cost", "score", "cues", "tracked", "object", "instance", "axis", "axis_angle", "named_points", "state",
 }
 
 func (in *input) check() error {

@@ -51,6 +51,7 @@ type Output struct {
 	Covariance  []float64    `json:"covariance,omitempty"`
 	Probability *float64     `json:"probability,omitempty"`
 	Window      float64      `json:"window,omitempty"`
+	Cues        []string     `json:"cues,omitempty"`
 	Tracked     bool         `json:"tracked,omitempty"`
 	Stamp       any          `json:"stamp,omitempty"`
 	State       *State       `json:"state,omitempty"`
@@ -144,6 +145,7 @@ func FromAnswer(id string, a *estimate.Answer) Output {
 		}
 		out.Level = &a.Level
 		out.LeastCost = &o.Fit.Least
+		out.Cues = o.Cues()
 	}
 	if a.Radii != nil {
 		out.Probability = &a.Probability

@@ -13,7 +13,7 @@ import (
 	"slue/uncertainty/conformal"
 )
 
-func TestALineNamesItsWindowOnlyIfItHasOne(t *testing.T) {
+func TestALineNamesItsCuesAndItsWindowOnlyIfItHasOne(t *testing.T) {
 	rng, toy := posetest.Rand(1), estimatetest.Toy()
 	scene := posetest.Table.Scene(rng)
 	lens, _ := camera.New(camera.Info{K: scene.K}, false)
@@ -31,6 +31,9 @@ func TestALineNamesItsWindowOnlyIfItHasOne(t *testing.T) {
 	}
 	if with, without := line(1.5), line(0); !bytes.Contains(with, []byte(`"window":1.5`)) || bytes.Contains(without, []byte("window")) {
 		t.Errorf("%s\n%s", with, without)
+	}
+	if !bytes.Contains(line(0), []byte(`"cues":["keypoints"]`)) {
+		t.Errorf("it names no cues: %s", line(0))
 	}
 	if again := (Solver{}).Answer(t.Context(), 1, line(1.5)); again.Status != uncertainty.OK {
 		t.Error(again.Reason)

@@ -1,0 +1,96 @@
+package flights_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"slue/internal/calibration"
+	"slue/internal/calibration/calibrationtest"
+	"slue/internal/calibration/flights"
+	"slue/internal/estimate"
+	"slue/internal/estimate/motion"
+	"slue/internal/ground/posetest"
+)
+
+func TestAMomentKeepsOnlyTheScoresOfACombination(t *testing.T) {
+	var m flights.Moment
+	for i, combination := range []string{"a", "b", "a"} {
+		m.Evidence = append(m.Evidence, motion.Evidence{Instance: i, Combination: combination})
+		m.Add(flights.Scores{Set: []float64{2, 9, 1}[i]})
+	}
+	if a, none := m.Only("a"), m.Only("c"); a.Set != 2 || len(a.Evidence) != 2 || none.Evidence != nil || m.Set != 9 || len(m.Evidence) != 3 {
+		t.Errorf("%+v, and %+v", a, none)
+	}
+}
+
+// blindIn gives flights of which only some have frames without the second cue.
+func blindIn(s *calibrationtest.Studio, some, all, frames int) []calibration.Labelled {
+	s.Blind = func(frame int) bool { return frame%20 == 3 }
+	labelled := s.Fly(s.Wander(some, frames, 0.5), 1)
+	s.Blind = func(int) bool { return false }
+	return append(labelled, s.Fly(s.Wander(all-some, frames, 0.5), 4)...)
+}
+
+func TestAWindowIsScoredOnAllTheCombinationsThatEarnAndNoOther(t *testing.T) {
+	posetest.SkipIfShort(t)
+	for some, earns := range map[int]bool{5: true, 2: false} {
+		s := calibrationtest.NewRangedStudio(t, nil)
+		frames := blindIn(s, some, 6, 24)
+		c, promises := calibrate(t, calibration.Request{Model: s.Model, Alpha: alpha, Window: 0.3}, frames)
+		promise := promises[s.Model.Object]
+		common, rare := promise.For(calibrationtest.Ranged), promise.For(calibrationtest.Unranged)
+		mixed := flights.ScoreWindows(calibration.Flights(frames), 9*calibrationtest.Period, true).Margin(alpha, 0)
+		own := c.Portions[0].Window.Margin(alpha, 0)
+		if (rare.Probability > 0) != earns || (common.Margin >= mixed) != earns || (common.Margin == own) == earns {
+			t.Errorf("in %d flights it earns %g; the other's margin is %g, its own windows' %g, and all windows' %g", some, rare.Probability, common.Margin, own, mixed)
+		}
+		if earns && rare.Margin < c.Portions[1].Window.Margin(alpha, 0) {
+			t.Errorf("the rare one's margin is only %g", rare.Margin)
+		}
+	}
+}
+
+func TestAStateBorrowsNothingOnceACueDropsOut(t *testing.T) {
+	posetest.SkipIfShort(t)
+	s := calibrationtest.NewRangedStudio(t, nil)
+	c, promises := calibrate(t, calibration.Request{Model: s.Model, Alpha: alpha}, blindIn(s, 7, 8, 40))
+	run := func(promises estimate.Promises) (held tally, reasons []string) {
+		s.Blind = func(frame int) bool { return frame >= 6 }
+		s.Replay(s.Wander(3, 16, 0.5), promises, func(f calibrationtest.Flight, i int, _ estimate.Answer, e *estimate.Estimator) {
+			if state := e.States(calibrationtest.Stamp(i))[0]; i >= 6 && !f.Hides(i) {
+				held.add(f, state)
+				reasons = append(reasons, state.Reason)
+			}
+		})
+		return held, reasons
+	}
+	say := func(reasons []string, words string) bool {
+		return !slices.ContainsFunc(reasons, func(reason string) bool { return !strings.Contains(reason, words) })
+	}
+
+	promise := promises[s.Model.Object]
+	proof := promise.Motion.(*motion.Filtered).Proof
+	own, _ := run(promises)
+	byCombination := proof.ByCombination
+	proof.ByCombination = nil
+	borrowed, _ := run(promises)
+	t.Log(&own, &borrowed)
+	if own.given() < 0.5 || own.coverage() < borrowed.coverage()+0.1 {
+		t.Errorf("at its own scale %v, and at that of all frames %v", &own, &borrowed)
+	}
+
+	// These stand for a state and anchors from other flights than the frames' scores.
+	proof.ByCombination = byCombination
+	delete(byCombination, calibrationtest.Unranged.String())
+	if _, reasons := run(promises); !say(reasons, "flights had just the cues keypoints") {
+		t.Errorf("a learnt state says %q", reasons)
+	}
+	c.Portions[1].Anchors = nil
+	promise, _ = c.Promise(alpha)
+	promise.Conditions = nil
+	limited := estimate.Promises{s.Model.Object: promise}.WithLimits(&motion.Limits{Speed: 5, Acceleration: 500, Turn: 100})
+	if _, reasons := run(limited); !say(reasons, "video had just the cues keypoints") {
+		t.Errorf("a state from limits says %q", reasons)
+	}
+}

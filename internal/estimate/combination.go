@@ -1,0 +1,130 @@
+package estimate
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"slue/uncertainty/conformal"
+)
+
+// A Combination is the kinds of evidence that an observation sums. Each has scores of its own, so each is calibrated apart.
+type Combination struct {
+	Cues []string `json:"cues" required:""`
+}
+
+// Combination is that of an observation that passed the gate.
+func (o *Observation) Combination() Combination { return Combination{Cues: o.Cues()} }
+
+// String tells it from every other. Stored calibrations hold it.
+func (c Combination) String() string { return strings.Join(c.Cues, ",") }
+
+// Is reports whether two are the same.
+func (c Combination) Is(other Combination) bool { return c.String() == other.String() }
+
+// HasCue takes a combination's String.
+func HasCue(combination, cue string) bool {
+	return slices.Contains(strings.Split(combination, ","), cue)
+}
+
+// Uncalibrated is the cause of the doubt about a combination that earns nothing.
+const Uncalibrated = "cues not calibrated"
+
+// A Portion is what one combination earns at an α.
+type Portion struct {
+	Combination
+	// Level is nil if its scores give none. Fault then says why, to whoever calibrates.
+	Level *conformal.Level
+	Fault error
+	// Doubt is nil if it has a probability.
+	Doubt *Doubt
+	// AnchorScale is as a Promise's.
+	AnchorScale float64
+}
+
+// NewPortion takes the scores of a combination's frames alone.
+func NewPortion(c Combination, scores *conformal.Scores, alpha float64) Portion {
+	p := Portion{Combination: c}
+	level, err := scores.At(alpha)
+	if err != nil {
+		count, unit := len(scores.Frames), "frames"
+		if len(scores.Recordings) > 0 {
+			count, unit = len(scores.Recordings), "recordings"
+		}
+		p.Refuse(err, "the calibration scored just the cues %s in %d of its %s, and alpha %g needs more without a gross error", c, count, unit, alpha)
+		return p
+	}
+	p.Level = level
+	if level.Probability == 0 && !level.Rendered {
+		p.Doubt = Doubtf(Uncalibrated, "too many of the calibration's frames with just the cues %s had no bound or no sure label", c)
+	}
+	return p
+}
+
+// Refuse leaves the portion with nothing, and formats its doubt.
+func (p *Portion) Refuse(fault error, format string, args ...any) {
+	*p = Portion{Combination: p.Combination, Fault: fault, Doubt: Doubtf(Uncalibrated, format, args...)}
+}
+
+// PromiseApart is of fit sets. It takes at least one portion, the commonest first, and is refused only if they all are.
+//
+// Its own level has the widest sizes of theirs, and the least probability.
+func PromiseApart(portions []Portion) (Promise, error) {
+	var whole *conformal.Level
+	for _, p := range portions {
+		if p.Level == nil {
+			continue
+		}
+		if whole == nil {
+			whole = new(*p.Level)
+		}
+		whole.Margin = max(whole.Margin, p.Level.Margin)
+		whole.FitCovarianceScale = max(whole.FitCovarianceScale, p.Level.FitCovarianceScale)
+		whole.Tracks = whole.Tracks || p.Level.Tracks
+		if p.Doubt == nil && (whole.Probability == 0 || p.Level.Probability < whole.Probability) {
+			whole.Probability, whole.Withheld = p.Level.Probability, p.Level.Withheld
+		}
+	}
+	if whole == nil {
+		return Promise{}, fmt.Errorf("with the cues %s, %w", portions[0].Combination, portions[0].Fault)
+	}
+	promise := promiseAt(whole, FitSet{}, whole.Alpha)
+	promise.Portions = portions
+	return promise, nil
+}
+
+// For is the promise to observations of one combination. One that earns nothing gets the widest sizes, and a doubt.
+func (p Promise) For(c Combination) Promise {
+	if p.Portions == nil {
+		return p
+	}
+	i := slices.IndexFunc(p.Portions, func(own Portion) bool { return own.Is(c) })
+	if i < 0 {
+		return p.Void(Doubtf(Uncalibrated, "the calibration scored no frame with just the cues %s", c))
+	}
+	own := p.Portions[i]
+	if own.Doubt != nil {
+		return p.Void(own.Doubt)
+	}
+	level := *own.Level
+	level.Tracks = p.Tracks
+	if p.Window > 0 {
+		// A window may hold frames of any combination.
+		level.Probability = p.Probability
+	}
+	p.Level, p.Portions = &level, nil
+	p.AnchorScale = max(p.AnchorScale, own.AnchorScale)
+	if own.AnchorScale == 0 {
+		p.unanchored = Doubtf(Uncalibrated, "too little of the calibration's video had just the cues %s", c)
+	}
+	return p
+}
+
+// Void keeps the sizes, and promises nothing to any observation.
+func (p Promise) Void(why *Doubt) Promise {
+	p.Level = new(*p.Level)
+	p.Probability = 0
+	p.Portions = nil
+	p.Doubt = why
+	return p
+}
