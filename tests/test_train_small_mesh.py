@@ -106,6 +106,7 @@ def test_the_file_is_what_slue_reads_and_a_poor_outline_is_warned_of():
     [
         ("# Mine\nname: é # too\n", "# Mine\nname: é # too\nmesh: m\n"),
         ("name:\té\r\nunit: m", "name:\té\r\nunit: m\r\nmesh: m\r\n"),
+        ("name:\u00a0é\n", "name:\u00a0é\nmesh: m\n"),
         ("---\n  name: é\n", "---\n  name: é\n  mesh: m\n"),
         ("name: é\n...\n", "mesh: m\nname: é\n...\n"),
         ("name: |\n  é", "mesh: m\nname: |\n  é"),

@@ -27,9 +27,13 @@ def _decode(content: bytes) -> tuple[str, str]:
         return content.decode("cp1252"), "cp1252"
 
 
+def _spaced(text: str) -> str:
+    """slue takes tabs and no-break spaces between words, and PyYAML does not. Each character keeps its place."""
+    return text.replace("\t", " ").replace("\u00a0", " ")
+
+
 def _load(text: str) -> Any:
-    # PyYAML refuses tabs between the words of a line, which YAML and slue allow.
-    return yaml.safe_load(text.replace("\t", " "))
+    return yaml.safe_load(_spaced(text))
 
 
 def parse(content: bytes) -> dict[str, Any]:
@@ -53,7 +57,7 @@ def with_key(content: bytes, key: str, value: str) -> bytes:
 
 def _edits(text: str, key: str, value: str) -> Iterator[str]:
     """At the end if that will do, or else before the first key."""
-    root: Any = yaml.compose(text.replace("\t", " "))
+    root: Any = yaml.compose(_spaced(text))
     first = root.value[0][0].start_mark
     if root.flow_style:
         yield f'{text[: first.index]}"{key}": "{value}", {text[first.index :]}'
