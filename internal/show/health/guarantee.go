@@ -100,6 +100,24 @@ func (m *Monitor) news() string {
 	return fresh.String()
 }
 
+// cueShares say how often each of several cues gave a term, in the recent frames that passed the gate.
+func (m *Monitor) cueShares() (all []wire.KeyValue) {
+	model := m.calibration.Model
+	if !calibration.CalibratesApart(model) {
+		return nil
+	}
+	for _, cue := range model.Cues {
+		var s share
+		for _, r := range m.recentRecords() {
+			if r.passed {
+				s.add(slices.Contains(r.cues, cue.Name()))
+			}
+		}
+		all = append(all, keyValues(cue.Name()+"_share", s.value())...)
+	}
+	return all
+}
+
 func (m *Monitor) guarantee() wire.DiagnosticStatus {
 	now, was := m.recentShares(), m.inCalibration
 	s := m.status("guarantee", "frames look like the calibration's",
@@ -109,7 +127,8 @@ func (m *Monitor) guarantee() wire.DiagnosticStatus {
 		"withheld_share", now.withheld.value(), "withheld_share_in_calibration", m.withheld,
 		"tracked_share", now.tracked.value(), "tracked_share_in_calibration", was.tracked.value(),
 		"vague_share", now.vague.value(),
-		"doubted_share", now.doubted.value(), "false_alarm_rate", m.calibration.Alarms().FalseRate, "cues", m.cues)
+		"doubted_share", now.doubted.value(), "false_alarm_rate", m.calibration.Alarms().FalseRate)
+	s.Values = append(s.Values, m.cueShares()...)
 	if warnings := m.warnings(now); len(warnings) > 0 {
 		s.Level, s.Message = Warn, warnings.String()
 	}

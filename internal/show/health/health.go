@@ -30,6 +30,7 @@ type record struct {
 	status                          uncertainty.Status
 	passed, tracked, vague, doubted bool
 	misfit                          float64
+	cues                            []string
 	times                           estimate.Times
 	latency                         time.Duration
 }
@@ -50,7 +51,6 @@ type Monitor struct {
 	fault                        string
 	doubts                       estimate.Doubts // of the last bound
 	probability, withheld        float64         // of the last frame that passed the gate
-	cues                         string          // of the same
 	raisedAt                     map[string]int  // the last frame at which each warning held
 }
 
@@ -89,6 +89,9 @@ func (m *Monitor) Processed(a *estimate.Answer, latency time.Duration) (news str
 		status: a.Status, passed: passed, tracked: o.Tracked, vague: a.Vague(), doubted: a.Doubts != nil,
 		misfit: o.Keypoints.Misfit, times: a.Times, latency: latency,
 	}
+	if passed {
+		m.recent[m.processed%recentFrames].cues = o.Cues()
+	}
 	m.processed++
 	m.counts[a.Status]++
 	if a.Status == uncertainty.Invalid || a.Status == uncertainty.Failed {
@@ -96,7 +99,6 @@ func (m *Monitor) Processed(a *estimate.Answer, latency time.Duration) (news str
 	}
 	if passed {
 		m.probability, m.withheld = a.Probability, a.Withheld
-		m.cues = o.Combination().String()
 	}
 	if a.Status == uncertainty.OK {
 		m.doubts = a.Doubts
@@ -118,14 +120,18 @@ func (m *Monitor) Report(elapsed time.Duration, inputFault string) []wire.Diagno
 }
 
 func (m *Monitor) status(part, message string, values ...any) wire.DiagnosticStatus {
-	s := wire.DiagnosticStatus{Name: m.node + ": " + part, Message: message, HardwareID: m.object}
+	return wire.DiagnosticStatus{Name: m.node + ": " + part, Message: message, HardwareID: m.object, Values: keyValues(values...)}
+}
+
+// keyValues takes each key and then its value. Users read every value as a number.
+func keyValues(values ...any) (all []wire.KeyValue) {
 	for pair := range slices.Chunk(values, 2) {
 		if x, ok := pair[1].(float64); ok {
 			pair[1] = fmt.Sprintf("%.3f", x)
 		}
-		s.Values = append(s.Values, wire.KeyValue{Key: fmt.Sprint(pair[0]), Value: fmt.Sprint(pair[1])})
+		all = append(all, wire.KeyValue{Key: fmt.Sprint(pair[0]), Value: fmt.Sprint(pair[1])})
 	}
-	return s
+	return all
 }
 
 func (m *Monitor) input(elapsed time.Duration, fault string) wire.DiagnosticStatus {

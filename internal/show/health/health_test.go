@@ -1,11 +1,13 @@
 package health
 
 import (
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"slue/internal/calibration"
+	"slue/internal/calibration/calibrationtest"
 	"slue/internal/cues"
 	"slue/internal/estimate"
 	"slue/internal/ground/geom"
@@ -81,5 +83,25 @@ func TestTheGuaranteeWarnsOnceOfEachCauseAndOfNothingElse(t *testing.T) {
 		if doubtful := c.want != ""; (s.Level == Warn) != doubtful || !strings.Contains(s.Message, c.want) || doubtful != (logged == 1) {
 			t.Errorf("want %q: level %d, logged %d times, %s", c.want, s.Level, logged, s.Message)
 		}
+	}
+}
+
+func TestEachOfSeveralCuesHasItsShareAndEveryValueIsANumber(t *testing.T) {
+	s := calibrationtest.NewRangedStudio(t, func(frame int) bool { return frame == 0 })
+	m := New("slue", &calibration.Calibration{Model: s.Model, Scores: &conformal.Scores{}})
+	for _, f := range s.Record(1, 4) {
+		m.Processed(&estimate.Answer{Observation: &f.Observation}, time.Millisecond)
+	}
+	values := map[string]float64{}
+	for _, status := range m.Report(time.Second, "") {
+		for _, v := range status.Values {
+			var err error
+			if values[v.Key], err = strconv.ParseFloat(v.Value, 64); err != nil {
+				t.Error(v.Key, err)
+			}
+		}
+	}
+	if values["ranger_share"] != 0.75 || values["keypoints_share"] != 1 {
+		t.Error(values)
 	}
 }
