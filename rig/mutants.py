@@ -52,6 +52,41 @@ MUTANTS = [
         FLIGHTS,
     ),
     Mutant("state: a loss is not calibrated apart", f"{MOTION}/track.go", "return Hidden", "return Steady", FLIGHTS),
+    Mutant(
+        "combinations: all share one level",
+        "internal/estimate/answer.go",
+        "promise = promise.For(o.Combination())",
+        "_ = promise",
+        "internal/calibration",
+    ),
+    Mutant(
+        "combinations: one with no score is promised",
+        "internal/estimate/combination.go",
+        "p.Doubt = why",
+        "p.Probability = 1 - p.Alpha",
+        "internal/calibration",
+    ),
+    Mutant(
+        "combinations: a window spends alpha on each",
+        "internal/calibration/portions.go",
+        "widen(earned.Level, c.Window,",
+        "widen(earned.Level, p.Window,",
+        "internal/calibration/flights",
+    ),
+    Mutant(
+        "combinations: a state keeps a lost cue's scale",
+        "internal/estimate/motion/filtered.go",
+        "return scales[class]",
+        "return 0 * scales[class]",
+        "internal/calibration/flights",
+    ),
+    Mutant(
+        "combinations: keypoints alone take pooled scores",
+        "internal/calibration/alone.go",
+        "Scores: made.Scores",
+        "Scores: c.Scores",
+    ),
+    Mutant("combinations: eval's halves pool them", "eval/folds.go", "if e.severalCues {", "if false {"),
     Mutant("state: time may go back", "internal/estimate/follow.go", "next.stamp() > o.stamp() && ", "", FLIGHTS),
     Mutant("limits: the acceleration adds too little", f"{MOTION}/limited.go", "*h*(h+apart)/2", "*h*h/2"),
     Mutant("limits: the velocity grows too little", f"{MOTION}/limited.go", "(h+apart/2)", "h"),
@@ -71,8 +106,8 @@ MUTANTS = [
     Mutant(
         "window: the margin is a frame's",
         "internal/calibration/flown.go",
-        "max(promise.Margin, margin)",
-        "min(promise.Margin, margin)",
+        "max(level.Margin, margin)",
+        "min(level.Margin, margin)",
         FLIGHTS,
     ),
     Mutant(
@@ -398,8 +433,8 @@ MUTANTS = [
     Mutant(
         "unit: unthinned video is worth all its frames",
         "internal/calibration/thin.go",
-        "slog.Info(alike)\n\t\tr.Settings.Worth = max(worth, 1)",
-        "slog.Info(alike)",
+        "if step < span {",
+        "if step < span && r.mayThin {",
     ),
     Mutant("unit: a confidence counts frames of video", "internal/calibration/unit.go", "IsVideo(frames) || ", ""),
     Mutant(

@@ -46,7 +46,7 @@ func (c *calibrateCommand) Validate() error {
 	case c.StateOnly && (c.Mode != nil || c.shapesBoxes() || c.Window != nil || c.Confidence != nil || c.Absent != nil || c.NoTrack):
 		return errors.New("--state-only keeps the calibration's mode, window, confidence, gate and tracking, so none of those may be given")
 	case c.mode() != conformal.Fit && slices.ContainsFunc(c.names(), func(name string) bool { return name != keypoints.Name }):
-		return cmp.Or(c.checkCues(), errors.New("boxes are of keypoints alone; other cues need the mode fit"))
+		return cmp.Or(c.checkCues(), calibration.ErrBoxesAlone)
 	}
 	return cmp.Or(c.promiseFlags.check(), c.labelledFlags.check(), c.checkCues())
 }

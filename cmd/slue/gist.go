@@ -27,7 +27,7 @@ func logSizes(report *eval.Report) {
 
 func logCombinations(report *eval.Report) {
 	for _, row := range report.ByCombination {
-		text := fmt.Sprintf("%d frames have the cues %s, and %d of them a promise", row.Frames, row.Combination, row.Promised)
+		text := fmt.Sprintf("%d frames have the combination %q, and %d of them a promise", row.Frames, row.Combination, row.Promised)
 		if row.Centimetres != nil && row.Degrees != nil {
 			text += fmt.Sprintf("; %.0f%% of those hold, with a median of %.1f cm and %.1f°", 100*row.Ellipsoid.Value, *row.Centimetres, *row.Degrees)
 		}

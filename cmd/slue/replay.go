@@ -97,10 +97,12 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 	}
 	for _, w := range r.watched {
 		model, err := c.chosen(w.Calibration.Model)
+		if err == nil {
+			err = w.Calibration.RunWith(model)
+		}
 		if err != nil {
 			return err
 		}
-		w.Calibration.RunWith(model)
 	}
 	if err := r.announcePromises(); err != nil {
 		return err

@@ -11,6 +11,9 @@ import (
 	"slue/uncertainty/conformal"
 )
 
+// ErrBoxesAlone refuses another cue to a mode that would make no use of it.
+var ErrBoxesAlone = errors.New("boxes are of keypoints alone; other cues need a calibration in the mode fit")
+
 // A Request is what is asked of a calibration.
 type Request struct {
 	Model    estimate.Model
@@ -47,7 +50,7 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 	var strands []strand
 	if CalibratesApart(r.Model) {
 		if r.Settings.Mode != conformal.Fit {
-			return nil, nil, errors.New("boxes are of keypoints alone, so they take no other cue")
+			return nil, nil, ErrBoxesAlone
 		}
 		strands = r.scorePortions(c)
 	}

@@ -68,14 +68,20 @@ func (c *Calibration) Promise(alpha float64) (estimate.Promise, error) {
 }
 
 // RunWith takes its model with any cues. Others than its own make it a first look.
-func (c *Calibration) RunWith(model estimate.Model) {
-	if scored, chosen := c.Model.Fullest(), model.Fullest(); !chosen.Is(scored) {
-		if alone, err := c.KeypointsAlone(); err == nil && !CalibratesApart(model) {
-			*c = *alone
-		}
-		c.otherCues = estimate.Doubtf(estimate.Uncalibrated, "this is only a first look, since the calibration was made with the cues %s, and not %s", scored, chosen)
-		c.Model.Cues = model.Cues
+func (c *Calibration) RunWith(model estimate.Model) error {
+	scored, chosen := c.Model.Fullest(), model.Fullest()
+	if chosen.Is(scored) {
+		return nil
 	}
+	if c.Scores.Mode != conformal.Fit {
+		return ErrBoxesAlone
+	}
+	if alone, err := c.KeypointsAlone(); err == nil && !CalibratesApart(model) {
+		*c = *alone
+	}
+	c.otherCues = estimate.Doubtf(estimate.Uncalibrated, "this is only a first look, since the calibration was made with the cues %s, and not %s", scored, chosen)
+	c.Model.Cues = model.Cues
+	return nil
 }
 
 func (c *Calibration) framesPromise(alpha float64) (estimate.Promise, error) {

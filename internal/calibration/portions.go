@@ -134,7 +134,7 @@ func (c *Calibration) portionAt(p *Portion, alpha float64) estimate.Portion {
 		}
 	}
 	if err != nil {
-		earned.Refuse(err, "too few of the calibration's windows had a frame with just the cues %s for alpha %g", p.Combination, alpha)
+		earned.Refuse(err, "too few of the calibration's windows had the combination %q for alpha %g", p.Combination, alpha)
 	}
 	return earned
 }
@@ -172,7 +172,7 @@ func (c *Calibration) Of(combination estimate.Combination) *Calibration {
 func (c *Calibration) PortionNotes(promise estimate.Promise) (notes []string) {
 	for _, p := range c.Portions {
 		own := promise.For(p.Combination)
-		note := fmt.Sprintf("%d frames had the cues %s: ", p.Seen, p.Combination)
+		note := fmt.Sprintf("%d frames had the combination %q: ", p.Seen, p.Combination)
 		if own.Doubt != nil {
 			notes = append(notes, note+"such frames get probability 0, since "+own.Doubt.Text)
 			continue
@@ -193,7 +193,7 @@ func (c *Calibration) portionWarnings(alpha float64) (warnings []string) {
 		earned, share := c.portionAt(p, alpha), float64(p.Seen)/float64(seen)
 		if earned.Doubt == nil {
 			for _, warning := range c.Of(p.Combination).shortfalls(earned.Level) {
-				warnings = append(warnings, fmt.Sprintf("with the cues %s, %s", p.Combination, warning))
+				warnings = append(warnings, fmt.Sprintf("with the combination %q, %s", p.Combination, warning))
 			}
 		} else if share > rare {
 			warnings = append(warnings, fmt.Sprintf("about %.0f%% of bounds will have probability 0, since %s; calibrate on more", 100*share, earned.Doubt.Text))

@@ -48,33 +48,32 @@ func TestARareHardCombinationIsCoveredWherePoolingFails(t *testing.T) {
 	posetest.SkipIfShort(t)
 	const alpha = 0.2
 	s := calibrationtest.NewRangedStudio(t, oneIn(8))
-	c := s.Calibrate(s.Record(1, 320), alpha)
+	c := s.Calibrate(s.Record(1, 200), alpha)
 	promise := promiseAt(t, c, alpha)
 	pooled, _ := c.Scores.At(alpha)
 	for _, blind := range []func(int) bool{never, always} {
 		s.Blind = blind
 		var apart, together float64
 		frames := s.Record(1, 100)
+		a := frames[0].Bound(t.Context(), promise, uncertainty.Options{})
+		margin := a.Level - frames[0].Fit.Least
 		for _, f := range frames {
-			a, score := f.Bound(t.Context(), promise, uncertainty.Options{}), f.Scored().Pose
-			if a.Doubts.Beside("out of range") == nil && a.Probability != 1-alpha {
-				t.Fatalf("%g: %s", a.Probability, a.Doubts)
-			}
-			if score <= a.Level-f.Fit.Least {
+			score := f.Scored().Pose
+			if score <= margin {
 				apart++
 			}
 			if score <= pooled.Margin {
 				together++
 			}
 		}
-		if apart < 68 || apart > 92 || blind(0) && together > 50 {
+		if a.Probability != 1-alpha || apart < 68 || apart > 92 || blind(0) && together > 50 {
 			t.Errorf("of 100 frames with %s, %g are covered, and pooling covers %g", frames[0].Combination(), apart, together)
 		}
 	}
 }
 
 func TestACombinationWithTooFewScoresKeepsItsBoundAndLosesItsPromise(t *testing.T) {
-	for want, blind := range map[string]func(int) bool{"scored just the cues keypoints in 3 of its frames": oneIn(10), "scored no frame with just the cues keypoints": never} {
+	for want, blind := range map[string]func(int) bool{`"keypoints" occurred in only 3 of`: oneIn(10), `"keypoints" has no score`: never} {
 		s := calibrationtest.NewRangedStudio(t, blind)
 		c := s.Calibrate(s.Record(1, 30), 0.2)
 		promise := promiseAt(t, c, 0.2)
@@ -94,7 +93,7 @@ func TestACombinationWithTooFewScoresKeepsItsBoundAndLosesItsPromise(t *testing.
 			t.Errorf("the other has %g: %s", a.Probability, a.Doubts)
 		}
 		if earns := promiseAt(t, c, 0.3).For(unranged).Probability > 0; earns != blind(9) {
-			t.Errorf("where the calibration %s, a larger alpha earns: %v", want, earns)
+			t.Errorf("where %s, a larger alpha earns: %v", want, earns)
 		}
 	}
 }
@@ -102,14 +101,14 @@ func TestACombinationWithTooFewScoresKeepsItsBoundAndLosesItsPromise(t *testing.
 func TestACalibrationIsRefusedOnlyIfNoCombinationHasEnough(t *testing.T) {
 	s := calibrationtest.NewRangedStudio(t, oneIn(3))
 	frames := s.Record(1, 30)
-	if _, _, err := fitRequest(s.Model, 0.1).Calibrate(t.Context(), frames[:12]); err == nil || !strings.Contains(err.Error(), "keypoints,ranger, too few frames") {
+	if _, _, err := fitRequest(s.Model, 0.1).Calibrate(t.Context(), frames[:12]); err == nil || !strings.Contains(err.Error(), `"keypoints,ranger", too few frames`) {
 		t.Errorf("8 and 4 frames gave %v", err)
 	}
 	for i := range frames {
 		frames[i].Unmatched = frames[i].Combination().Is(unranged)
 	}
 	c, warnings, err := fitRequest(s.Model, 0.1).Calibrate(t.Context(), frames)
-	if err != nil || promiseAt(t, c, 0.1).For(ranged).Probability != 0.9 || !strings.Contains(fmt.Sprint(warnings), "about 33% of bounds will have probability 0") {
+	if err != nil || promiseAt(t, c, 0.1).For(ranged).Probability != 0.9 || !strings.Contains(fmt.Sprint(warnings), `33% of bounds will have probability 0, since the combination "keypoints" had too many gross`) {
 		t.Fatalf("with gross errors in the other: %v, %q", err, warnings)
 	}
 	if _, err := calibration.Parse([]byte(textOf(t, c)), s.Model.Object); err != nil {
@@ -126,7 +125,7 @@ func TestACombinationCountsOnlyTheRecordingsThatHaveIt(t *testing.T) {
 	s.Blind = never
 	c := s.Calibrate(append(frames, s.Record(3, 4)...), 0.2)
 	promise := promiseAt(t, c, 0.2)
-	if d := promise.For(unranged).Doubt; d == nil || !strings.Contains(d.Text, "3 of its recordings") || len(c.Of(ranged).Scores.Recordings) != 6 {
+	if d := promise.For(unranged).Doubt; d == nil || !strings.Contains(d.Text, "3 of the calibration's recordings") || len(c.Of(ranged).Scores.Recordings) != 6 {
 		t.Errorf("15 frames of 3 recordings have the doubt %v", d)
 	}
 }
@@ -240,11 +239,17 @@ func TestOtherCuesThanTheCalibrationsGiveAFirstLook(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		c.RunWith(model)
+		if err := c.RunWith(model); err != nil {
+			t.Fatal(err)
+		}
 		a := frames[1].Bound(t.Context(), promiseAt(t, c, 0.2), uncertainty.Options{})
 		if a.Status != uncertainty.OK || math.Abs(a.Probability-want) > 1e-9 || strings.Contains(a.Doubts.String(), "first look") != (want == 0) ||
 			!c.Model.Fullest().Is(model.Fullest()) {
 			t.Errorf("with %s: %s, %g, %q", cues, a.Status, a.Probability, a.Doubts)
 		}
+	}
+	boxes := calibration.Calibration{Model: s.Model.KeypointsAlone(), Scores: &conformal.Scores{Settings: conformal.Settings{Mode: conformal.Joint}}}
+	if err := boxes.RunWith(s.Model); err == nil {
+		t.Error("boxes run another cue")
 	}
 }

@@ -47,18 +47,28 @@ func NewPortion(c Combination, scores *conformal.Scores, alpha float64) Portion 
 	p := Portion{Combination: c}
 	level, err := scores.At(alpha)
 	if err != nil {
-		count, unit := len(scores.Frames), "frames"
-		if len(scores.Recordings) > 0 {
-			count, unit = len(scores.Recordings), "recordings"
-		}
-		p.Refuse(err, "the calibration scored just the cues %s in %d of its %s, and alpha %g needs more without a gross error", c, count, unit, alpha)
+		p.Refuse(err, "the combination %q %s for alpha %g", c, lack(scores, alpha), alpha)
 		return p
 	}
 	p.Level = level
 	if level.Probability == 0 && !level.Rendered {
-		p.Doubt = Doubtf(Uncalibrated, "too many of the calibration's frames with just the cues %s had no bound or no sure label", c)
+		p.Doubt = Doubtf(Uncalibrated, "too many of the calibration's frames with the combination %q had no bound or no sure label", c)
 	}
 	return p
+}
+
+// lack says why some scores give no level.
+func lack(s *conformal.Scores, alpha float64) string {
+	// This stands for an infinite score.
+	const gross = 1e300
+	count, unit := len(s.Frames), "independent frames"
+	if len(s.Recordings) > 0 {
+		count, unit = len(s.Recordings), "recordings"
+	}
+	if count >= conformal.Needed(alpha) && max(slices.Max(s.Frames), slices.Max(s.Poses)) >= gross {
+		return "had too many gross errors in the calibration"
+	}
+	return fmt.Sprintf("occurred in only %d of the calibration's %s, too few", count, unit)
 }
 
 // Refuse leaves the portion with nothing, and formats its doubt.
@@ -86,7 +96,7 @@ func PromiseApart(portions []Portion) (Promise, error) {
 		}
 	}
 	if whole == nil {
-		return Promise{}, fmt.Errorf("with the cues %s, %w", portions[0].Combination, portions[0].Fault)
+		return Promise{}, fmt.Errorf("with the combination %q, %w", portions[0].Combination, portions[0].Fault)
 	}
 	promise := promiseAt(whole, FitSet{}, whole.Alpha)
 	promise.Portions = portions
@@ -100,7 +110,7 @@ func (p Promise) For(c Combination) Promise {
 	}
 	i := slices.IndexFunc(p.Portions, func(own Portion) bool { return own.Is(c) })
 	if i < 0 {
-		return p.Void(Doubtf(Uncalibrated, "the calibration scored no frame with just the cues %s", c))
+		return p.Void(Doubtf(Uncalibrated, "the combination %q has no score in the calibration", c))
 	}
 	own := p.Portions[i]
 	if own.Doubt != nil {
@@ -115,7 +125,7 @@ func (p Promise) For(c Combination) Promise {
 	p.Level, p.Portions = &level, nil
 	p.AnchorScale = max(p.AnchorScale, own.AnchorScale)
 	if own.AnchorScale == 0 {
-		p.unanchored = Doubtf(Uncalibrated, "too little of the calibration's video had just the cues %s", c)
+		p.unanchored = Doubtf(Uncalibrated, "too little of the calibration's video had the combination %q", c)
 	}
 	return p
 }

@@ -10,6 +10,7 @@ import (
 	"slue/internal/calibration/flights"
 	"slue/internal/estimate"
 	"slue/internal/estimate/motion"
+	"slue/internal/ground/geom"
 	"slue/internal/ground/posetest"
 )
 
@@ -54,11 +55,12 @@ func TestAWindowIsScoredOnAllTheCombinationsThatEarnAndNoOther(t *testing.T) {
 func TestAStateBorrowsNothingOnceACueDropsOut(t *testing.T) {
 	posetest.SkipIfShort(t)
 	s := calibrationtest.NewRangedStudio(t, nil)
-	c, promises := calibrate(t, calibration.Request{Model: s.Model, Alpha: alpha}, blindIn(s, 7, 8, 40))
+	c, promises := calibrate(t, calibration.Request{Model: s.Model, Alpha: alpha}, blindIn(s, 6, 7, 36))
 	run := func(promises estimate.Promises) (held tally, reasons []string) {
 		s.Blind = func(frame int) bool { return frame >= 6 }
 		s.Replay(s.Wander(3, 16, 0.5), promises, func(f calibrationtest.Flight, i int, _ estimate.Answer, e *estimate.Estimator) {
-			if state := e.States(calibrationtest.Stamp(i))[0]; i >= 6 && !f.Hides(i) {
+			// An older state may still rest on the cue.
+			if state := e.States(calibrationtest.Stamp(i))[0]; i >= 6 && state.Age == 0 {
 				held.add(f, state)
 				reasons = append(reasons, state.Reason)
 			}
@@ -66,7 +68,7 @@ func TestAStateBorrowsNothingOnceACueDropsOut(t *testing.T) {
 		return held, reasons
 	}
 	say := func(reasons []string, words string) bool {
-		return !slices.ContainsFunc(reasons, func(reason string) bool { return !strings.Contains(reason, words) })
+		return reasons != nil && !slices.ContainsFunc(reasons, func(reason string) bool { return !strings.Contains(reason, words) })
 	}
 
 	promise := promises[s.Model.Object]
@@ -76,21 +78,21 @@ func TestAStateBorrowsNothingOnceACueDropsOut(t *testing.T) {
 	proof.ByCombination = nil
 	borrowed, _ := run(promises)
 	t.Log(&own, &borrowed)
-	if own.given() < 0.5 || own.coverage() < borrowed.coverage()+0.1 {
+	if own.given() < 1 || own.coverage() < 1-alpha || geom.Median(own.reach) < 2*geom.Median(borrowed.reach) {
 		t.Errorf("at its own scale %v, and at that of all frames %v", &own, &borrowed)
 	}
 
 	// These stand for a state and anchors from other flights than the frames' scores.
 	proof.ByCombination = byCombination
 	delete(byCombination, calibrationtest.Unranged.String())
-	if _, reasons := run(promises); !say(reasons, "flights had just the cues keypoints") {
+	if _, reasons := run(promises); !say(reasons, `flights had the combination "keypoints"`) {
 		t.Errorf("a learnt state says %q", reasons)
 	}
 	c.Portions[1].Anchors = nil
 	promise, _ = c.Promise(alpha)
 	promise.Conditions = nil
 	limited := estimate.Promises{s.Model.Object: promise}.WithLimits(&motion.Limits{Speed: 5, Acceleration: 500, Turn: 100})
-	if _, reasons := run(limited); !say(reasons, "video had just the cues keypoints") {
+	if _, reasons := run(limited); !say(reasons, `video had the combination "keypoints"`) {
 		t.Errorf("a state from limits says %q", reasons)
 	}
 }

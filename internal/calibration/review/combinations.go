@@ -18,11 +18,11 @@ type Apart struct {
 	Coverage *Coverage `json:"coverage,omitempty"`
 }
 
-// testApart is nil unless the test's frames have several combinations.
+// testApart is nil unless the calibration or the test has several combinations.
 func testApart(c *calibration.Calibration, promise estimate.Promise, trials []Trial) (all []Apart) {
 	passed := slices.DeleteFunc(slices.Clone(trials), func(t Trial) bool { return !passedGate(t) })
 	groups := calibration.ByCombination(passed, func(t *Trial) estimate.Combination { return t.Combination() })
-	if len(groups) < 2 || c.Portions == nil {
+	if c.Portions == nil || max(len(groups), len(c.Portions)) < 2 {
 		return nil
 	}
 	for _, own := range groups {
@@ -40,7 +40,7 @@ func testApart(c *calibration.Calibration, promise estimate.Promise, trials []Tr
 func (s *Summary) shortfall() string {
 	for _, a := range s.Combinations {
 		if c := a.Coverage; c != nil && c.fallsShort() {
-			return fmt.Sprintf("But of the %s with the cues %s, the pose sets hold it in only %s, and chance explains no less than %s.",
+			return fmt.Sprintf("But of the %s with the combination %q, the pose sets hold it in only %s, and chance explains no less than %s.",
 				counted(a.Frames, "frame"), a.Combination, percent(c.Set.Value), percent(c.Least))
 		}
 	}

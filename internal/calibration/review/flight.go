@@ -77,7 +77,7 @@ func (c clip) doubted(moment int) motion.Moment {
 			}
 		}
 		if margins := c.images[moment].trials[0].Margins; margins != nil && margins[e.Combination] == 0 {
-			m.Evidence[i].Doubt = fmt.Sprintf("the cues %s are not calibrated", e.Combination)
+			m.Evidence[i].Doubt = fmt.Sprintf("the combination %q is not calibrated", e.Combination)
 		}
 	}
 	return m

@@ -55,7 +55,7 @@ type Summary struct {
 	// State has a verdict of its own. It is nil unless the calibration has one, and the test is on video.
 	State *State `json:"state,omitempty"`
 
-	// Combinations are nil unless the test has several.
+	// Combinations are nil unless the calibration or the test has several.
 	Combinations []Apart `json:"combinations,omitempty"`
 
 	Test    Test                 `json:"test"`

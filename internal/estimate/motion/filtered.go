@@ -144,7 +144,7 @@ func (f *predicted) At(stamp time.Duration) State {
 		case !math.IsInf(proved, 1):
 			scale = proved
 		case math.IsInf(f.Proof.least(f.track.Combination, ClassOf(age)), 1):
-			s.doubt(fmt.Sprintf("too few of the calibration's flights had just the cues %s for alpha %g", f.track.Combination, f.Alpha))
+			s.doubt(fmt.Sprintf("too few of the calibration's flights had the combination %q for alpha %g", f.track.Combination, f.Alpha))
 		default:
 			s.doubt(fmt.Sprintf("too few of the calibration's flights had the object %s for alpha %g", f.track.Situation(), f.Alpha))
 		}
