@@ -34,14 +34,13 @@ func (r Request) scoreAlone(ctx context.Context, c *Calibration) (warnings []str
 
 // framesAlone observes the data again only if the other cues may have changed what the seed found.
 func (r Request) framesAlone() (frames []Labelled, err error) {
-	// Of several instances, one that a cue refuses leaves no trace.
-	steered := r.Model.Object.Instances > 1
-	tracks := slices.ContainsFunc(r.unthinned, func(f Labelled) bool { return f.Tracked })
+	// A start that a cue refuses ends its track, and among several instances it has no observation.
+	refusalsTell := r.Model.Object.Instances > 1 || slices.ContainsFunc(r.unthinned, func(f Labelled) bool { return f.Tracked })
+	steered := false
 	for _, f := range r.unthinned {
 		alone, detected := r.Model.ByKeypointsAlone(f.Observation)
-		passed := f.Status == uncertainty.OK
-		steered = steered || passed && !detected || slices.ContainsFunc(f.Moments, lacksKeypoints)
-		steered = steered || tracks && passed != (alone.Status == uncertainty.OK)
+		carried := f.Status == uncertainty.OK && !detected || slices.ContainsFunc(f.Moments, lacksKeypoints)
+		steered = steered || carried || f.Overruled && refusalsTell
 		f.Observation = alone
 		frames = append(frames, f)
 	}

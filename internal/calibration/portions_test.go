@@ -203,8 +203,8 @@ func TestKeypointsAloneGetTheScoresOfTheirOwnCalibration(t *testing.T) {
 		again  bool
 	}{
 		"stills":                     {func(*calibration.Labelled) {}, false},
-		"a still that a cue refused": {func(f *calibration.Labelled) { f.Status = uncertainty.TooFewKeypoints }, false},
-		"a track that a cue ended":   {func(f *calibration.Labelled) { f.Status, f.Tracked = uncertainty.TooFewKeypoints, true }, true},
+		"a still that a cue refused": {func(f *calibration.Labelled) { f.Status, f.Overruled = uncertainty.TooFewKeypoints, true }, false},
+		"a track that a cue ended":   {func(f *calibration.Labelled) { f.Overruled, f.Tracked = true, true }, true},
 		"a frame without keypoints":  {func(f *calibration.Labelled) { f.Terms = f.Terms[1:] }, true},
 	} {
 		request, again := fitRequest(with.Model, 0.2), false

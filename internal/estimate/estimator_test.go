@@ -45,6 +45,10 @@ func TestAnotherCuesRowsJoinTheSumAndOneThatSeesNothingAddsNone(t *testing.T) {
 		t.Fatalf("the cues are %v and %v", blind.Cues(), both.Cues())
 	}
 
+	if broken := observe(ranger(math.NaN())); broken.Status == uncertainty.OK || !broken.Overruled || both.Overruled {
+		t.Errorf("rows that fit no pose give %s, and overruled is %v", broken.Status, broken.Overruled)
+	}
+
 	scores := []float64{20}
 	promise, err := estimate.NewPromise(&conformal.Scores{
 		Settings: conformal.Settings{Mode: conformal.Fit}, Frames: scores, Covariance: scores, Poses: scores, FitCovariance: scores,

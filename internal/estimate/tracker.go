@@ -87,6 +87,7 @@ func (t *Tracker) measure(s *step) (found []Observation) {
 	}
 
 	var held []cues.Start
+	overruled := false
 	times := &blank.Times
 	began := time.Now()
 	defer func() {
@@ -98,6 +99,7 @@ func (t *Tracker) measure(s *step) (found []Observation) {
 		times.Detect = time.Since(began) - times.Fit
 		for i := range found {
 			found[i].Times = *times
+			found[i].Overruled = overruled
 		}
 	}()
 
@@ -110,6 +112,7 @@ func (t *Tracker) measure(s *step) (found []Observation) {
 	var refusal Observation
 	for _, start := range starts {
 		o := t.sum(blank, s.shot, &start, times)
+		overruled = overruled || start.Refusal == "" && o.Status != uncertainty.OK
 		if o.Status == uncertainty.OK {
 			o.Further = found != nil
 			found = append(found, o)
