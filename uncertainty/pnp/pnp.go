@@ -78,10 +78,15 @@ func (p Problem) linearise(pose geom.Pose, pivot geom.Vec) (information [36]floa
 			row := [6]float64{shift[0], shift[1], shift[2], turn[0], turn[1], turn[2]}
 			for a := range row {
 				gradient[a] += row[a] * w * (at - p.Pixels[i][axis])
-				for b := range row {
+				for b := range a + 1 {
 					information[6*a+b] += row[a] * row[b]
 				}
 			}
+		}
+	}
+	for a := range 6 {
+		for b := range a {
+			information[6*b+a] = information[6*a+b]
 		}
 	}
 	return information, gradient

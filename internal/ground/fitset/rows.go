@@ -83,12 +83,15 @@ func Slopes(row []float64, r geom.Mat, pivot geom.Vec) (shift, turn geom.Vec) {
 	return shift, geom.Add(turn, turnSlope(geom.Mat(row), r))
 }
 
-// turnSlope is the derivative of Σ weights·R as R turns.
-func turnSlope(weights, r geom.Mat) (slope geom.Vec) {
-	for column := range 3 {
-		slope = geom.Add(slope, geom.Cross(geom.Column(r, column), geom.Column(weights, column)))
+// turnSlope is the derivative of Σ weights·R as R turns: the sum over the columns of r × weights.
+func turnSlope(weights, r geom.Mat) geom.Vec {
+	var x, y, z float64
+	for j := range 3 {
+		x += r[3+j]*weights[6+j] - r[6+j]*weights[3+j]
+		y += r[6+j]*weights[j] - r[j]*weights[6+j]
+		z += r[j]*weights[3+j] - r[3+j]*weights[j]
 	}
-	return slope
+	return geom.Vec{x, y, z}
 }
 
 // Information is J'J, where J holds each row's Slopes.

@@ -1,6 +1,8 @@
 // Package geom is the small fixed-size geometry that the other packages share.
 //
 // Matrices are flat and row-major. Quaternions are (w, x, y, z), with Hamilton's product.
+//
+// Go copies an array through memory at each call, even an inlined one. So the busiest functions spell their sums out.
 package geom
 
 import "math"
@@ -27,7 +29,7 @@ func Scale(s float64, a Vec) Vec { return Vec{s * a[0], s * a[1], s * a[2]} }
 func Dot(a, b Vec) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
 
 // Norm is |a|.
-func Norm(a Vec) float64 { return math.Sqrt(Dot(a, a)) }
+func Norm(a Vec) float64 { return math.Sqrt(a[0]*a[0] + a[1]*a[1] + a[2]*a[2]) }
 
 // Unit is a / |a|.
 func Unit(a Vec) Vec { return Scale(1/Norm(a), a) }
@@ -53,11 +55,15 @@ func Apply(m Mat, a Vec) Vec {
 
 // Mul is a·b.
 func Mul(a, b Mat) Mat {
-	return FromColumns(Apply(a, Column(b, 0)), Apply(a, Column(b, 1)), Apply(a, Column(b, 2)))
+	return Mat{
+		a[0]*b[0] + a[1]*b[3] + a[2]*b[6], a[0]*b[1] + a[1]*b[4] + a[2]*b[7], a[0]*b[2] + a[1]*b[5] + a[2]*b[8],
+		a[3]*b[0] + a[4]*b[3] + a[5]*b[6], a[3]*b[1] + a[4]*b[4] + a[5]*b[7], a[3]*b[2] + a[4]*b[5] + a[5]*b[8],
+		a[6]*b[0] + a[7]*b[3] + a[8]*b[6], a[6]*b[1] + a[7]*b[4] + a[8]*b[7], a[6]*b[2] + a[7]*b[5] + a[8]*b[8],
+	}
 }
 
 // Transpose is m'.
-func Transpose(m Mat) Mat { return FromColumns(Row(m, 0), Row(m, 1), Row(m, 2)) }
+func Transpose(m Mat) Mat { return Mat{m[0], m[3], m[6], m[1], m[4], m[7], m[2], m[5], m[8]} }
 
 // Det is the determinant.
 func Det(m Mat) float64 { return Dot(Row(m, 0), Cross(Row(m, 1), Row(m, 2))) }
@@ -71,7 +77,7 @@ func Inverse(m Mat) Mat {
 
 // Project is the pixel of a point in camera axes.
 func Project(k Mat, x Vec) [2]float64 {
-	return [2]float64{Dot(Row(k, 0), x) / x[2], Dot(Row(k, 1), x) / x[2]}
+	return [2]float64{(k[0]*x[0] + k[1]*x[1] + k[2]*x[2]) / x[2], (k[3]*x[0] + k[4]*x[1] + k[5]*x[2]) / x[2]}
 }
 
 // Finite reports whether no value is NaN or infinite.

@@ -12,7 +12,13 @@ type Pose struct {
 }
 
 // Transform is R·b + T.
-func Transform(p Pose, b Vec) Vec { return Add(Apply(p.R, b), p.T) }
+func Transform(p Pose, b Vec) Vec {
+	return Vec{
+		p.R[0]*b[0] + p.R[1]*b[1] + p.R[2]*b[2] + p.T[0],
+		p.R[3]*b[0] + p.R[4]*b[1] + p.R[5]*b[2] + p.T[1],
+		p.R[6]*b[0] + p.R[7]*b[1] + p.R[8]*b[2] + p.T[2],
+	}
+}
 
 // Compose applies b, then a.
 func Compose(a, b Pose) Pose { return Pose{Mul(a.R, b.R), Transform(a, b.T)} }

@@ -95,9 +95,11 @@ func (e *Errors) whitened(m Model) []float64 {
 		shift, turn := fitset.Slopes(row, e.pose.R, e.centroid)
 		shift = scaled(shift, m.Across*e.across, m.Along*e.along)
 		turn = scaled(turn, m.Tilt*e.turn, m.Roll*e.turn)
-		for _, x := range slices.Concat(shift[:], turn[:], row) {
-			stacked = append(stacked, x/m.Keypoint)
-		}
+		stacked = append(stacked, shift[0], shift[1], shift[2], turn[0], turn[1], turn[2])
+		stacked = append(stacked, row...)
+	}
+	for i := range stacked {
+		stacked[i] /= m.Keypoint
 	}
 	for i := range latent {
 		var unit [width]float64

@@ -14,7 +14,7 @@ import (
 // J·Λ·J' knows a turn only to first order. It leaves the rest, a shrinking of the image by the cosine, to be made up by
 // coming nearer. So where turns of tens of degrees are likely, the whitened rows' set reaches far towards the camera.
 func (e *Errors) rigid(whitened []float64) []float64 {
-	var slopes []float64
+	slopes := make([]float64, 0, 6*fitset.Width)
 	for row := range slices.Chunk(whitened, fitset.Width) {
 		shift, turn := fitset.Slopes(row, e.pose.R, e.centroid)
 		slopes = append(slopes, shift[0], shift[1], shift[2], turn[0], turn[1], turn[2])
