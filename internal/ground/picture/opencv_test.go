@@ -120,6 +120,9 @@ func TestNoMatIsLeaked(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		if _, err := decodeWithOpenCV(file, header{"png", side, side}, "bgr"); err != nil {
+			t.Fatal(err)
+		}
 		resized, _ := Resize(decoded, size, size, Linear)
 		sampled, _ := Sample(resized, size, identity)
 		on := Orientation(6).Upright(sampled)
