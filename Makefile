@@ -1,7 +1,7 @@
 # Every target installs what it lacks. PYTHON chooses the interpreter that build/venv is made from.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: build build-race demo demo-bag check check-go check-calibrations check-released
+.PHONY: toolchain build build-race demo demo-bag check check-go check-calibrations check-released
 .PHONY: test lint test-go test-kernels test-ros test-node test-commands test-models test-released
 .PHONY: test-train test-install test-platforms bench fuzz stress mutants soak dist clean
 
@@ -10,6 +10,8 @@ export SLUE_ROS ?= $(or $(patsubst %/share/rcl,%,$(firstword $(wildcard $(addsuf
 ENV := source build/env.sh && source scripts/cgo.sh &&
 GOFLAGS += -trimpath
 export GOFLAGS
+# pip is told to compile nothing, so Python must keep what it compiles, or every process would compile NumPy again.
+unexport PYTHONDONTWRITEBYTECODE
 
 LINT_VERSION := v2.15.0
 PEER_RELEASE := 9f3c0d7
@@ -22,8 +24,16 @@ build: build/env.sh
 ifneq ($(file <build/made-for),$(SLUE_ROS) $(shell pwd -P)/build)
 .PHONY: build/env.sh
 endif
-build/env.sh: scripts/environment.sh scripts/wheels.py $(addprefix scripts/requirements/,debian.txt ros.txt demo.txt) $(wildcard msgs/msg/*.msg msgs/srv/*.srv)
+build/env.sh: scripts/environment.sh scripts/wheels.py $(addprefix scripts/requirements/,debian.txt ros.txt demo.txt) $(wildcard msgs/msg/*.msg msgs/srv/*.srv) | build/debian.txt
 	@scripts/environment.sh
+
+build/debian.txt: scripts/requirements/debian.txt
+	@scripts/debian.sh $$(<$<)
+	@mkdir -p build && cp $< $@
+
+# Making the environment keeps only one core busy. What needs Go alone runs beside it, unless it must bring a newer Go.
+GO := PATH="$$PWD/build/toolchain/go/bin:$$PATH" go
+toolchain: $(if $(shell GOTOOLCHAIN=local $(GO) list -m 2>/dev/null),build/debian.txt,build/env.sh)
 
 build/%.done: scripts/requirements/%.txt scripts/requirements/render.txt | build/env.sh
 	@echo "Installing $<"
@@ -31,9 +41,9 @@ build/%.done: scripts/requirements/%.txt scripts/requirements/render.txt | build
 	@touch $@
 
 # Most of it is linters that we do not use, so only the shared analysers are optimised.
-build/tools/golangci-lint-$(LINT_VERSION): | build/env.sh
+build/tools/golangci-lint-$(LINT_VERSION): | toolchain
 	@echo "Installing golangci-lint"
-	@$(ENV) GOBIN="$$PWD/build/tools" go install -gcflags='github.com/...=-N -l -dwarf=false' -ldflags='-s -w' \
+	@GOBIN="$$PWD/build/tools" $(GO) install -gcflags='github.com/...=-N -l -dwarf=false' -ldflags='-s -w' \
 		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION) 2>&1 | { grep -v '^go: downloading' || true; }
 	@mv build/tools/golangci-lint $@
 
@@ -46,7 +56,7 @@ demo-bag: build
 	@$(ENV) python -m rig.demo
 
 # Much of this keeps only one core busy, so the parts run side by side. Each prints when it ends.
-test: build/env.sh
+test:
 	@$(MAKE) --no-print-directory --jobs --output-sync=target lint test-go test-ros
 
 # It waits for build, or both would compile the C and C++.
@@ -55,8 +65,10 @@ lint: build build/test.done build/tools/golangci-lint-$(LINT_VERSION)
 	$(ENV) build/tools/golangci-lint-$(LINT_VERSION) run
 	$(ENV) ruff check && ruff format --check && mypy && lint-imports --no-cache --no-logo
 
-# lint runs all of vet, so the tests need not run a part of it again.
-GO_TEST := SLUE_ONNXRUNTIME="$$PWD/build/lib/libonnxruntime.so" go test -vet=off -timeout 1h
+# lint runs all of vet, and build checks the libraries that OpenCV needs in turn. So the tests do neither again, which halves each link.
+GO_TEST_FLAGS := -vet=off -timeout 1h -ldflags=-extldflags=-Wl,--allow-shlib-undefined
+# Go's tests can use every core, so they give way to pytest's and fill what those leave idle at the end.
+GO_TEST := SLUE_ONNXRUNTIME="$$PWD/build/lib/libonnxruntime.so" nice go test $(GO_TEST_FLAGS)
 
 # For use between commits: the linters, Go's quick tests, and the API, files and numbers of earlier releases.
 check: build/env.sh
@@ -76,10 +88,10 @@ check-released: build build/test.done
 test-go: build test-kernels
 	$(ENV) $(GO_TEST) ./...
 
-test-kernels: build/env.sh
+test-kernels: toolchain
 	@scripts/debian.sh qemu-user
-	$(ENV) CGO_ENABLED=0 $(GO_TEST) -short -tags noasm ./solver/... ./uncertainty ./camera
-	$(ENV) CGO_ENABLED=0 GOARCH=arm64 $(GO_TEST) -short -exec qemu-aarch64 ./solver/... ./uncertainty
+	CGO_ENABLED=0 $(GO) test $(GO_TEST_FLAGS) -short -tags noasm ./solver/... ./uncertainty ./camera
+	CGO_ENABLED=0 GOARCH=arm64 $(GO) test $(GO_TEST_FLAGS) -short -exec qemu-aarch64 ./solver/... ./uncertainty
 
 test-ros: test-node test-commands test-models test-released
 
