@@ -15,7 +15,8 @@ import (
 
 func TestATableCountsObjectsAlikeInItsMeanAndFramesAlikeInItsPool(t *testing.T) {
 	posetest.SkipIfShort(t)
-	few, many := evaluate(t, numbered, func(int, *geom.Pose) {}), evaluate(t, numbered, func(int, *geom.Pose) {})
+	few := evaluate(t, numbered, func(int, *geom.Pose) {})
+	many := new(*few)
 	few.projected, many.projected = tally{1, 10}, tally{45, 90}
 	table := Tabulate("data", []Entry{{Object: "few", Folder: "few", Report: few}, {Object: "<b>", Fault: errors.New("no <i>")}, {Object: "many", Folder: "many", Report: many}})
 	if mean, pool := table.Summaries[0].Projection, table.Summaries[1].Projection; math.Abs(mean-0.3) > 1e-12 || pool != 0.46 {

@@ -1,3 +1,4 @@
+import os
 import subprocess
 
 import pytest
@@ -5,6 +6,9 @@ import pytest
 import rig
 
 rig.isolate()
+# The matrices and pictures are too small to share among threads, whose spinning doubles the cost of a render.
+# NumPy and OpenCV read these as they load, so this file imports them only in its fixtures.
+os.environ.update(OPENBLAS_NUM_THREADS="1", OPENCV_FOR_THREADS_NUM="1")
 
 
 @pytest.fixture(scope="session")
@@ -26,6 +30,14 @@ def demo_lines():
     from .support import replay
 
     return replay(rig.DEMO_BAG)
+
+
+@pytest.fixture(scope="session")
+def demo_start(tmp_path_factory):
+    """A bag of the demo's first frames, for tests that would learn nothing more from the rest."""
+    from .pins import write_clip
+
+    return write_clip(tmp_path_factory.mktemp("start") / "bag", range(12))
 
 
 @pytest.fixture(scope="session")

@@ -64,6 +64,12 @@ def compressed(index, data, form="jpeg"):
     return message("sensor_msgs/CompressedImage", header(index), form, np.frombuffer(data, np.uint8))
 
 
+def timed(messages, seconds):
+    for m, at in zip(messages, seconds, strict=True):
+        m.header.stamp = message("builtin_interfaces/Time", *divmod(round(1e9 * (100 + at)), 10**9))
+    return messages
+
+
 def write_bag(path, messages, storage="MCAP", compression="NONE"):
     """Write (topic, message) pairs with the rosbags library."""
     writer, connections = Writer(path, version=9, storage_plugin=StoragePlugin[storage]), {}

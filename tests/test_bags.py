@@ -14,8 +14,22 @@ from rosbags.highlevel import AnyReader
 from rig import DEMO_BAG, RACECAR
 from rig.frames import picture_of
 
-from .support import SHARED, camera_info, compressed, image, needs_shared, parse, poses, replay, slue, stream, write_bag
+from .support import (
+    SHARED,
+    camera_info,
+    compressed,
+    image,
+    needs_shared,
+    parse,
+    poses,
+    replay,
+    slue,
+    stream,
+    timed,
+    write_bag,
+)
 
+SECONDS = np.arange(10) / 30
 FORMS = [
     *(("MCAP", compression) for compression in ("NONE", "FILE", "MESSAGE", "STORAGE")),
     *(("SQLITE3", compression) for compression in ("NONE", "FILE", "MESSAGE")),
@@ -24,7 +38,9 @@ FORMS = [
 
 @pytest.fixture(scope="module")
 def messages(frames):
-    return stream(camera_info(frames[0].info), [image(i, np.array(picture_of(frames[i].image))) for i in range(10)])
+    """The demo's first frames, raw, at its own rate."""
+    images = [image(i, np.array(picture_of(frames[i].image))) for i in range(10)]
+    return stream(camera_info(frames[0].info), timed(images, SECONDS))
 
 
 def storage_of(bag):
@@ -32,12 +48,13 @@ def storage_of(bag):
 
 
 @pytest.mark.parametrize(("storage", "compression"), FORMS)
-def test_each_form_gives_the_same_poses_whole_bare_and_cut(tmp_path, messages, searched_lines, storage, compression):
+def test_each_form_gives_the_same_poses_whole_bare_and_cut(tmp_path, messages, demo_lines, storage, compression):
     bag = write_bag(tmp_path / "bag", messages, storage, compression).rename(tmp_path / "mön vol #1?")
-    want = poses(searched_lines[:10])
+    want = poses(demo_lines[:10])
     lines = replay(bag)
     assert (poses(lines) == want).all()
-    assert [(line["id"], line["stamp"]) for line in lines] == [(str(i), 100.000000005 + i) for i in range(10)]
+    assert [line["id"] for line in lines] == [str(i) for i in range(10)]
+    assert [line["stamp"] for line in lines] == pytest.approx(100 + SECONDS, rel=0, abs=1e-9)
 
     bare = storage_of(bag).rename(tmp_path / "no suffix")
     assert (poses(replay(bare)) == want).all()
@@ -50,19 +67,19 @@ def test_each_form_gives_the_same_poses_whole_bare_and_cut(tmp_path, messages, s
     assert (poses(parse(done)) == want[: len(parse(done))]).all()
 
 
-def test_splits_and_late_info(tmp_path, messages, searched_lines):
+def test_splits_and_late_info(tmp_path, messages, demo_lines):
     (tmp_path / "bag").mkdir()
     for number, part in ((9, messages[1:3]), (10, [messages[3], messages[0]]), (11, messages[4:])):
         storage_of(write_bag(tmp_path / str(number), part, "SQLITE3")).rename(tmp_path / f"bag/bag_{number}.db3")
-    assert (poses(replay(tmp_path / "bag")) == poses(searched_lines[:10])).all()
+    assert (poses(replay(tmp_path / "bag")) == poses(demo_lines[:10])).all()
 
 
-def test_topics_are_found_or_listed(tmp_path, messages, frames, searched_lines):
+def test_topics_are_found_or_listed(tmp_path, messages, frames, demo_lines):
     other = [("/rear/camera_info", camera_info(frames[0].info, width=1)), ("/rear/image_raw", messages[2][1])]
     bag = write_bag(tmp_path / "two", messages[:2] + other)
     refusal = slue("replay", "--object", RACECAR, bag, code=1).stderr
     assert all(word in refusal for word in ("--topic", "/cam/image_raw", "/rear/image_raw"))
-    assert (poses(replay(bag, "--topic", "cam/image_raw")) == poses(searched_lines[:1])).all()
+    assert (poses(replay(bag, "--topic", "cam/image_raw")) == poses(demo_lines[:1])).all()
     assert "camera info is for 1x480" in replay(bag, "--topic", "/rear/image_raw")[0]["reason"]
 
     refusal = slue("replay", "--object", RACECAR, write_bag(tmp_path / "none", messages[:1]), code=1).stderr

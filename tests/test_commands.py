@@ -14,6 +14,7 @@ from rig.frames import picture_of
 from rig.geometry import litres, position, rotation
 from rig.mutants import MUTANTS, mutated
 
+from . import several
 from .support import CAN, SCENE, needs_shared, parse, replay, slue
 
 
@@ -50,10 +51,11 @@ def test_every_frame_of_a_scene_gets_a_line(split):
 
 
 def test_calibration_on_a_split(split, tmp_path):
+    # The search for further cars would take most of the time.
+    car = several.variant(tmp_path / "car", split / "car", instances=1)
+
     def calibrate(*flags, code=0):
-        return slue(
-            "calibrate", "--object", split / "car", "--out", tmp_path / "c.json", *flags, split / "test", code=code
-        )
+        return slue("calibrate", "--object", car, "--out", tmp_path / "c.json", *flags, split / "test", code=code)
 
     assert "object 7 is not in the frame" in calibrate().stderr
     written = (tmp_path / "c.json").read_text()
@@ -122,7 +124,7 @@ def test_the_report_has_every_method_and_keeps_text_as_text(tmp_path):
     report, page = json.loads((tmp_path / "report.json").read_text()), (tmp_path / "report.html").read_text()
     volume = {m["name"]: m["median_translation_litres"] for m in report["methods"] if m["alpha"] == 0.1}
     assert volume.keys() == set(
-        re.search(r"Any of (.*?) \(", " ".join(slue("eval", "--help").stdout.split()))[1].split(", ")
+        re.search(r"--methods\S* Any of (.*?) \(", " ".join(slue("eval", "--help").stdout.split()))[1].split(", ")
     )
     assert volume["fit-1"] < volume["tight-1"] / 2
     assert volume["tight-1-split"] < volume["tight-1"] < volume["paper-1"]

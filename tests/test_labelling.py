@@ -23,6 +23,7 @@ from train.folder import first_look
 from train.images import clutter
 from train.subjects.views import Views
 
+from .pins import write_clip
 from .support import CAN, SCENE, SHARED, needs_shared, parse, replay, slue
 
 WALK = round_the_car(2, 120)
@@ -88,12 +89,12 @@ def test_the_camera_is_found(room, camera):
     assert found == pytest.approx(room.camera.matrix, abs=0.003 * room.camera.matrix[0, 0])
 
 
-def test_views_that_cannot_fix_a_camera_or_a_label_are_refused(tmp_path, home, room, camera):
+def test_views_that_cannot_fix_a_camera_or_a_label_are_refused(tmp_path, home, room, camera, demo_start):
     room.film(tmp_path / "brief.mp4", round_the_car(2, 600)[:12])
     flags = ("--board", home / "board.yaml", "--out", tmp_path / "camera.yaml")
     assert "too narrow" in slue("camera", *flags, tmp_path / "brief.mp4", code=1).stderr
     assert "too narrow" in label(home, tmp_path / "brief.mp4", tmp_path / "scene", code=1)
-    assert "no board is in view" in slue("camera", *flags, DEMO_BAG, code=1).stderr
+    assert "no board is in view" in slue("camera", *flags, demo_start, code=1).stderr
     slue("board", "--out", tmp_path / "a4")
     assert "wrong board" in label(
         home, tmp_path / "brief.mp4", tmp_path / "scene", "--board", tmp_path / "a4.yaml", code=1
@@ -148,7 +149,7 @@ def test_one_command_tunes_calibrates_and_reports(tmp_path, home, scene):
         return [line["shape"] for line in answers]
 
     before = shapes(car / "calibration.json")
-    slue("prepare", "--object", car, "--no-track", scene)
+    slue("prepare", "--object", car, "--no-track", "--alpha", 0.2, write_clip(tmp_path / "stills", range(0, 180, 3)))
     assert shapes(car / "calibration.json.previous") == before != shapes(car / "calibration.json")
     assert shapes(RACECAR / "calibration.json") != before
 
@@ -181,29 +182,29 @@ def test_a_failed_test_installs_nothing_and_its_report_names_the_files(tmp_path,
         assert file["sha256"] == hashlib.sha256((car / file["name"]).read_bytes()).hexdigest()
 
 
-def test_a_short_video_earns_a_lower_probability_and_no_confidence(tmp_path):
+def test_a_short_video_earns_a_lower_probability_and_no_confidence(tmp_path, demo_start):
     command = ["calibrate", "--object", RACECAR, "--out", tmp_path / "c.json", "--alpha", 0.01, DEMO_BAG]
     assert "is worth only" in slue(*command).stderr
     worth = json.loads((tmp_path / "c.json").read_text())["frames_worth"]
     assert 3 <= worth <= 90
-    assert replay(DEMO_BAG, "--calibration", tmp_path / "c.json")[0]["probability"] <= worth / (worth + 1)
+    assert replay(demo_start, "--calibration", tmp_path / "c.json")[0]["probability"] <= worth / (worth + 1)
     assert "at least 29 separate" in slue(*command, "--alpha", 0.1, "--confidence", 0.95, code=1).stderr
     assert "given twice" in slue(*command, DEMO_BAG, code=1).stderr
 
 
-def test_a_first_look_promises_nothing_and_says_why(tmp_path, room, monkeypatch):
+def test_a_first_look_promises_nothing_and_says_why(tmp_path, room, monkeypatch, demo_start):
     monkeypatch.setattr(first_look, "FRAMES", 30)
     car = shutil.copytree(RACECAR, tmp_path / "car")
     things = clutter.Clutter(clutter.load_photos(None), np.zeros((1, 160, 160, 4), np.uint8), 3, 0)
     first_look.write_scene(tmp_path / "renders", "racecar", room.car, Views(UP, (20, 70), 20), things)
     (car / "calibration.json").unlink()
     assert "probability is 0" in first_look.calibrate(car, car, tmp_path / "renders")
-    done = slue("replay", "--object", car, "--out", tmp_path / "out.mcap", "--no-overlay", DEMO_BAG)
+    done = slue("replay", "--object", car, "--out", tmp_path / "out.mcap", "--no-overlay", demo_start)
     assert {(line["status"], line["probability"]) for line in parse(done)} == {("ok", 0)}
     assert "made on renders" in done.stderr
     edited = json.loads((car / "calibration.json").read_text()) | {"rendered": False}
     (car / "calibration.json").write_text(json.dumps(edited))
-    slue("replay", "--object", car, DEMO_BAG, code=1)
+    slue("replay", "--object", car, demo_start, code=1)
 
 
 @needs_shared
@@ -235,7 +236,7 @@ def test_the_log_and_the_report_repeat_a_move_and_call_the_error_a_lower_limit(t
     (scene / "labelling.json").write_text(json.dumps(labelling))
     log = slue("calibrate", "--object", RACECAR, "--alpha", 0.2, "--out", tmp_path / "c.json", scene).stderr
     given = ("--calibration", RACECAR / "calibration.json")
-    slue("eval", "--object", RACECAR, *given, "--out", tmp_path / "report", scene)
+    slue("eval", "--object", RACECAR, *given, "--sample", 2, "--out", tmp_path / "report", scene)
     for text in (log, (tmp_path / "report/report.html").read_text()):
         assert all(words in text for words in ("frames 14 to 19", "--still", "0.5° is a lower limit"))
         assert "to within about" not in text

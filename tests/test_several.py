@@ -24,12 +24,15 @@ def numbers(lines):
     return [{key: value for key, value in line.items() if key != "ms"} for line in lines]
 
 
+def scene_of(folder, frames):
+    pictures = [np.array(picture_of(f.image)) for f in frames]
+    return several.write_scene(folder, pictures, [[(rotation(f.label), position(f.label))] for f in frames])
+
+
 @pytest.fixture(scope="module")
 def scene(tmp_path_factory, frames):
-    """Every fifth frame of the demo."""
-    pictures = [np.array(picture_of(f.image)) for f in frames[::5]]
-    labels = [[(rotation(f.label), position(f.label))] for f in frames[::5]]
-    return several.write_scene(tmp_path_factory.mktemp("demo") / "scene", pictures, labels)
+    """Ten frames of the demo: five in a row, which are tracked, and five that are far apart."""
+    return scene_of(tmp_path_factory.mktemp("demo") / "scene", frames[:5] + frames[35::35])
 
 
 def test_each_object_gets_the_answers_that_it_gets_alone(tmp_path, scene):
@@ -38,19 +41,20 @@ def test_each_object_gets_the_answers_that_it_gets_alone(tmp_path, scene):
     done = slue("replay", *(f"--object={f}" for f in folders.values()), "--out", tmp_path / "bag", scene)
     lines = parse(done)
     assert "for that object alone" in done.stderr
-    assert [line["object"] for line in lines] == 36 * list(folders)
+    assert [line["object"] for line in lines] == 10 * list(folders)
     for i, folder in enumerate(folders.values()):
         assert numbers(lines[i::3]) == numbers(replay(scene, folder=folder))
     assert [{line["status"] for line in lines[i::3]} for i in (0, 1)] == [{"ok"}, {"too_few_keypoints"}]
     with Reader(tmp_path / "bag") as bag:
         counts = {topic: info.msgcount for topic, info in bag.topics.items()}
-    assert (counts["/slue/ellipsoid"], counts["/slue/ellipsoids"], counts["/slue/racecar/pose"]) == (108, 36, 36)
+    assert (counts["/slue/ellipsoid"], counts["/slue/ellipsoids"], counts["/slue/racecar/pose"]) == (30, 10, 10)
     assert "/slue/pose" not in counts
 
 
 def test_a_doubtful_proposal_is_tried_only_if_the_folder_says_so(tmp_path, scene):
     usual = several.doubting_finder(tmp_path / "usual")
-    refusal = slue("calibrate", "--object", usual, "--every=9", "--out", tmp_path / "c.json", DEMO_BAG, code=1)
+    flags = ("--object", usual, "--every=9", "--no-track", "--out", tmp_path / "c.json")
+    refusal = slue("calibrate", *flags, DEMO_BAG, code=1)
     assert "none of" in refusal.stderr
     dogged = several.calibrated(several.doubting_finder(tmp_path / "dogged", least_confidence=1e-4), "--no-track")
     assert {line["status"] for line in replay(scene, folder=dogged)} == {"ok"}
@@ -80,7 +84,8 @@ def test_objects_that_would_be_confused_are_refused(tmp_path):
         assert fault in slue("replay", "--object", RACECAR, *flags, DEMO_BAG, code=1).stderr
 
 
-def test_one_table_has_every_object_and_outlives_one_that_fails(tmp_path, scene):
+def test_one_table_has_every_object_and_outlives_one_that_fails(tmp_path, frames):
+    scene = scene_of(tmp_path / "scene", frames[::5])
     several.variant(tmp_path / "all/a", bop_id=1)
     several.variant(tmp_path / "all/b", CAN, bop_id=1)
     flags = ["--sample", 2, "--splits", 2, "--out", tmp_path / "out"]
@@ -171,7 +176,7 @@ def test_the_eight_shipped_objects_open_and_fit_in_30_mb(tmp_path):
 
 @needs_shared
 def test_the_eight_on_real_photos(tmp_path):
-    slue("eval", "--object", LMO, "--methods", "fit-1", "--splits", 4, "--out", tmp_path, SCENE)
+    slue("eval", "--object", LMO, "--methods", "fit-1", "--splits", 4, "--sample", 4, "--out", tmp_path, SCENE)
     table = json.loads((tmp_path / "report.json").read_text())
     rows = {row["name"]: row for row in table["objects"] + table["summaries"]}
     seven = rows["mean, not symmetric"]

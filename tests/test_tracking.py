@@ -9,13 +9,7 @@ from rig import DEMO_BAG, RACECAR
 from rig.frames import picture_of
 from rig.geometry import line_level, position, rotation
 
-from .support import camera_info, image, message, replay, slue, stream, write_bag
-
-
-def timed(messages, seconds):
-    for m, at in zip(messages, seconds, strict=True):
-        m.header.stamp = message("builtin_interfaces/Time", *divmod(round(1e9 * (100 + at)), 10**9))
-    return messages
+from .support import camera_info, image, replay, slue, stream, timed, write_bag
 
 
 def replayed(path, frames, chosen, seconds=None):
@@ -53,7 +47,7 @@ def test_a_gap_or_a_jump_back_in_time_starts_afresh(tmp_path, frames):
     assert [line["t"] for line in lines[4:]] == [line["t"] for line in lines[:2]]
 
 
-def test_only_a_calibration_on_tracked_frames_tracks(tmp_path):
+def test_only_a_calibration_on_tracked_frames_tracks(tmp_path, demo_start):
     def calibrate(*flags):
         slue("calibrate", "--object", RACECAR, "--out", tmp_path / "c.json", "--every", 9, *flags, DEMO_BAG)
         return json.loads((tmp_path / "c.json").read_text())
@@ -63,7 +57,7 @@ def test_only_a_calibration_on_tracked_frames_tracks(tmp_path):
     assert (video["frames_passed"], video["frames_tracked"]) == (20, 19)
     stills = calibrate("--no-track")
     assert "frames_tracked" not in stills
-    assert not any(tracked(replay(DEMO_BAG, "--calibration", tmp_path / "c.json")))
+    assert not any(tracked(replay(demo_start, "--calibration", tmp_path / "c.json")))
 
     (tmp_path / "c.json").write_text(json.dumps(stills | {"frames_tracked": 19}))
     assert (

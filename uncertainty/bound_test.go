@@ -134,7 +134,7 @@ func TestAnyCentreIsKeptAndGivesASoundBound(t *testing.T) {
 }
 
 func TestAKeypointFarFromItsBoxIsProvedEmpty(t *testing.T) {
-	for seed := range uint64(60) {
+	for seed := range uint64(sampleSize(60, 60)) {
 		s := posetest.Table.Scene(posetest.Rand(seed))
 		s.Pixels[0][seed%2] += 120 + 10*float64(seed)
 		if b := Solve(t.Context(), problemOf(s), Options{Paper: seed%6 == 0}); b.Status != Empty || b.Reason == "" {
@@ -219,19 +219,14 @@ func TestAHalfTurnHasOneQuaternion(t *testing.T) {
 	for i, point := range s.Points {
 		s.Pixels[i] = geom.Project(s.K, geom.Transform(s.Truth, point))
 	}
-	for entry, want := range map[float64]float64{0: 1, 1e-17: 1, -1e-17: -1} {
-		for _, zero := range []float64{0, math.Copysign(0, -1)} {
-			p := problemOf(s)
-			p.Centre = new(s.Truth)
-			p.Centre.R[7] = zero
-			if entry != 0 {
-				p.Centre.R[7] = entry
-			}
-			b := Solve(t.Context(), p, Options{Order: 2, Paper: true})
-			pushOutwards(t, fmt.Sprint(p.Centre.R), b, s.Region(false), posetest.Rand(1), 100)
-			if b.Quaternion[1] != want {
-				t.Errorf("%v has the quaternion %v", p.Centre.R, b.Quaternion)
-			}
+	for _, c := range []struct{ entry, want float64 }{{0, 1}, {math.Copysign(0, -1), 1}, {1e-17, 1}, {-1e-17, -1}} {
+		p := problemOf(s)
+		p.Centre = new(s.Truth)
+		p.Centre.R[7] = c.entry
+		b := Solve(t.Context(), p, Options{Order: 2, Paper: true})
+		pushOutwards(t, fmt.Sprint(p.Centre.R), b, s.Region(false), posetest.Rand(1), 100)
+		if b.Quaternion[1] != c.want {
+			t.Errorf("%v has the quaternion %v", p.Centre.R, b.Quaternion)
 		}
 	}
 }
