@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"slue/internal/calibration/flights"
-	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/typed"
 	"slue/internal/object"
@@ -67,6 +66,10 @@ type file struct {
 	// Only a calibration of several cues has these.
 	Combinations []storedPortion `json:"combinations,omitempty"`
 	Alone        *storedPortion  `json:"keypoints_alone,omitempty"`
+
+	Learnt *object.Learnt `json:"learnt,omitempty"`
+	// path is empty unless it was read from a file.
+	path string
 }
 
 // Save writes the calibration with one rename. It replaces only a calibration, and keeps a copy of that.
@@ -78,7 +81,7 @@ func (c *Calibration) Save(path string) error {
 	if _, err := typed.OpenJSON(text); err != nil || len(text) > typed.MaxJSON {
 		return fmt.Errorf("a calibration of %d frames would be too large to open; thin them with --every", c.Seen)
 	}
-	return atomicfile.Write(atomicfile.Content{Path: path, Kind: atomicfile.Calibration, Data: text})
+	return saveWithWeights(path, text, c.Model.Object)
 }
 
 // Text is the content of the calibration's file.
@@ -102,6 +105,7 @@ func (c *Calibration) Text() ([]byte, error) {
 		f.Norm = "2"
 	}
 	f.storePortions(c)
+	f.Learnt = o.Learnt
 	f.Fingerprint = f.fingerprint(o)
 	text, err := json.MarshalIndent(f, "", "  ")
 	if err != nil {
@@ -143,6 +147,10 @@ func Parse(text []byte, o *object.Object) (*Calibration, error) {
 }
 
 func (f *file) calibration(o *object.Object) (*Calibration, error) {
+	o, err := f.withWeights(o)
+	if err != nil {
+		return nil, err
+	}
 	if err := f.check(o); err != nil {
 		return nil, err
 	}

@@ -24,6 +24,8 @@ type Labelled struct {
 	ID string
 	// Image is the Digest of the frame's image, if that is known.
 	Image string
+	// Look is that image's, or nil.
+	Look Look
 	// Labelling is zero unless the recording says how it was labelled.
 	Labelling Labelling
 	// Unmatched marks an observation that no label accounts for. It counts as a miss, and its Truth means nothing.
@@ -90,10 +92,10 @@ func Digest(image picture.Image) string {
 	return fmt.Sprintf("i%x", sum[:5])
 }
 
-// Tuned reports whether the frame's image tuned the model. Such a frame fits better than a new one would, so it must
-// stay out of calibration and evaluation.
+// Tuned reports whether the frame's image tuned the model, or taught its networks. Such a frame fits better than a new
+// one would, so it must stay out of calibration and evaluation.
 func (f *Labelled) Tuned(model estimate.Model) bool {
-	return slices.Contains(model.TunedOn, f.Image)
+	return slices.Contains(model.TunedOn, f.Image) || f.Taught(model.Object)
 }
 
 func passing(frames []Labelled) []Labelled {

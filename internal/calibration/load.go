@@ -32,6 +32,7 @@ func Load(folder, path string) (*Calibration, error) {
 		if err != nil {
 			return nil, err
 		}
+		f.path = path
 		c, err := f.calibration(o)
 		if err != nil {
 			if earlier := loadEarlier(folder, f); earlier != nil {
@@ -66,8 +67,8 @@ func loadEarlier(folder string, f *file) *Calibration {
 	return nil
 }
 
-// LatestModel is the one to calibrate or label with. It has every cue that the folder allows, with the tuning of the
-// folder's own calibration, unless the networks or the description's tuning have changed since that was made.
+// LatestModel is the one to calibrate or label with. It has every cue that the folder allows, with the tuning and
+// any learnt weights of the folder's own calibration, unless the networks or the description's tuning have changed since that was made.
 func LatestModel(folder string) (estimate.Model, error) {
 	o, err := object.Load(folder)
 	if err != nil {
@@ -76,17 +77,20 @@ func LatestModel(folder string) (estimate.Model, error) {
 	m := estimate.FolderModel(o)
 	stored, err := typed.Load(filepath.Join(object.Folder(folder), File), typed.MaxJSON, func(text []byte) (estimate.Model, error) {
 		f, err := parseFile(text)
-		if err != nil || !f.holdsTuning() || f.Folder != o.FolderDigest {
+		if err != nil {
 			return estimate.Model{}, err
 		}
-		return f.storedModel(o)
+		return f.latestModel(o)
 	})
 	if err != nil {
 		// A broken calibration must not stand in the way of a new one.
 		if !errors.Is(err, fs.ErrNotExist) {
-			slog.Warn(fmt.Sprintf("%v; so the tuning is that of %s", err, object.File))
+			slog.Warn(fmt.Sprintf("%v; so the tuning and the networks are those of %s", err, object.File))
 		}
 		return m, nil
+	}
+	if stored.Object != nil {
+		m = estimate.FolderModel(stored.Object)
 	}
 	tunings := tuningsOf(stored.Cues)
 	for i, cue := range m.Cues {
@@ -95,6 +99,20 @@ func LatestModel(folder string) (estimate.Model, error) {
 	m.Motion = stored.Motion
 	m.TunedOn = union(m.TunedOn, stored.TunedOn)
 	return m, nil
+}
+
+// latestModel is zero unless the file's tuning builds on the folder as it is now.
+func (f *file) latestModel(o *object.Object) (m estimate.Model, err error) {
+	if !f.holdsTuning() || f.Folder != o.FolderDigest {
+		if f.Learnt != nil {
+			err = errors.New("the folder's networks, keypoints or tuning have changed since its weights were learnt")
+		}
+		return m, err
+	}
+	if o, err = f.withWeights(o); err != nil {
+		return m, err
+	}
+	return f.storedModel(o)
 }
 
 // A Pair is an object folder and the path of its calibration, which is empty for its own.
@@ -115,7 +133,7 @@ func Pairs(folders, paths []string) (pairs []Pair, err error) {
 	return pairs, nil
 }
 
-// Install makes this the folder's own calibration, and keeps a copy of the one that it replaces. Nothing else in the
+// Install makes this the folder's own calibration, and keeps a copy of the one that it replaces. No other file in the
 // folder changes, so whoever reads it meanwhile gets the old calibration or the new one, whole.
 func (c *Calibration) Install(folder string) (path string, err error) {
 	path = filepath.Join(object.Folder(folder), File)

@@ -50,6 +50,8 @@ type Object struct {
 type Files struct {
 	// Refiner may be nil.
 	Finder, Refiner *Network
+	// Learnt is nil unless those have a calibration's weights, in place of the folder's.
+	Learnt *Learnt
 	// Mesh is nil if the description names none. It is in none of the object's digests, so a folder can gain one and
 	// keep its calibrations. A cue that uses it stores Mesh.Digest.
 	Mesh *mesh.Mesh

@@ -12,13 +12,16 @@ import (
 // sameLabel allows for labels that were rounded, or made again, in degrees and hundredths of the range.
 const sameLabel = 0.2
 
+// sameLook is the most that compression moves a look, in levels of grey.
+const sameLook = 1.5
+
 // copies reports whether an image is another one that was compressed again. Labels alone cannot tell: a robot
 // repeats its path in any light.
 func (i *image) copies(other *image) bool {
 	own := i.first()
 	for k := range other.entries {
 		e := &other.entries[k]
-		if !e.Unmatched && i.look.from(other.look) <= sameLook && calibration.Within(own.Object, own.Truth, e.Truth, sameLabel) {
+		if !e.Unmatched && i.look.From(other.look) <= sameLook && calibration.Within(own.Object, own.Truth, e.Truth, sameLabel) {
 			return true
 		}
 	}
@@ -38,7 +41,7 @@ type originals struct {
 	byGrey map[int][]original
 }
 
-func greyOf(i *image) int { return int(i.look.from(make(look, len(i.look))) / sameLook) }
+func greyOf(i *image) int { return int(i.look.From(make(calibration.Look, len(i.look))) / sameLook) }
 
 func (o originals) add(kept original) {
 	if kept.look != nil {

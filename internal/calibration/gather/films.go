@@ -94,5 +94,5 @@ func (t *take) startsWhereEnds(other *take) bool {
 	if !t.video || !other.video || !follows(last, first) {
 		return false
 	}
-	return first.look.from(last.look) <= sameLook+steps*max(last.look.from(beforeLast.look), first.look.from(second.look))
+	return first.look.From(last.look) <= sameLook+steps*max(last.look.From(beforeLast.look), first.look.From(second.look))
 }

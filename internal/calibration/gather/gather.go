@@ -55,8 +55,8 @@ type Selection struct {
 }
 
 // Labelled gives every so many of the frames that have a true pose, with an entry for each label and each observation
-// that matches none. Copies count once, and pieces of one film are one recording. It logs why any frames were left out.
-// The estimator is of one object.
+// that matches none. Copies count once, and pieces of one film are one recording. It logs why any frames were left out,
+// as those are that taught the networks. The estimator is of one object.
 func Labelled(ctx context.Context, estimator *estimate.Estimator, source recording.Source, s Selection) ([]calibration.Labelled, error) {
 	bar := progress.New("detecting", source.Len())
 	unlabelled, motions := map[string]int{}, map[string]*motion{}
@@ -88,5 +88,8 @@ func Labelled(ctx context.Context, estimator *estimate.Estimator, source recordi
 	for _, t := range k.takes {
 		t.video = motions[t.name].isVideo()
 	}
-	return distinct(k.takes), err
+	if err != nil {
+		return distinct(k.takes), err
+	}
+	return withoutTaught(distinct(k.takes))
 }

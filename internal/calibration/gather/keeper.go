@@ -19,7 +19,7 @@ const (
 // An image is one frame's entries, and what it is known again by.
 type image struct {
 	entries []calibration.Labelled
-	look    look
+	look    calibration.Look
 }
 
 // first is the entry of the first label.
@@ -90,6 +90,10 @@ func (k *keeper) pass(f *playback.Frame) {
 	if f.AfterSkip {
 		t.moments++
 	}
+	if taught(f) {
+		t.moments++
+		return
+	}
 	var entries []calibration.Labelled
 	if f.Truths != nil {
 		entries = entriesOf(f, f.Truths)
@@ -102,18 +106,19 @@ func (k *keeper) pass(f *playback.Frame) {
 // imageOf takes the first label of the image before, if there is one.
 func imageOf(f *playback.Frame, last *geom.Pose) image {
 	entries := entriesOf(f, inOrderOf(last, f.Truths))
-	digest := calibration.Digest(f.Image)
+	digest, look := calibration.Digest(f.Image), calibration.LookOf(f.Image)
 	for i := range entries {
 		entries[i].Image = digest
+		entries[i].Look = look
 	}
-	return image{entries: entries, look: lookOf(f.Image)}
+	return image{entries: entries, look: look}
 }
 
 func entriesOf(f *playback.Frame, truths []geom.Pose) []calibration.Labelled {
 	entries := match(f.Observations, truths)
 	for i := range entries {
 		entries[i].ID = f.ID
-		entries[i].Labelling = calibration.Labelling(f.Labelling)
+		entries[i].Labelling = calibration.Labelling(f.Labelling).Under(entries[i].Object)
 	}
 	return entries
 }

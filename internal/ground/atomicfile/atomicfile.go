@@ -142,6 +142,12 @@ func commit(files ...*File) error {
 	})
 }
 
+// InTurn makes a change in a folder between the commits of other writers, so that it sees each of those whole.
+func InTurn(folder string, change func()) {
+	defer takeTurn(folder)()
+	change()
+}
+
 // A destination is an output's path as it was given, and with its links followed.
 type destination struct{ given, real string }
 

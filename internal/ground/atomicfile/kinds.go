@@ -55,6 +55,13 @@ func Board(description []byte) Kind {
 	}
 }
 
+// Exactly is the kind of a file that is named by this content, and so may replace only a copy of itself.
+func Exactly(content []byte) Kind {
+	kind := Board(content)
+	kind.refusal = "already exists, and is damaged"
+	return kind
+}
+
 func notOurs(what string) string { return "already exists, and is not " + what + " that SLUE wrote" }
 
 // These are the names that the readers of recordings look for in a folder.

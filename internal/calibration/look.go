@@ -1,4 +1,4 @@
-package gather
+package calibration
 
 import (
 	"math"
@@ -13,15 +13,16 @@ const (
 	blank = 0.5
 )
 
-// A look is the mean grey of each cell of an image. Compression and resizing hardly change it, and another light does.
+// A Look is the mean grey of each cell of an image. Compression and resizing hardly change it, and another light does.
 // It is nil for an image that could not be read, and for a blank one, which any recording may have.
-type look []float64
+type Look []float64
 
-func lookOf(i picture.Image) look {
+// LookOf reads every other pixel.
+func LookOf(i picture.Image) Look {
 	if picture.Check(i) != nil {
 		return nil
 	}
-	sums, counts := make(look, lookSide*lookSide), make([]float64, lookSide*lookSide)
+	sums, counts := make(Look, lookSide*lookSide), make([]float64, lookSide*lookSide)
 	for y := range i.Height {
 		for x := y % 2; x < i.Width; x += 2 {
 			cell := y*lookSide/i.Height*lookSide + x*lookSide/i.Width
@@ -38,11 +39,8 @@ func lookOf(i picture.Image) look {
 	return sums
 }
 
-// sameLook is the most that compression moves a look, in levels of grey.
-const sameLook = 1.5
-
-// from is the mean difference between two looks' cells.
-func (l look) from(other look) (levels float64) {
+// From is the mean difference between two looks' cells.
+func (l Look) From(other Look) (levels float64) {
 	if l == nil || other == nil {
 		return math.Inf(1)
 	}
