@@ -561,6 +561,33 @@ MUTANTS = [
         "sha256.Sum256(j.model), j.shapes",
         "len(j.model), j.shapes",
     ),
+    Mutant(
+        "learning: frames that taught are scored",
+        "internal/calibration/gather/gather.go",
+        "withoutTaught(distinct(k.takes))",
+        "distinct(k.takes), nil",
+    ),
+    Mutant(
+        "learning: no frame is a neighbour",
+        "internal/calibration/teaching.go",
+        "gap = max(gap, 1)",
+        "gap = 0",
+        "internal/calibration/learn",
+    ),
+    Mutant(
+        "learning: the labels' error is forgotten",
+        "internal/calibration/taught.go",
+        "max(l.Error, o.Learnt.SharedError)",
+        "max(l.Error, 0)",
+        "internal/calibration/gather",
+    ),
+    Mutant(
+        "learning: other weights fit the fingerprint",
+        "internal/object/learnt.go",
+        "sha256.Sum256(weights))",
+        "len(weights))",
+        "internal/calibration",
+    ),
 ]
 
 

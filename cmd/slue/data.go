@@ -58,5 +58,14 @@ func latestModel(folder string) (estimate.Model, error) {
 	if err == nil && len(model.TunedOn) > len(model.Object.TunedOn) {
 		slog.Info(fmt.Sprintf("%s has the tuning of its %s", model.Object.Name, calibration.File))
 	}
+	if err == nil {
+		sayIfLearnt(model.Object)
+	}
 	return model, err
+}
+
+func sayIfLearnt(o *object.Object) {
+	if o.Learnt != nil {
+		slog.Info(fmt.Sprintf("%s runs the learnt weights of its %s; move that away to use the folder's own networks", o.Name, calibration.File))
+	}
 }

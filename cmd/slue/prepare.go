@@ -24,6 +24,7 @@ type prepareCommand struct {
 	promiseFlags
 	absentFlags
 	cueFlags
+	learnFlags
 	Out string `placeholder:"DIR" help:"Where to write report.html and report.json (default: the object folder's report/)."`
 
 	// args are those that it was run with.
@@ -36,43 +37,39 @@ func (*prepareCommand) Help() string {
 Examples:
 
   slue prepare --object car walk-1 walk-2 walk-3 walk-4 walk-5
+  slue prepare --object car --learn walk-*
   slue prepare --object car --absent empty-flight flight-*`
 }
 
 func (c *prepareCommand) Validate() error {
-	return cmp.Or(c.promiseFlags.check(), c.labelledFlags.check(), c.checkCues())
+	return cmp.Or(c.promiseFlags.check(), c.labelledFlags.check(), c.checkCues(), c.learnFlags.check())
 }
 
 func (c *prepareCommand) Run(ctx context.Context, line *kong.Context) error {
 	c.args = line.Args
-	// Starting from the description's tuning makes a second run give what the first did.
-	o, err := object.Load(c.Object)
+	if c.Learn {
+		return c.learnAndInstall(ctx)
+	}
+	latest, err := calibration.LatestModel(c.Object)
 	if err != nil {
 		return err
 	}
-	model, err := c.chosen(estimate.FolderModel(o))
-	if err != nil {
-		return err
-	}
-	source, err := c.open(o)
+	sayIfLearnt(latest.Object)
+	source, err := c.open(latest.Object)
 	if err != nil {
 		return err
 	}
 	defer source.Close()
-	absent := c.absentData(&c.labelledFlags)
-	if model, err = absent.setGate(ctx, model); err != nil {
-		return err
-	}
-	model, division, err := c.tune(ctx, model, source)
+	t, err := c.tune(ctx, latest.Object, source, divide)
 	if err != nil {
 		return err
 	}
+	return c.install(ctx, t)
+}
 
-	// Tuning changes what passes the gate, and so where tracking starts afresh.
-	frames, err := c.gather(ctx, model, source)
-	if err != nil {
-		return err
-	}
+// install calibrates a tuned model, and tests it first.
+func (c *prepareCommand) install(ctx context.Context, t *tuned) error {
+	model, division, frames, source := t.model, t.division, t.frames, t.source
 	calibrating, err := calibration.WithoutTuning(model, division.Of(frames, calibration.Calibrating))
 	if err != nil {
 		return err
@@ -85,7 +82,7 @@ func (c *prepareCommand) Run(ctx context.Context, line *kong.Context) error {
 		return err
 	}
 	made.Source = c.dataName()
-	if made.Absence, err = absent.measure(ctx, made.Model); err != nil {
+	if made.Absence, err = t.absent.measure(ctx, made.Model); err != nil {
 		return err
 	}
 
@@ -133,16 +130,52 @@ func (c *prepareCommand) test(ctx context.Context, made *calibration.Calibration
 	return nil
 }
 
-// tune divides the frames, and fits the model to their first part.
-func (c *prepareCommand) tune(ctx context.Context, model estimate.Model, source recording.Source) (estimate.Model, calibration.Division, error) {
+// tuned is a model that is fitted to one part of a source, with all of that as it then sees it.
+type tuned struct {
+	model    estimate.Model
+	source   recording.Source
+	frames   []calibration.Labelled
+	division calibration.Division
+	absent   *absentData
+}
+
+// tuningFrames are none of a model that could not be tuned.
+func (t *tuned) tuningFrames() []calibration.Labelled {
+	if t == nil {
+		return nil
+	}
+	return t.division.Of(t.frames, calibration.Tuning)
+}
+
+// tune starts from the description's tuning, so that a second run gives what the first did.
+func (c *prepareCommand) tune(ctx context.Context, o *object.Object, source recording.Source, divide func([]calibration.Labelled) calibration.Division) (*tuned, error) {
+	model, err := c.chosen(estimate.FolderModel(o))
+	if err != nil {
+		return nil, err
+	}
+	absent := c.absentData(&c.labelledFlags)
+	if model, err = absent.setGate(ctx, model); err != nil {
+		return nil, err
+	}
 	frames, err := c.gather(ctx, model, source)
 	if err != nil {
-		return model, calibration.Division{}, err
+		return nil, err
 	}
-	division := calibration.Divide(frames, calibration.DependenceOf(frames).Apart-1)
+	division := divide(frames)
 	tuning := division.Of(frames, calibration.Tuning)
+	if model, err = calibration.Tune(calibration.TuneGate(model, tuning, c.Alpha), tuning); err != nil {
+		return nil, err
+	}
+	// Tuning changes what passes the gate, and so where tracking starts afresh.
+	if frames, err = c.gather(ctx, model, source); err != nil {
+		return nil, err
+	}
+	return &tuned{model: model, source: source, frames: frames, division: division, absent: absent}, nil
+}
+
+func divide(frames []calibration.Labelled) calibration.Division {
+	d := calibration.Divide(frames, calibration.DependenceOf(frames).Apart-1)
 	slog.Info(fmt.Sprintf("in whole %s, %d frames tune, %d calibrate and %d test",
-		division.Unit, len(tuning), len(division.Of(frames, calibration.Calibrating)), len(division.Of(frames, calibration.Testing))))
-	model, err = calibration.Tune(calibration.TuneGate(model, tuning, c.Alpha), tuning)
-	return model, division, err
+		d.Unit, len(d.Of(frames, calibration.Tuning)), len(d.Of(frames, calibration.Calibrating)), len(d.Of(frames, calibration.Testing))))
+	return d
 }

@@ -16,6 +16,9 @@ const (
 	Tuning
 	Calibrating
 	Testing
+	// Only a division for learning has these two.
+	Teaching
+	Neighbour
 )
 
 // deal gives a fifth to tuning and a fifth to testing, and spreads each over the data.
@@ -29,7 +32,9 @@ type Division struct {
 
 // Divide shares frames out in whole recordings if there are enough, and otherwise in unbroken stretches, which start
 // with up to gap unused frames.
-func Divide(frames []Labelled, gap int) Division {
+func Divide(frames []Labelled, gap int) Division { return divide(frames, gap, deal) }
+
+func divide(frames []Labelled, gap int, deal []Part) Division {
 	const enoughRecordings = 4
 	parts := map[string]Part{}
 	if recordings := byRecording(frames); len(recordings) >= enoughRecordings {

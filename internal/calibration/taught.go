@@ -20,7 +20,7 @@ func (f *Labelled) Taught(o *object.Object) bool {
 	if _, found := slices.BinarySearch(o.Learnt.Images, f.Image); found {
 		return true
 	}
-	return slices.ContainsFunc(o.Learnt.Views, func(v object.View) bool {
+	return !f.Unmatched && slices.ContainsFunc(o.Learnt.Views, func(v object.View) bool {
 		pose := geom.Pose{T: v.Place, R: geom.Exp(v.Turn)}
 		return near(o, pose, f.Truth) && f.Look.From(lookIn(v)) <= alikeLook
 	})

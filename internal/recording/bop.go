@@ -107,6 +107,8 @@ func (s scene) read(o Options, override *camera.Camera) (frames list, err error)
 		if o.Labelled {
 			if frame.Truths, err = bopTruthsOf(truths[id], s.object); err != nil {
 				frame.Unlabelled = fmt.Sprintf("%s: %v", truthFile, err)
+			} else if s.labelling != nil && s.labelling.ID == s.object {
+				frame.Stood = s.labelling.stood(id, cameras[id])
 			}
 		}
 		frames = append(frames, frame)

@@ -52,6 +52,14 @@ type Stretch struct {
 	Times  []float64 `json:"times" required:""`
 }
 
+// Stood is what a frame of slue label's needs to be labelled again.
+type Stood struct {
+	// Stretch is the same pointer for all of its frames.
+	Stretch *Stretch
+	// Camera is the pinhole's pose in the scene's world. It is nil if the scene lacks that.
+	Camera *geom.Pose
+}
+
 // readLabelling gives nil for a scene without the file.
 func readLabelling(scene string) (*labelling, error) {
 	l, err := typed.Load(filepath.Join(scene, labellingFile), typed.MaxJSON, parseLabelling)
@@ -114,6 +122,20 @@ func (l *labelling) idOf(o *object.Object) (int, error) {
 		return 0, fmt.Errorf("it was labelled for %q, and the object is %q; if they are the same, add bop_id: %d to object.yaml", l.Object, o.Name, l.ID)
 	}
 	return 0, errors.New("it is a BOP data set, and the object has no bop_id in its object.yaml to find it by")
+}
+
+// stood takes the frame's entry among the scene's cameras.
+func (l *labelling) stood(id int, entry typed.Raw) *Stood {
+	for k, s := range l.Stretches {
+		if _, found := slices.BinarySearch(s.Frames, id); found {
+			stood := &Stood{Stretch: &l.Stretches[k]}
+			if pose, err := cameraInWorld(entry); err == nil {
+				stood.Camera = &pose
+			}
+			return stood
+		}
+	}
+	return nil
 }
 
 // describe gives a frame its time, and says how it was labelled.

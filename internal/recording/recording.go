@@ -27,6 +27,8 @@ type Frame struct {
 	// Truths are the poses of the object's instances, in the image's TF frame.
 	Truths    []geom.Pose
 	Labelling Labelling
+	// Stood is nil unless slue label made the Truths, and they were asked for.
+	Stood *Stood
 	// Unlabelled says why there are no Truths, or why Fixed has no camera, if the options asked for either.
 	Unlabelled string
 }
@@ -144,6 +146,9 @@ func open(path string, o Options) (Source, error) {
 
 // list is a source whose frames are files.
 type list []Frame
+
+// Listed is a source of frames that can be decoded at any time, as a scene's can.
+func Listed(frames []Frame) Source { return list(frames) }
 
 func (l list) Len() int   { return len(l) }
 func (list) Close() error { return nil }

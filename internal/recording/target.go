@@ -83,23 +83,29 @@ func (t *bagTarget) locate(c *capture.Capture) {
 // locateInWorld reads an entry of a scene's cameras. Each image has a pose of its own, so the clock's limit costs nothing.
 func locateInWorld(c *capture.Capture, entry typed.Raw, target capture.Target) {
 	target.Locate(c, "", func() (fix tf.Fix, err error) {
-		var world struct {
-			R [9]float64 `json:"cam_R_w2c" required:""`
-			T [3]float64 `json:"cam_t_w2c" required:""`
-		}
-		if err := typed.BindKnown(entry, &world, nil); err != nil {
+		if fix.Pose, err = cameraInWorld(entry); err != nil {
 			return fix, err
 		}
-		r, ok := geom.NearestRotation(world.R)
-		if !ok || !geom.Finite(world.T[:]...) {
-			return fix, errors.New("cam_R_w2c is not a rotation, or cam_t_w2c is not finite")
-		}
-		fix.Pose = geom.Invert(geom.Pose{R: r, T: geom.Scale(metresPerBOP, world.T)})
 		if target.Limits != nil {
 			fix.Slack = &target.Limits.Slack
 		}
 		return fix, nil
 	})
+}
+
+func cameraInWorld(entry typed.Raw) (pose geom.Pose, err error) {
+	var world struct {
+		R [9]float64 `json:"cam_R_w2c" required:""`
+		T [3]float64 `json:"cam_t_w2c" required:""`
+	}
+	if err := typed.BindKnown(entry, &world, nil); err != nil {
+		return pose, err
+	}
+	r, ok := geom.NearestRotation(world.R)
+	if !ok || !geom.Finite(world.T[:]...) {
+		return pose, errors.New("cam_R_w2c is not a rotation, or cam_t_w2c is not finite")
+	}
+	return geom.Invert(geom.Pose{R: r, T: geom.Scale(metresPerBOP, world.T)}), nil
 }
 
 // holdStill gives each instance of a scene one pose in the world, and fails if the labels do not. They are relative to

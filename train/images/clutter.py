@@ -17,6 +17,8 @@ CANVAS = 320
 FAR = 0.3
 PHOTO_SUFFIXES = {".jpg", ".jpeg", ".png", ".bmp", ".webp"}
 MOST_PHOTOS = 500
+# The longest that a photo's short side is kept.
+PHOTO_SIDE = 480
 # The share of solid things that are cut-outs, if there are any.
 CUTOUTS = 0.5
 
@@ -28,8 +30,13 @@ def load_photos(folder: Path | None) -> list[np.ndarray]:
         own = _read_photos(folder)
         if not own:
             raise InputError(f"{folder}: holds no readable JPEG or PNG photo of at least 128 pixels a side")
-        photos += own * max(1, len(photos) // len(own))
+        photos = with_own(photos, own)
     return photos
+
+
+def with_own(photos: list[np.ndarray], own: list[np.ndarray]) -> list[np.ndarray]:
+    """The user's are about half of them, or more."""
+    return photos + own * max(1, len(photos) // len(own))
 
 
 def _read_photos(folder: Path) -> list[np.ndarray]:
@@ -38,7 +45,7 @@ def _read_photos(folder: Path) -> list[np.ndarray]:
     for path in paths[:: len(paths) // MOST_PHOTOS + 1]:
         photo = cv2.imread(str(path), cv2.IMREAD_COLOR_RGB)
         if photo is not None and min(photo.shape[:2]) >= 128:
-            scale = min(1, 480 / min(photo.shape[:2]))
+            scale = min(1, PHOTO_SIDE / min(photo.shape[:2]))
             photos.append(shrunk(photo, scale))
     return photos
 

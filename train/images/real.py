@@ -31,15 +31,21 @@ class Photo(NamedTuple):
     costs: np.ndarray
 
 
-def _photo(image: np.ndarray, camera: np.ndarray, label: Pose, subject: Subject) -> Photo:
+def cut_out(image: np.ndarray, centre: np.ndarray, window: float, pixels: np.ndarray, costs: np.ndarray) -> Photo:
+    """Of an object whose window has this centre and side, in the image's pixels."""
     side = CONTEXT * sprites.SIDE
+    scale = sprites.SIDE / window
+    offset = (side - 1) / 2 - scale * centre
+    crop = warp(image, np.column_stack([scale * np.eye(2), offset]), side)
+    return Photo(crop, scale * pixels + offset, costs.astype(np.float32))
+
+
+def _photo(image: np.ndarray, camera: np.ndarray, label: Pose, subject: Subject) -> Photo:
     middle = label.rotation @ subject.mesh.centre + label.position
-    scale = sprites.SIDE / (camera[0, 0] * sprites.window_side(subject.mesh.radius, middle[2]))
-    offset = (side - 1) / 2 - scale * project(camera, middle[None])[0]
+    window = camera[0, 0] * sprites.window_side(subject.mesh.radius, middle[2])
     places, costs = subject.symmetry.rivals(subject.keypoints, label.observer)
     pixels = np.array([project(camera, label.apply(points)) for points in places])
-    crop = cv2.warpAffine(image, np.column_stack([scale * np.eye(2), offset]), (side, side))
-    return Photo(crop, scale * pixels + offset, costs.astype(np.float32))
+    return cut_out(image, project(camera, middle[None])[0], window, pixels, costs)
 
 
 def _image(scene: Path, key: str) -> np.ndarray:

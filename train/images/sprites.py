@@ -32,7 +32,7 @@ class Sprites:
     keypoints: np.ndarray  # under each of a few equivalent poses, of which the surface is the first's
     costs: np.ndarray  # of each of those
 
-    def part(self, which: slice) -> "Sprites":
+    def part(self, which: slice | np.ndarray) -> "Sprites":
         return Sprites(self.colour[which], self.surface[which], self.keypoints[which], self.costs[which])
 
 

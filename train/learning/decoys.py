@@ -4,6 +4,7 @@ A random window is an easy decoy. In use, the refiner sees the one that the find
 would draw a coherent, confident pose on it.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import cv2
@@ -17,7 +18,7 @@ from ..images.compose import Composer
 from ..images.degrade import degrade
 from ..images.lighting import recoloured
 from ..images.roles import REFINER
-from ..images.samples import Instance, Sample, Window
+from ..images.samples import Instance, Sample, Source, Window
 from ..images.warps import paste, patch, placement, warp
 from ..networks.layers import folded
 from ..networks.network import Finder, Refiner
@@ -30,6 +31,8 @@ KEPT_SHARE = 0.3
 DECOY_SHARE = 0.22
 # A decoy is stored this many windows wide, which leaves room to shift and turn it.
 CONTEXT = 1.5
+# Draws a frame without the object.
+Frames = Callable[[np.random.Generator], np.ndarray]
 
 
 class _Candidate(NamedTuple):
@@ -49,7 +52,7 @@ def _surroundings(clutter: Clutter, rng: np.random.Generator) -> np.ndarray:
     return frame if rng.random() < 0.3 else recoloured(frame, rng)
 
 
-def _frame(composer: Composer, rng: np.random.Generator) -> np.ndarray:
+def made_up(composer: Composer, rng: np.random.Generator) -> np.ndarray:
     """Surroundings, with things in the object's colour and others of the cast."""
     frame = _surroundings(composer.clutter, rng)
     for _ in range(rng.integers(0, 5)):
@@ -61,6 +64,16 @@ def _frame(composer: Composer, rng: np.random.Generator) -> np.ndarray:
         else:
             frame = paste(frame, composer.cast.layer(Instance(who, Window(at, size)), rng, FRAME_SIDE))
     return frame
+
+
+def part_of(photos: list[np.ndarray], rng: np.random.Generator) -> np.ndarray:
+    """A square from one of the user's frames without the object, upright and in its own colours."""
+    photo = photos[rng.integers(len(photos))]
+    size = np.array(photo.shape[1::-1])
+    side = size.min() * rng.uniform(0.5, 1)
+    scale = FRAME_SIDE / side
+    corner = rng.uniform(0, size - side)
+    return warp(photo, np.column_stack([scale * np.eye(2), -scale * corner]), FRAME_SIDE)
 
 
 def _tensor(images: list[np.ndarray]) -> Tensor:
@@ -100,29 +113,31 @@ def _look(refiner: Refiner, candidates: list[_Candidate]) -> list[tuple[float, _
 
 
 @torch.no_grad()
-def find(finder: Finder, refiner: Refiner, composer: Composer, frames: int, seed: int) -> list[np.ndarray]:
-    """Search frames as the detector does, and give the most convincing windows."""
+def find(finder: Finder, refiner: Refiner, which: int, frame: Frames, frames: int, seed: int) -> list[np.ndarray]:
+    """Search frames for one of the finder's objects as the detector does, and give the most convincing windows."""
     rng = np.random.default_rng([4, seed])
     found = []
     finder = folded(finder)
     refiner = folded(refiner)
     for batch in tqdm(range(frames // BATCH + 1), "finding decoys", mininterval=10, leave=False, delay=5):
-        shown = [_frame(composer, rng) for _ in range(BATCH)]
-        proposed = _proposals(finder, composer.index, shown, shrink=(1, 2, 2, 4)[batch % 4])
+        shown = [frame(rng) for _ in range(BATCH)]
+        proposed = _proposals(finder, which, shown, shrink=(1, 2, 2, 4)[batch % 4])
         found += [(confidence, _crop(candidate, CONTEXT)) for confidence, candidate in _look(refiner, proposed)]
     found.sort(key=lambda pair: -pair[0])
     return [crop for _, crop in found[: round(KEPT_SHARE * len(found))]]
 
 
 class Mixer:
-    def __init__(self, rendered: Composer, decoys: list[np.ndarray]) -> None:
+    def __init__(self, rendered: Composer, decoys: list[np.ndarray], others: Source | None = None) -> None:
+        """The images that show no decoy are the rendered ones, unless others are given."""
         self.rendered = rendered
+        self.others = others or rendered
         self.role = rendered.role
         self.decoys = decoys
 
     def sample(self, rng: np.random.Generator) -> Sample:
         if rng.random() > DECOY_SHARE:
-            return self.rendered.sample(rng)
+            return self.others.sample(rng)
         # The most convincing come first, and are drawn most.
         crop = self.decoys[int(len(self.decoys) * rng.random() ** 1.5)]
         side = self.role.side

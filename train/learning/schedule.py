@@ -8,6 +8,7 @@ import argparse
 import copy
 import hashlib
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -135,8 +136,9 @@ def _refuse_decoys(finder: Finder, refiner: Refiner, composer: Composer, trainer
         # Its weights need no search for decoys.
         Trainer([Lesson(refiner, composer)], checkpoints[-1], FINE_TUNING).finish(Budget(images), "decoys")
         return
+    frame = partial(decoys.made_up, composer)
     for round_, checkpoint in enumerate(checkpoints):
-        found.append(decoys.find(finder, refiner, composer, images // IMAGES_PER_FRAME, round_))
+        found.append(decoys.find(finder, refiner, composer.index, frame, images // IMAGES_PER_FRAME, round_))
         # Interleaving keeps the most convincing of each round at the front.
         mixer = decoys.Mixer(composer, [crop for crops in zip(*found, strict=True) for crop in crops])
         Trainer([Lesson(refiner, mixer)], checkpoint, FINE_TUNING).finish(Budget(images), "decoys")

@@ -47,18 +47,26 @@ type Sheet interface {
 
 // Run writes the scene, unless no stretch can be labelled well enough. It gives how many frames the scene has, and of how many.
 func (j *Job) Run(ctx context.Context) (labelled, frames int, err error) {
-	surveyed, err := j.survey(ctx)
+	surveyed, all, err := j.find(ctx)
 	if err != nil {
 		return 0, 0, err
 	}
-	subject := still.Object{Box: j.Object.BoxSize, Middle: j.Object.BoxCentre, Symmetries: j.Object.Symmetries, Unmoved: j.Still}
-	all := subject.Label(surveyed.bare())
 	stretches, err := j.accepted(surveyed, all)
 	if err != nil {
 		return 0, 0, err
 	}
 	labelled, err = j.write(ctx, surveyed, stretches, surveyed.movesIn(all))
 	return labelled, surveyed.frames, err
+}
+
+// find is all that decides the labels, whether they are written or made again.
+func (j *Job) find(ctx context.Context) (*survey, []still.Stretch, error) {
+	surveyed, err := j.survey(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	subject := still.Object{Box: j.Object.BoxSize, Middle: j.Object.BoxCentre, Symmetries: j.Object.Symmetries, Unmoved: j.Still}
+	return surveyed, subject.Label(surveyed.bare()), nil
 }
 
 // movesIn warns of each move, and gives the scene's record of them.

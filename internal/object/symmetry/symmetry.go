@@ -31,6 +31,7 @@ type Group struct {
 	// spin is the axis about which any angle is a move, or zero.
 	spin    geom.Vec
 	through geom.Vec
+	turns   []Turn
 }
 
 const (
@@ -53,6 +54,7 @@ func New(turns []Turn, metresPerUnit float64) (*Group, error) {
 	var generators []geom.Mat
 	for _, t := range turns {
 		axis := geom.Unit(t.Axis)
+		g.turns = append(g.turns, Turn{Axis: axis, Turns: t.Turns, Through: g.through})
 		switch {
 		case !geom.Finite(geom.Norm(t.Axis), geom.Norm(axis), geom.Norm(t.Through)):
 			return nil, errors.New("an axis must be a direction, and through a point")
@@ -76,6 +78,14 @@ func New(turns []Turn, metresPerUnit float64) (*Group, error) {
 		return nil, errors.New("an axis without turns goes only with a half turn at right angles to it")
 	}
 	return g, nil
+}
+
+// Turns are those that the group was made of, in metres and with axes of length 1.
+func (g *Group) Turns() []Turn {
+	if g == nil {
+		return nil
+	}
+	return g.turns
 }
 
 // closure stops once it has too many.
