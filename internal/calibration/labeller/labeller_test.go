@@ -135,3 +135,27 @@ func TestAnotherEquivalentIsNoMove(t *testing.T) {
 		t.Errorf("%d frames, and %+v", len(scene), scene[0].Labelling)
 	}
 }
+
+func TestASceneIsLabelledAgainFromItsOwnCameraPoses(t *testing.T) {
+	o := estimatetest.Toy()
+	scene := labelled(t, o, true, 0)
+	shifted := geom.Pose{R: stood.R, T: geom.Add(stood.T, geom.Vec{0.01, 0, 0})}
+	for _, sees := range []bool{true, false} {
+		estimator := estimatetest.Estimator(t, estimate.KeypointsModel(o), func(shot *cues.Shot) network.Detection {
+			frame := shot.Image.RGB[0]
+			d := estimatetest.Detection(posetest.Rand(uint64(frame)), o, shot.Camera, geom.Compose(world(int(frame)), shifted))
+			if !sees {
+				clear(d.Confidences)
+			}
+			return d
+		})
+		again, err := Again(t.Context(), estimator, scene)
+		must(t, err)
+		want := map[bool]geom.Pose{true: shifted, false: stood}[sees]
+		for i, f := range again.Frames {
+			if off := geom.Norm(geom.Sub(f.Truths[0].T, geom.Compose(world(i), want).T)); off > 0.002 || sees != (again.Refusal == "") {
+				t.Fatalf("frame %d is %.4f m off (%s)", i, off, again.Refusal)
+			}
+		}
+	}
+}
