@@ -97,7 +97,7 @@ func TestWeightsThatAreMissingOrOtherAreNamed(t *testing.T) {
 		succeed(t, os.WriteFile(s.path(File), []byte(strings.Replace(string(text), old, replacement, 1)), 0o600))
 	}
 	edit("", "")
-	s.refuses(nameOf("first")+", are neither beside it")
+	s.refuses(nameOf("first") + ", are neither beside it")
 	succeed(t, os.WriteFile(s.path(nameOf("first")), []byte("firs"), 0o600))
 	s.refuses("are damaged")
 
