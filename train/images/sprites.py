@@ -42,8 +42,15 @@ def window_side(radius: float, distance: float) -> float:
 
 
 def render(
-    renderer: Renderer, keypoints: np.ndarray, views: Views, count: int, seed: int, symmetry: Symmetry = NONE
+    renderer: Renderer,
+    keypoints: np.ndarray,
+    views: Views,
+    count: int,
+    seed: int,
+    symmetry: Symmetry = NONE,
+    marks: np.ndarray | None = None,
 ) -> Sprites:
+    """Marks are three values for each vertex, which the surface then shows in place of its coordinates."""
     rng = np.random.default_rng(seed)
     mesh = renderer.mesh
     paint = 0.9 * mesh.colours.mean()
@@ -65,7 +72,8 @@ def render(
             shaded[near] *= rng.uniform(0.3, 1.3)
         shaded *= rng.uniform(0.75, 1.1) * (paint / shaded[::16].mean()) ** 0.8
         places, cost = symmetry.rivals(np.vstack([keypoints, np.eye(3), np.zeros(3)]), pose.observer)
-        values = np.hstack([np.minimum(shaded, 1), _coordinates(mesh, places[0, -4:])]).astype(np.float32)
+        marked = _coordinates(mesh, places[0, -4:]) if marks is None else marks
+        values = np.hstack([np.minimum(shaded, 1), marked]).astype(np.float32)
         image = renderer.draw(values, camera, pose, (SIDE, SIDE), 0.8 * contrast) * 255 + 0.5
         colour[i] = image[..., [0, 1, 2, 6]]
         surface[i] = image[..., 3:]
