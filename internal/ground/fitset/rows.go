@@ -35,10 +35,15 @@ func BackProjection(rows []float64, k geom.Mat, point geom.Vec, pixel [2]float64
 	return rows
 }
 
+// Residual is one row's value at a pose.
+func Residual(row []float64, pose geom.Pose) float64 {
+	return floats.Dot(row[:ShiftAt], pose.R[:]) + floats.Dot(row[ShiftAt:ConstantAt], pose.T[:]) + row[ConstantAt]
+}
+
 // Cost is the sum of squares at a pose.
 func Cost(rows []float64, pose geom.Pose) (sum float64) {
 	for row := range slices.Chunk(rows, Width) {
-		residual := floats.Dot(row[:ShiftAt], pose.R[:]) + floats.Dot(row[ShiftAt:ConstantAt], pose.T[:]) + row[ConstantAt]
+		residual := Residual(row, pose)
 		sum += residual * residual
 	}
 	return sum

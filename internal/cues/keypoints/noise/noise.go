@@ -10,7 +10,6 @@ package noise
 
 import (
 	"math"
-	"slices"
 
 	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
@@ -82,39 +81,9 @@ func (e *Errors) Rows(m Model) []float64 {
 	return e.whitened(m)
 }
 
-// whitened never forms Σ. With Λ = L·L', a'·inv(Σ)·a is the least of |(a + J·L·u)/s|² + |u|² over u, and a QR
-// factorisation with u's columns first leaves that in its last rows.
 func (e *Errors) whitened(m Model) []float64 {
-	const latent, width = 6, 6 + fitset.Width
-	sight := geom.Unit(geom.Transform(e.pose, e.centroid))
-	scaled := func(slope geom.Vec, across, along float64) geom.Vec {
-		return geom.Add(geom.Scale(across, slope), geom.Scale((along-across)*geom.Dot(slope, sight), sight))
-	}
-	stacked := make([]float64, 0, width*width)
-	for row := range slices.Chunk(e.rows, fitset.Width) {
-		shift, turn := fitset.Slopes(row, e.pose.R, e.centroid)
-		shift = scaled(shift, m.Across*e.across, m.Along*e.along)
-		turn = scaled(turn, m.Tilt*e.turn, m.Roll*e.turn)
-		stacked = append(stacked, shift[0], shift[1], shift[2], turn[0], turn[1], turn[2])
-		stacked = append(stacked, row...)
-	}
-	for i := range stacked {
-		stacked[i] /= m.Keypoint
-	}
-	for i := range latent {
-		var unit [width]float64
-		unit[i] = 1
-		stacked = append(stacked, unit[:]...)
-	}
-
 	// Under a Student t, this is what the residuals say of the frame's scale.
 	squaredScale := (tailFreedom + e.cost/(m.Keypoint*m.Keypoint)) / (tailFreedom + e.spare)
-	tau := math.Pow(squaredScale, m.Misfit/2)
-	rows := make([]float64, 0, fitset.Width*fitset.Width)
-	for row := range slices.Chunk(fitset.Triangle(stacked, width)[latent*width:], width) {
-		for _, x := range row[latent:] {
-			rows = append(rows, x/tau)
-		}
-	}
-	return rows
+	play := fitset.Play{Across: m.Across * e.across, Along: m.Along * e.along, Tilt: m.Tilt * e.turn, Roll: m.Roll * e.turn}
+	return play.Whitened(e.rows, e.pose, e.centroid, m.Keypoint, math.Pow(squaredScale, m.Misfit/2))
 }
