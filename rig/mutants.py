@@ -16,6 +16,9 @@ from . import ROOT
 PICTURE = "internal/ground/picture"
 RELAX = "uncertainty/internal/relax"
 STILL = "internal/calibration/still"
+OUTLINE = "internal/cues/outline"
+KEYPOINTS = "internal/cues/keypoints"
+ESTIMATE = "internal/estimate"
 LABELLER = "internal/calibration/labeller"
 MOTION = "internal/estimate/motion"
 FLIGHTS = "internal/calibration/flights"
@@ -34,6 +37,25 @@ class Mutant:
 
 
 MUTANTS = [
+    Mutant("outline: hidden lines count", f"{OUTLINE}/reading.go", "max(trust, 0), blur", "max(trust, 1), blur"),
+    Mutant("outline: a sliver gives a term", f"{OUTLINE}/meter.go", "found.seen < m.LeastSeen", "found.seen < 0"),
+    Mutant("outline: nothing widens", f"{OUTLINE}/noise.go", "math.Pow(t.seen, n.Unseen)", "math.Pow(t.seen, 0)"),
+    Mutant("outline: any mesh passes", f"{OUTLINE}/outline.go", "case c.Mesh != c.object.Mesh.Digest", "case false"),
+    Mutant(
+        "outline: the lens is ignored",
+        f"{OUTLINE}/edges/input.go",
+        "shot.Camera.Distort(geom.Project(shot.Camera.K, ray))",
+        "geom.Project(shot.Camera.K, ray), true",
+        OUTLINE,
+    ),
+    Mutant("outline: a spindle is carried", f"{OUTLINE}/carry.go", "definite &&", "(definite || true) &&", ESTIMATE),
+    Mutant("outline: carried frames pass for others", f"{KEYPOINTS}/moved.go", "= true", "= false", ESTIMATE),
+    Mutant(
+        "outline: calibration frames tune it",
+        "internal/calibration/tune.go",
+        "return !f.Tuned(model) })\n\ttuned",
+        "return false })\n\ttuned",
+    ),
     Mutant("damage: a chunk's checksum is ignored", "bags/chunks.go", "case c.checksum != 0 &&", "case false &&"),
     Mutant("damage: spare blocks pass for padding", f"{PICTURE}/jpegscan.go", "return !s.hasSpare(r)", "return true"),
     Mutant("damage: only its own frame is spoilt", f"{PICTURE}/film/ledger.go", "fault = errLeaning", "fault = nil"),

@@ -81,7 +81,7 @@ func (c *calibrateCommand) Run(ctx context.Context) error {
 	if model, err = absent.setGate(ctx, model); err != nil {
 		return err
 	}
-	frames, err := c.labelled(ctx, model)
+	model, frames, err := c.tunedAndLabelled(ctx, model)
 	if err != nil {
 		return err
 	}

@@ -126,7 +126,7 @@ func (c *evalCommand) evaluate(ctx context.Context, s subject, options eval.Opti
 	if s.calibration == nil {
 		frames, err = c.gather(ctx, s.Model, source)
 	} else {
-		frames, err = c.gatherAs(ctx, s.Model, source, c.Every == nil && gather.IsVideo(ctx, s.Object, source))
+		frames, err = c.gatherAs(ctx, s.Model, source, c.Every == nil && gather.VideoFrames(ctx, s.Object, source) > 0)
 		if err == nil {
 			frames, err = s.calibration.WithoutScored(frames)
 		}

@@ -58,11 +58,15 @@ func (l *labelledFlags) open(o *object.Object) (recording.Source, error) {
 	return recording.Open(options, l.Data...)
 }
 
+// Carried frames are calibrated apart, which leaves the others a fifth of the scores. A shorter video cannot spare them.
+const fewestToCarry = 600
+
 // gather observes the frames that have a true pose. It tracks a video if the object can be.
 func (l *labelledFlags) gather(ctx context.Context, model estimate.Model, source recording.Source) ([]calibration.Labelled, error) {
-	video := gather.IsVideo(ctx, model.Object, source)
-	model.Tracks = video && model.Object.Tracks()
-	return l.gatherAs(ctx, model, source, video)
+	frames := gather.VideoFrames(ctx, model.Object, source)
+	model.Tracks = frames > 0 && model.Object.Tracks()
+	model.Carries = frames >= fewestToCarry
+	return l.gatherAs(ctx, model, source, frames > 0)
 }
 
 // gatherAs tracks if the model does, as replay would.
@@ -91,4 +95,18 @@ func (l *labelledFlags) labelled(ctx context.Context, model estimate.Model) ([]c
 	}
 	defer source.Close()
 	return l.gather(ctx, model, source)
+}
+
+// tunedAndLabelled first tunes any cue that the folder has gained, if the data holds the frames that tuned the others.
+func (l *labelledFlags) tunedAndLabelled(ctx context.Context, model estimate.Model) (estimate.Model, []calibration.Labelled, error) {
+	frames, err := l.labelled(ctx, model)
+	if err != nil {
+		return model, nil, err
+	}
+	model, changed, err := calibration.TuneNewCues(model, frames)
+	if changed && err == nil {
+		slog.Info("the frames that tuned the keypoints have now tuned the other cues too")
+		frames, err = l.labelled(ctx, model)
+	}
+	return model, frames, err
 }

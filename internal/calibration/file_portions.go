@@ -99,6 +99,7 @@ func (f *file) readPortions(c *Calibration) (err error) {
 		}
 		c.Portions = append(c.Portions, p)
 	}
+	c.Model.Carries = c.scoredCarried()
 	if f.Alone == nil {
 		return nil
 	}

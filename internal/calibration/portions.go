@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"slue/internal/calibration/flights"
+	"slue/internal/cues"
 	"slue/internal/estimate"
 	"slue/uncertainty"
 	"slue/uncertainty/conformal"
@@ -93,6 +94,11 @@ func (r Request) scorePortions(c *Calibration) (scored []strand) {
 		}
 	}
 	return scored
+}
+
+// scoredCarried reports whether any frame was carried. Only then may the model carry others.
+func (c *Calibration) scoredCarried() bool {
+	return slices.ContainsFunc(c.Portions, func(p *Portion) bool { return slices.Contains(p.Cues, cues.Carried) })
 }
 
 // spanOf is how many of a strand's frames are worth one. A few frames say little of their own likeness, so those within

@@ -1,20 +1,41 @@
 package calibration
 
 import (
+	"bytes"
 	"fmt"
 	"log/slog"
 	"slices"
 
 	"slue/internal/cues"
+	"slue/internal/cues/keypoints"
 	"slue/internal/estimate"
 )
 
 // Tune fits each of a model's cues to labelled frames, which must then stay out of its calibration.
 func Tune(model estimate.Model, frames []Labelled) (estimate.Model, error) {
+	return tune(model, frames, func(cues.Cue) bool { return true })
+}
+
+// TuneNewCues fits the cues that have no tuning yet, on those of the frames that tuned the keypoints. So a folder that
+// gains a cue needs no further frames. It reports whether it did, for the frames must then be observed again.
+func TuneNewCues(model estimate.Model, frames []Labelled) (estimate.Model, bool, error) {
+	defaults := tuningsOf(estimate.FolderModel(model.Object).Cues)
+	isNew := func(cue cues.Cue) bool {
+		return cue.Name() != keypoints.Name && bytes.Equal(canonical(cue), canonical(defaults[cue.Name()]))
+	}
+	spent := slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return !f.Tuned(model) })
+	tuned, err := tune(model, spent, isNew)
+	return tuned, !slices.Equal(tuned.Cues, model.Cues), err
+}
+
+func tune(model estimate.Model, frames []Labelled, wanted func(cues.Cue) bool) (estimate.Model, error) {
 	model.Cues = slices.Clone(model.Cues)
 	for i, cue := range model.Cues {
+		if !wanted(cue) {
+			continue
+		}
 		var err error
-		if model.Cues[i], err = cue.Tuned(Examples(frames, cue.Name())); err != nil {
+		if model.Cues[i], err = cue.Tuned(Examples(frames, cue.Name(), model.Cues[:i]...)); err != nil {
 			return model, err
 		}
 	}
@@ -27,13 +48,21 @@ func Tune(model estimate.Model, frames []Labelled) (estimate.Model, error) {
 	return model, nil
 }
 
-// Examples are the frames' terms of one cue.
-func Examples(frames []Labelled, cue string) (examples []cues.Example) {
+// Examples are the frames' terms of one cue, with the rows of the cues before it. It leaves out those that they refuse.
+func Examples(frames []Labelled, cue string, before ...cues.Cue) (examples []cues.Example) {
 	for _, f := range frames {
-		for _, term := range f.Terms {
-			if term.Cue() == cue && !f.Unmatched {
-				examples = append(examples, cues.Example{Term: term, Truth: f.FromPinhole(f.Truth)})
+		term := f.Term(cue)
+		if term == nil || f.Unmatched {
+			continue
+		}
+		var prior []float64
+		for _, earlier := range before {
+			if own := f.Term(earlier.Name()); own != nil {
+				prior = cues.Add(prior, earlier, own)
 			}
+		}
+		if len(before) == 0 || len(prior) > 0 {
+			examples = append(examples, cues.Example{Term: term, Truth: f.FromPinhole(f.Truth), Prior: prior})
 		}
 	}
 	return examples

@@ -8,6 +8,8 @@
 package cues
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"slue/internal/ground/geom"
 	"slue/internal/ground/onnx"
 )
@@ -26,10 +28,25 @@ type Cue interface {
 	Tuned([]Example) (Cue, error)
 }
 
+// A Widener is a cue that can tell when the evidence before it was poor.
+type Widener interface {
+	// Widening multiplies the errors of all the rows so far, with the term's own.
+	Widening(Term) float64
+}
+
+// Add stacks a term's rows on those of the cues before it, which it may overwrite.
+func Add(rows []float64, cue Cue, term Term) []float64 {
+	rows = append(rows, cue.Rows(term)...)
+	if w, ok := cue.(Widener); ok {
+		floats.Scale(1/w.Widening(term), rows)
+	}
+	return rows
+}
+
 // A Meter measures a cue. It is safe for concurrent use, and remembers nothing.
 type Meter interface {
 	// Measure gives nil if the shot shows too little. prior is the rows of the cues before this one.
-	Measure(shot *Shot, start *Start, prior []float64) Term
+	Measure(shot *Shot, start *Start, prior []float64) (Term, error)
 	Close() error
 }
 
@@ -39,8 +56,21 @@ type Term interface {
 	Cue() string
 }
 
+// A Marked term can be drawn.
+type Marked interface {
+	Marks() []Mark
+}
+
+// A Mark is a point that a term looked at, in the camera's axes. Counts is false if it was hidden.
+type Mark struct {
+	At     geom.Vec
+	Counts bool
+}
+
 // An Example is a term with the true pose. Of a symmetric object, that may be any equivalent.
 type Example struct {
 	Term  Term
 	Truth geom.Pose
+	// Prior is the rows of the cues before, as they are now tuned.
+	Prior []float64
 }

@@ -1,8 +1,6 @@
 package estimate
 
 import (
-	"slices"
-
 	"slue/internal/cues"
 	"slue/internal/cues/keypoints"
 	"slue/internal/ground/fitset"
@@ -18,12 +16,12 @@ func (m Model) KeypointsAlone() Model {
 // ByKeypointsAlone is what the model's keypoints alone make of the detection in one of its observations. ok is false
 // if that has none.
 func (m Model) ByKeypointsAlone(o Observation) (alone Observation, ok bool) {
-	i := slices.IndexFunc(o.Terms, func(t cues.Term) bool { return t != nil && t.Cue() == keypoints.Name })
-	if i < 0 {
+	term := o.Term(keypoints.Name)
+	if term == nil {
 		return o, false
 	}
 	cue := m.Keypoints()
-	start := cue.Regate(o.Terms[i])
+	start := cue.Regate(term)
 	o.Points, o.Keypoints = m.Object.Keypoints, start.Keypoints
 	o.Terms, o.Fit = []cues.Term{start.Term}, nil
 	if start.Refusal != "" {

@@ -3,6 +3,7 @@ package estimate
 import (
 	"slue/internal/cues"
 	"slue/internal/cues/keypoints"
+	"slue/internal/cues/outline"
 	"slue/internal/ground/onnx"
 	"slue/internal/object"
 )
@@ -19,6 +20,7 @@ type Kind struct {
 // Kinds are in the order in which they measure.
 var Kinds = []Kind{
 	{Name: keypoints.Name, New: keypoints.New},
+	{Name: outline.Name, New: outline.New, Lacking: outline.Lacking},
 }
 
 func openSeeds(models []Model, options onnx.Options) ([]cues.Seed, error) {

@@ -81,6 +81,16 @@ func (o *Observation) Cues() (names []string) {
 	return names
 }
 
+// Term is that of one cue, or nil.
+func (o *Observation) Term(cue string) cues.Term {
+	for _, term := range o.Terms {
+		if term != nil && term.Cue() == cue {
+			return term
+		}
+	}
+	return nil
+}
+
 // FromPinhole takes a pose in the image's TF frame to the pinhole's.
 func (o *Observation) FromPinhole(pose geom.Pose) geom.Pose {
 	return geom.Pose{R: pose.R, T: geom.Sub(pose.T, o.Camera.Origin)}

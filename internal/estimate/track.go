@@ -19,6 +19,7 @@ const (
 // A track is what the seed follows through a video. A nil one, as for stills, remembers nothing.
 type track struct {
 	held  []cues.Start
+	cargo cargo
 	stamp time.Duration
 	size  image.Point
 	// The next glance and sweep are due at these stamps, and every frame is swept until the third.

@@ -53,6 +53,13 @@ type gauge struct {
 	cues.Meter
 }
 
+func (g gauge) termOf(shot *cues.Shot, start *cues.Start, prior []float64, measured cues.Term) (cues.Term, error) {
+	if measured != nil && measured.Cue() == g.Name() {
+		return measured, nil
+	}
+	return g.Measure(shot, start, prior)
+}
+
 // NewTracker takes the seed over. Close it even after an error.
 func NewTracker(model Model, seed cues.Seed, options onnx.Options) (*Tracker, error) {
 	t := &Tracker{Model: model, seed: seed}
@@ -104,6 +111,11 @@ func (t *Tracker) measure(s *step) (found []Observation) {
 	}()
 
 	last, effort := track.plan()
+	if effort == cues.Hold {
+		if found, held = t.carry(track, blank, s.shot, times); found != nil {
+			return found
+		}
+	}
 	starts, err := t.seed.Find(s.shot, last, effort)
 	if err != nil {
 		blank.refuse(uncertainty.Failed, err.Error())
@@ -111,7 +123,7 @@ func (t *Tracker) measure(s *step) (found []Observation) {
 	}
 	var refusal Observation
 	for _, start := range starts {
-		o := t.sum(blank, s.shot, &start, times)
+		o := t.sum(blank, s.shot, &start, times, nil)
 		overruled = overruled || start.Refusal == "" && o.Status != uncertainty.OK
 		if o.Status == uncertainty.OK {
 			o.Further = found != nil
@@ -124,11 +136,12 @@ func (t *Tracker) measure(s *step) (found []Observation) {
 	if found == nil {
 		return []Observation{refusal}
 	}
+	t.reload(track, found, held)
 	return found
 }
 
-// sum measures each cue near a start, and stacks their rows into one cost.
-func (t *Tracker) sum(o Observation, shot *cues.Shot, start *cues.Start, times *Times) Observation {
+// sum measures each cue near a start, and stacks their rows into one cost. carrying is a term that is measured already, or nil.
+func (t *Tracker) sum(o Observation, shot *cues.Shot, start *cues.Start, times *Times, carrying cues.Term) Observation {
 	o.Camera = shot.Camera
 	o.Size = image.Pt(shot.Image.Width, shot.Image.Height)
 	o.Points = t.Object.Keypoints
@@ -145,9 +158,14 @@ func (t *Tracker) sum(o Observation, shot *cues.Shot, start *cues.Start, times *
 
 	var rows []float64
 	for _, g := range t.gauges {
-		if term := g.Measure(shot, start, rows); term != nil {
+		term, err := g.termOf(shot, start, rows, carrying)
+		if err != nil {
+			o.refuse(uncertainty.Failed, g.Name()+": "+err.Error())
+			return o
+		}
+		if term != nil {
 			o.Terms = append(o.Terms, term)
-			rows = append(rows, g.Rows(term)...)
+			rows = cues.Add(rows, g.Cue, term)
 		}
 	}
 	began := time.Now()

@@ -35,15 +35,19 @@ func (m *motion) add(o *object.Object, truths []geom.Pose) {
 
 func (m *motion) isVideo() bool { return 2*m.near > m.labelled }
 
-// IsVideo reports whether most labelled frames show the object in nearly the pose of the one before. It decodes nothing.
-func IsVideo(ctx context.Context, o *object.Object, source recording.Source) bool {
+// VideoFrames counts the labelled frames, if most show the object in nearly the pose of the one before. It is 0 for
+// stills. It decodes nothing.
+func VideoFrames(ctx context.Context, o *object.Object, source recording.Source) int {
 	var all motion
 	// The pass that observes the frames reports any fault.
 	_ = source.Each(func(frame recording.Frame) error {
 		all.add(o, frame.Truths)
 		return ctx.Err()
 	})
-	return all.isVideo()
+	if !all.isVideo() {
+		return 0
+	}
+	return all.labelled
 }
 
 // Selection says which labelled frames to give.

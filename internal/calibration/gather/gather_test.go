@@ -157,7 +157,7 @@ func TestAVideoIsKnownWhateverItsEquivalentsAndItsStep(t *testing.T) {
 		for i := 0; i < len(frames); i += 2 {
 			frames[i].Truths[0].R = geom.Mul(frames[i].Truths[0].R, geom.Exp(geom.Vec{0, 0, math.Pi}))
 		}
-		if _, all := counted(t, o, frames, Selection{Every: 15}); IsVideo(t.Context(), o, frames) != want || all[0].Video != want {
+		if _, all := counted(t, o, frames, Selection{Every: 15}); (VideoFrames(t.Context(), o, frames) > 0) != want || all[0].Video != want {
 			t.Errorf("a turn of %g: want %v", turn, want)
 		}
 	}

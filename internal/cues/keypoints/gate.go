@@ -21,7 +21,7 @@ func (c *Cue) LeastConfidence() float64 { return max(c.object.Gate.MeanConfidenc
 func (c *Cue) Gate(lens *camera.Camera, d network.Detection) cues.Start {
 	gate := c.object.Gate
 	found, tolerance := c.weigh(lens, d)
-	measured := &term{detection: d, lens: lens}
+	measured := &term{detection: d, lens: lens, gatedBy: c}
 	start := cues.Start{Confidence: d.MeanConfidence(), Keypoints: cues.Keypoints{Pixels: found.Pixels}, Term: measured}
 	refuse := func(format string, args ...any) cues.Start {
 		start.Refusal = fmt.Sprintf(format, args...)

@@ -56,26 +56,43 @@ func (c *Cue) Check() error {
 
 func (*Cue) Open(onnx.Options) (cues.Meter, error) { return meter{}, nil }
 
-func (c *Cue) Rows(t cues.Term) []float64 { return t.(*term).errors.Rows(c.Noise) }
+// Rows gates a term again if another tuning measured it. They are nil if the gate refuses it.
+func (c *Cue) Rows(measured cues.Term) []float64 {
+	t := measured.(*term)
+	if t.gatedBy != c {
+		t = c.Regate(t).Term.(*term)
+	}
+	if t.errors == nil {
+		return nil
+	}
+	return t.errors.Rows(c.Noise)
+}
 
 // A term keeps the detection itself, since another tuning may keep other keypoints.
 type term struct {
 	detection network.Detection
 	lens      *camera.Camera
+	gatedBy   *Cue
 	// errors is nil if the gate refused the detection.
-	errors *noise.Errors
+	errors  *noise.Errors
+	carried bool
 }
 
-func (*term) Cue() string { return Name }
+func (t *term) Cue() string {
+	if t.carried {
+		return cues.Carried
+	}
+	return Name
+}
 
 // meter has nothing to do, since the seed measured the keypoints to find its pose.
 type meter struct{}
 
-func (meter) Measure(_ *cues.Shot, start *cues.Start, _ []float64) cues.Term {
+func (meter) Measure(_ *cues.Shot, start *cues.Start, _ []float64) (cues.Term, error) {
 	if t, ok := start.Term.(*term); ok {
-		return t
+		return t, nil
 	}
-	return nil
+	return nil, nil
 }
 
 func (meter) Close() error { return nil }

@@ -34,6 +34,10 @@ func (s Seed) Find(shot *cues.Shot, held []cues.Start, _ cues.Effort) ([]cues.St
 	return []cues.Start{start}, nil
 }
 
+func (s Seed) Moved(shot *cues.Shot, start cues.Start, from, to geom.Pose) cues.Start {
+	return s.Cue.Moved(shot.Camera, start, from, to)
+}
+
 func (Seed) Likeliest(*cues.Shot) (cues.Start, error) { return cues.Start{}, errors.ErrUnsupported }
 func (Seed) Close() error                             { return nil }
 

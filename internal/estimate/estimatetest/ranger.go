@@ -36,11 +36,11 @@ func (*Ranger) Close() error                             { return nil }
 func (r *Ranger) Open(onnx.Options) (cues.Meter, error)  { return r, nil }
 func (r *Ranger) Tuned([]cues.Example) (cues.Cue, error) { return r, nil }
 
-func (r *Ranger) Measure(shot *cues.Shot, _ *cues.Start, prior []float64) cues.Term {
+func (r *Ranger) Measure(shot *cues.Shot, _ *cues.Start, prior []float64) (cues.Term, error) {
 	if z := r.Sees(shot); z != 0 && prior != nil {
-		return distance(z)
+		return distance(z), nil
 	}
-	return nil
+	return nil, nil
 }
 
 func (r *Ranger) Rows(t cues.Term) []float64 {

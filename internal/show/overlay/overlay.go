@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"slue/camera"
+	"slue/internal/cues"
 	"slue/internal/estimate"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
@@ -22,6 +23,7 @@ var (
 	doubtColour   = paint(255, 165, 0)
 	promiseColour = paint(0, 205, 255)
 	keptColour    = paint(90, 255, 90)
+	markColour    = paint(255, 255, 60)
 	truthColour   = paint(255, 90, 255)
 	axisColours   = [3]color.RGBA{paint(255, 40, 40), paint(40, 220, 40), paint(60, 90, 255)}
 )
@@ -183,7 +185,27 @@ func (s scene) throughLens(polygon []pixel) (outline []pixel) {
 	return outline
 }
 
+// marks are those of the outline, and of any other cue that has some.
+func (s scene) marks() {
+	for _, term := range s.answer.Observation.Terms {
+		marked, ok := term.(cues.Marked)
+		if !ok {
+			continue
+		}
+		for _, mark := range marked.Marks() {
+			colour := grey
+			if mark.Counts {
+				colour = markColour
+			}
+			if at, ok := s.project(geom.Add(mark.At, s.lens.Origin)); ok {
+				s.dot(at, colour, 1)
+			}
+		}
+	}
+}
+
 func (s scene) keypoints() {
+	s.marks()
 	for i, ideal := range s.answer.Observation.Keypoints.Pixels {
 		at, ok := s.lens.Distort(ideal)
 		if !ok || s.answer.Radii == nil {

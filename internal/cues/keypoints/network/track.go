@@ -1,6 +1,10 @@
 package network
 
-import "slue/internal/ground/picture"
+import (
+	"slices"
+
+	"slue/internal/ground/picture"
+)
 
 // Follow is Detect for the frame after last in a video. It looks first where the object was, and searches only if
 // the refiner is not sure of it there. tracked says that the answer came from that first look.
@@ -27,4 +31,17 @@ func (d *Detector) followOne(s *Scans, last Detection) (found Detection, tracked
 		return searched, false, err
 	}
 	return h.best, true, nil
+}
+
+// Shifted is a copy whose pixels have each moved, while the object came to look so many times as large.
+func (d Detection) Shifted(shifts [][2]float64, growth float64) Detection {
+	d.Pixels = slices.Clone(d.Pixels)
+	for i, shift := range shifts {
+		for axis, x := range shift {
+			d.Pixels[i][axis] += x
+			d.next.centre[axis] += x / float64(len(shifts))
+		}
+	}
+	d.next.side *= growth
+	return d
 }
