@@ -1,6 +1,7 @@
 """Measure the path from a printed sheet to a guarantee, on rendered walks round the car."""
 
 import argparse
+import json
 import shutil
 from pathlib import Path
 
@@ -45,10 +46,11 @@ def main() -> None:
             room.film(film, shots, post=number % 2 == 1)
     labelled = list(walks)[: args.walks[0]]
     others = list(walks)[args.walks[0] :]
-    errors = []
+    errors, stretches = [], []
     for film in labelled:
         slue("label", "--object", car, "--board", board, "--camera", camera, "--out", run / film.stem, film)
         errors += [difference(pose, walks[film][i].label) for i, pose in labels_of(run / film.stem).items()]
+        stretches += json.loads((run / film.stem / "labelling.json").read_text())["stretches"]
     slue("prepare", "--object", car, *(run / film.stem for film in labelled))
 
     inside = []
@@ -59,6 +61,8 @@ def main() -> None:
     print(f"frames labelled: {len(errors)} of {len(labelled) * args.frames}")
     for share in (0.5, 0.9, 1):
         print("labels' error at {:.0%}: {:.1f} mm, {:.2f}°".format(share, *np.quantile(errors, share, axis=0)))
+    stated = np.median([[s["error_mm"], s["error_deg"], s["shared_error"]] for s in stretches], axis=0)
+    print("their stated error: {:.1f} mm, {:.2f}°, and a shared_error of {:.2f}".format(*stated))
     print(f"exact poses of other walks inside: {np.mean(np.concatenate(inside)):.1%} of {sum(map(len, inside))}")
     print("by walk:", ", ".join(f"{np.mean(walk):.0%}" for walk in inside))
 

@@ -108,6 +108,10 @@ def test_labels_are_near_the_exact_poses_even_where_the_detector_fails(home, sce
     errors = np.array([difference(pose, WALK[i].label) for i, pose in labels.items()])
     assert len(labels) >= 0.9 * len(WALK)
     assert (errors.max(0) < (3, 1)).all()
+    labelling = json.loads((scene / "labelling.json").read_text())
+    (stretch,) = labelling["stretches"]
+    assert "from the outline" in labelling["method"]
+    assert (np.median(errors, axis=0) < (stretch["error_mm"], stretch["error_deg"])).all()
     lines = replay(scene)
     assert [line["id"] for line in lines] == list(map(str, labels))
     assert [line["stamp"] for line in lines] == pytest.approx([i / 30 for i in labels], abs=1e-3)

@@ -29,8 +29,12 @@ def test_the_same_paper_gives_the_same_board(tmp_path):
     assert now == then
 
 
-def test_a_stored_board_gives_the_labels_that_it_gave(tmp_path):
-    slue("label", "--object", RACECAR, "--board", SECOND / "board.yaml", "--out", tmp_path / "scene", SCENE)
+def test_a_stored_board_and_a_folder_without_a_mesh_give_the_labels_that_they_gave(tmp_path):
+    car = as_shipped("racecar", tmp_path)
+    description = (car / "object.yaml").read_text().replace("mesh: mesh.ply\n", "")
+    (car / "object.yaml").unlink()
+    (car / "object.yaml").write_text(description)
+    slue("label", "--object", car, "--board", SECOND / "board.yaml", "--out", tmp_path / "scene", SCENE)
     now, then = labels_of(tmp_path / "scene"), labels_of(SECOND / "labelled-again")
     assert now.keys() == then.keys()
     millimetres, degrees = np.max([difference(now[i], then[i]) for i in then], axis=0)

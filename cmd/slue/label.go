@@ -47,6 +47,7 @@ func (c *labelCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	model = model.KeypointsAlone()
 	model.Tracks = model.Object.Tracks()
 	job := labeller.Job{Object: model.Object, Still: c.Still, Basis: fmt.Sprintf("the TF frame %q", c.FixedFrame), Sheet: &overlay.ContactSheet{Object: model.Object}}
 	if c.Board != "" {

@@ -19,6 +19,9 @@ const (
 	labellingFormat = 1
 )
 
+// MostShared is the largest shared error to store. Such a bound is of no use anyway.
+const MostShared = 99
+
 // labelling is what a scene records of how it was labelled. docs/labelling.md describes its file.
 type labelling struct {
 	Format    int       `json:"format" required:""`

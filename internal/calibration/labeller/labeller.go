@@ -1,5 +1,5 @@
 // Package labeller turns a recording of an object that stands still into a labelled BOP scene. It reads the recording
-// twice, first for the poses and then for the images, so that it never holds more than a few of those.
+// several times, for the poses, the outline and then the images, so that it never holds more than a few of those.
 package labeller
 
 import (
@@ -24,7 +24,7 @@ import (
 // Job is one recording to label.
 type Job struct {
 	Object *object.Object
-	// Estimator is of that object alone.
+	// Estimator is of that object alone. Only its keypoints count, and the outline is traced apart.
 	Estimator *estimate.Estimator
 	Source    recording.Source
 	// Board gives the camera's poses. If it is nil, each frame's Fixed does.
@@ -66,7 +66,8 @@ func (j *Job) find(ctx context.Context) (*survey, []still.Stretch, error) {
 		return nil, nil, err
 	}
 	subject := still.Object{Box: j.Object.BoxSize, Middle: j.Object.BoxCentre, Symmetries: j.Object.Symmetries, Unmoved: j.Still}
-	return surveyed, subject.Label(surveyed.bare()), nil
+	all := subject.Label(surveyed.bare())
+	return surveyed, all, j.refit(ctx, subject, surveyed, all)
 }
 
 // movesIn warns of each move, and gives the scene's record of them.
@@ -108,14 +109,12 @@ func (j *Job) accepted(surveyed *survey, all []still.Stretch) (good []still.Stre
 		good = append(good, s)
 		slog.Info(fmt.Sprintf("%s: the object stands still, and %d views over %.0f° agree; "+
 			"about %s is a lower limit on the labels' own error, and the detector's is %s", frames, s.Votes, degrees(s.Span), s.Error, s.Detector))
+		j.sayBasis(frames, &s)
 		if j.Still && 10*s.Votes < 9*found {
 			slog.Warn(fmt.Sprintf("%d of %d detections disagree with that pose, and are taken for the detector's errors; "+
 				"if the object was moved after all, their labels are wrong", found-s.Votes, found))
 		}
-		if math.Abs(s.Scale-1) > 0.025 {
-			slog.Warn(fmt.Sprintf("%s: the detector puts the object %+.1f%% farther away than %s does; check the mesh's size, and the printed ruler or the odometry's scale",
-				frames, 100*(s.Scale-1), j.Basis))
-		}
+		j.checkScale(frames, &s)
 	}
 	if len(good) == 0 {
 		refusals = shortened(refusals)
@@ -131,6 +130,18 @@ func (j *Job) accepted(surveyed *survey, all []still.Stretch) (good []still.Stre
 		slog.Warn(fmt.Sprintf("left out %d frames in which the object may have been moving", between))
 	}
 	return good, nil
+}
+
+// checkScale warns of a difference that is beyond the error of what measured it.
+func (j *Job) checkScale(frames string, s *still.Stretch) {
+	measure, limit := "the detector", 0.025
+	if s.Outline.Views > 0 {
+		measure, limit = "the outline", 0.0075
+	}
+	if math.Abs(s.Scale-1) > limit {
+		slog.Warn(fmt.Sprintf("%s: %s puts the object %+.1f%% farther away than %s does; check the mesh's size, and the printed ruler or the odometry's scale",
+			frames, measure, 100*(s.Scale-1), j.Basis))
+	}
 }
 
 func shortened(lines []string) []string {

@@ -99,6 +99,10 @@ func (j *Job) add(s *survey, f *playback.Frame, search *board.Search) error {
 	if len(f.Observations) > 1 {
 		s.crowded++
 	}
+	// The vote's limits are relative to the keypoints' error, and no tuning of the outline may move it.
+	if len(o.Terms) > 1 {
+		o, _ = j.Estimator.Trackers[0].ByKeypointsAlone(o)
+	}
 	if o.Status == uncertainty.OK {
 		middle := geom.Pose{R: o.Fit.Centre.R, T: geom.Transform(o.Fit.Centre, j.Object.BoxCentre)}
 		v.Estimate = &still.Estimate{Pose: middle, Information: fitset.Information(o.Fit.Rows, middle.R, j.Object.BoxCentre)}

@@ -110,7 +110,7 @@ func recordsOf(stretches []still.Stretch) (records []recording.Stretch) {
 	rounded := func(x float64) float64 { return math.Round(1000*x) / 1000 }
 	for _, s := range stretches {
 		records = append(records, recording.Stretch{
-			Span: rounded(degrees(s.Span)), Shared: rounded(s.Shared), Frames: []int{}, Times: []float64{},
+			Span: rounded(degrees(s.Span)), Shared: rounded(min(s.Shared, recording.MostShared)), Frames: []int{}, Times: []float64{},
 			ErrorMM: rounded(1000 * s.Error.Distance), ErrorDegrees: rounded(degrees(s.Error.Angle)),
 			DetectorMM: rounded(1000 * s.Detector.Distance), DetectorDegrees: rounded(degrees(s.Detector.Angle)),
 		})
@@ -124,6 +124,6 @@ func (j *Job) method(stretches []still.Stretch) string {
 	for _, s := range stretches {
 		worst = still.Size{Distance: max(worst.Distance, s.Error.Distance), Angle: max(worst.Angle, s.Error.Angle)}
 	}
-	return fmt.Sprintf("model-labelled by slue label, from many views and %s; about %g mm and %g° is a lower limit on their error, "+
-		"since an error that all views share cannot be seen", j.Basis, math.Ceil(1000*worst.Distance), math.Ceil(2*degrees(worst.Angle))/2)
+	return fmt.Sprintf("model-labelled by slue label, from %s in many views, and %s; about %g mm and %g° is a lower limit on their error, "+
+		"since an error that all views share cannot be seen", evidenceOf(stretches), j.Basis, math.Ceil(1000*worst.Distance), math.Ceil(2*degrees(worst.Angle))/2)
 }

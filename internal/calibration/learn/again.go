@@ -69,8 +69,6 @@ func (p *Plan) LabelAgain(ctx context.Context, estimator *estimate.Estimator, so
 
 // sharedBeside is the error that the median lesson's label shares with its stretch, over a detector's own.
 func (p *Plan) sharedBeside(detector still.Size) float64 {
-	// A file holds no more. Such a bound is of no use anyway.
-	const most = 99
 	var shares []float64
 	for _, s := range p.taughtBy {
 		shares = append(shares, labeller.SharedBeside(s, detector))
@@ -78,7 +76,7 @@ func (p *Plan) sharedBeside(detector still.Size) float64 {
 	if shares == nil {
 		return 0
 	}
-	return min(geom.Median(shares), most)
+	return min(geom.Median(shares), recording.MostShared)
 }
 
 func announce(was []recording.Frame, r labeller.Relabelled) {

@@ -25,7 +25,7 @@ const driftRefusal = "the object seems to move steadily, by an amount that is no
 	"the camera's poses drift, their stamps are off, or the views are too few"
 
 func (r run) label(views []View) Stretch {
-	s := Stretch{First: r.first, Last: r.last, Votes: len(r.agree), Span: spanOf(r.agree, r.pose)}
+	s := Stretch{First: r.first, Last: r.last, Votes: len(r.agree), Span: spanOf(r.agree, r.pose), run: r}
 	switch {
 	case s.Span < leastSpan:
 		s.Refusal = fmt.Sprintf("the span of views is too narrow: %.0f°, and at least %.0f° is needed; walk round the object", s.Span/degree, leastSpan/degree)
@@ -43,27 +43,36 @@ func (r run) label(views []View) Stretch {
 		jitters = append(jitters, r.jitter(v))
 	}
 	jitter := medianSize(jitters)
-	s.Error = Size{math.Hypot(shared.Distance, jitter.Distance), math.Hypot(shared.Angle, jitter.Angle)}
+	s.Error, s.jitter = shared.plus(jitter), jitter
+	for _, own := range jitters {
+		s.strays = append(s.strays, own.beside(s.Detector) > 1 || own.beside(jitter) > strayJitter)
+	}
 
 	switch {
 	case jitter.beside(s.Detector) > mostError:
 		s.Refusal = fmt.Sprintf("the board fixes the object's pose only to %s, which is not small beside the detector's %s; "+
 			"stand the object on the board or close to it, come nearer, or print a larger one", jitter, s.Detector)
 	case r.drift(weights) > mostError:
-		s.drifts = true
+		s.drifts, s.unsteady = true, true
 		s.Refusal = driftRefusal
 	case !(s.Shared <= mostError):
+		s.unsteady = true
 		s.Refusal = fmt.Sprintf("two halves of the views put the labels' error at %s or more, which is %.0f%% of the detector's; the camera's poses drift, "+
 			"the object or the board was nudged, the camera file is wrong, or the views are too few", shared, 100*s.Shared)
 	default:
-		s.Labels = r.leavingOut(views, weights)
-		for i, own := range jitters {
-			if own.beside(s.Detector) > 1 || own.beside(jitter) > strayJitter {
-				s.Labels[i] = nil
-			}
-		}
+		s.place(views, r.leavingOut(weights))
 	}
 	return s
+}
+
+// place takes the object's pose in the fixed frame for each view.
+func (s *Stretch) place(views []View, poses []geom.Pose) {
+	s.Labels = make([]*geom.Pose, len(poses))
+	for i, pose := range poses {
+		if !s.strays[i] {
+			s.Labels[i] = new(geom.Compose(views[s.First+i].Camera, pose))
+		}
+	}
 }
 
 func (s Size) String() string {
@@ -80,10 +89,12 @@ func (r run) detectorError() (median Size, scale float64) {
 	return medianSize(sizes), geom.Median(scales)
 }
 
-// betweenHalves estimates the pose's error as half the difference between two halves of the votes. The halves
-// are unbroken in time, so that they show drift and errors that neighbours share. It also gives that error's median cost.
-func (r run) betweenHalves(weights []float64) (size Size, cost float64) {
-	const cuts = 4
+// cuts is how many ways the votes are halved.
+const cuts = 4
+
+// halves estimates the pose's error as half the difference between two halves of the votes, once for each cut. The
+// halves are unbroken in time, so that they show drift and errors that neighbours share.
+func (r run) halves(weights []float64) (errors [][6]float64) {
 	n := len(r.agree)
 	for cut := range cuts {
 		var halves [2]evidence
@@ -94,13 +105,20 @@ func (r run) betweenHalves(weights []float64) (size Size, cost float64) {
 		for i := range e {
 			e[i] = (e[i] - other[i]) / 2
 		}
+		errors = append(errors, e)
+	}
+	return errors
+}
+
+// betweenHalves is the size of the halves' error, and its median cost.
+func (r run) betweenHalves(weights []float64) (size Size, cost float64) {
+	for _, e := range r.halves(weights) {
 		var costs []float64
 		for _, s := range r.agree {
 			costs = append(costs, s.cost(e))
 		}
 		cost += geom.Median(costs) / cuts
-		size.Distance = math.Hypot(size.Distance, sizeOf(e).Distance/math.Sqrt(cuts))
-		size.Angle = math.Hypot(size.Angle, sizeOf(e).Angle/math.Sqrt(cuts))
+		size = size.plus(sizeOf(scaled(1/math.Sqrt(cuts), e)))
 	}
 	return size, cost
 }
@@ -108,9 +126,17 @@ func (r run) betweenHalves(weights []float64) (size Size, cost float64) {
 // drift is the error that a steady motion would explain, over the error that it would leave. As the camera goes round,
 // much of a drift can pass for another place, which the halves then agree on.
 func (r run) drift(weights []float64) float64 {
+	normal, pull, whole := r.steadyMotion(weights)
+	// Even noise gives up this share to six more unknowns.
+	n := float64(len(r.agree))
+	left := (whole - geom.SquaredDistance(normal, pull)) * (n - 1) / (n - 2)
+	return math.Sqrt(max(0, whole/left-1))
+}
+
+// steadyMotion gives the normal equations for a step from the pose and a motion over the whole run, and the cost without them.
+func (r run) steadyMotion(weights []float64) (normal, pull []float64, whole float64) {
 	when := func(s *vote) float64 { return float64(s.view-r.first)/float64(r.last-r.first) - 0.5 }
-	// The unknowns are a step from the pose, and a velocity.
-	normal, pull, whole := make([]float64, 12*12), make([]float64, 12), 0.0
+	normal, pull = make([]float64, 12*12), make([]float64, 12)
 	for k, s := range r.agree {
 		e, factors := geom.Offset(r.pose, s.pose), [2]float64{1, when(s)}
 		whole += weights[k] * s.cost(e)
@@ -122,10 +148,7 @@ func (r run) drift(weights []float64) float64 {
 			}
 		}
 	}
-	// Even noise gives up this share to six more unknowns.
-	n := float64(len(r.agree))
-	left := (whole - geom.SquaredDistance(normal, pull)) * (n - 1) / (n - 2)
-	return math.Sqrt(max(0, whole/left-1))
+	return normal, pull, whole
 }
 
 // jitter is the error that a camera's own pose gives its label. It is zero where that is not known.
@@ -147,8 +170,8 @@ func (r run) jitter(v View) Size {
 	return Size{math.Hypot(math.Sqrt(variance), boardTilt*geom.Norm(arm)), math.Sqrt(turn[0] + turn[4] + turn[8])}
 }
 
-// leavingOut labels each view without its own vote and its neighbours', towards whose errors the label would lean.
-func (r run) leavingOut(views []View, weights []float64) (labels []*geom.Pose) {
+// leavingOut gives each view the pose without its own vote and its neighbours', towards whose errors its label would lean.
+func (r run) leavingOut(weights []float64) (poses []geom.Pose) {
 	reach := int(math.Ceil(neighbourhood * float64(len(r.agree))))
 	var others evidence
 	for i, s := range r.agree {
@@ -166,7 +189,7 @@ func (r run) leavingOut(views []View, weights []float64) (labels []*geom.Pose) {
 		for ; low < next-reach; low++ {
 			others.add(r.agree[low], r.pose, weights[low])
 		}
-		labels = append(labels, new(geom.Compose(views[view].Camera, geom.Displace(r.pose, others.step()))))
+		poses = append(poses, geom.Displace(r.pose, others.step()))
 	}
-	return labels
+	return poses
 }

@@ -1,6 +1,8 @@
 // Package still finds the pose of an object that stands still while a camera with known poses goes round it, and so
 // labels every view. docs/labelling.md explains the method.
 //
+// Label finds the stretches, and a first pose for each, by a vote of the detections. Refit then fits that to the outline.
+//
 // An object's pose is that of the middle of its box. Errors and information are over (d, ρ), as in package uncertainty.
 package still
 
@@ -49,6 +51,11 @@ func medianSize(sizes []Size) Size {
 	return Size{geom.Median(distances), geom.Median(angles)}
 }
 
+// plus adds an independent error.
+func (s Size) plus(other Size) Size {
+	return Size{math.Hypot(s.Distance, other.Distance), math.Hypot(s.Angle, other.Angle)}
+}
+
 // beside is the larger of the two ratios to another size.
 func (s Size) beside(other Size) float64 { return max(s.Distance/other.Distance, s.Angle/other.Angle) }
 
@@ -58,9 +65,10 @@ type Stretch struct {
 	First, Last, Votes int
 	// Span is the angle that those see the object over.
 	Span float64
-	// Detector is their median error. Error is the labels' own, as estimated.
+	// Detector is their median error, with the outline's help if the labels are fitted to that. Error is the labels' own, as estimated.
 	Detector, Error Size
-	// Shared is the error that all the labels share, over the detector's, in the detector's own measure.
+	// Shared is the error that all the labels share, over the detector's, in the detector's own measure. If the labels
+	// are fitted to the outline, it serves a detector with the outline or without.
 	Shared float64
 	// Scale is the detector's range over the labels'. It is near 1 unless the mesh or the fixed frame has the wrong size.
 	Scale float64
@@ -68,8 +76,15 @@ type Stretch struct {
 	Refusal string
 	// Labels are the object's pose in each view's camera, from First on. One is nil if that camera's pose is too uncertain.
 	Labels []*geom.Pose
+	// Outline is zero unless Refit tried this stretch.
+	Outline Outlined
 
-	drifts bool
+	run run
+	// jitter is the median error that a camera's pose gives its label, and strays marks the views where that is too large.
+	jitter Size
+	strays []bool
+	// unsteady marks a refusal for votes that do not keep to one pose, and drifts one for a steady motion.
+	unsteady, drifts bool
 	// elsewhere marks a stretch that is not at the commonest pose.
 	elsewhere bool
 }

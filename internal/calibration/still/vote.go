@@ -39,8 +39,8 @@ func newVote(view int, eye geom.Vec, pose geom.Pose, information [36]float64, bo
 	return s
 }
 
-// spread is at most so many of the votes, evenly spaced.
-func spread(all []*vote, most int) (some []*vote) {
+// spread is at most so many of them all, evenly spaced.
+func spread[T any](all []T, most int) (some []T) {
 	for i := 0; i < len(all); i += len(all)/most + 1 {
 		some = append(some, all[i])
 	}
@@ -79,6 +79,11 @@ func times(m *[36]float64, e [6]float64) (product [6]float64) {
 	return product
 }
 
+func scaled(factor float64, e [6]float64) [6]float64 {
+	floats.Scale(factor, e[:])
+	return e
+}
+
 // cost is an error's square, in this vote's measure.
 func (s *vote) cost(e [6]float64) float64 {
 	pull := times(&s.information, e)
@@ -107,12 +112,17 @@ func (v evidence) step() [6]float64 {
 
 // weigh gives the weights of a Cauchy loss that is scaled to the median cost, and that median.
 func weigh(all []*vote, pose geom.Pose) (weights []float64, typical float64) {
+	var costs []float64
 	for _, s := range all {
-		weights = append(weights, s.cost(geom.Offset(pose, s.pose)))
+		costs = append(costs, s.cost(geom.Offset(pose, s.pose)))
 	}
-	typical = max(geom.Median(weights), math.SmallestNonzeroFloat32)
-	for i, cost := range weights {
-		weights[i] = 1 / (1 + cost/(2*typical))
+	return cauchy(costs)
+}
+
+func cauchy(costs []float64) (weights []float64, typical float64) {
+	typical = max(geom.Median(costs), math.SmallestNonzeroFloat32)
+	for _, cost := range costs {
+		weights = append(weights, 1/(1+cost/(2*typical)))
 	}
 	return weights, typical
 }
