@@ -8,8 +8,6 @@
 package cues
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"slue/internal/ground/geom"
 	"slue/internal/ground/onnx"
 )
@@ -28,17 +26,17 @@ type Cue interface {
 	Tuned([]Example) (Cue, error)
 }
 
-// A Widener is a cue that can tell when the evidence before it was poor.
+// A Widener is a cue that can tell how far to trust the sum, once its own rows have joined it.
 type Widener interface {
-	// Widening multiplies the errors of all the rows so far, with the term's own.
-	Widening(Term) float64
+	// Widened takes all the rows so far, which it may overwrite.
+	Widened(rows []float64, own Term) []float64
 }
 
 // Add stacks a term's rows on those of the cues before it, which it may overwrite.
 func Add(rows []float64, cue Cue, term Term) []float64 {
 	rows = append(rows, cue.Rows(term)...)
 	if w, ok := cue.(Widener); ok {
-		floats.Scale(1/w.Widening(term), rows)
+		return w.Widened(rows, term)
 	}
 	return rows
 }

@@ -25,16 +25,21 @@ type Noise struct {
 	// Unseen. A start that is far off finds few edges.
 	Scale  float64 `json:"scale" required:""`
 	Unseen float64 `json:"unseen" required:""`
+	// Shift and Turn are an error that all the evidence shares, as it does the labels'. They are in steps too.
+	Shift float64 `json:"shared_shift" required:""`
+	Turn  float64 `json:"shared_turn" required:""`
+	// Rigid takes the sum's error for a true turn and shift, and not their first-order image.
+	Rigid bool `json:"rigid" required:""`
 }
 
 // defaultNoise lies between the tunings of real photos and of renders.
-var defaultNoise = Noise{Edge: 1.6, Across: 0.6, Along: 0.2, Tilt: 0.4, Roll: 0.5, Misfit: 0.5, Scale: 1, Unseen: 0.6}
+var defaultNoise = Noise{Edge: 1.6, Across: 0.6, Along: 0.2, Tilt: 0.4, Roll: 0.5, Misfit: 0.5, Scale: 1.3, Unseen: 0.6, Shift: 0.5, Turn: 0.7}
 
 func (n *Noise) check() error {
-	sizes := []float64{n.Edge, n.Across, n.Along, n.Tilt, n.Roll, n.Scale}
+	sizes := []float64{n.Edge, n.Across, n.Along, n.Tilt, n.Roll, n.Scale, n.Shift, n.Turn}
 	switch {
 	case !(slices.Min(sizes) >= 1e-6 && slices.Max(sizes) <= 1e6):
-		return errors.New("noise: edge, across, along, tilt, roll and scale must be from 1e-6 to 1e6")
+		return errors.New("noise: each error, and the scale, must be from 1e-6 to 1e6")
 	case !(min(n.Misfit, n.Unseen) >= 0 && max(n.Misfit, n.Unseen) <= mostPower):
 		return errors.New("noise: misfit and unseen must be from 0 to 4")
 	}
@@ -61,13 +66,27 @@ func (c *Cue) Rows(measured cues.Term) []float64 {
 }
 
 func (c *Cue) whitened(t *term, plain []float64) []float64 {
-	move := c.Offset.move(c.shape.Centre)
-	pose := geom.Compose(t.pose, geom.Invert(move))
-	return c.Noise.play(t, c.shape.Radius).Whitened(plain, pose, geom.Transform(move, c.shape.Centre), c.Noise.Edge, c.Noise.spread(t))
+	pose, pivot := c.placed(t)
+	return c.Noise.play(t, c.shape.Radius).Whitened(plain, pose, pivot, c.Noise.Edge, c.Noise.spread(t))
 }
 
-// Widening is large where few of the lines met an edge.
-func (c *Cue) Widening(measured cues.Term) float64 { return c.Noise.widening(measured.(*term)) }
+// Widened is much looser than the sum where few of the lines met an edge.
+func (c *Cue) Widened(sum []float64, own cues.Term) []float64 {
+	t := own.(*term)
+	pose, pivot := c.placed(t)
+	shared := Noise{Across: c.Noise.Shift, Tilt: c.Noise.Turn, Roll: c.Noise.Turn}
+	sum = shared.play(t, c.shape.Radius).Whitened(sum, pose, pivot, c.Noise.widening(t), 1)
+	if c.Noise.Rigid {
+		return fitset.RigidNear(sum, pose, pivot)
+	}
+	return sum
+}
+
+// placed is the object's pose at which a term was measured, and the middle of the mesh in the object's frame.
+func (c *Cue) placed(t *term) (pose geom.Pose, middle geom.Vec) {
+	move := c.Offset.move(c.shape.Centre)
+	return geom.Compose(t.pose, geom.Invert(move)), geom.Transform(move, c.shape.Centre)
+}
 
 // plainRows has one for each line, before the noise model.
 func (c *Cue) plainRows(t *term) (rows []float64) {

@@ -22,7 +22,10 @@ const degree = math.Pi / 180
 
 var lump = outlinetest.Lump()
 
-func lumpCue() *Cue { return New(&object.Object{Files: object.Files{Mesh: lump}}).(*Cue) }
+func lumpCue() *Cue {
+	corners := []geom.Vec{{0.05, 0, 0}, {0, 0.05, 0}, {0, 0, 0.05}, {-0.05, -0.05, -0.05}}
+	return New(&object.Object{Keypoints: corners, Files: object.Files{Mesh: lump}}).(*Cue)
+}
 
 func lensOf(t *testing.T, width int, distortion ...float64) *camera.Camera {
 	t.Helper()
@@ -138,8 +141,9 @@ func TestHiddenStretchesCountForNothingAndTooFewGiveNoTerm(t *testing.T) {
 			}
 		}
 	}
-	if hidden < 20 || c.Widening(partly) < 1.1*c.Widening(whole) {
-		t.Errorf("%d lines are hidden, and the widening went from %g to %g", hidden, c.Widening(whole), c.Widening(partly))
+	costOf := func(seen *term) float64 { return fitset.Cost(c.Widened(slices.Clone(prior), seen), truth) }
+	if hidden < 20 || costOf(partly) > 0.8*costOf(whole) {
+		t.Errorf("%d lines are hidden, and the start's own cost went from %g to %g", hidden, costOf(whole), costOf(partly))
 	}
 
 	hideLeftOf(228)

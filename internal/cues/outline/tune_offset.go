@@ -66,7 +66,11 @@ func (c *Cue) fitOffset(trials []trial) Offset {
 // offsetRows are a trial's whitened residuals at its true pose, over the unknowns and 1.
 func (c *Cue) offsetRows(t trial) []float64 {
 	middle := c.shape.Centre
-	play := c.Noise.play(t.term, c.shape.Radius)
+	whole := c.Noise
+	whole.Across = math.Hypot(whole.Across, whole.Shift/whole.Scale)
+	whole.Tilt = math.Hypot(whole.Tilt, whole.Turn/whole.Scale)
+	whole.Roll = math.Hypot(whole.Roll, whole.Turn/whole.Scale)
+	play := whole.play(t.term, c.shape.Radius)
 	var stacked []float64
 	for _, m := range t.matches {
 		m.weight /= c.Noise.Edge

@@ -84,3 +84,22 @@ func TestNoPoseInFrontCostsLessThanTheCentre(t *testing.T) {
 		t.Error("no centre was on the camera's plane")
 	}
 }
+
+func TestRigidRowsKeepTheirMinimumNearbyAndChargeOnlyForTheTurnFarAway(t *testing.T) {
+	rng := posetest.Rand(3)
+	s := posetest.Table.Scene(rng)
+	pivot := geom.Centroid(s.Points)
+	plain, _ := New(rowsOf(s), s.Points, &s.Truth)
+	near := geom.Displace(plain.Centre, [6]float64{1e-3, -1e-3, 2e-3, 0.01, 0, -0.01})
+	rigid, err := New(RigidNear(rowsOf(s), near, pivot), s.Points, &near)
+	if err != nil || !geom.Within(rigid.Centre, plain.Centre, 0.05) {
+		t.Fatalf("the minimum moved by %g: %v", geom.Offset(plain.Centre, rigid.Centre), err)
+	}
+	cost := func(angle float64) float64 {
+		turned := geom.Mul(geom.Exp(geom.Scale(angle, geom.Unit(s.Truth.T))), rigid.Centre.R)
+		return rigid.Score(geom.Pose{R: turned, T: geom.Sub(rigid.profile.position(turned), geom.Apply(turned, pivot))})
+	}
+	if ratio := cost(1.5) / cost(0.3) / math.Pow(geom.Chord(1.5)/geom.Chord(0.3), 2); math.Abs(ratio-1) > 0.05 {
+		t.Errorf("a large turn costs %g times what its chord says", ratio)
+	}
+}

@@ -76,7 +76,7 @@ func (e *Errors) Fit(m Model) (*fitset.Fit, error) {
 // Rows are those of that cost.
 func (e *Errors) Rows(m Model) []float64 {
 	if m.Rigid {
-		return e.rigid(e.whitened(m))
+		return fitset.Rigid(e.whitened(m), e.pose, e.centroid)
 	}
 	return e.whitened(m)
 }
