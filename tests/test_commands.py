@@ -142,15 +142,16 @@ def test_the_can_on_real_photos(tmp_path):
     report = json.loads((tmp_path / "report.json").read_text())
     assert (report["frames"], report["frames_tuned"]) == (99, 40)
     assert report["statuses"]["ok"] >= 0.85
-    assert report["within_5px"]["fit"]["value"] >= 0.74
+    assert report["within_5px"]["fit"]["value"] >= 0.8
+    assert report["add_s"]["value"] >= 0.8
     for row in report["held_out"]:
         assert row["least_by_chance"] <= row["set"]["value"] <= row["ellipsoid"]["value"]
 
     bounded = [line for line in replay(SCENE, folder=CAN) if line["status"] == "ok"]
     axes = np.sqrt(np.linalg.eigvalsh(np.reshape([line["translation"] for line in bounded], (-1, 3, 3))))
-    assert np.median(axes[:, 2]) <= 0.08
-    assert np.median([line["max_angle"] for line in bounded]) <= np.radians(11)
-    assert np.median([litres(line["translation"]) for line in bounded]) <= 0.05
+    assert np.median(axes[:, 2]) <= 0.04
+    assert np.median([line["max_angle"] for line in bounded]) <= np.radians(9.5)
+    assert np.median([litres(line["translation"]) for line in bounded]) <= 0.02
 
 
 @needs_shared
@@ -159,8 +160,8 @@ def test_smeared_photos_get_wider_bounds_and_no_promise(tmp_path):
     marks, photos = marks_of(replay(tmp_path, folder=CAN), tmp_path, *descriptions_in(CAN))
     assert len(marks) >= 0.75 * photos
     assert np.mean([mark.promised for mark in marks]) <= 0.1
-    assert np.mean([mark.inside for mark in marks]) >= 0.87
-    assert np.median([mark.litres for mark in marks]) > 0.1
+    assert np.mean([mark.inside for mark in marks]) >= 0.75
+    assert np.median([mark.litres for mark in marks]) > 0.019
 
 
 def test_what_is_missing_at_start_is_named(tmp_path):

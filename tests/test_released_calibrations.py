@@ -45,6 +45,8 @@ OPTIONAL_KEYS = {
     "withheld_below",
 }
 
+# The car's folder has since gained a mesh, and with it the outline.
+AS_THEN = ("--cues", "keypoints")
 # A score is a small difference of pixels, so it feels their rounding more than a pose does.
 SCORE_ROUNDING = 5e-3
 # Thinning left some with no frame that was searched, and some are of another camera than the demo's.
@@ -85,7 +87,7 @@ def test_a_confidence_from_one_video_is_warned_of_and_not_given_again(tmp_path):
 def test_the_same_frames_give_the_same_scores(tmp_path, name):
     folder, frames, flags = CALIBRATIONS[name]
     out, data = tmp_path / "now.json", recording(frames, tmp_path)
-    slue("calibrate", "--object", folder, "--out", out, "--source", frames, *flags.split(), data)
+    slue("calibrate", "--object", folder, *AS_THEN, "--out", out, "--source", frames, *flags.split(), data)
     assert_same_scores(out, STORED / f"{name}.json", unthinned="--every" in flags)
 
 
@@ -116,7 +118,7 @@ def test_a_prepared_folder_gives_the_numbers_that_it_gave(tmp_path):
 
 def test_preparing_on_the_same_frames_gives_the_same_answers(tmp_path):
     car = shutil.copytree(RACECAR, tmp_path / "car", ignore=shutil.ignore_patterns("earlier"))
-    slue("prepare", "--object", car, "--alpha", 0.2, recording("long", tmp_path))
+    slue("prepare", "--object", car, *AS_THEN, "--alpha", 0.2, recording("long", tmp_path))
     # The tuning has few digits, and a last one that rounds the other way moves all that follows.
     lines = replay(recording("video", tmp_path), folder=car)
     assert_same_lines(lines, STORED / "prepared.jsonl", rounding=0.02, doubt=NO_SEARCH)

@@ -181,9 +181,10 @@ def test_the_eight_on_real_photos(tmp_path):
     rows = {row["name"]: row for row in table["objects"] + table["summaries"]}
     seven = rows["mean, not symmetric"]
     assert seven["bounded"] >= 0.78
-    assert seven["within_5px"] >= 0.59
+    assert seven["within_5px"] >= 0.65
+    assert seven["add_s"] >= 0.45
     assert seven["set"]["low"] <= 0.91 and seven["set"]["high"] >= 0.9
-    assert seven["median_translation_litres"] <= 0.29
+    assert seven["median_translation_litres"] <= 0.12
     assert rows["eggbox"]["bounded"] > 0.5
     # Its labels are often turned by tens of degrees, which must not stretch the position's bound.
     assert rows["duck"]["median_longest_axis_cm"] < 12

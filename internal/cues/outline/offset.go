@@ -14,12 +14,12 @@ type Offset struct {
 	Stretch geom.Vec `json:"stretch" required:""`
 	Turn    geom.Vec `json:"turn_rad" required:""`
 	Shift   geom.Vec `json:"shift_m" required:""`
-	// Spread is how far outside the outline its edge is seen.
-	Spread float64 `json:"spread_px" required:""`
+	// Spread is how far outside the outline its edge is seen. It is an angle, so that it holds for the same image at any size.
+	Spread float64 `json:"spread_rad" required:""`
 }
 
 func (o *Offset) check(radius float64) error {
-	if !(max(geom.Norm(o.Stretch), geom.Norm(o.Turn), geom.Norm(o.Shift)/radius, math.Abs(o.Spread)/100) < 1) {
+	if !(max(geom.Norm(o.Stretch), geom.Norm(o.Turn), geom.Norm(o.Shift)/radius, 10*math.Abs(o.Spread)) < 1) {
 		return errors.New("offset is not small beside the mesh")
 	}
 	return nil
@@ -40,7 +40,7 @@ func (o *Offset) corrected(t *term, middle geom.Vec) []match {
 			m.place[axis] += stretch * (m.place[axis] - middle[axis])
 		}
 		m.place = geom.Transform(move, m.place)
-		m.inset = o.Spread * t.stepsInPixel
+		m.inset = o.Spread * t.focal
 		all[i] = m
 	}
 	return all

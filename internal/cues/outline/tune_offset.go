@@ -19,15 +19,16 @@ const (
 	usualShift   = 0.03 // of the mesh's radius
 	usualTurn    = 0.03
 	usualStretch = 0.01
-	usualSpread  = 0.5
+	usualSpread  = 0.5 // of a pixel
 )
 
 // fitOffset is a ridge regression, in which frames that are far off count for little.
 func (c *Cue) fitOffset(trials []trial) Offset {
 	const width, passes = unknowns + 1, 4
+	spreadUnit := usualSpread * trials[0].stepsInPixel / trials[0].focal
 	var blocks [][]float64
 	for _, t := range trials {
-		blocks = append(blocks, c.offsetRows(t))
+		blocks = append(blocks, c.offsetRows(t, spreadUnit))
 	}
 	// The last entry stays 1, for the rows' constants.
 	x := make([]float64, width)
@@ -59,12 +60,12 @@ func (c *Cue) fitOffset(trials []trial) Offset {
 		Shift:   geom.Scale(usualShift*c.shape.Radius, geom.Vec(x)),
 		Turn:    geom.Scale(usualTurn, geom.Vec(x[3:])),
 		Stretch: geom.Scale(usualStretch, geom.Add(geom.Vec(x[6:]), geom.Vec{x[9], x[9], x[9]})),
-		Spread:  usualSpread * x[10],
+		Spread:  spreadUnit * x[10],
 	}
 }
 
 // offsetRows are a trial's whitened residuals at its true pose, over the unknowns and 1.
-func (c *Cue) offsetRows(t trial) []float64 {
+func (c *Cue) offsetRows(t trial, spreadUnit float64) []float64 {
 	middle := c.shape.Centre
 	whole := c.Noise
 	whole.Across = math.Hypot(whole.Across, whole.Shift/whole.Scale)
@@ -82,7 +83,7 @@ func (c *Cue) offsetRows(t trial) []float64 {
 		turn := geom.Scale(usualTurn, geom.Cross(arm, normal))
 		stretch := geom.Scale(usualStretch, geom.Vec{normal[0] * arm[0], normal[1] * arm[1], normal[2] * arm[2]})
 		stacked = append(stacked, slices.Concat(slopes[:], shift[:], turn[:], stretch[:])...)
-		stacked = append(stacked, floats.Sum(stretch[:]), usualSpread*m.weight*t.stepsInPixel, fitset.Residual(row, t.truth))
+		stacked = append(stacked, floats.Sum(stretch[:]), spreadUnit*m.weight*t.focal, fitset.Residual(row, t.truth))
 	}
 	rows := fitset.WithoutPlay(stacked, unknowns+1)
 	floats.Scale(1/(c.Noise.spread(t.term)*c.Noise.widening(t.term)), rows)
