@@ -253,3 +253,23 @@ func TestOtherCuesThanTheCalibrationsGiveAFirstLook(t *testing.T) {
 		t.Error("boxes run another cue")
 	}
 }
+
+type carriedTerm struct{}
+
+func (carriedTerm) Cue() string { return "carried" }
+
+func TestAModelCarriesOnlyIfItsCalibrationScoredCarriedFrames(t *testing.T) {
+	for _, carried := range []bool{false, true} {
+		s := calibrationtest.NewRangedStudio(t, never)
+		s.Model.Carries = true
+		frames := s.Record(5, 2)
+		for i := 1; carried && i < len(frames); i += 2 {
+			frames[i].Terms[0] = carriedTerm{}
+		}
+		c := s.Calibrate(frames, 0.2)
+		again, err := calibration.Parse([]byte(textOf(t, c)), s.Model.Object)
+		if err != nil || c.Model.Carries != carried || again.Model.Carries != carried {
+			t.Errorf("with carried frames %t, it carries: %t; %v", carried, c.Model.Carries, err)
+		}
+	}
+}

@@ -220,3 +220,21 @@ func TestATuningIsRefusedWithAnotherMeshOrNetworkOrWildNumbers(t *testing.T) {
 		t.Error("a folder without a mesh has an outline")
 	}
 }
+
+// Stored calibrations hold scores of these rows, under tunings like this one.
+func TestATuningGivesTheRowsThatItGaveWhenCalibrationsWereStored(t *testing.T) {
+	rng, c := posetest.Rand(6), lumpCue()
+	c.Offset = Offset{Stretch: geom.Vec{0.01, 0, -0.02}, Turn: geom.Vec{0, 0.03, 0}, Shift: geom.Vec{0.001, 0, 0}, Spread: -0.001}
+	c.Noise = Noise{Edge: 1.2, Across: 0.4, Along: 0.1, Tilt: 0.3, Roll: 0.5, Misfit: 0.5, Scale: 1.1, Unseen: 0.7, Shift: 1, Turn: 2, Rigid: true}
+	truth := geom.Pose{R: posetest.Rotation(rng), T: geom.Vec{0.1, 0, 0.45}}
+	start, prior := rough(rng, truth)
+	found := measure(t, c, shotOf(rng, lensOf(t, 320), lump, truth), start, prior)
+	rows := cues.Add(prior, c, found)
+	got := []float64{found.seen, found.misfit, fitset.Cost(rows, truth), fitset.Cost(rows, start.Pose)}
+	// Processors round the network's sums differently.
+	for i, want := range []float64{0.9679, 0.1312, 35.23, 345.1} {
+		if math.Abs(got[i]/want-1) > 0.01 {
+			t.Fatalf("got %.4g", got)
+		}
+	}
+}
