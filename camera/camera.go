@@ -97,7 +97,9 @@ func NewWith(info Info, o Options) (*Camera, error) {
 }
 
 func checkPinhole(name string, k geom.Mat) error {
-	if !geom.Finite(k[:]...) || k[0] <= 0 || k[4] <= 0 || k[3] != 0 || geom.Row(k, 2) != (geom.Vec{0, 0, 1}) {
+	// Less is as good as zero, and binning could round it to that.
+	const leastFocal = 1e-9
+	if !geom.Finite(k[:]...) || k[0] < leastFocal || k[4] < leastFocal || k[3] != 0 || geom.Row(k, 2) != (geom.Vec{0, 0, 1}) {
 		return fmt.Errorf("the camera's %s is %v, and must be [fx 0 cx 0 fy cy 0 0 1] with positive fx and fy", name, k)
 	}
 	return nil
