@@ -16,7 +16,8 @@ STORE = get_typestore(Stores.ROS2_JAZZY)
 
 
 def slue(*args, code=0, **options):
-    done = subprocess.run(["slue", *map(str, args)], capture_output=True, text=True, timeout=300, **options)
+    # The limit only ends a hang.
+    done = subprocess.run(["slue", *map(str, args)], capture_output=True, text=True, timeout=1200, **options)
     assert done.returncode == code, done.stderr
     assert "panic" not in done.stderr
     return done

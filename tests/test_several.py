@@ -174,9 +174,22 @@ def test_the_eight_shipped_objects_open_and_fit_in_30_mb(tmp_path):
     assert sum(path.stat().st_size for path in LMO.rglob("*")) < 30e6
 
 
+def without_tuning_photos(scene):
+    """Each object would look at them, only to leave them out."""
+    photos = [path for index, path in enumerate(sorted((SCENE / "rgb").iterdir())) if 2 * index % 7 >= 2]
+    (scene / "rgb").mkdir(parents=True)
+    for path in photos:
+        (scene / "rgb" / path.name).symlink_to(path)
+    for table in ("scene_camera.json", "scene_gt.json"):
+        entries = json.loads((SCENE / table).read_text())
+        (scene / table).write_text(json.dumps({int(path.stem): entries[str(int(path.stem))] for path in photos}))
+    return scene
+
+
 @needs_shared
 def test_the_eight_on_real_photos(tmp_path):
-    slue("eval", "--object", LMO, "--methods", "fit-1", "--splits", 4, "--sample", 4, "--out", tmp_path, SCENE)
+    scene = without_tuning_photos(tmp_path / "scene")
+    slue("eval", "--object", LMO, "--methods", "fit-1", "--splits", 4, "--sample", 4, "--out", tmp_path, scene)
     table = json.loads((tmp_path / "report.json").read_text())
     rows = {row["name"]: row for row in table["objects"] + table["summaries"]}
     seven = rows["mean, not symmetric"]
