@@ -32,7 +32,8 @@ func (m *meter) Pose(measured cues.Term) (pose geom.Pose, firm bool) {
 		excess[7*i]--
 	}
 	_, definite := geom.Cholesky(excess[:])
-	return geom.Compose(t.pose, geom.Invert(m.Offset.move(m.shape.Centre))), definite && t.seen >= firmlySeen
+	pose, _ = m.placed(t)
+	return pose, definite && t.seen >= firmlySeen
 }
 
 func (m *meter) Carry(shot *cues.Shot, earlier cues.Term, expected geom.Pose) (cues.Term, error) {

@@ -69,7 +69,7 @@ func (s *Shape) folds(view *View, pose geom.Pose) (folds []fold) {
 	corners := make([]corner, len(s.mesh.Vertices))
 	r, t := &inView.R, &inView.T
 	for i := range corners {
-		// Written out, this takes a third of geom.Transform's time.
+		// This is geom.Transform written out, since it runs for every vertex of every frame.
 		b := &s.mesh.Vertices[i]
 		if depth := r[6]*b[0] + r[7]*b[1] + r[8]*b[2] + t[2]; depth > 0.01*s.Radius {
 			scale := view.Focal / depth
