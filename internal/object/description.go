@@ -95,7 +95,7 @@ func (f *description) object() (_ *Object, err error) {
 	for _, point := range f.Surface {
 		o.Surface = append(o.Surface, geom.Scale(unit, point))
 	}
-	centre, sides := boxRound(f.Keypoints)
+	centre, sides := geom.BoxRound(f.Keypoints)
 	o.BoxCentre, o.BoxSize = geom.Scale(unit, centre), geom.Scale(unit, sides)
 	if size := geom.Norm(o.BoxSize); !(size > 0 && size < largestSpan) {
 		return nil, fmt.Errorf("keypoints span %g m", size)
@@ -104,17 +104,6 @@ func (f *description) object() (_ *Object, err error) {
 		o.BoxCentre, o.BoxSize = geom.Scale(unit, f.Box.Centre), geom.Scale(unit, f.Box.Size)
 	}
 	return o, nil
-}
-
-// boxRound is the least box along the axes that holds these points, of which there must be one.
-func boxRound(points []geom.Vec) (centre, sides geom.Vec) {
-	low, high := points[0], points[0]
-	for _, point := range points {
-		for i, x := range point {
-			low[i], high[i] = min(low[i], x), max(high[i], x)
-		}
-	}
-	return geom.Scale(0.5, geom.Add(low, high)), geom.Sub(high, low)
 }
 
 func (f *description) check() error {

@@ -33,8 +33,8 @@ func (o *Object) loadMesh(dir string) (err error) {
 func (o *Object) checkMeshFits() error {
 	half := geom.Scale(0.5, o.BoxSize)
 	box := []geom.Vec{geom.Sub(o.BoxCentre, half), geom.Add(o.BoxCentre, half)}
-	centre, sides := boxRound(slices.Concat(o.Keypoints, o.Surface, box))
-	meshCentre, meshSides := boxRound(o.Mesh.Vertices)
+	centre, sides := geom.BoxRound(slices.Concat(o.Keypoints, o.Surface, box))
+	meshCentre, meshSides := geom.BoxRound(o.Mesh.Vertices)
 	size, meshSize := geom.Norm(sides), geom.Norm(meshSides)
 	if max(size, meshSize) > mostSizeRatio*min(size, meshSize) {
 		return fmt.Errorf("%s is %.3g m across, but the keypoints and box are %.3g m across", o.MeshFile, meshSize, size)

@@ -24,3 +24,14 @@ func Span(directions []Vec) float64 {
 	slices.Sort(angles)
 	return angles[len(angles)*49/50]
 }
+
+// BoxRound is the least box along the axes that holds some points, of which there must be one.
+func BoxRound(points []Vec) (centre, sides Vec) {
+	low, high := points[0], points[0]
+	for _, point := range points {
+		for i, x := range point {
+			low[i], high[i] = min(low[i], x), max(high[i], x)
+		}
+	}
+	return Scale(0.5, Add(low, high)), Sub(high, low)
+}

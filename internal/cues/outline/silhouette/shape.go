@@ -25,13 +25,7 @@ type faceSide struct{ edge, direction int32 }
 // New takes any triangles: they need not close, nor be wound alike.
 func New(m *mesh.Mesh) *Shape {
 	s := &Shape{mesh: m}
-	low, high := m.Vertices[0], m.Vertices[0]
-	for _, vertex := range m.Vertices {
-		for i, x := range vertex {
-			low[i], high[i] = min(low[i], x), max(high[i], x)
-		}
-	}
-	s.Centre = geom.Scale(0.5, geom.Add(low, high))
+	s.Centre, _ = geom.BoxRound(m.Vertices)
 	for _, vertex := range m.Vertices {
 		s.Radius = max(s.Radius, geom.Norm(geom.Sub(vertex, s.Centre)))
 	}
