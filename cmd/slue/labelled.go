@@ -10,6 +10,7 @@ import (
 	"slue/internal/calibration"
 	"slue/internal/calibration/gather"
 	"slue/internal/capture"
+	"slue/internal/cues"
 	"slue/internal/estimate"
 	"slue/internal/ground/tf"
 	"slue/internal/object"
@@ -58,14 +59,17 @@ func (l *labelledFlags) open(o *object.Object) (recording.Source, error) {
 	return recording.Open(options, l.Data...)
 }
 
-// Carried frames are calibrated apart, which leaves the others a fifth of the scores. A shorter video cannot spare them.
+// Carried frames are calibrated apart, which leaves the others a tenth of the scores. A shorter video cannot spare them.
 const fewestToCarry = 600
 
 // gather observes the frames that have a true pose. It tracks a video if the object can be.
 func (l *labelledFlags) gather(ctx context.Context, model estimate.Model, source recording.Source) ([]calibration.Labelled, error) {
 	frames := gather.VideoFrames(ctx, model.Object, source)
 	model.Tracks = frames > 0 && model.Object.Tracks()
-	model.Carries = frames >= fewestToCarry
+	model.Carrying = cues.Carrying{}
+	if frames >= fewestToCarry {
+		model.Carrying = cues.UsualCarrying
+	}
 	return l.gatherAs(ctx, model, source, frames > 0)
 }
 

@@ -54,7 +54,7 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 		}
 		strands = r.scorePortions(c)
 	}
-	c.Model.Carries = c.scoredCarried()
+	c.carryIfScored(carryingOf(r.unthinned))
 	if err := r.scoreFlights(c, r.unthinned); err != nil {
 		return nil, nil, err
 	}

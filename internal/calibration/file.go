@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"slue/internal/calibration/flights"
+	"slue/internal/cues"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/typed"
 	"slue/internal/object"
@@ -66,6 +67,7 @@ type file struct {
 	// Only a calibration of several cues has these.
 	Combinations []storedPortion `json:"combinations,omitempty"`
 	Alone        *storedPortion  `json:"keypoints_alone,omitempty"`
+	Carrying     cues.Carrying   `json:"carrying,omitzero"`
 
 	Learnt *object.Learnt `json:"learnt,omitempty"`
 	// path is empty unless it was read from a file.

@@ -48,6 +48,9 @@ func (f *file) fingerprint(o *object.Object) string {
 	if f.Alone != nil {
 		summary = fmt.Appendf(summary, " alone %s", f.Alone.summary())
 	}
+	if f.Carrying != (cues.Carrying{}) {
+		summary = fmt.Appendf(summary, " carrying %s", canonical(f.Carrying))
+	}
 	return fmt.Sprintf("%x", sha256.Sum256(summary))
 }
 

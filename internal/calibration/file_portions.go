@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"slue/internal/calibration/flights"
+	"slue/internal/cues"
 	"slue/internal/estimate"
 	"slue/uncertainty/conformal"
 )
@@ -72,7 +73,13 @@ func (p *storedPortion) summary() string {
 	return fmt.Sprintf("%s by %d recordings", p.Combination, p.ByRecording.Count)
 }
 
+// unstatedCarrying is that of a file which scored carried frames, and has no key for how.
+var unstatedCarrying = cues.Carrying{Frames: 4}
+
 func (f *file) storePortions(c *Calibration) {
+	if c.Model.Carrying != unstatedCarrying {
+		f.Carrying = c.Model.Carrying
+	}
 	for _, p := range c.Portions {
 		f.Combinations = append(f.Combinations, p.stored())
 	}
@@ -99,7 +106,10 @@ func (f *file) readPortions(c *Calibration) (err error) {
 		}
 		c.Portions = append(c.Portions, p)
 	}
-	c.Model.Carries = c.scoredCarried()
+	if f.Carrying.Frames < 0 {
+		return errors.New("carrying.frames must not be negative")
+	}
+	c.carryIfScored(cmp.Or(f.Carrying, unstatedCarrying))
 	if f.Alone == nil {
 		return nil
 	}

@@ -57,7 +57,7 @@ func TestAChosenGateIsStoredAndInherited(t *testing.T) {
 	if err := os.CopyFS(folder, os.DirFS("../../models/racecar")); err != nil {
 		t.Fatal(err)
 	}
-	c, err := Load(folder, "")
+	c, err := Load(folder, "../../tests/released/9f3c0d7/shipped/racecar/calibration.json")
 	if err != nil {
 		t.Fatal(err)
 	}

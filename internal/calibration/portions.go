@@ -1,6 +1,7 @@
 package calibration
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -96,9 +97,20 @@ func (r Request) scorePortions(c *Calibration) (scored []strand) {
 	return scored
 }
 
-// scoredCarried reports whether any frame was carried. Only then may the model carry others.
-func (c *Calibration) scoredCarried() bool {
-	return slices.ContainsFunc(c.Portions, func(p *Portion) bool { return slices.Contains(p.Cues, cues.Carried) })
+// carryingOf is how some frames were carried, if any were.
+func carryingOf(frames []Labelled) (how cues.Carrying) {
+	for i := range frames {
+		how = cmp.Or(how, frames[i].Carrying)
+	}
+	return how
+}
+
+// carryIfScored lets the model carry frames only if some of the calibration's were.
+func (c *Calibration) carryIfScored(how cues.Carrying) {
+	c.Model.Carrying = cues.Carrying{}
+	if slices.ContainsFunc(c.Portions, func(p *Portion) bool { return slices.Contains(p.Cues, cues.Carried) }) {
+		c.Model.Carrying = how
+	}
 }
 
 // spanOf is how many of a strand's frames are worth one. A few frames say little of their own likeness, so those within

@@ -10,6 +10,7 @@ import (
 
 	"slue/internal/calibration"
 	"slue/internal/calibration/calibrationtest"
+	"slue/internal/cues"
 	"slue/internal/estimate"
 	"slue/internal/ground/posetest"
 	"slue/uncertainty"
@@ -258,18 +259,31 @@ type carriedTerm struct{}
 
 func (carriedTerm) Cue() string { return "carried" }
 
-func TestAModelCarriesOnlyIfItsCalibrationScoredCarriedFrames(t *testing.T) {
-	for _, carried := range []bool{false, true} {
+func TestAModelCarriesOnlyIfItsCalibrationScoredCarriedFramesAndOnlyAsThoseWere(t *testing.T) {
+	for _, c := range []struct {
+		kept   cues.Carrying
+		stated bool
+	}{
+		{},
+		{kept: cues.UsualCarrying, stated: true},
+		{kept: cues.Carrying{Frames: 4}},
+	} {
 		s := calibrationtest.NewRangedStudio(t, never)
-		s.Model.Carries = true
+		s.Model.Carrying = cues.Carrying{Frames: 2}
 		frames := s.Record(5, 2)
-		for i := 1; carried && i < len(frames); i += 2 {
+		for i := 1; c.kept.Frames > 0 && i < len(frames); i += 2 {
 			frames[i].Terms[0] = carriedTerm{}
+			frames[i].Carrying = c.kept
 		}
-		c := s.Calibrate(frames, 0.2)
-		again, err := calibration.Parse([]byte(textOf(t, c)), s.Model.Object)
-		if err != nil || c.Model.Carries != carried || again.Model.Carries != carried {
-			t.Errorf("with carried frames %t, it carries: %t; %v", carried, c.Model.Carries, err)
+		made := s.Calibrate(frames, 0.2)
+		text := textOf(t, made)
+		again, err := calibration.Parse([]byte(text), s.Model.Object)
+		if err != nil || made.Model.Carrying != c.kept || again.Model.Carrying != c.kept || strings.Contains(text, `"carrying"`) != c.stated {
+			t.Fatalf("%+v: it has %+v; %v", c, made.Model.Carrying, err)
+		}
+		edited := strings.Replace(text, `"frames": 9`, `"frames": 90`, 1)
+		if _, err := calibration.Parse([]byte(edited), s.Model.Object); (err != nil) != c.stated {
+			t.Errorf("%+v: with another number of frames: %v", c, err)
 		}
 	}
 }

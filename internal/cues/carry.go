@@ -10,8 +10,19 @@ type Carrier interface {
 	// Pose is the object's, as one of its own terms has it. firm says that the term fixes all of it, with no other cue.
 	Pose(Term) (pose geom.Pose, firm bool)
 	// Carry measures near where the object is expected. It gives nil unless it sees it nearly as well as an earlier term did.
-	Carry(shot *Shot, earlier Term, expected geom.Pose) (Term, error)
+	Carry(shot *Shot, earlier Term, expected geom.Pose, how Carrying) (Term, error)
 }
+
+// Carrying is how instances are carried. With the zero value they are not.
+type Carrying struct {
+	// Frames in a row may do without the seed.
+	Frames int `json:"frames" required:""`
+	// Sparse has the carrier look at half as much.
+	Sparse bool `json:"sparse" required:""`
+}
+
+// UsualCarrying is for new calibrations. At 30 Hz, the seed then looks as often as it glances round for newcomers.
+var UsualCarrying = Carrying{Frames: 9, Sparse: true}
 
 // A Mover is a seed whose starts can be carried.
 type Mover interface {

@@ -9,13 +9,9 @@ import (
 	"slue/uncertainty"
 )
 
-// Stored calibrations rest on these numbers.
-const (
-	// mostCarried frames in a row may do without the seed.
-	mostCarried = 4
-	// An instance is carried only while it moves by less than so many degrees, and hundredths of its range, in a frame.
-	steadyWithin = 6
-)
+// An instance is carried only while it moves by less than so many degrees, and hundredths of its range, in a frame. Stored
+// calibrations rest on that.
+const steadyWithin = 6
 
 // A load is what is kept of one instance, so that a cue can carry it between passes of the seed.
 type load struct {
@@ -39,7 +35,7 @@ type cargo struct {
 
 // carrier is the first cue that can carry, and is nil if the model is not to.
 func (t *Tracker) carrier() (cues.Carrier, cues.Cue) {
-	if _, movable := t.seed.(cues.Mover); movable && t.Tracks && t.Carries {
+	if _, movable := t.seed.(cues.Mover); movable && t.Tracks && t.Carrying.Frames > 0 {
 		for _, g := range t.gauges {
 			if carrier, ok := g.Meter.(cues.Carrier); ok {
 				return carrier, g.Cue
@@ -79,7 +75,7 @@ func (t *Tracker) reload(tr *track, found []Observation, held []cues.Start) {
 // carry observes all the held instances without the seed. It gives nil if the seed must look.
 func (t *Tracker) carry(tr *track, blank Observation, shot *cues.Shot, times *Times) (found []Observation, held []cues.Start) {
 	carrier, _ := t.carrier()
-	if carrier == nil || tr.cargo.carried == mostCarried {
+	if carrier == nil || tr.cargo.carried == t.Carrying.Frames {
 		return nil, nil
 	}
 	next := cargo{carried: tr.cargo.carried + 1, stamp: tr.stamp, interval: tr.stamp - tr.cargo.stamp}
@@ -89,7 +85,7 @@ func (t *Tracker) carry(tr *track, blank Observation, shot *cues.Shot, times *Ti
 			return nil, nil
 		}
 		// The seed's pass meets any error again, and reports it.
-		term, _ := carrier.Carry(shot, l.term, expected)
+		term, _ := carrier.Carry(shot, l.term, expected, t.Carrying)
 		if term == nil {
 			return nil, nil
 		}
@@ -100,6 +96,7 @@ func (t *Tracker) carry(tr *track, blank Observation, shot *cues.Shot, times *Ti
 			return nil, nil
 		}
 		o.Further = found != nil
+		o.Carrying = t.Carrying
 		found, held = append(found, o), append(held, start)
 		l.before, l.pose = new(l.pose), pose
 		next.loads = append(next.loads, l)

@@ -19,9 +19,9 @@ import (
 
 // A clip is of a toy that glides and turns at 100 Hz, drawn for the real edge network.
 type clip struct {
-	mesh    *mesh.Mesh
-	frames  int
-	carries bool
+	mesh   *mesh.Mesh
+	frames int
+	how    cues.Carrying
 	// The toy is gone from this frame on, unless it is 0.
 	gone int
 }
@@ -33,7 +33,7 @@ func (c clip) marks(t *testing.T) (marks string) {
 	toy.Mesh = c.mesh
 	small, _ := camera.New(camera.Info{K: geom.Mat{260, 0, 160, 0, 260, 120, 0, 0, 1}}, false)
 	model := estimate.FolderModel(toy)
-	model.Tracks, model.Carries = true, c.carries
+	model.Tracks, model.Carrying = true, c.how
 	var truth geom.Pose
 	looked := false
 	e := estimatetest.Estimator(t, model, func(*cues.Shot) network.Detection {
@@ -65,7 +65,7 @@ func (c clip) marks(t *testing.T) (marks string) {
 		for _, e := range o.Keypoints.Errors(small.K, o.Points, truth) {
 			lag += e[0] / float64(len(o.Points))
 		}
-		if !geom.Within(o.Fit.Centre, truth, 3) || math.Abs(lag) > 1.5 || !o.Tracked {
+		if !geom.Within(o.Fit.Centre, truth, 3) || math.Abs(lag) > 1.5 || !o.Tracked || o.Carrying != c.how {
 			t.Errorf("frame %d is off by %.3f, and its keypoints by %.1f px", i, geom.Offset(truth, o.Fit.Centre), lag)
 		}
 	}
@@ -79,10 +79,11 @@ func TestTheOutlineCarriesThePoseOnlyWhileItShowsAllOfIt(t *testing.T) {
 		spindle.Vertices[i] = geom.Vec{0.04 * b[0], 0.04 * b[1], 0.09 * b[2]}
 	}
 	for want, c := range map[string]clip{
-		"ssccccscc": {mesh: lump, frames: 9, carries: true},
-		"ssccss":    {mesh: lump, frames: 6, carries: true, gone: 4},
-		"sss":       {mesh: lump, frames: 3},
-		"ssss":      {mesh: spindle, frames: 4, carries: true},
+		"ssccccscc":     {mesh: lump, frames: 9, how: cues.Carrying{Frames: 4}},
+		"sscccccccccsc": {mesh: lump, frames: 13, how: cues.UsualCarrying},
+		"ssccss":        {mesh: lump, frames: 6, how: cues.UsualCarrying, gone: 4},
+		"sss":           {mesh: lump, frames: 3},
+		"ssss":          {mesh: spindle, frames: 4, how: cues.UsualCarrying},
 	} {
 		if got := c.marks(t); got != want {
 			t.Errorf("got %s, want %s", got, want)

@@ -21,8 +21,8 @@ type Model struct {
 	TunedOn []string
 	// Tracks says that each instance is sought where it was in the capture before.
 	Tracks bool
-	// Carries says that a cue then follows it by itself for a few frames at a time.
-	Carries bool
+	// Carrying lets a cue then follow it by itself for a few frames at a time.
+	Carrying cues.Carrying
 }
 
 // FolderModel has every cue that an object's folder allows, with the tuning of its description.

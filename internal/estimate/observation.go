@@ -52,6 +52,8 @@ type Observation struct {
 	Further bool
 	// Tracked says that it was found from the capture before.
 	Tracked bool
+	// Carrying is zero unless it was carried.
+	Carrying cues.Carrying
 	// Overruled says that some start in its capture passed the seed's gate, and was then refused.
 	Overruled bool
 	// Mirror is what a look at the mirrored image showed. Most captures get none.

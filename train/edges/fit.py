@@ -103,6 +103,9 @@ def export(network: EdgeNetwork, path: Path) -> None:
         warnings.simplefilter("ignore")
         example = (torch.zeros(1, 7, LINES, SAMPLES),)
         names = {"input_names": ["lines"], "output_names": ["odds"]}
-        torch.onnx.export(folded(network), example, exported, opset_version=17, dynamo=False, **names)
+        any_count = {"lines": {2: "count"}, "odds": {1: "count"}}
+        torch.onnx.export(
+            folded(network), example, exported, opset_version=17, dynamo=False, dynamic_axes=any_count, **names
+        )
     with replacing(path) as draft:
         draft.write_bytes(exported.getbuffer())

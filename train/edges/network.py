@@ -5,7 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ..networks.layers import Conv, Residual
-from .lines import LINES, SAMPLES
+from .lines import SAMPLES
 
 # A floor under the colours, as a share of the lines' mean brightness.
 DARKEST = 0.12
@@ -42,7 +42,7 @@ class Features(nn.Module):
         unlike_paint = torch.cat([unlike_paint[:, :1] - exposure, unlike_paint[:, 1:]], 1)
         seen = seen - typical
         features = [0.5 * seen, 0.3 * unlike_paint, self._belonging(seen, inside), 2 * inside - 1]
-        return torch.cat(features, 1).view(-1, 8, LINES, SAMPLES)
+        return torch.cat(features, 1).view(len(lines), 8, -1, SAMPLES)
 
     @staticmethod
     def _belonging(seen: Tensor, inside: Tensor) -> Tensor:
@@ -50,7 +50,7 @@ class Features(nn.Module):
 
         def witnesses(values: Tensor, channels: int) -> Tensor:
             first = SAMPLES // 2 - WITNESS_DEPTH
-            return values.view(-1, channels, LINES, SAMPLES)[
+            return values.view(len(values), channels, -1, SAMPLES)[
                 :, :, ::WITNESS_STRIDE, first :: 2 * WITNESS_DEPTH - 1
             ].flatten(2)
 

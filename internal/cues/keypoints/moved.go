@@ -15,8 +15,8 @@ func (c *Cue) Moved(lens *camera.Camera, start cues.Start, from, to geom.Pose) c
 	t := start.Term.(*term)
 	shifts := make([][2]float64, len(c.object.Keypoints))
 	for i, point := range c.object.Keypoints {
-		before, sawBefore := pixelOf(t.lens, geom.Transform(from, point))
-		after, seesAfter := pixelOf(lens, geom.Transform(to, point))
+		before, sawBefore := cues.PixelOf(t.lens, geom.Transform(from, point))
+		after, seesAfter := cues.PixelOf(lens, geom.Transform(to, point))
 		if !sawBefore || !seesAfter {
 			return cues.Start{Refusal: "a keypoint is out of the lens's sight"}
 		}
@@ -27,9 +27,4 @@ func (c *Cue) Moved(lens *camera.Camera, start cues.Start, from, to geom.Pose) c
 	moved.Term.(*term).carried = true
 	moved.Instance, moved.Tracked = start.Instance, true
 	return moved
-}
-
-func pixelOf(lens *camera.Camera, x geom.Vec) ([2]float64, bool) {
-	at, ok := lens.Distort(geom.Project(lens.K, x))
-	return at, ok && x[2] > 0
 }

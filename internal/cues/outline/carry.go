@@ -2,6 +2,7 @@ package outline
 
 import (
 	"slue/internal/cues"
+	"slue/internal/cues/outline/edges"
 	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
 )
@@ -18,8 +19,8 @@ const (
 // Pose says that a bottle's outline, for one, is not firm: it does not show the turn about the axis.
 func (m *meter) Pose(measured cues.Term) (pose geom.Pose, firm bool) {
 	t := measured.(*term)
-	play := (&Noise{Across: firmlyFixed, Along: firmlyFixed, Tilt: firmlyFixed, Roll: firmlyFixed}).play(t, m.shape.Radius)
-	// In units of that play, the information must exceed the identity.
+	play := t.inMetres(fitset.Play{Across: firmlyFixed, Along: firmlyFixed, Tilt: firmlyFixed, Roll: firmlyFixed}, m.shape.Radius)
+	// In units of that play, the information of a full set of lines must exceed the identity.
 	var excess [36]float64
 	row := make([]float64, 0, fitset.Width)
 	for _, match := range t.matches {
@@ -29,14 +30,14 @@ func (m *meter) Pose(measured cues.Term) (pose geom.Pose, firm bool) {
 		}
 	}
 	for i := range 6 {
-		excess[7*i]--
+		excess[7*i] -= float64(t.lines) / edges.Lines
 	}
 	_, definite := geom.Cholesky(excess[:])
 	pose, _ = m.placed(t)
 	return pose, definite && t.seen >= firmlySeen
 }
 
-func (m *meter) Carry(shot *cues.Shot, earlier cues.Term, expected geom.Pose) (cues.Term, error) {
+func (m *meter) Carry(shot *cues.Shot, earlier cues.Term, expected geom.Pose, how cues.Carrying) (cues.Term, error) {
 	from := earlier.(*term)
 	var prior []float64
 	side := m.shape.Radius
@@ -45,7 +46,11 @@ func (m *meter) Carry(shot *cues.Shot, earlier cues.Term, expected geom.Pose) (c
 		at := geom.Project(geom.Identity, geom.Transform(expected, point))
 		prior = fitset.BackProjection(prior, geom.Identity, point, at, from.focal/from.distance/expectedWithin)
 	}
-	found, err := m.Measure(shot, &cues.Start{Pose: expected}, prior)
+	lines := edges.Lines
+	if how.Sparse {
+		lines = edges.FewLines
+	}
+	found, err := m.measure(shot, expected, prior, lines)
 	if found == nil || found.(*term).seen < from.seen-mostLost {
 		return nil, err
 	}

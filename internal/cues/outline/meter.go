@@ -27,21 +27,25 @@ type meter struct {
 
 func (m *meter) Close() error { return m.network.Close() }
 
-// Measure works in the mesh's own frame, which the tuning may have moved in the object's.
 func (m *meter) Measure(shot *cues.Shot, start *cues.Start, prior []float64) (cues.Term, error) {
+	return m.measure(shot, start.Pose, prior, edges.Lines)
+}
+
+// measure works in the mesh's own frame, which the tuning may have moved in the object's.
+func (m *meter) measure(shot *cues.Shot, near geom.Pose, prior []float64, lines int) (cues.Term, error) {
 	move := m.Offset.move(m.shape.Centre)
 	prior = fitset.Composed(prior, move)
-	pose := geom.Compose(start.Pose, move)
+	pose := geom.Compose(near, move)
 	var found *term
 	for _, blurs := range rounds {
-		r, err := read(m.network, m.shape, shot, pose)
+		r, err := read(m.network, m.shape, shot, pose, lines)
 		if r == nil || err != nil {
 			return nil, err
 		}
 		for _, blur := range blurs {
 			pose = m.step(r.matches(pose, blur), prior, pose)
 		}
-		found = newTerm(r.matches(pose, blurs[len(blurs)-1]), pose, &r.view, shot.Camera.K)
+		found = newTerm(r.matches(pose, blurs[len(blurs)-1]), pose, r, shot.Camera.K)
 		if r.moved(pose) < settled {
 			break
 		}

@@ -55,8 +55,13 @@ func (n *Noise) widening(t *term) float64 { return n.Scale / math.Pow(t.seen, n.
 
 // play is the error of the whole pose, for a mesh of this radius.
 func (n *Noise) play(t *term, radius float64) fitset.Play {
+	return t.inMetres(fitset.Play{Across: n.Across, Along: n.Along, Tilt: n.Tilt, Roll: n.Roll}, radius)
+}
+
+// inMetres takes a play that is in steps of the rim of a mesh of this radius.
+func (t *term) inMetres(p fitset.Play, radius float64) fitset.Play {
 	step := t.distance / t.focal
-	return fitset.Play{Across: n.Across * step, Along: n.Along * step * t.distance / radius, Tilt: n.Tilt * step / radius, Roll: n.Roll * step / radius}
+	return fitset.Play{Across: p.Across * step, Along: p.Along * step * t.distance / radius, Tilt: p.Tilt * step / radius, Roll: p.Roll * step / radius}
 }
 
 // Rows are the term's, with the error of the whole pose taken out.
@@ -74,8 +79,8 @@ func (c *Cue) whitened(t *term, plain []float64) []float64 {
 func (c *Cue) Widened(sum []float64, own cues.Term) []float64 {
 	t := own.(*term)
 	pose, pivot := c.placed(t)
-	shared := Noise{Across: c.Noise.Shift, Tilt: c.Noise.Turn, Roll: c.Noise.Turn}
-	sum = shared.play(t, c.shape.Radius).Whitened(sum, pose, pivot, c.Noise.widening(t), 1)
+	shared := t.inMetres(fitset.Play{Across: c.Noise.Shift, Tilt: c.Noise.Turn, Roll: c.Noise.Turn}, c.shape.Radius)
+	sum = shared.Whitened(sum, pose, pivot, c.Noise.widening(t), 1)
 	if c.Noise.Rigid {
 		return fitset.RigidNear(sum, pose, pivot)
 	}

@@ -24,8 +24,8 @@ type reading struct {
 }
 
 // read gives nil if the image holds too little of the outline.
-func read(network *edges.Network, shape *silhouette.Shape, shot *cues.Shot, pose geom.Pose) (*reading, error) {
-	outline := shape.Outline(pose, edges.Lines, func(ray geom.Vec) bool { return edges.Sees(shot, ray) })
+func read(network *edges.Network, shape *silhouette.Shape, shot *cues.Shot, pose geom.Pose, lines int) (*reading, error) {
+	outline := shape.Outline(pose, lines, func(ray geom.Vec) bool { return edges.Sees(shot, ray) })
 	if outline == nil {
 		return nil, nil
 	}
@@ -82,7 +82,7 @@ func (r *reading) moved(pose geom.Pose) (steps float64) {
 	inView := geom.Compose(geom.Pose{R: r.view.Turn}, pose)
 	for i := range r.points {
 		if _, outside, _ := r.line(&r.points[i], &inView); r.points[i].Real {
-			steps += math.Abs(outside) / edges.Lines
+			steps += math.Abs(outside) / float64(len(r.points))
 		}
 	}
 	return steps

@@ -4,8 +4,6 @@ import (
 	"math"
 
 	"slue/internal/cues"
-	"slue/internal/cues/outline/edges"
-	"slue/internal/cues/outline/silhouette"
 	"slue/internal/ground/geom"
 )
 
@@ -19,11 +17,14 @@ type term struct {
 	distance float64
 	// The view has so many steps in a radian, and in one of the image's pixels.
 	focal, stepsInPixel float64
+	// lines is how many were read.
+	lines int
 	// seen is the share of the lines that met an edge, and misfit is their mean cost over what is usual.
 	seen, misfit float64
 }
 
-func newTerm(matches []match, pose geom.Pose, view *silhouette.View, intrinsics geom.Mat) *term {
+func newTerm(matches []match, pose geom.Pose, r *reading, intrinsics geom.Mat) *term {
+	view := &r.view
 	var trust, cost float64
 	for _, m := range matches {
 		residual := m.weight * geom.Dot(m.plane, geom.Transform(pose, m.place))
@@ -32,7 +33,7 @@ func newTerm(matches []match, pose geom.Pose, view *silhouette.View, intrinsics 
 	}
 	return &term{
 		matches: matches, pose: pose, distance: view.Distance, focal: view.Focal, stepsInPixel: view.Focal / math.Sqrt(math.Abs(geom.Det(intrinsics))),
-		seen: trust / edges.Lines, misfit: (cost/usualMisfit + usualLines) / (trust + usualLines),
+		lines: len(r.points), seen: trust / float64(len(r.points)), misfit: (cost/usualMisfit + usualLines) / (trust + usualLines),
 	}
 }
 

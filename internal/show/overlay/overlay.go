@@ -88,9 +88,8 @@ func (s scene) boundColour() color.RGBA {
 
 // project takes a point in the image's frame to a pixel of the real image.
 func (s scene) project(x geom.Vec) (pixel, bool) {
-	x = geom.Sub(x, s.lens.Origin)
-	at, ok := s.lens.Distort(geom.Project(s.lens.K, x))
-	return at, ok && x[2] > 0 && geom.Finite(at[:]...)
+	at, shown := cues.PixelOf(s.lens, geom.Sub(x, s.lens.Origin))
+	return at, shown && geom.Finite(at[:]...)
 }
 
 func (s scene) segment(from, to geom.Vec, colour color.RGBA, weight float64) {

@@ -14,10 +14,12 @@ import (
 	"slue/internal/ground/onnx"
 )
 
-// The network takes so many lines, each of so many samples. Those are a step apart, and run outwards.
+// The network learnt on so many Lines, and does nearly as well on FewLines. Each has so many samples, which are a step
+// apart and run outwards.
 const (
-	Lines   = 96
-	Samples = 32
+	Lines    = 96
+	FewLines = Lines / 2
+	Samples  = 32
 )
 
 // Number tells this network from any later one.
@@ -26,7 +28,7 @@ const Number = 1
 //go:embed edges-1.onnx
 var weights []byte
 
-var inputShape = []int64{1, channels, Lines, Samples}
+func inputShape(lines int) []int64 { return []int64{1, channels, int64(lines), Samples} }
 
 // Along is how far outside the outline a sample lies, in steps.
 func Along(sample int) float64 { return float64(sample) - (Samples-1)/2.0 }
@@ -40,33 +42,68 @@ type Odds struct {
 // Network is safe for concurrent use.
 type Network struct {
 	session *onnx.Session
+	options onnx.Options
 	inputs  sync.Pool
+	// users counts those who have opened it, and not closed it.
+	users int
 }
 
-// Open loads the network.
+// opened has the networks that are in use, so that one serves all objects.
+var opened = struct {
+	sync.Mutex
+	by map[onnx.Options]*Network
+}{by: map[onnx.Options]*Network{}}
+
+// Open loads the network, unless it is loaded.
 func Open(options onnx.Options) (*Network, error) {
+	opened.Lock()
+	defer opened.Unlock()
+	if opened.by[options] == nil {
+		n, err := load(options)
+		if err != nil {
+			return nil, err
+		}
+		opened.by[options] = n
+	}
+	opened.by[options].users++
+	return opened.by[options], nil
+}
+
+func load(options onnx.Options) (*Network, error) {
 	inputs, outputs, err := onnx.Signature(weights)
 	if err != nil {
 		return nil, err
 	}
-	n := &Network{inputs: sync.Pool{New: func() any { return new(input) }}}
-	n.session, err = onnx.Open(weights, inputs[0], onnx.Shapes{Least: inputShape, Usual: inputShape, Most: inputShape}, outputs, options)
+	n := &Network{options: options, inputs: sync.Pool{New: func() any { return new([channels * Lines][Samples]float32) }}}
+	shapes := onnx.Shapes{Least: inputShape(FewLines), Usual: inputShape(Lines), Most: inputShape(Lines)}
+	n.session, err = onnx.Open(weights, inputs[0], shapes, outputs, options)
 	return n, err
 }
 
-// Close frees it.
-func (n *Network) Close() error { return n.session.Close() }
+// Close undoes one Open.
+func (n *Network) Close() error {
+	opened.Lock()
+	defer opened.Unlock()
+	n.users--
+	if n.users > 0 {
+		return nil
+	}
+	delete(opened.by, n.options)
+	return n.session.Close()
+}
 
-// Look gives the odds of each of an outline's points, of which there must be Lines.
+// Look gives the odds of each of an outline's points, of which there must be Lines or FewLines.
 func (n *Network) Look(shot *cues.Shot, outline *silhouette.Outline) ([]Odds, error) {
-	in := n.inputs.Get().(*input)
-	defer n.inputs.Put(in)
+	lines := len(outline.Points)
+	room := n.inputs.Get().(*[channels * Lines][Samples]float32)
+	defer n.inputs.Put(room)
+	in := input(room[:channels*lines])
 	in.fill(shot, outline)
-	tensors, err := n.session.Run(unsafe.Slice((*byte)(unsafe.Pointer(in)), unsafe.Sizeof(*in)), inputShape)
+	tensors, err := n.session.Run(unsafe.Slice((*byte)(unsafe.Pointer(room)), len(in)*int(unsafe.Sizeof(in[0]))), inputShape(lines))
 	if err != nil {
 		return nil, err
 	}
-	odds := make([]Odds, Lines)
+	odds := make([]Odds, lines)
 	for i := range odds {
 		values := tensors[0].Values[i*(Samples+1):]
 		odds[i] = Odds{Edge: [Samples]float32(values), Hidden: values[Samples]}
