@@ -11,7 +11,7 @@ import (
 	"slue/internal/ground/wire"
 )
 
-// Capture is one image, its camera, and where that camera was.
+// Capture is one image, its camera, any depth that goes with it, and where that camera was.
 type Capture struct {
 	// Header has the stamp, and the image's TF frame.
 	Header wire.Header
@@ -22,7 +22,9 @@ type Capture struct {
 	// Decode is called once, by whoever estimates from the capture, so one that is dropped costs nothing.
 	Decode func() (picture.Image, error)
 	Camera *camera.Camera
-	Fixed  Fixed
+	// Depth is nil unless it was asked for, and the source has any.
+	Depth *Depth
+	Fixed Fixed
 	// Fault is why the capture cannot be used, if that is already known.
 	Fault error
 	// DecodedIn is the time that Decoded took.
@@ -46,6 +48,7 @@ func (c Capture) Decoded() (decoded Capture) {
 		decoded.DecodedIn += time.Since(start)
 	}()
 	image, err = c.Decode()
+	c.Depth = c.Depth.decoded()
 	return c
 }
 

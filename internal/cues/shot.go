@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"slue/camera"
+	"slue/internal/capture"
 	"slue/internal/ground/picture"
 )
 
@@ -12,6 +13,8 @@ import (
 type Shot struct {
 	Image  picture.Image
 	Camera *camera.Camera
+	// Depth may be nil. It is neither decoded nor checked, since few models want it.
+	Depth *capture.Depth
 
 	shared sync.Map
 }

@@ -133,7 +133,7 @@ type step struct {
 
 func newStep(c capture.Capture) (s *step) {
 	blank := Observation{Header: c.Header, Fixed: c.Fixed, Unstamped: c.Unstamped, Status: uncertainty.OK}
-	s = &step{shot: &cues.Shot{Camera: c.Camera}, recording: c.Recording, blank: blank}
+	s = &step{shot: &cues.Shot{Camera: c.Camera, Depth: c.Depth}, recording: c.Recording, blank: blank}
 	began := time.Now()
 	defer func() {
 		if fault := recover(); fault != nil {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"slue/bags"
 	"slue/camera"
@@ -27,9 +28,21 @@ type bagSource struct {
 	*bags.Bag
 	topics []bags.Topic // the images, then their info if there is any
 	camera bagCamera
+	depth  *bagDepth
 	truths []*truth
 	fixed  *truth
 	target *bagTarget
+
+	imageTopics func() []imageTopic
+	// unlabelled is nil until TF has been read without any labels.
+	unlabelled *bagPoses
+}
+
+func newBagSource(bag *bags.Bag, override *camera.Camera) *bagSource {
+	return &bagSource{
+		Bag: bag, camera: bagCamera{first: &capture.Info{Camera: override}},
+		imageTopics: sync.OnceValue(func() []imageTopic { return peekAtImages(bag) }),
+	}
 }
 
 func openBag(at string, o Options, override *camera.Camera) (Source, error) {
@@ -37,7 +50,7 @@ func openBag(at string, o Options, override *camera.Camera) (Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &bagSource{Bag: bag, camera: bagCamera{first: &capture.Info{Camera: override}}}
+	s := newBagSource(bag, override)
 	if err := s.choose(o); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", at, err), bag.Close())
 	}
@@ -45,7 +58,7 @@ func openBag(at string, o Options, override *camera.Camera) (Source, error) {
 }
 
 func (s *bagSource) choose(o Options) error {
-	images, err := pick(s.Topics, "image", "--topic", o.Topic, imageType, compressedType)
+	images, err := s.pickImages(o.Topic)
 	if err != nil {
 		return errors.Join(err, videoIn(s.Topics))
 	}
@@ -65,6 +78,9 @@ func (s *bagSource) choose(o Options) error {
 	}
 	if err == nil && o.Target.Frame != "" {
 		s.target, err = s.readTarget(o)
+	}
+	if err == nil && o.Depth {
+		s.depth, err = s.findDepth(o)
 	}
 	return err
 }

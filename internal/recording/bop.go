@@ -90,6 +90,10 @@ func (s scene) read(o Options, override *camera.Camera) (frames list, err error)
 		}
 	}
 	images := s.images()
+	var depths map[int]string
+	if o.Depth {
+		depths = s.filesIn(s.depthFolder())
+	}
 	for _, id := range slices.Sorted(maps.Keys(cameras)) {
 		frame, lens := Frame{ID: strconv.Itoa(id)}, override
 		var fault error
@@ -100,6 +104,9 @@ func (s scene) read(o Options, override *camera.Camera) (frames list, err error)
 		}
 		frame.Capture = fromFile(cmp.Or(images[id], s.missing(id)), lens, o.Orientation)
 		frame.Fault = fault
+		if len(depths) > 0 {
+			frame.Depth = s.depthOf(depths[id], cameras[id])
+		}
 		if o.Target.Frame != "" {
 			locateInWorld(&frame.Capture, cameras[id], o.Target)
 		}

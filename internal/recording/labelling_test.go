@@ -24,7 +24,7 @@ func TestEachFrameReadsBackHowItWasLabelled(t *testing.T) {
 		w, err := CreateScene(path, &object.Object{Name: "toy"})
 		must(t, err)
 		for id := range stretches {
-			must(t, w.Add(id, picture.Black(32, 16), lens, geom.Pose{R: geom.Identity, T: geom.Vec{0, 0, 2}}, geom.Pose{R: geom.Identity}))
+			must(t, w.Add(id, picture.Black(32, 16), nil, lens, geom.Pose{R: geom.Identity, T: geom.Vec{0, 0, 2}}, geom.Pose{R: geom.Identity}))
 		}
 		must(t, w.Commit("a test", stretches, c.written))
 

@@ -44,7 +44,7 @@ func (s *bagSource) findInfo(name string, options camera.Options) error {
 			return fmt.Errorf("%s may be another camera's than %s; choose it with --info-topic, or give --camera", infos[0].Name, s.topics[0].Name)
 		}
 		if len(near) > 0 {
-			infos = near
+			infos = preferring(false, near)
 		}
 	}
 	info, err := pick(infos, "CameraInfo", "--info-topic", name, infoType)
@@ -90,7 +90,7 @@ func (s *bagSource) readFirstInfo() error {
 	return nil
 }
 
-// An image is held back for its own info, but only so many are, of so many bytes.
+// An image is held back for its own info and depth, but only so many are, of so many bytes.
 const (
 	mostHeld      = 30
 	mostHeldBytes = 64 << 20
@@ -102,34 +102,47 @@ type heldImage struct {
 	bytes    int
 }
 
-// eachCapture visits the images in their order, each with its camera.
+func bytesOf(held []heldImage) (sum int) {
+	for i := range held {
+		sum += held[i].bytes
+	}
+	return sum
+}
+
+// eachCapture visits the images in their order, each with its camera and any depth.
 func (s *bagSource) eachCapture(visit func(capture.Capture) error) error {
-	infos := s.camera.infos
+	infos, depth := s.camera.infos, s.depth.pass()
 	var held []heldImage
-	heldBytes := 0
 	var stop error
 	release := func(all bool) error {
+		depth.pairDue(held)
 		for stop == nil && len(held) > 0 {
 			next := held[0]
-			full := len(held) > mostHeld || len(held) > 1 && heldBytes > mostHeldBytes
-			if !all && !full && infos.Topic != "" && infos.MayCome(next.Header.Stamp.SinceEpoch()) {
+			full := len(held) > mostHeld || len(held) > 1 && bytesOf(held) > mostHeldBytes
+			awaitsInfo := infos.Topic != "" && infos.MayCome(next.Header.Stamp.SinceEpoch())
+			if !all && !full && (awaitsInfo || depth.awaited(&next)) {
 				break
 			}
 			held = slices.Delete(held, 0, 1)
-			heldBytes -= next.bytes
 			infos.Pair(&next.Capture, next.lastInfo)
+			if depth.awaited(&next) {
+				depth.pair(&next)
+			}
 			stop = visit(next.Capture)
 		}
 		return stop
 	}
-	err := s.Read(s.topics, func(m bags.Message) error {
+	err := s.Read(depth.besides(s.topics), func(m bags.Message) error {
+		if depth.reads(m.Topic) {
+			depth.add(m)
+			return release(false)
+		}
 		if m.Topic.Type == infoType {
 			infos.Add(m.Data)
 			return release(false)
 		}
 		c := capture.OfImage(bytes.Clone(m.Data), m.Topic.Type == compressedType)
 		held = append(held, heldImage{c, cmp.Or(infos.Arrive(c.Header.Stamp.SinceEpoch()), s.camera.first), len(m.Data)})
-		heldBytes += len(m.Data)
 		return release(false)
 	})
 	return cmp.Or(release(true), err)

@@ -71,13 +71,15 @@ type Options struct {
 	Camera     camera.Options
 	// NoCamera says that only the images are wanted.
 	NoCamera bool
+	// Depth asks for each image's depth, if the data has any.
+	Depth bool
 	// Orientation says which way up the camera has photos that EXIF turns: Stored, Upright, or else whichever fits.
 	Orientation string
 	// Sensor chooses among a BOP scene's cameras.
 	Sensor string
 	// These choose among a bag's topics and TF frames.
-	Topic, InfoTopic string
-	TFTopics         []string
+	Topic, InfoTopic, DepthTopic string
+	TFTopics                     []string
 	// These have an entry for each instance.
 	TruthTopics, TruthFrames []string
 

@@ -86,10 +86,10 @@ func (s scene) imageFolders() []string {
 	return []string{"rgb_" + s.sensor, "gray_" + s.sensor, s.sensor}
 }
 
-// images gives each id's file.
-func (s scene) images() map[int]string {
+// filesIn gives each id's file, from the first of these folders that has it.
+func (s scene) filesIn(folders ...string) map[int]string {
 	images := map[int]string{}
-	for _, kind := range slices.Backward(s.imageFolders()) {
+	for _, kind := range slices.Backward(folders) {
 		folder := filepath.Join(s.folder, kind)
 		names, skipped := imagesIn(folder)
 		for _, name := range names {
@@ -102,6 +102,11 @@ func (s scene) images() map[int]string {
 		}
 		warnOfSkipped(folder, skipped, "not a PNG, JPEG or TIFF named by its id")
 	}
+	return images
+}
+
+func (s scene) images() map[int]string {
+	images := s.filesIn(s.imageFolders()...)
 	if len(images) == 0 {
 		slog.Warn(fmt.Sprintf("%s has no images in %s, where %s has them", s.folder, strings.Join(s.imageFolders(), "/ or ")+"/", bopCameras.file(s.sensor)))
 	}

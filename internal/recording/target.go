@@ -46,12 +46,15 @@ func (s *bagSource) readTarget(o Options) (*bagTarget, error) {
 	return &bagTarget{Target: target, bagPoses: poses}, nil
 }
 
-// poses reads the bag only if its labels have not.
-func (s *bagSource) poses(o Options) (*bagPoses, error) {
+// poses reads the bag at most once, and only if its labels have not.
+func (s *bagSource) poses(o Options) (_ *bagPoses, err error) {
 	if s.truths != nil {
 		return s.truths[0].bagPoses, nil
 	}
-	return readPoses(s.Bag, s.topics[0], nil, o)
+	if s.unlabelled == nil {
+		s.unlabelled, err = readPoses(s.Bag, s.topics[0], nil, o)
+	}
+	return s.unlabelled, err
 }
 
 // checkIndependent passes over the images that have no label, or no place.

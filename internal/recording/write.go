@@ -4,9 +4,11 @@ import (
 	"bufio"
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 
 	"slue/camera"
+	"slue/internal/capture"
 	"slue/internal/ground/atomicfile"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/picture"
@@ -19,6 +21,8 @@ type SceneWriter struct {
 	object          string
 	id              int
 	cameras, truths *table
+	// lostDepth counts the frames whose depth was not kept, by the cause.
+	lostDepth map[string]int
 }
 
 // CreateScene refuses a folder that holds anything. Defer Discard.
@@ -27,7 +31,7 @@ func CreateScene(path string, o *object.Object) (*SceneWriter, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &SceneWriter{Folder: folder, object: o.Name, id: cmp.Or(o.BOPID, 1)}
+	w := &SceneWriter{Folder: folder, object: o.Name, id: cmp.Or(o.BOPID, 1), lostDepth: map[string]int{}}
 	w.cameras = w.createTable(bopCameras)
 	w.truths = w.createTable(bopTruths)
 	if err := cmp.Or(w.cameras.err, w.truths.err); err != nil {
@@ -38,8 +42,13 @@ func CreateScene(path string, o *object.Object) (*SceneWriter, error) {
 }
 
 // Add takes the poses of the object and the world, relative to the pinhole. The image is kept without loss, since it stands for a live one.
-func (w *SceneWriter) Add(id int, image picture.Image, lens *camera.Camera, pose, world geom.Pose) error {
-	entry := map[string]any{"cam_K": lens.K, "depth_scale": 1, "cam_R_w2c": world.R, "cam_t_w2c": geom.Scale(1/metresPerBOP, world.T)}
+// depth may be nil.
+func (w *SceneWriter) Add(id int, image picture.Image, depth *capture.Depth, lens *camera.Camera, pose, world geom.Pose) error {
+	unit, err := w.addDepth(id, depth, lens)
+	if err != nil {
+		return err
+	}
+	entry := map[string]any{"cam_K": lens.K, "depth_scale": unit / metresPerBOP, "cam_R_w2c": world.R, "cam_t_w2c": geom.Scale(1/metresPerBOP, world.T)}
 	if model, d := lens.Distortion(); len(d) > 0 || model != "" {
 		entry["cam_dist"] = d
 		entry["cam_dist_model"] = cmp.Or(model, "plumb_bob")
@@ -47,6 +56,26 @@ func (w *SceneWriter) Add(id int, image picture.Image, lens *camera.Camera, pose
 	w.cameras.add(id, entry)
 	w.truths.add(id, []map[string]any{{"obj_id": w.id, "cam_R_m2c": pose.R, "cam_t_m2c": geom.Scale(1/metresPerBOP, pose.T)}})
 	return w.AddPicture(fmt.Sprintf("rgb/%06d.png", id), image)
+}
+
+// addDepth keeps only depth that is aligned. Any other would have to be resampled, and then not err as the live one does.
+func (w *SceneWriter) addDepth(id int, depth *capture.Depth, lens *camera.Camera) (unit float64, err error) {
+	if depth == nil {
+		return metresPerBOP, nil
+	}
+	image, fault := depth.Usable(lens)
+	if fault == nil && !depth.AlignedWith(lens) {
+		fault = errors.New("a BOP scene holds only depth that is aligned to its images")
+	}
+	if fault != nil {
+		w.lostDepth[fault.Error()]++
+		return metresPerBOP, nil
+	}
+	file, unit, err := image.PNG()
+	if err != nil {
+		return 0, err
+	}
+	return unit, w.WriteFile(fmt.Sprintf("depth/%06d.png", id), file)
 }
 
 // AddPicture writes a PNG.
@@ -60,6 +89,7 @@ func (w *SceneWriter) AddPicture(name string, image picture.Image) error {
 
 // Commit records how the scene was labelled, and puts it in its place.
 func (w *SceneWriter) Commit(method string, stretches []Stretch, moves Moves) error {
+	LogCounts("are kept without their depth", w.lostDepth)
 	text, err := json.Marshal(labelling{Format: labellingFormat, Object: w.object, ID: w.id, Method: method, Stretches: stretches, Moves: moves})
 	err = cmp.Or(err, w.cameras.close(), w.truths.close(), w.WriteFile(labellingFile, append(text, '\n')))
 	if err != nil {

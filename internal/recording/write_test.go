@@ -21,7 +21,7 @@ func TestASceneReadsBackWithTheLensThatItWasWrittenWith(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "scene")
 		w, err := CreateScene(path, &object.Object{Name: "toy"})
 		must(t, err)
-		must(t, w.Add(0, picture.Black(32, 16), lens, geom.Pose{R: geom.Identity, T: geom.Vec{0, 0, 2}}, geom.Pose{R: geom.Identity}))
+		must(t, w.Add(0, picture.Black(32, 16), nil, lens, geom.Pose{R: geom.Identity, T: geom.Vec{0, 0, 2}}, geom.Pose{R: geom.Identity}))
 		must(t, w.Commit("a test", nil, Moves{}))
 
 		source, err := Open(Options{}, path)

@@ -68,7 +68,7 @@ func (j *Job) write(ctx context.Context, surveyed *survey, stretches []still.Str
 		record := &records[l.stretch]
 		record.Frames = append(record.Frames, number)
 		record.Times = append(record.Times, frame.Header.Stamp.SinceEpoch().Seconds())
-		if err := j.Scene.Add(number, image, frame.Camera, l.pose, l.world); err != nil {
+		if err := j.Scene.Add(number, image, frame.Depth, frame.Camera, l.pose, l.world); err != nil {
 			return err
 		}
 		// A tile is drawn on the image, so it comes after that is saved.

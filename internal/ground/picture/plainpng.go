@@ -12,52 +12,68 @@ import (
 	"unsafe"
 )
 
-// decodePlainPNG reads a flawless PNG of 8-bit RGB in half the time that libpng takes. It leaves any other to libpng,
-// to read or refuse.
+// A plainLayout is a kind of PNG that is read without libpng.
+type plainLayout struct {
+	// mark is the header's bits, colours, compression, set of filters and interlacing.
+	mark      string
+	pixelSize int
+	format    C.int
+}
+
+var (
+	plainRGB    = plainLayout{"\x08\x02\x00\x00\x00", 3, C.AV_PIX_FMT_RGB24}
+	plainGrey16 = plainLayout{"\x10\x00\x00\x00\x00", 2, C.AV_PIX_FMT_GRAY16BE}
+)
+
+func decodePlainPNG(data []byte, h header) (Image, bool) {
+	pixels, ok := plainRGB.decode(data, h)
+	return Image{h.width, h.height, pixels}, ok
+}
+
+// decode reads a flawless PNG in half the time that libpng takes. It leaves any other to libpng, to read or refuse.
 //
 // libdeflate is the fastest to inflate the rows, and FFmpeg to undo their filters. FFmpeg takes only whole files, so it
 // is given one that holds the rows uncompressed. It would pass over flaws, so all checks come before it.
-func decodePlainPNG(data []byte, h header) (Image, bool) {
-	parts, ok := splitPlainPNG(data)
+func (l plainLayout) decode(data []byte, h header) (pixels []byte, ok bool) {
+	parts, ok := l.split(data)
 	if !ok {
-		return Image{}, false
+		return nil, false
 	}
 	// Each row starts with its filter's number.
 	const lastFilter = 4
-	rowSize := 1 + 3*h.width
+	rowSize := 1 + l.pixelSize*h.width
 	rows := make([]byte, h.height*rowSize)
 	if !inflate(rows, parts.deflated) {
-		return Image{}, false
+		return nil, false
 	}
 	for y := range h.height {
 		if rows[y*rowSize] > lastFilter {
-			return Image{}, false
+			return nil, false
 		}
 	}
 
 	packet := parts.storing(rows)
 	if packet == nil {
-		return Image{}, false
+		return nil, false
 	}
 	defer C.av_packet_free(&packet)
 	// The rows have been copied, so the pixels can take their place.
-	image := Image{h.width, h.height, rows[:3*h.width*h.height]}
-	return image, unfilter(packet, image)
+	pixels = rows[:l.pixelSize*h.width*h.height]
+	return pixels, l.unfilter(packet, h, pixels)
 }
 
 // A plainPNG is a file's first and last chunks, and the content of those between.
 type plainPNG struct{ header, deflated, end []byte }
 
-// splitPlainPNG checks each chunk's checksum. Like withoutAncillary, it ignores those that say nothing of the colours.
-func splitPlainPNG(data []byte) (p plainPNG, ok bool) {
-	// These are 8 bits, RGB, the only compression, the only set of filters, and no interlacing.
-	const plainLayout, layoutAt = "\x08\x02\x00\x00\x00", 16
+// split checks each chunk's checksum. Like withoutAncillary, it ignores those that say nothing of the colours.
+func (l plainLayout) split(data []byte) (p plainPNG, ok bool) {
+	const layoutAt = 16
 	for name, chunk := range chunks(data) {
 		switch {
 		case !isIntact(chunk):
 			return p, false
 		case isAncillary(name):
-		case name == "IHDR" && p.header == nil && hasMark(chunk, layoutAt, plainLayout):
+		case name == "IHDR" && p.header == nil && hasMark(chunk, layoutAt, l.mark):
 			p.header, p.deflated = chunk, make([]byte, 0, len(data))
 		case name == "IDAT" && p.header != nil:
 			p.deflated = append(p.deflated, chunk[8:len(chunk)-4]...)
@@ -109,7 +125,7 @@ func (p plainPNG) storing(rows []byte) *C.AVPacket {
 }
 
 // unfilter reports whether FFmpeg made an image of this size from the file. A build of it may lack the decoder.
-func unfilter(file *C.AVPacket, to Image) bool {
+func (l plainLayout) unfilter(file *C.AVPacket, h header, to []byte) bool {
 	codec := C.avcodec_find_decoder(C.AV_CODEC_ID_PNG)
 	decoder, frame := C.avcodec_alloc_context3(codec), C.av_frame_alloc()
 	defer C.avcodec_free_context(&decoder)
@@ -120,13 +136,13 @@ func unfilter(file *C.AVPacket, to Image) bool {
 	if C.avcodec_send_packet(decoder, file) < 0 || C.avcodec_receive_frame(decoder, frame) < 0 {
 		return false
 	}
-	if frame.format != C.AV_PIX_FMT_RGB24 || int(frame.width) != to.Width || int(frame.height) != to.Height {
+	if frame.format != l.format || int(frame.width) != h.width || int(frame.height) != h.height {
 		return false
 	}
-	step, rowSize := int(frame.linesize[0]), 3*to.Width
-	pixels := unsafe.Slice((*byte)(frame.data[0]), step*to.Height)
-	for y := range to.Height {
-		copy(to.RGB[y*rowSize:][:rowSize], pixels[y*step:])
+	step, rowSize := int(frame.linesize[0]), l.pixelSize*h.width
+	pixels := unsafe.Slice((*byte)(frame.data[0]), step*h.height)
+	for y := range h.height {
+		copy(to[y*rowSize:][:rowSize], pixels[y*step:])
 	}
 	return true
 }

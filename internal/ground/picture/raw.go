@@ -99,10 +99,9 @@ func (r Raw) Decode() (Image, error) {
 		return Image{}, fmt.Errorf("a %s image cannot be %dx%d: its colour is shared by pairs of pixels", r.Encoding, r.Width, r.Height)
 	case strings.Contains(strings.ToLower(r.Encoding), "bayer") && min(r.Width, r.Height) < 4:
 		return Image{}, fmt.Errorf("a %dx%d Bayer image is too small", r.Width, r.Height)
-	case r.Step < rowBytes:
-		return Image{}, fmt.Errorf("the image's step is %d, but a row of %d %s pixels takes %d bytes", r.Step, r.Width, r.Encoding, rowBytes)
-	case len(r.Data) < (rows-1)*r.Step+rowBytes:
-		return Image{}, r.short(rows * r.Step)
+	}
+	if err := r.checkRows(rows, rowBytes); err != nil {
+		return Image{}, err
 	}
 	if l.channels == 2 {
 		if err := r.checkPairOrder(l.lumaAt); err != nil {
@@ -120,6 +119,16 @@ func (r Raw) Decode() (Image, error) {
 	defer target.Close()
 	gocv.CvtColor(source.Mat, &target.Mat, l.toRGB)
 	return rgb, nil
+}
+
+func (r Raw) checkRows(rows, rowBytes int) error {
+	switch {
+	case r.Step < rowBytes:
+		return fmt.Errorf("the image's step is %d, but a row of %d %s pixels takes %d bytes", r.Step, r.Width, r.Encoding, rowBytes)
+	case len(r.Data) < (rows-1)*r.Step+rowBytes:
+		return r.short(rows * r.Step)
+	}
+	return nil
 }
 
 func (r Raw) short(needed int) error {
