@@ -52,8 +52,8 @@ class Camera:
         pixels = np.dstack(np.meshgrid(*map(np.arange, self.size))).reshape(-1, 1, 2).astype(np.float32)
         return cv2.undistortPoints(pixels, self.matrix, self.distortion, P=self.wide).reshape(*self.size[::-1], 2)
 
-    def distort(self, wide_image: np.ndarray) -> np.ndarray:
-        return cv2.remap(wide_image, self._sources, None, cv2.INTER_LINEAR)
+    def distort(self, wide_image: np.ndarray, interpolation: int = cv2.INTER_LINEAR) -> np.ndarray:
+        return cv2.remap(wide_image, self._sources, None, interpolation)
 
 
 class Viewpoint(NamedTuple):

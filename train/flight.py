@@ -28,11 +28,11 @@ def bag_paths(out: Path, seeds: range) -> dict[int, Path]:
     return paths
 
 
-def record_chases(out: Path, seeds: range) -> None:
+def record_chases(out: Path, seeds: range, with_depth: bool = False) -> None:
     paths = bag_paths(out, seeds)
     world = World()
     for seed, path in tqdm(paths.items(), "rendering", unit="chase"):
-        chases.record(path, world, seed)
+        chases.record(path, world, seed, with_depth=with_depth)
 
 
 def main() -> None:
@@ -44,22 +44,23 @@ def main() -> None:
         "--flights", type=int, nargs=2, default=(1, 60), metavar=("FIRST", "LAST"), help="for videos, crossings, chases"
     )
     parser.add_argument("--apart", action="store_true", help="for videos and crossings: write OUT/flight-N for each")
+    parser.add_argument("--depth", action="store_true", help="add aligned depth, with holes, edge noise and a bias")
     args = parser.parse_args()
     if not 0 <= args.flights[0] <= args.flights[1]:
         parser.error("--flights needs 0 <= FIRST <= LAST")
     if args.kind == "demo":
-        record(args.out, shots.demo())
+        record(args.out, shots.demo(), args.depth)
     elif args.kind == "calibration":
-        record(args.out, shots.stills(args.frames))
+        record(args.out, shots.stills(args.frames), args.depth)
     elif args.kind == "chases":
-        record_chases(args.out, range(args.flights[0], args.flights[1] + 1))
+        record_chases(args.out, range(args.flights[0], args.flights[1] + 1), args.depth)
     elif args.apart:
         for seed, path in bag_paths(args.out, range(args.flights[0], args.flights[1] + 1)).items():
-            record(path, shots.stretch(seed, args.kind == "crossings"))
+            record(path, shots.stretch(seed, args.kind == "crossings"), args.depth)
     else:
         first, last = args.flights
         stretches = [shots.stretch(seed, args.kind == "crossings") for seed in range(first, last + 1)]
-        record(args.out, [shot for stretch in stretches for shot in stretch])
+        record(args.out, [shot for stretch in stretches for shot in stretch], args.depth)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,16 @@ from ..camera import Viewpoint, look_along
 from ..pose import UP
 from . import driving, obstacles
 from .odometry import TF_RATE, Odometry, mount_message
-from .recording import IMAGE_TOPIC, INFO_TOPIC, LABEL_TOPICS, START_NS, image_message, info_message, label_message
+from .recording import (
+    IMAGE_TOPIC,
+    INFO_TOPIC,
+    LABEL_TOPICS,
+    START_NS,
+    depth_messages,
+    image_message,
+    info_message,
+    label_message,
+)
 from .shots import RATE
 from .world import World
 
@@ -69,10 +78,10 @@ def _ticks(rate: int, start: float, end: float) -> Iterator[tuple[float, int]]:
         yield index / rate, START_NS + index * 10**9 // rate
 
 
-def record(path: Path, world: World, seed: int, seconds: float = SECONDS) -> None:
+def record(path: Path, world: World, seed: int, seconds: float = SECONDS, with_depth: bool = False) -> None:
     course = Course(seed, seconds)
     world, pilot, odometry = course.built_in(world), Pilot(course), Odometry(seed)
-    noise = np.random.default_rng([seed, 9])
+    noise, depth_noise = np.random.default_rng([seed, 9]), np.random.default_rng([seed, 10])
     messages: list[tuple[int, str, Any]] = []
     for time, stamp in _ticks(TF_RATE, -BEFORE, seconds + AFTER):
         messages.append((stamp, "/tf", odometry.message(stamp, odometry.drone(time, pilot.viewpoint(time)))))
@@ -82,6 +91,9 @@ def record(path: Path, world: World, seed: int, seconds: float = SECONDS) -> Non
         header = bags.header(stamp, "camera")
         image = world.photograph([course.car.pose(time)], pilot.viewpoint(time), seed)
         messages.append((stamp, INFO_TOPIC, info_message(header)))
+        if with_depth:
+            z = world.depth([course.car.pose(time)], pilot.viewpoint(time))
+            messages += [(stamp, *sent) for sent in depth_messages(header, z, depth_noise).items()]
         messages.append((stamp, IMAGE_TOPIC, image_message(header, image, noise)))
     messages.sort(key=lambda message: message[0])
 

@@ -6,6 +6,8 @@ from scipy.spatial.transform import Rotation
 
 from ..camera import Viewpoint
 
+POST_RANGE = 0.9
+
 
 class Hazards:
     """One flight's: a post, a gust, or neither, in turn. Progress runs from 0 to 1 over the flight."""
@@ -26,12 +28,21 @@ class Hazards:
         yaw = self.side * np.radians(50) * np.exp(-(((progress - self.peak) / 0.15) ** 2))
         return Viewpoint(Rotation.from_rotvec([0, yaw, 0]).as_matrix() @ viewpoint.rotation, viewpoint.eye)
 
+    def _across(self, progress: float, shape: tuple[int, ...]) -> np.ndarray:
+        """Where each pixel is on the post, whose sides are at -1 and 1."""
+        rows, columns = np.indices(shape[:2])
+        middle = shape[1] * (0.5 + 0.8 * self.side * (progress - self.peak))
+        return np.asarray((columns - middle - self.lean * (rows - shape[0] / 2)) / (self.width / 2))
+
+    def depth(self, progress: float, z: np.ndarray) -> np.ndarray:
+        if self.kind != "post":
+            return z
+        return np.where(np.abs(self._across(progress, z.shape)) < 1, POST_RANGE, z)
+
     def image(self, progress: float, image: np.ndarray) -> np.ndarray:
         if self.kind != "post":
             return image
-        rows, columns = np.indices(image.shape[:2])
-        middle = image.shape[1] * (0.5 + 0.8 * self.side * (progress - self.peak))
-        across = (columns - middle - self.lean * (rows - image.shape[0] / 2)) / (self.width / 2)
+        across = self._across(progress, image.shape)
         cover = cv2.GaussianBlur((np.abs(across) < 1).astype(np.float32), (0, 0), 2)[..., None]
         rounded = np.sqrt(np.maximum(1 - 0.7 * across**2, 0.3))[..., None]
         return np.asarray(image * (1 - cover) + cover * rounded * self.colour)

@@ -26,6 +26,7 @@ class Shot(NamedTuple):
 class Frame(NamedTuple):
     image: np.ndarray  # RGB from 0 to 1
     labels: list[Pose]  # one for each car
+    z: np.ndarray | None = None  # the true depth, if it was asked for
 
 
 def demo() -> list[Shot]:
@@ -65,16 +66,19 @@ def _oncoming(seed: int, phase: float, progress: float) -> Pose:
     return Pose(rotation * (-1, -1, 1), position)
 
 
-def shoot(world: World, shot: Shot) -> Frame:
+def shoot(world: World, shot: Shot, with_depth: bool = False) -> Frame:
     phase, viewpoint = moment(shot.seed, shot.time)
     cars = [track.pose(phase)]
-    if shot.progress is None:
-        image = world.photograph(cars, viewpoint, shot.seed)
-    elif shot.crossing:
-        cars.append(_oncoming(shot.seed, phase, shot.progress))
-        image = world.photograph(cars, viewpoint, shot.seed)
-    else:
+    hazards = None
+    progress = shot.progress or 0.0
+    if shot.progress is not None and shot.crossing:
+        cars.append(_oncoming(shot.seed, phase, progress))
+    elif shot.progress is not None:
         hazards = Hazards(shot.seed)
-        viewpoint = hazards.viewpoint(shot.progress, viewpoint)
-        image = hazards.image(shot.progress, world.photograph(cars, viewpoint, shot.seed))
-    return Frame(image, [viewpoint.pose_of(car) for car in cars])
+        viewpoint = hazards.viewpoint(progress, viewpoint)
+    image = world.photograph(cars, viewpoint, shot.seed)
+    z = world.depth(cars, viewpoint) if with_depth else None
+    if hazards:
+        image = hazards.image(progress, image)
+        z = None if z is None else hazards.depth(progress, z)
+    return Frame(image, [viewpoint.pose_of(car) for car in cars], z)

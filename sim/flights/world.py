@@ -10,6 +10,7 @@ import trimesh
 
 from .. import daylight
 from ..camera import Camera, Viewpoint
+from ..depth import DepthMap
 from ..meshes.mesh import from_parts
 from ..pose import Pose
 from ..render import Renderer
@@ -90,10 +91,25 @@ class World:
         homography = CAMERA.wide @ viewpoint.floor @ to_metres
         return cv2.warpPerspective(self.ground, homography, CAMERA.wide_size, borderMode=cv2.BORDER_REFLECT)
 
+    def _things(self, cars: list[Pose], viewpoint: Viewpoint) -> list[_Thing]:
+        everything = [_Thing(self.car, pose) for pose in cars] + self.cones
+        return [thing for thing in everything if _in_view(thing, viewpoint)]
+
+    def depth(self, cars: list[Pose], viewpoint: Viewpoint) -> np.ndarray:
+        """The true z of each pixel of a photograph."""
+        seen = DepthMap(CAMERA.wide, CAMERA.wide_size)
+        length, width, corner = viewpoint.floor.T
+        seen.add_plane(corner, length, width, endless=True)
+        for panel in self.panels:
+            edges = np.array([panel.corner - viewpoint.eye, panel.length, panel.width]) @ viewpoint.rotation.T
+            seen.add_plane(*edges)
+        for renderer, pose in self._things(cars, viewpoint):
+            seen.add_mesh(viewpoint.pose_of(pose).apply(renderer.mesh.vertices), renderer.mesh.faces)
+        return CAMERA.distort(seen.z, cv2.INTER_NEAREST)
+
     def photograph(self, cars: list[Pose], viewpoint: Viewpoint, seed: int) -> np.ndarray:
         """RGB from 0 to 1. The cars' poses are in the world."""
-        everything = [_Thing(self.car, pose) for pose in cars] + self.cones
-        things = [thing for thing in everything if _in_view(thing, viewpoint)]
+        things = self._things(cars, viewpoint)
         image = self._floor(viewpoint)
         _cast_shadows(image, things, self.panels, viewpoint)
         # Panels are sorted only against the first car, since what matters is whether they hide it.
