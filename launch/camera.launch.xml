@@ -4,6 +4,8 @@
   <group>
     <arg name="image" default="image" description="The raw image topic; its /compressed is heard if it is not published"/>
     <arg name="camera_info" default="camera_info"/>
+    <arg name="depth" default="depth" description="The raw depth topic; its /compressedDepth is heard if it is not published"/>
+    <arg name="depth_info" default="depth_info"/>
     <arg name="params" default="$(find-pkg-share slue)/params/slue.yaml" description="The parameter file"/>
 
     <!-- Each of these sets its parameter only if it is given, and then wins over the file. -->
@@ -33,6 +35,8 @@
       <param from="$(var params)"/>
       <remap from="image" to="$(var image)"/>
       <remap from="camera_info" to="$(var camera_info)"/>
+      <remap from="depth" to="$(var depth)"/>
+      <remap from="depth_info" to="$(var depth_info)"/>
     </node>
   </group>
 </launch>

@@ -31,6 +31,7 @@ type inputs struct {
 	all                   []*subscription
 	info, raw, compressed *subscription
 	infos                 *capture.LiveInfos
+	depth                 *depthInput
 	// nameFault is why some topic's name could not be resolved.
 	nameFault error
 
@@ -47,12 +48,15 @@ func newInputs(n *node) (*inputs, error) {
 	values := n.store.Values()
 	in := &inputs{node: n}
 	options := camera.Options{Rectified: values["rectified"].(bool), ApplyR: values["apply_r"].(bool), Cropped: values["cropped"].(bool)}
-	// Callbacks run in this order, so that an image finds the info that was sent just before it.
+	// Callbacks run in this order, so that an image finds the info and the depth that were sent just before it.
+	if n.watched.UsesDepth() {
+		in.depth = in.subscribeToDepth("depth", "depth_info", values["reliability"].(string), values["image_transport"].(string), options)
+	}
 	in.subscribeToCamera(values["reliability"].(string))
 	in.infos = capture.NewLiveInfos(capture.Infos{Topic: in.info.resolved, Options: options})
 	in.chooseTransport(values["image_transport"].(string))
-	if n.target != nil {
-		in.subscribeToTF(n.target)
+	if n.target != nil || in.depth != nil {
+		in.subscribeToTF(n.transforms)
 	}
 	if n.clock.Simulated() {
 		in.subscribe("/clock", "rosgraph_msgs/msg/Clock", "best_effort", in.receiveClock)
@@ -80,12 +84,17 @@ func (in *inputs) subscribeToCamera(reliability string) {
 	in.info.latching = latchedIfOffered
 
 	in.raw = in.subscribe("image", wire.TypeName(wire.Image{}), reliability, func(data []byte) { in.receiveImage(in.raw, data) })
-	// As with image_transport, the compressed topic follows a remapped image, unless it is remapped itself.
-	name := "image/compressed"
+	in.compressed = in.subscribe(in.transported(in.raw, "compressed"), wire.TypeName(wire.CompressedImage{}), reliability,
+		func(data []byte) { in.receiveImage(in.compressed, data) })
+}
+
+// transported names a raw topic's twin. As with image_transport, it follows a remapping, unless it is remapped itself.
+func (in *inputs) transported(raw *subscription, transport string) string {
+	name := raw.name + "/" + transport
 	if in.resolve(name, true) == in.resolve(name, false) {
-		name = in.raw.resolved + "/compressed"
+		return raw.resolved + "/" + transport
 	}
-	in.compressed = in.subscribe(name, wire.TypeName(wire.CompressedImage{}), reliability, func(data []byte) { in.receiveImage(in.compressed, data) })
+	return name
 }
 
 // chooseTransport keeps to one image topic. A driver encodes each frame for as long as anyone subscribes to the
@@ -102,14 +111,16 @@ func (in *inputs) chooseTransport(transport string) {
 	}
 }
 
-func (in *inputs) subscribeToTF(t *target) {
+func (in *inputs) subscribeToTF(t *transforms) {
 	typeName := wire.TypeName(wire.TFMessage{})
 	moving := in.subscribe(messages.TopicTF, typeName, "auto", func(data []byte) { t.receive(data, false) })
 	moving.depth = tfDepth
 	static := in.subscribe("/tf_static", typeName, "reliable", func(data []byte) { t.receive(data, true) })
 	static.depth = tfDepth
 	static.latching = alwaysLatched
-	in.node.info("outputs are in the frame %q, by %s and %s; TF's own error is not in the bound", t.Frame, moving.resolved, static.resolved)
+	if target := in.node.target; target != nil {
+		in.node.info("outputs are in the frame %q, by %s and %s; TF's own error is not in the bound", target.Frame, moving.resolved, static.resolved)
+	}
 }
 
 func (in *inputs) listen(ctx context.Context) error {
@@ -144,6 +155,7 @@ func (in *inputs) receiveImage(from *subscription, data []byte) {
 	}
 	c := capture.OfImage(data, from == in.compressed)
 	f := in.infos.Arrive(c)
+	in.depth.arrive(f)
 	in.imageAt.Store(new(f.ArrivedAt))
 	in.announce(&in.saidTopic, "taking images from "+from.resolved)
 	in.lag.Store(int64(in.node.clock.Now() - c.Header.Stamp.SinceEpoch()))

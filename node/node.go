@@ -26,16 +26,17 @@ import (
 var ErrUsage = errors.New("bad usage")
 
 type node struct {
-	ros       *rclgo.Node
-	store     *params.Store
-	settings  atomic.Pointer[settings]
-	watched   show.List
-	estimator *estimate.Estimator
-	clock     *clock.Clock
-	outputs   map[string]*rclgo.Publisher
-	inputs    *inputs
-	target    *target // nil without a target_frame
-	services  []*rclgo.Service
+	ros        *rclgo.Node
+	store      *params.Store
+	settings   atomic.Pointer[settings]
+	watched    show.List
+	estimator  *estimate.Estimator
+	clock      *clock.Clock
+	outputs    map[string]*rclgo.Publisher
+	inputs     *inputs
+	transforms *transforms
+	target     *target // nil without a target_frame
+	services   []*rclgo.Service
 
 	// Each of these holds only the latest value.
 	arrived  latest[capture.Unpaired]
@@ -109,7 +110,8 @@ func (n *node) configure(arguments []params.Argument) (err error) {
 	for _, w := range n.watched {
 		w.PromisedOnly = values["promised_only"].(bool)
 	}
-	if n.target, err = newTarget(values, n.watched, n.warning); err != nil {
+	n.transforms = newTransforms(n.watched, n.warning)
+	if n.target, err = newTarget(values, n.watched, n.transforms.Buffer); err != nil {
 		return err
 	}
 	if n.target == nil && len(values["tf_error"].([]float64)) > 0 {

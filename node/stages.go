@@ -37,6 +37,7 @@ func pass[T any](n *node, to latest[T], frame T) {
 func (n *node) prepare(ctx context.Context) {
 	for image := range n.arrived.until(ctx) {
 		f := arrival{n.inputs.infos.Pair(ctx, image), image.ArrivedAt}
+		n.inputs.depth.pair(ctx, &f)
 		// On one core nothing overlaps, and a frame that is then dropped would have been decoded for nothing.
 		if estimate.Cores() > 1 {
 			f.Capture = f.Decoded()

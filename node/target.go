@@ -3,12 +3,10 @@ package node
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"slue/internal/capture"
 	"slue/internal/ground/tf"
-	"slue/internal/ground/wire"
 	"slue/internal/show"
 	"slue/node/internal/params"
 )
@@ -16,14 +14,12 @@ import (
 // target follows TF, to put the outputs in the frame that the parameter target_frame names.
 type target struct {
 	capture.Target
-	// own are the objects' TF frames, through which nothing may be looked up.
-	own     []string
 	timeout time.Duration
 	buffer  *tf.Buffer
 }
 
 // newTarget is nil if the outputs stay in the image's frame.
-func newTarget(values params.Values, watched show.List, warn func(string)) (*target, error) {
+func newTarget(values params.Values, watched show.List, buffer *tf.Buffer) (*target, error) {
 	limits, err := tf.NewLimits(values["tf_error"].([]float64))
 	if err != nil {
 		return nil, fmt.Errorf("%w: tf_error %w", ErrUsage, err)
@@ -32,12 +28,9 @@ func newTarget(values params.Values, watched show.List, warn func(string)) (*tar
 	if frame == "" {
 		return nil, nil
 	}
-	t := &target{Target: capture.Target{Frame: tf.Name(frame), Limits: limits}, timeout: seconds(values["transform_timeout"]), buffer: tf.NewBuffer(warn)}
+	t := &target{Target: capture.Target{Frame: tf.Name(frame), Limits: limits}, timeout: seconds(values["transform_timeout"]), buffer: buffer}
 	if err := watched.CheckTarget(t.Frame); err != nil {
 		return nil, fmt.Errorf("%w: target_frame %w", ErrUsage, err)
-	}
-	for _, w := range watched {
-		t.own = append(t.own, w.TFFrames()...)
 	}
 	return t, nil
 }
@@ -48,18 +41,6 @@ func (t *target) note(w *show.Watched) (note string, promised bool) {
 		return "", true
 	}
 	return w.TargetNote(t.Target)
-}
-
-func (t *target) receive(data []byte, static bool) {
-	var message wire.TFMessage
-	if err := wire.Unmarshal(data, &message); err != nil {
-		return
-	}
-	for _, link := range message.Transforms {
-		if !slices.Contains(t.own, tf.Name(link.ChildFrameID)) {
-			t.buffer.Add(link, static)
-		}
-	}
 }
 
 // locate gives a capture the camera's pose in the target frame. If TF cannot say, that is the capture's fault.

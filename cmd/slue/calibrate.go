@@ -71,7 +71,7 @@ func (c *calibrateCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if model, err = c.chosen(model); err != nil {
+	if model, err = c.chosenFor(model, &c.labelledFlags); err != nil {
 		return err
 	}
 	if c.mode() != conformal.Fit {
@@ -120,7 +120,7 @@ func (c *calibrateCommand) addState(ctx context.Context) error {
 	if err := c.checkSame(kept.Model); err != nil {
 		return err
 	}
-	source, err := c.open(kept.Model.Object)
+	source, err := c.open(kept.Model)
 	if err != nil {
 		return err
 	}

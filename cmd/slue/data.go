@@ -32,18 +32,19 @@ type severalObjects struct {
 // dataFlags are shared by the commands that run the detector over recorded frames.
 type dataFlags struct {
 	imageFlags
-	InfoTopic string   `placeholder:"T" help:"The bag's CameraInfo topic, if it is not beside the images."`
-	TFTopic   []string `name:"tf-topic" placeholder:"T" sep:"none" help:"The bag's TF topic, which is read with its _static twin (default: the nearest above the images). Repeat it to join several."`
-	Camera    string   `placeholder:"FILE" help:"A camera calibration, in place of the data's own. FILE:NAME chooses among several in one file."`
-	Rectified bool     `help:"The images are rectified: use P, rather than K and D."`
-	ApplyR    bool     `name:"apply-r" help:"Rectified images' frame has the raw camera's axes: a pixel is P(Rx, 1), and not ROS's P(x, 1)."`
-	Cropped   bool     `help:"The images are a crop: accept a principal point far from their middle."`
-	Provider  string   `default:"cpu" help:"ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino."`
+	InfoTopic  string   `placeholder:"T" help:"The bag's CameraInfo topic, if it is not beside the images."`
+	DepthTopic string   `placeholder:"T" help:"The bag's depth topic (default: the one that goes best with the images)."`
+	TFTopic    []string `name:"tf-topic" placeholder:"T" sep:"none" help:"The bag's TF topic, which is read with its _static twin (default: the nearest above the images). Repeat it to join several."`
+	Camera     string   `placeholder:"FILE" help:"A camera calibration, in place of the data's own. FILE:NAME chooses among several in one file."`
+	Rectified  bool     `help:"The images are rectified: use P, rather than K and D."`
+	ApplyR     bool     `name:"apply-r" help:"Rectified images' frame has the raw camera's axes: a pixel is P(Rx, 1), and not ROS's P(x, 1)."`
+	Cropped    bool     `help:"The images are a crop: accept a principal point far from their middle."`
+	Provider   string   `default:"cpu" help:"ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino."`
 }
 
 func (d *dataFlags) options(o *object.Object) recording.Options {
 	return recording.Options{
-		Object: o, Topic: d.Topic, InfoTopic: d.InfoTopic, TFTopics: d.TFTopic, Sensor: d.Sensor, Orientation: d.Orientation,
+		Object: o, Topic: d.Topic, InfoTopic: d.InfoTopic, DepthTopic: d.DepthTopic, TFTopics: d.TFTopic, Sensor: d.Sensor, Orientation: d.Orientation,
 		CameraFile: d.Camera, Camera: camera.Options{Rectified: d.Rectified, ApplyR: d.ApplyR, Cropped: d.Cropped},
 	}
 }

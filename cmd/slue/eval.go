@@ -79,7 +79,7 @@ func (c *evalCommand) loadSubject(pair calibration.Pair) (subject, error) {
 	if pair.Path == "" {
 		model, err := latestModel(pair.Folder)
 		if err == nil {
-			model, err = c.chosen(model)
+			model, err = c.chosenFor(model, &c.labelledFlags)
 		}
 		return subject{Model: model}, err
 	}
@@ -117,7 +117,7 @@ func (c *evalCommand) evaluate(ctx context.Context, s subject, options eval.Opti
 	options.Methods = c.Methods
 	options.Splits = c.Splits
 	options.Sample = c.Sample
-	source, err := c.open(s.Object)
+	source, err := c.open(s.Model)
 	if err != nil {
 		return nil, err
 	}

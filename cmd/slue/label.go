@@ -62,6 +62,8 @@ func (c *labelCommand) Run(ctx context.Context) error {
 	defer job.Scene.Discard()
 	options := c.options(job.Object)
 	options.FixedFrame = c.FixedFrame
+	// The scene keeps it, though no label comes from it.
+	options.Depth = true
 	if job.Source, err = recording.Open(options, c.Data); err != nil {
 		return err
 	}

@@ -13,7 +13,6 @@ import (
 	"slue/internal/cues"
 	"slue/internal/estimate"
 	"slue/internal/ground/tf"
-	"slue/internal/object"
 	"slue/internal/recording"
 )
 
@@ -50,8 +49,9 @@ func shortNames(paths []string) string {
 	return strings.Join(names, ", ")
 }
 
-func (l *labelledFlags) open(o *object.Object) (recording.Source, error) {
-	options := l.options(o)
+func (l *labelledFlags) open(model estimate.Model) (recording.Source, error) {
+	options := l.options(model.Object)
+	options.Depth = model.UsesDepth()
 	options.Labelled = true
 	options.Target = capture.Target{Frame: tf.Name(l.TargetFrame), Limits: l.limits}
 	options.TruthTopics = l.TruthTopic
@@ -93,7 +93,7 @@ func (l *labelledFlags) gatherAs(ctx context.Context, model estimate.Model, sour
 
 // labelled is gather, for a command that reads the data once.
 func (l *labelledFlags) labelled(ctx context.Context, model estimate.Model) ([]calibration.Labelled, error) {
-	source, err := l.open(model.Object)
+	source, err := l.open(model)
 	if err != nil {
 		return nil, err
 	}

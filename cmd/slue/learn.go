@@ -36,7 +36,7 @@ func (c *prepareCommand) learnAndInstall(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	_, lacksCue := c.chosen(estimate.FolderModel(own))
+	model, lacksCue := c.chosenFor(estimate.FolderModel(own), &c.labelledFlags)
 	if err := cmp.Or(learn.Check(own), lacksCue); err != nil {
 		return err
 	}
@@ -49,7 +49,7 @@ func (c *prepareCommand) learnAndInstall(ctx context.Context) error {
 		return err
 	}
 	defer work.Close()
-	source, err := c.open(own)
+	source, err := c.open(model)
 	if err != nil {
 		return err
 	}
@@ -122,7 +122,8 @@ func (c *prepareCommand) learn(ctx context.Context, work *learn.Work, trainer le
 
 // labelAgain also tells the weights how much of their labels' error they took over.
 func (c *prepareCommand) labelAgain(ctx context.Context, plan *learn.Plan, taught *object.Object, source recording.Source) (recording.Source, error) {
-	model := estimate.FolderModel(taught)
+	// Labels must not come from the depth that they will calibrate.
+	model := estimate.FolderModel(taught).WithoutDepth()
 	model.Tracks = taught.Tracks()
 	estimator, err := c.estimator(model)
 	if err != nil {

@@ -55,7 +55,10 @@ func (c *prepareCommand) Run(ctx context.Context, line *kong.Context) error {
 		return err
 	}
 	sayIfLearnt(latest.Object)
-	source, err := c.open(latest.Object)
+	if latest, err = c.chosenFor(latest, &c.labelledFlags); err != nil {
+		return err
+	}
+	source, err := c.open(latest)
 	if err != nil {
 		return err
 	}
@@ -149,7 +152,7 @@ func (t *tuned) tuningFrames() []calibration.Labelled {
 
 // tune starts from the description's tuning, so that a second run gives what the first did.
 func (c *prepareCommand) tune(ctx context.Context, o *object.Object, source recording.Source, divide func([]calibration.Labelled) calibration.Division) (*tuned, error) {
-	model, err := c.chosen(estimate.FolderModel(o))
+	model, err := c.chosenFor(estimate.FolderModel(o), &c.labelledFlags)
 	if err != nil {
 		return nil, err
 	}

@@ -109,6 +109,7 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 	}
 	r.bounded = map[*show.Watched]int{}
 	options := c.options(nil)
+	options.Depth = r.watched.UsesDepth()
 	if options.Target, err = r.announceTarget(); err != nil {
 		return err
 	}

@@ -105,7 +105,7 @@ type Score struct {
 	Image string `json:"image,omitempty"`
 	// Stamp is in seconds.
 	Stamp float64 `json:"stamp"`
-	// Cues are those that gave a term.
+	// Cues are those of its combination.
 	Cues       []string `json:"cues,omitempty"`
 	Tracked    bool     `json:"tracked,omitempty"`
 	Set        float64  `json:"score" required:""`
@@ -131,7 +131,7 @@ func (c *Calibration) record(f *Labelled, sample *conformal.Sample, settings con
 	}
 	set, covariance := estimate.PoseSetOf(settings.Mode).Scores(*sample, settings)
 	r.Frames = append(r.Frames, Score{
-		ID: strings.TrimPrefix(f.ID, r.Name+"/"), Image: f.Image, Stamp: f.Header.Stamp.SinceEpoch().Seconds(), Cues: f.Cues(), Tracked: f.Tracked,
+		ID: strings.TrimPrefix(f.ID, r.Name+"/"), Image: f.Image, Stamp: f.Header.Stamp.SinceEpoch().Seconds(), Cues: f.Combination().Cues, Tracked: f.Tracked,
 		Set: storable(set), Covariance: storable(covariance), Misfit: f.Keypoints.Misfit,
 	})
 }

@@ -16,6 +16,7 @@ import (
 type storedPortion struct {
 	estimate.Combination
 	Seen          int       `json:"frames_seen" required:""`
+	Spare         bool      `json:"spare,omitempty"`
 	Tracked       int       `json:"frames_tracked,omitempty"`
 	Worth         int       `json:"frames_worth,omitempty"`
 	Scores        []float64 `json:"scores" required:""`
@@ -33,7 +34,7 @@ type storedPortion struct {
 func (p *Portion) stored() storedPortion {
 	s := p.Scores
 	return storedPortion{
-		Combination: p.Combination, Seen: p.Seen, Tracked: s.Tracked, Worth: s.Worth,
+		Combination: p.Combination, Seen: p.Seen, Spare: p.Spare, Tracked: s.Tracked, Worth: s.Worth,
 		Scores: s.Frames, Covariance: s.Covariance, Poses: s.Poses, FitCovariance: s.FitCovariance, WithheldBelow: s.WithheldBelow,
 		Unsure: p.Unsure, ByRecording: ownersOf(s), Window: p.Window, Anchors: p.Anchors,
 	}
@@ -50,7 +51,7 @@ func (p *storedPortion) portion(settings conformal.Settings) (*Portion, error) {
 	}
 	var err error
 	scores.Recordings, err = p.ByRecording.share(scores)
-	return &Portion{Combination: p.Combination, Seen: p.Seen, Scores: scores, Unsure: p.Unsure, Window: p.Window, Anchors: p.Anchors}, err
+	return &Portion{Combination: p.Combination, Seen: p.Seen, Spare: p.Spare, Scores: scores, Unsure: p.Unsure, Window: p.Window, Anchors: p.Anchors}, err
 }
 
 func (p *storedPortion) check() error {

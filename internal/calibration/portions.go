@@ -18,7 +18,9 @@ import (
 type Portion struct {
 	estimate.Combination
 	// Seen is how many frames had it, before any were thinned.
-	Seen   int
+	Seen int
+	// Spare says that those frames are other portions' too, without their depth.
+	Spare  bool
 	Scores *conformal.Scores
 	// Unsure is as the Share of a calibration's.
 	Unsure float64
@@ -45,6 +47,7 @@ type strand struct {
 	share  float64
 	// images numbers each image that has one of those, among the images in which any frame passed.
 	images []int
+	spare  bool
 }
 
 func strandsOf(frames []Labelled) (all []strand) {
@@ -86,11 +89,11 @@ func (r Request) scorePortions(c *Calibration) (scored []strand) {
 	// Frames that are alike stand in for independent ones only if there would otherwise be no calibration.
 	tooShort := !slices.ContainsFunc(strands, func(s strand) bool { return worthAt(s.frames, r.spanOf(s)) >= conformal.Needed(r.Alpha) })
 	r.Settings = c.Scores.Settings
-	for _, s := range strands {
+	for _, s := range r.withSpares(strands) {
 		s.frames, r.Settings.Worth = r.thin(s.frames, r.spanOf(s), tooShort)
 		if len(passing(s.frames)) > 0 {
 			own, _ := r.score(s.frames)
-			c.Portions = append(c.Portions, &Portion{Combination: s.Combination, Seen: s.passed, Scores: own.Scores})
+			c.Portions = append(c.Portions, &Portion{Combination: s.Combination, Seen: s.passed, Spare: s.spare, Scores: own.Scores})
 			scored = append(scored, s)
 		}
 	}
@@ -179,8 +182,8 @@ func (c *Calibration) Of(combination estimate.Combination) *Calibration {
 		listed += len(r.Frames)
 		own.Recordings = append(own.Recordings, r)
 	}
-	if listed != len(p.Scores.Frames) {
-		// It was thinned in its own way.
+	if p.Spare || listed != len(p.Scores.Frames) {
+		// It was scored or thinned in its own way.
 		own.Recordings = nil
 	}
 	return own
@@ -191,6 +194,9 @@ func (c *Calibration) PortionNotes(promise estimate.Promise) (notes []string) {
 	for _, p := range c.Portions {
 		own := promise.For(p.Combination)
 		note := fmt.Sprintf("%d frames had the combination %q: ", p.Seen, p.Combination)
+		if p.Spare {
+			note = fmt.Sprintf("without their depth, %d frames have the combination %q: ", p.Seen, p.Combination)
+		}
 		if own.Doubt != nil {
 			notes = append(notes, note+"such frames get probability 0, since "+own.Doubt.Text)
 			continue
@@ -205,7 +211,9 @@ func (c *Calibration) portionWarnings(alpha float64) (warnings []string) {
 	const rare = 0.1
 	seen := 0
 	for _, p := range c.Portions {
-		seen += p.Seen
+		if !p.Spare {
+			seen += p.Seen
+		}
 	}
 	for _, p := range c.Portions {
 		earned, share := c.portionAt(p, alpha), float64(p.Seen)/float64(seen)
@@ -213,7 +221,7 @@ func (c *Calibration) portionWarnings(alpha float64) (warnings []string) {
 			for _, warning := range c.Of(p.Combination).shortfalls(earned.Level) {
 				warnings = append(warnings, fmt.Sprintf("with the combination %q, %s", p.Combination, warning))
 			}
-		} else if share > rare {
+		} else if share > rare && !p.Spare {
 			warnings = append(warnings, fmt.Sprintf("about %.0f%% of bounds will have probability 0, since %s; calibrate on more", 100*share, earned.Doubt.Text))
 		}
 	}

@@ -23,7 +23,7 @@ func (m Model) ByKeypointsAlone(o Observation) (alone Observation, ok bool) {
 	cue := m.Keypoints()
 	start := cue.Regate(term)
 	o.Points, o.Keypoints = m.Object.Keypoints, start.Keypoints
-	o.Terms, o.Fit = []cues.Term{start.Term}, nil
+	o.Terms, o.Lapses, o.Fit = []cues.Term{start.Term}, nil, nil
 	if start.Refusal != "" {
 		o.refuse(uncertainty.TooFewKeypoints, start.Refusal)
 		return o, true

@@ -14,7 +14,9 @@ type Combination struct {
 }
 
 // Combination is that of an observation that passed the gate.
-func (o *Observation) Combination() Combination { return Combination{Cues: o.Cues()} }
+func (o *Observation) Combination() Combination {
+	return Combination{Cues: append(o.Cues(), o.Lapses.unfit()...)}
+}
 
 // String tells it from every other. Stored calibrations hold it.
 func (c Combination) String() string { return strings.Join(c.Cues, ",") }

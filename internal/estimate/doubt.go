@@ -60,6 +60,7 @@ func (p Promise) judge(a *Answer) {
 	if a.Observation.Recent.Mirrored {
 		a.doubt(&Doubt{Cause: "mirrored", Text: mirror.Warning})
 	}
+	a.doubtLapses(p.Doubt != nil)
 	switch {
 	case p.Rendered:
 		a.doubt(&OnRenders)

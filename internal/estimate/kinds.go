@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"slue/internal/cues"
+	"slue/internal/cues/depth"
 	"slue/internal/cues/keypoints"
 	"slue/internal/cues/outline"
 	"slue/internal/ground/onnx"
@@ -17,10 +18,11 @@ type Kind struct {
 	Lacking string
 }
 
-// Kinds are in the order in which they measure.
+// Kinds are in the order in which they measure. Depth comes after all of colour, which AsIfNoDepth rests on.
 var Kinds = []Kind{
 	{Name: keypoints.Name, New: keypoints.New},
 	{Name: outline.Name, New: outline.New, Lacking: outline.Lacking},
+	{Name: depth.Name, New: depth.New, Lacking: outline.Lacking},
 }
 
 func openSeeds(models []Model, options onnx.Options) ([]cues.Seed, error) {

@@ -41,6 +41,7 @@ type Observation struct {
 	Confidence float64
 	Keypoints  cues.Keypoints
 	Terms      []cues.Term
+	Lapses     Lapses
 	// Fit is the sum of the terms' costs. It is set if the observation passed.
 	Fit *fitset.Fit
 	// Smear is set if it passed, too.

@@ -159,6 +159,10 @@ func (t *Tracker) sum(o Observation, shot *cues.Shot, start *cues.Start, times *
 	var rows []float64
 	for _, g := range t.gauges {
 		term, err := g.termOf(shot, start, rows, carrying)
+		if lapse, ok := errors.AsType[*cues.Lapse](err); ok {
+			o.Lapses = append(o.Lapses, lapse)
+			continue
+		}
 		if err != nil {
 			o.refuse(uncertainty.Failed, g.Name()+": "+err.Error())
 			return o

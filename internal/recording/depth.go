@@ -58,6 +58,9 @@ func (s *bagSource) findDepth(o Options) (*bagDepth, error) {
 	if topic == nil {
 		return nil, err
 	}
+	if topic.rival != "" {
+		slog.Warn(fmt.Sprintf("%s may be these images' depth as well as %s; --depth-topic chooses", topic.rival, topic.Name))
+	}
 	d := &bagDepth{topics: []bags.Topic{topic.Topic}, depths: capture.Depths{Topic: topic.Name}}
 	aligned := capture.SameFrame(topic.first.Header, s.imageTopic(images).first.Header)
 	infos := s.depthInfos(topic.Name)
@@ -66,7 +69,7 @@ func (s *bagSource) findDepth(o Options) (*bagDepth, error) {
 		d.readFirstInfo(s.Bag, infos[0], o.Camera)
 		slog.Info(fmt.Sprintf("depth comes from %s, and its camera from %s", topic.Name, infos[0].Name))
 	case len(infos) > 1:
-		return nil, fmt.Errorf("the depth on %s may have any of these infos; leave depth out with --cues:%s", topic.Name, listing(infos))
+		d.depths.First = &capture.Info{Fault: fmt.Errorf("its info may be %s", joinNames(infos, " or "))}
 	case aligned:
 		slog.Info(fmt.Sprintf("depth comes from %s, and is taken to be aligned, since it has no camera info of its own", topic.Name))
 	}

@@ -58,7 +58,7 @@ func TestABagsDepthIsFoundWithItsOwnCameraAndPlace(t *testing.T) {
 		{"5 2 0.05", "cam/depth/image", append(own, mount, depthSent("/cam/aligned/image", 1, "camera", 6))},
 		{"5 2 0.05", "", append(own, mount, depthSent("/other/depth/image", 1, "other", 6), depthSent("/cam/ir/image", 1, "own", 6))},
 		{"7 3 0", "", []sent{depthSent("/cam/color/depth", 1, "camera", 7), on("/cam/color/depth_info", infoSent(1, 3, "camera"))}},
-		{"choose one with --depth-topic", "", []sent{depthSent("/a/depth", 1, "camera", 1), depthSent("/b/depth", 1, "camera", 1)}},
+		{"its info may be /d/a or /d/b", "", []sent{depthSent("/d/depth", 1, "camera", 1), on("/d/a", infoSent(1, 3, "camera")), on("/d/b", infoSent(1, 4, "camera"))}},
 	} {
 		bag := bagOf(t, append(c.more, colour...)...)
 		if got := depthsIn(t, Options{DepthTopic: c.named}, bag); len(got) != 1 || !strings.Contains(got[0], c.want) {

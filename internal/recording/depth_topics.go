@@ -16,6 +16,8 @@ import (
 type imageTopic struct {
 	bags.Topic
 	first capture.DepthMessage
+	// rival names a depth topic that would do as well, if this was picked and there is one.
+	rival string
 }
 
 // peekAtImages reads as far as it must to find a message on each image topic.
@@ -35,7 +37,7 @@ func peekAtImages(bag *bags.Bag) (all []imageTopic) {
 		return nil
 	})
 	for _, t := range topics {
-		all = append(all, imageTopic{t, firsts[t]})
+		all = append(all, imageTopic{Topic: t, first: firsts[t]})
 	}
 	return all
 }
@@ -95,8 +97,7 @@ func (s *bagSource) pickDepth(images bags.Topic, name string) (*imageTopic, erro
 	better := func(a, b imageTopic) int { return slices.Compare(b.merits(colour), a.merits(colour)) }
 	slices.SortStableFunc(candidates, better)
 	if len(candidates) > 1 && better(candidates[0], candidates[1]) == 0 {
-		return nil, fmt.Errorf("there are several depth topics, such as %s and %s; choose one with --depth-topic, or leave depth out with --cues",
-			candidates[0].Name, candidates[1].Name)
+		candidates[0].rival = candidates[1].Name
 	}
 	return &candidates[0], nil
 }

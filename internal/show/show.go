@@ -85,6 +85,9 @@ func (l List) Models() (models []estimate.Model) {
 	return models
 }
 
+// UsesDepth reports whether any of them does.
+func (l List) UsesDepth() bool { return slices.ContainsFunc(l.Models(), estimate.Model.UsesDepth) }
+
 // Objects make the messages.
 func (l List) Objects() (objects messages.Objects) {
 	for _, w := range l {

@@ -50,12 +50,10 @@ func (c *Cue) Check() error {
 	switch {
 	case c.Network != edges.Number:
 		return fmt.Errorf("it needs the edge network %d, which this release lacks", c.Network)
-	case c.Mesh != c.object.Mesh.Digest:
-		return errors.New("it was made with another mesh than the folder has now; put that back, or calibrate again")
 	case !(c.LeastSeen > 0 && c.LeastSeen <= 1):
 		return errors.New("least_seen must be above 0, and at most 1")
 	}
-	return errors.Join(c.Offset.check(c.shape.Radius), c.Noise.check())
+	return errors.Join(c.object.Mesh.CheckDigest(c.Mesh), c.Offset.check(c.shape.Radius), c.Noise.check())
 }
 
 func (c *Cue) Open(options onnx.Options) (cues.Meter, error) {

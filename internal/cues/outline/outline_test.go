@@ -174,7 +174,7 @@ func TestTuningFindsHowTheLabelsAndTheObjectDifferFromTheMesh(t *testing.T) {
 	}
 	// One gross label must not pull.
 	examples[0].Truth.T[0] += 0.05
-	if same, err := c.Tuned(examples[:fewestExamples-1]); same != cues.Cue(c) || err != nil {
+	if same, err := c.Tuned(examples[:9]); same != cues.Cue(c) || err != nil {
 		t.Errorf("a few frames changed the tuning: %v", err)
 	}
 	cue, err := c.Tuned(examples)

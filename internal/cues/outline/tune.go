@@ -8,11 +8,7 @@ import (
 	"slue/internal/cues"
 	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
-	"slue/internal/object/symmetry"
 )
-
-// With fewer examples than this, the tuning stays as it is. More than mostExamples would only take longer.
-const fewestExamples, mostExamples = 10, 200
 
 // A trial is an example whose truth is the equivalent that was observed.
 type trial struct {
@@ -23,13 +19,12 @@ type trial struct {
 
 // Tuned fits the offset, and then the noise model under it. Neither builds on the present tuning.
 func (c *Cue) Tuned(examples []cues.Example) (cues.Cue, error) {
-	if len(examples) < fewestExamples {
-		return c, nil
-	}
 	var trials []trial
-	for i := range min(len(examples), mostExamples) {
-		e := examples[i*max(len(examples), mostExamples)/mostExamples]
-		trials = append(trials, trial{e.Term.(*term), symmetry.Cheapest(c.object.Symmetries, e.Truth, e.Prior), e.Prior})
+	for _, e := range cues.Trials(c.object, examples) {
+		trials = append(trials, trial{e.Term.(*term), e.Truth, e.Prior})
+	}
+	if trials == nil {
+		return c, nil
 	}
 	tuned := *c
 	tuned.Noise = defaultNoise

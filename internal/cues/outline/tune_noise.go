@@ -4,20 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/diff/fd"
-	"gonum.org/v1/gonum/optimize"
-
+	"slue/internal/cues"
 	"slue/internal/ground/fitset"
-	"slue/internal/ground/geom"
 )
 
-const (
-	// tailFreedom is the degrees of freedom of the Student t that the pose's errors are taken to follow.
-	tailFreedom = 8.0
-	// priorSpread is how far each of movedNoise's steps is expected to go.
-	priorSpread = 0.7
-	noiseSteps  = 10
-)
+const noiseSteps = 10
 
 // fitNoise finds the model under which the true poses are likeliest, given all the evidence so far.
 func (c *Cue) fitNoise(trials []trial) Noise {
@@ -25,27 +16,12 @@ func (c *Cue) fitNoise(trials []trial) Noise {
 	for i, t := range trials {
 		plain[i] = fitset.Triangle(c.plainRows(t.term), fitset.Width)
 	}
-	best, least := defaultNoise, math.Inf(1)
-	surprise := func(x []float64) (sum float64) {
-		for _, step := range x {
-			sum += step * step / (2 * priorSpread * priorSpread)
-		}
-		tried := *c
-		tried.Noise = movedNoise(x)
-		for i, t := range trials {
-			rows := tried.Widened(slices.Concat(t.prior, tried.whitened(t.term, plain[i])), t.term)
-			sum += c.surprise(rows, t)
-		}
-		if sum < least {
-			best, least = tried.Noise, sum
-		}
-		return sum / float64(len(trials))
-	}
-	slope := func(gradient, x []float64) { fd.Gradient(gradient, surprise, x, &fd.Settings{Step: 1e-5}) }
-	// A search that stalls has still found the best so far.
-	_, _ = optimize.Minimize(optimize.Problem{Func: surprise, Grad: slope}, make([]float64, noiseSteps),
-		&optimize.Settings{GradientThreshold: 0.01, GradEvaluations: 30}, &optimize.BFGS{})
-	return best
+	return cues.Likeliest(noiseSteps, len(trials), movedNoise, func(n Noise, i int) float64 {
+		tried, t := *c, trials[i]
+		tried.Noise = n
+		pose, pivot := c.placed(t.term)
+		return cues.Surprise(tried.Widened(slices.Concat(t.prior, tried.whitened(t.term, plain[i])), t.term), pose, pivot, t.truth)
+	})
 }
 
 // movedNoise changes each of the default's numbers by a factor. The first is common to all of the outline's own errors.
@@ -63,27 +39,4 @@ func movedNoise(x []float64) Noise {
 	n.Shift *= math.Exp(2 * x[8])
 	n.Turn *= math.Exp(2 * x[9])
 	return n
-}
-
-// surprise is the negative log likelihood of a trial's true pose, with the rows taken as linear about the measured one.
-func (c *Cue) surprise(rows []float64, t trial) float64 {
-	pose, pivot := c.placed(t.term)
-	centred := geom.Pose{R: geom.Identity, T: pivot}
-	e := geom.Offset(geom.Compose(pose, centred), geom.Compose(t.truth, centred))
-	var gradient [6]float64
-	for row := range slices.Chunk(rows, fitset.Width) {
-		shift, turn := fitset.Slopes(row, pose.R, pivot)
-		atTruth := fitset.Residual(row, pose) + geom.Dot(shift, geom.Vec(e[:3])) + geom.Dot(turn, geom.Vec(e[3:]))
-		for i := range 3 {
-			gradient[i] += atTruth * shift[i]
-			gradient[3+i] += atTruth * turn[i]
-		}
-	}
-	information := fitset.Information(rows, pose.R, pivot)
-	score := geom.SquaredDistance(information[:], gradient[:])
-	sum := (tailFreedom+6)/2*math.Log1p(score/tailFreedom) - geom.LogDet(information[:])/2
-	if math.IsNaN(sum) {
-		return math.Inf(1)
-	}
-	return sum
 }

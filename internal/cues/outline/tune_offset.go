@@ -4,10 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
+	"slue/internal/cues"
 	"slue/internal/ground/fitset"
 	"slue/internal/ground/geom"
 )
@@ -22,40 +21,13 @@ const (
 	usualSpread  = 0.5 // of a pixel
 )
 
-// fitOffset is a ridge regression, in which frames that are far off count for little.
 func (c *Cue) fitOffset(trials []trial) Offset {
-	const width, passes = unknowns + 1, 4
 	spreadUnit := usualSpread * trials[0].stepsInPixel / trials[0].focal
 	var blocks [][]float64
 	for _, t := range trials {
 		blocks = append(blocks, c.offsetRows(t, spreadUnit))
 	}
-	// The last entry stays 1, for the rows' constants.
-	x := make([]float64, width)
-	x[unknowns] = 1
-	for range passes {
-		costs := make([]float64, len(blocks))
-		for i, block := range blocks {
-			for row := range slices.Chunk(block, width) {
-				costs[i] += math.Pow(floats.Dot(row, x), 2)
-			}
-		}
-		stacked := make([]float64, unknowns*width)
-		for i := range unknowns {
-			stacked[i*width+i] = 1
-		}
-		outlying := 2 * geom.Median(costs)
-		for i, block := range blocks {
-			stacked = append(stacked, block...)
-			floats.Scale(1/math.Hypot(1, costs[i]/outlying), stacked[len(stacked)-len(block):])
-		}
-		upper := fitset.Triangle(stacked, width)
-		for i := range unknowns {
-			x[i] = -upper[i*width+unknowns]
-		}
-		blas64.Trsv(blas.NoTrans, blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: unknowns, Stride: width, Data: upper},
-			blas64.Vector{N: unknowns, Inc: 1, Data: x})
-	}
+	x := cues.Ridge(blocks, unknowns)
 	return Offset{
 		Shift:   geom.Scale(usualShift*c.shape.Radius, geom.Vec(x)),
 		Turn:    geom.Scale(usualTurn, geom.Vec(x[3:])),

@@ -33,7 +33,7 @@ const (
 	floating                   // 32 bits, in metres
 )
 
-func (c coding) sampleSize() int {
+func (c *coding) sampleSize() int {
 	if c.kind == floating {
 		return 4
 	}
@@ -100,7 +100,7 @@ func (d *Depth) count(sample []byte) uint16 {
 }
 
 // metres takes the largest count for a hole too, as some sensors send it for all that is out of their reach.
-func (c coding) metres(count uint16) float64 {
+func (c *coding) metres(count uint16) float64 {
 	switch {
 	case count == 0, count == math.MaxUint16:
 		return 0

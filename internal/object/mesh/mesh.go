@@ -3,6 +3,7 @@ package mesh
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 
@@ -19,6 +20,23 @@ type Mesh struct {
 	Faces   [][3]int32
 	// Digest is the SHA-256 of the file's content, in hexadecimal.
 	Digest string
+}
+
+// Sphere holds the mesh. Its centre is that of the mesh's box.
+func (m *Mesh) Sphere() (centre geom.Vec, radius float64) {
+	centre, _ = geom.BoxRound(m.Vertices)
+	for _, vertex := range m.Vertices {
+		radius = max(radius, geom.Norm(geom.Sub(vertex, centre)))
+	}
+	return centre, radius
+}
+
+// CheckDigest refuses the tuning of a cue that had another mesh.
+func (m *Mesh) CheckDigest(digest string) error {
+	if digest != m.Digest {
+		return errors.New("it was made with another mesh than the folder has now; put that back, or calibrate again")
+	}
+	return nil
 }
 
 // Load reads a mesh's file. It reads no more of a large file than a mesh can fill.

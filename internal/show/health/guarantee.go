@@ -1,6 +1,7 @@
 package health
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -66,7 +67,7 @@ func (m *Monitor) recentShares() (s shares) {
 // warnings are the doubts that stand, and what else makes the answers of little use.
 func (m *Monitor) warnings(now shares) estimate.Doubts {
 	const fewestFrames = 3
-	all := slices.Clone(m.doubts)
+	all := withLapses(m.doubts, m.lapses)
 	if m.calibration.Scores.Rendered {
 		// This holds before any frame comes, and real frames are not expected to be like renders.
 		if !slices.Contains(all, estimate.OnRenders) {
@@ -90,9 +91,10 @@ func (m *Monitor) warnings(now shares) estimate.Doubts {
 
 // news is the warnings that have not been raised within the recent frames.
 func (m *Monitor) news() string {
+	maps.DeleteFunc(m.raisedAt, func(_ string, at int) bool { return m.processed-at > recentFrames })
 	var fresh estimate.Doubts
 	for _, d := range m.warnings(m.recentShares()) {
-		if at, known := m.raisedAt[d.Cause]; !known || m.processed-at > recentFrames {
+		if _, known := m.raisedAt[d.Cause]; !known {
 			fresh = append(fresh, d)
 		}
 		m.raisedAt[d.Cause] = m.processed

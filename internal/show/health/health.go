@@ -50,7 +50,8 @@ type Monitor struct {
 	recent                       [recentFrames]record
 	fault                        string
 	doubts                       estimate.Doubts // of the last bound
-	probability, withheld        float64         // of the last frame that passed the gate
+	lapses                       estimate.Lapses // of the last frame that passed the gate
+	probability, withheld        float64         // likewise
 	raisedAt                     map[string]int  // the last frame at which each warning held
 }
 
@@ -99,6 +100,7 @@ func (m *Monitor) Processed(a *estimate.Answer, latency time.Duration) (news str
 	}
 	if passed {
 		m.probability, m.withheld = a.Probability, a.Withheld
+		m.lapses = o.Lapses
 	}
 	if a.Status == uncertainty.OK {
 		m.doubts = a.Doubts

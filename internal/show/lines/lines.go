@@ -52,6 +52,7 @@ type Output struct {
 	Probability *float64     `json:"probability,omitempty"`
 	Window      float64      `json:"window,omitempty"`
 	Cues        []string     `json:"cues,omitempty"`
+	LeftOut     string       `json:"left_out,omitempty"`
 	Tracked     bool         `json:"tracked,omitempty"`
 	Stamp       any          `json:"stamp,omitempty"`
 	State       *State       `json:"state,omitempty"`
@@ -116,6 +117,7 @@ func FromAnswer(id string, a *estimate.Answer) Output {
 	out.Instance = &o.Instance
 	out.Tracked = o.Tracked
 	out.Doubt = a.Doubts.String()
+	out.LeftOut = o.Lapses.String()
 	out.NamedPoints = byName(a.NamedPoints())
 	if direction, angle, ok := a.Axis(); ok {
 		if o.Fixed.Camera != nil {

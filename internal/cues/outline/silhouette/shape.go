@@ -25,10 +25,7 @@ type faceSide struct{ edge, direction int32 }
 // New takes any triangles: they need not close, nor be wound alike.
 func New(m *mesh.Mesh) *Shape {
 	s := &Shape{mesh: m}
-	s.Centre, _ = geom.BoxRound(m.Vertices)
-	for _, vertex := range m.Vertices {
-		s.Radius = max(s.Radius, geom.Norm(geom.Sub(vertex, s.Centre)))
-	}
+	s.Centre, s.Radius = m.Sphere()
 
 	numbers := map[[2]int32]int32{}
 	for _, face := range m.Faces {

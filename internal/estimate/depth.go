@@ -1,0 +1,58 @@
+package estimate
+
+import (
+	"slices"
+
+	"slue/internal/cues"
+	"slue/internal/cues/depth"
+	"slue/internal/cues/keypoints"
+	"slue/internal/ground/fitset"
+	"slue/uncertainty"
+)
+
+func isDepth(cue cues.Cue) bool { return cue.Name() == depth.Name }
+
+// UsesDepth reports whether the model's captures should have depth.
+func (m Model) UsesDepth() bool { return slices.ContainsFunc(m.Cues, isDepth) }
+
+// WithoutDepth is a copy for data that has none.
+func (m Model) WithoutDepth() Model {
+	m.Cues = slices.DeleteFunc(slices.Clone(m.Cues), isDepth)
+	return m
+}
+
+// HasDepth reports whether depth images were there to be measured, whether or not they fitted.
+func (c Combination) HasDepth() bool {
+	return slices.Contains(c.Cues, depth.Name) || slices.Contains(c.Cues, unfit(depth.Name))
+}
+
+// AsIfNoDepth is what one of the model's observations would have been, had no depth image come. Depth measures last, and
+// steers no tracking, so that needs no image.
+func (m Model) AsIfNoDepth(o Observation) Observation {
+	if o.Status != uncertainty.OK {
+		return o
+	}
+	o.Lapses = slices.DeleteFunc(slices.Clone(o.Lapses), func(l *cues.Lapse) bool { return l.Cue == depth.Name })
+	if o.Term(depth.Name) == nil {
+		return o
+	}
+	o.Terms = slices.DeleteFunc(slices.Clone(o.Terms), func(t cues.Term) bool { return t.Cue() == depth.Name })
+	var rows []float64
+	for _, cue := range m.Cues {
+		term := o.Term(cue.Name())
+		if term == nil && cue.Name() == keypoints.Name {
+			term = o.Term(cues.Carried)
+		}
+		if term != nil {
+			rows = cues.Add(rows, cue, term)
+		}
+	}
+	// The terms are of the equivalent that was found, and the observation may have been restated in another.
+	start := m.Keypoints().Regate(o.Terms[0])
+	o.Points, o.Keypoints = m.Object.Keypoints, start.Keypoints
+	var err error
+	if o.Fit, err = fitset.New(rows, o.Points, &start.Pose); err != nil {
+		o.refuse(uncertainty.TooFewKeypoints, err.Error())
+	}
+	return o
+}
