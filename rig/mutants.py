@@ -17,6 +17,7 @@ PICTURE = "internal/ground/picture"
 RELAX = "uncertainty/internal/relax"
 STILL = "internal/calibration/still"
 OUTLINE = "internal/cues/outline"
+DEPTH = "internal/cues/depth"
 KEYPOINTS = "internal/cues/keypoints"
 ESTIMATE = "internal/estimate"
 LABELLER = "internal/calibration/labeller"
@@ -37,10 +38,27 @@ class Mutant:
 
 
 MUTANTS = [
+    Mutant("depth: a wrong range still pulls", f"{DEPTH}/noise.go", "Along: t.mended}", "Along: 0 * t.mended}"),
+    Mutant("depth: a wall is taken for the object", f"{DEPTH}/search.go", "m.flatness() < m.scatter/2", "false"),
+    Mutant("depth: a stale image is used", "internal/capture/depths.go", ".Abs() <= DepthTolerance", ".Abs() >= 0"),
+    Mutant(
+        "depth: unfit frames borrow a promise",
+        f"{ESTIMATE}/lapses.go",
+        "l.Kind != cues.NoInput",
+        "false",
+        "internal/calibration",
+    ),
+    Mutant(
+        "depth: a wrong unit is promised",
+        f"{ESTIMATE}/lapses.go",
+        "void || l.Kind == cues.Contradiction",
+        "void",
+        "internal/calibration",
+    ),
     Mutant("outline: hidden lines count", f"{OUTLINE}/reading.go", "max(trust, 0), blur", "max(trust, 1), blur"),
     Mutant("outline: a sliver gives a term", f"{OUTLINE}/meter.go", "found.seen < m.LeastSeen", "found.seen < 0"),
     Mutant("outline: nothing widens", f"{OUTLINE}/noise.go", "math.Pow(t.seen, n.Unseen)", "math.Pow(t.seen, 0)"),
-    Mutant("outline: any mesh passes", f"{OUTLINE}/outline.go", "case c.Mesh != c.object.Mesh.Digest", "case false"),
+    Mutant("outline: any mesh passes", "internal/object/mesh/mesh.go", "digest != m.Digest", "false", OUTLINE),
     Mutant(
         "outline: the lens is ignored",
         f"{OUTLINE}/edges/input.go",

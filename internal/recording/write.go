@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 
 	"slue/camera"
@@ -44,7 +43,7 @@ func CreateScene(path string, o *object.Object) (*SceneWriter, error) {
 // Add takes the poses of the object and the world, relative to the pinhole. The image is kept without loss, since it stands for a live one.
 // depth may be nil.
 func (w *SceneWriter) Add(id int, image picture.Image, depth *capture.Depth, lens *camera.Camera, pose, world geom.Pose) error {
-	unit, err := w.addDepth(id, depth, lens)
+	unit, err := w.addDepth(id, w.keptDepth(depth, lens))
 	if err != nil {
 		return err
 	}
@@ -58,17 +57,25 @@ func (w *SceneWriter) Add(id int, image picture.Image, depth *capture.Depth, len
 	return w.AddPicture(fmt.Sprintf("rgb/%06d.png", id), image)
 }
 
-// addDepth keeps only depth that is aligned. Any other would have to be resampled, and then not err as the live one does.
-func (w *SceneWriter) addDepth(id int, depth *capture.Depth, lens *camera.Camera) (unit float64, err error) {
+// keptDepth is nil unless the depth is aligned. Any other would have to be resampled, and then not err as the live one does.
+func (w *SceneWriter) keptDepth(depth *capture.Depth, lens *camera.Camera) *picture.Depth {
 	if depth == nil {
-		return metresPerBOP, nil
+		return nil
 	}
-	image, fault := depth.Usable(lens)
-	if fault == nil && !depth.AlignedWith(lens) {
-		fault = errors.New("a BOP scene holds only depth that is aligned to its images")
+	image, err := depth.Usable(lens)
+	switch {
+	case err != nil:
+		w.lostDepth[err.Error()]++
+	case !depth.AlignedWith(lens):
+		w.lostDepth["a BOP scene holds only depth that is aligned to its images"]++
+	default:
+		return image
 	}
-	if fault != nil {
-		w.lostDepth[fault.Error()]++
+	return nil
+}
+
+func (w *SceneWriter) addDepth(id int, image *picture.Depth) (unit float64, err error) {
+	if image == nil {
 		return metresPerBOP, nil
 	}
 	file, unit, err := image.PNG()
