@@ -1,5 +1,7 @@
 package cues
 
+import "regexp"
+
 // A Lapse is the error by which a meter says why it has no term. The other cues go on without it.
 type Lapse struct {
 	Cue  string
@@ -9,6 +11,11 @@ type Lapse struct {
 }
 
 func (l *Lapse) Error() string { return l.Cue + " is left out: " + l.Why }
+
+var figures = regexp.MustCompile(`[0-9][0-9.e+]*`)
+
+// Cause is the same for lapses that differ only in their figures.
+func (l *Lapse) Cause() string { return figures.ReplaceAllString(l.Error(), "") }
 
 // A LapseKind says what a lapse tells of the other cues' pose.
 type LapseKind int

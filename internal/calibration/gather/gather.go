@@ -85,6 +85,7 @@ func Labelled(ctx context.Context, estimator *estimate.Estimator, source recordi
 	}
 	recording.LogCounts("have no true pose", unlabelled)
 	recording.LogCounts("cannot be used", k.unusable)
+	recording.LogCounts("lack a cue", k.lapses.byText)
 	err = recording.ExcuseCut(err)
 	if err == nil && len(k.takes) == 0 {
 		err = errors.New("no frame has a true pose of this object")

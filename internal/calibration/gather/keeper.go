@@ -53,12 +53,14 @@ type keeper struct {
 	step     int
 	takes    []*take
 	unusable map[string]int
+	lapses   lapseCounts
 }
 
 func (k *keeper) add(f *playback.Frame) error {
 	if first := f.Observations[0]; first.Status == uncertainty.Invalid || first.Status == uncertainty.Failed {
 		k.unusable[first.Reason]++
 	}
+	k.lapses.add(f.Observations[0].Lapses)
 	if name := f.Recording; len(k.takes) == 0 || k.takes[len(k.takes)-1].name != name {
 		k.takes = append(k.takes, &take{name: name, step: 1, unstamped: f.Unstamped})
 	}

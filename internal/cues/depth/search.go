@@ -22,6 +22,8 @@ const (
 	// No other peak is tried after one with this much support.
 	unrivalled            = 0.6
 	roughSteps, fineSteps = 5, 2
+	// A mesh that has turned by less than this many radians is not drawn again.
+	sameSideWithin = 0.14
 	// The reach follows the scatter, at so many times it.
 	reachInScatters = 4
 )
@@ -79,7 +81,10 @@ func (s *search) run() *matching {
 	if math.IsInf(most, -1) {
 		return &matching{}
 	}
-	surface := s.surfaceAt(best)
+	surface := s.surface
+	if e := geom.Offset(s.from, best); geom.Norm(geom.Vec(e[3:])) > sameSideWithin {
+		surface = s.surfaceAt(best)
+	}
 	reach := s.align(m, thinned(surface, roughSamples), best, s.widest/2, roughSteps)
 	s.align(m, surface, m.pose, reach, fineSteps)
 	return m
@@ -87,8 +92,11 @@ func (s *search) run() *matching {
 
 // onPlane reports whether a plane fits the matched points far better than the mesh does. It has then sunk into a table or a wall.
 func (s *search) onPlane(m *matching) bool {
-	return m.scatter > s.narrowest/reachInScatters && m.flatness() < m.scatter/2
+	return m.scatter > s.usualScatter() && m.flatness() < m.scatter/2
 }
+
+// usualScatter allows for the sensor, and for the mesh.
+func (s *search) usualScatter() float64 { return s.narrowest / 2 }
 
 // A stop is a place on the slide. So many samples meet the depth image there, and merit is that less those that are seen through.
 type stop struct {

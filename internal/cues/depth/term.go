@@ -39,6 +39,6 @@ func (s *search) termOf(m *matching) *term {
 	distance := s.distanceAt(m.pose)
 	return &term{
 		rows: fitset.Triangle(rows, fitset.Width), pose: m.pose, distance: distance, mended: math.Abs(distance - s.distance),
-		seen: m.trusted / m.inView, through: m.through / m.inView, misfit: deviation / (s.narrowest / 2),
+		seen: m.trusted / m.inView, through: m.through / m.inView, misfit: deviation / s.usualScatter(),
 	}
 }

@@ -105,3 +105,23 @@ func TestEachOfSeveralCuesHasItsShareAndEveryValueIsANumber(t *testing.T) {
 		t.Error(values)
 	}
 }
+
+func TestEachNewFaultOfASensorIsLoggedOnceAndReportedWhileItLasts(t *testing.T) {
+	m := New("slue", &calibration.Calibration{Model: toy, Scores: &conformal.Scores{Frames: make([]float64, 160)}, Seen: 160})
+	for _, c := range []struct {
+		lapse            cues.Lapse
+		logged, reported bool
+	}{
+		{cues.Lapse{Why: "0.1 s old"}, true, true},
+		{cues.Lapse{Why: "0.25 s old"}, false, true},
+		{cues.Lapse{Why: "all holes"}, true, true},
+		{cues.Lapse{Why: "hidden", Kind: cues.NoFit}, false, false},
+	} {
+		a := frames{status: uncertainty.OK}.answer()
+		a.Observation.Lapses = estimate.Lapses{&c.lapse}
+		news, s := m.Processed(a, time.Millisecond), m.Report(time.Second, "")[3]
+		if strings.Contains(news, c.lapse.Why) != c.logged || strings.Contains(s.Message, c.lapse.Why) != c.reported {
+			t.Errorf("%s: it logs %q, and reports %q", c.lapse.Why, news, s.Message)
+		}
+	}
+}

@@ -1,14 +1,11 @@
 package health
 
 import (
-	"regexp"
 	"slices"
 
 	"slue/internal/cues"
 	"slue/internal/estimate"
 )
-
-var figures = regexp.MustCompile(`[0-9]+`)
 
 // withLapses gives each lapse of the last frame a cause of its own, so that a new fault of a sensor is news. A cue that
 // now and then does not fit is no fault, while the promise stands.
@@ -17,7 +14,7 @@ func withLapses(doubts estimate.Doubts, lapses estimate.Lapses) estimate.Doubts 
 	all := doubts.Beside(estimate.LeftOut)
 	for _, l := range lapses {
 		if doubted || l.Kind != cues.NoFit {
-			all = append(all, estimate.Doubt{Cause: figures.ReplaceAllString(l.Error(), ""), Text: l.Error()})
+			all = append(all, estimate.Doubt{Cause: l.Cause(), Text: l.Error()})
 		}
 	}
 	return all
