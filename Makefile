@@ -134,6 +134,7 @@ bench: build build/bench.done build/test.done build/release/$(PEER_RELEASE).done
 	@$(ENV) python -m rig.against_release build/release $(PROBLEMS) $(FITS) $(if $(ROUNDS),--rounds $(ROUNDS))
 	@$(ENV) python -m rig.bench $(PROBLEMS)
 	@$(ENV) go test -run '^$$' -bench Keypoints -cpu 1 ./uncertainty
+	@$(ENV) go test -run '^$$' -bench Frame -cpu 1 ./internal/cues/depth
 
 stress: build/env.sh
 	$(ENV) go test -v -timeout 30m -run HardProblems ./uncertainty -stress

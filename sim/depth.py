@@ -63,7 +63,7 @@ class Sensor(NamedTuple):
 
     def read(self, z: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Millimetres in 16 bits, with 0 for a hole."""
-        rows, columns = np.indices(z.shape, np.float32)
+        rows, columns = np.mgrid[: z.shape[0], : z.shape[1]].astype(np.float32)
         columns += self.ragged * _blotches(rng, z.shape, 3) - self.aside[0]
         rows += self.ragged * _blotches(rng, z.shape, 3) - self.aside[1]
         z = cv2.remap(z.astype(np.float32), columns, rows, cv2.INTER_NEAREST)

@@ -39,8 +39,8 @@ func AlignedDepth(decode func() (*picture.Depth, error)) *Depth {
 // Lens is its own camera, or else the colour image's.
 func (d *Depth) Lens(colour *camera.Camera) *camera.Camera { return cmp.Or(d.Camera, colour) }
 
-// Usable decodes it, or says why it cannot be used. It may be nil.
-func (d *Depth) Usable(colour *camera.Camera) (*picture.Depth, error) {
+// Usable decodes it, or says why it cannot be used. It may be nil. It takes the colour image, and that one's camera.
+func (d *Depth) Usable(beside picture.Image, colour *camera.Camera) (*picture.Depth, error) {
 	switch {
 	case d == nil:
 		return nil, errors.New("the data has no depth images")
@@ -50,6 +50,10 @@ func (d *Depth) Usable(colour *camera.Camera) (*picture.Depth, error) {
 	image, err := d.Decode()
 	if err != nil {
 		return nil, fmt.Errorf("the depth image cannot be read: %w", err)
+	}
+	// A camera need not state its size.
+	if d.Camera == nil && (image.Width != beside.Width || image.Height != beside.Height) {
+		return nil, fmt.Errorf("the depth image is %dx%d and has no camera of its own, but the image is %dx%d", image.Width, image.Height, beside.Width, beside.Height)
 	}
 	if err := d.Lens(colour).CheckSize(image.Width, image.Height); err != nil {
 		return nil, fmt.Errorf("the depth image does not fit its camera: %w", err)

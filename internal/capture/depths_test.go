@@ -10,6 +10,7 @@ import (
 
 	"slue/camera"
 	"slue/internal/ground/geom"
+	"slue/internal/ground/picture"
 	"slue/internal/ground/wire"
 )
 
@@ -45,6 +46,7 @@ func TestAnImageTakesTheNearestDepthOrIsToldWhyNot(t *testing.T) {
 		{"unreadable", nil, [][]byte{depthAt(now, "camera", 7)[:30]}},
 		{"all holes", nil, [][]byte{depthAt(now, "camera", 0)}},
 		{"is 2x2, but the camera info is for 4x4", depthInfo("camera", 4), [][]byte{depthAt(now, "camera", 7)}},
+		{"is 1x1 and has no camera of its own", nil, [][]byte{wire.Marshal(wire.Image{Header: headerIn(now, ""), Width: 1, Height: 1, Step: 2, Encoding: "16UC1", Data: []byte{1, 1}})}},
 		{"no camera info of its own", nil, [][]byte{depthAt(now, "own", 7)}},
 		{"may be another camera's", depthInfo("other", 2), [][]byte{depthAt(now, "own", 7)}},
 	} {
@@ -57,7 +59,7 @@ func TestAnImageTakesTheNearestDepthOrIsToldWhyNot(t *testing.T) {
 		}
 		captured := Capture{Header: headerIn(now, "camera")}
 		depths.Pair(&captured)
-		image, err := captured.Depth.Usable(colour)
+		image, err := captured.Depth.Usable(picture.Black(2, 2), colour)
 		switch {
 		case captured.Fault != nil:
 			t.Errorf("depth spoils the capture: %v", captured.Fault)

@@ -35,7 +35,7 @@ func depthsIn(t *testing.T, o Options, path string) (all []string) {
 	}
 	for _, f := range itemsOf(t, source) {
 		must(t, f.Fault)
-		if image, err := f.Depth.Usable(f.Camera); err != nil {
+		if image, err := f.Depth.Usable(picture.Black(2, 2), f.Camera); err != nil {
 			all = append(all, err.Error())
 		} else {
 			all = append(all, fmt.Sprintf("%.3g %g %g", 1000*image.At(0, 0), f.Depth.Lens(f.Camera).K[0], f.Depth.Pose.T[0]))

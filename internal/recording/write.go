@@ -43,7 +43,7 @@ func CreateScene(path string, o *object.Object) (*SceneWriter, error) {
 // Add takes the poses of the object and the world, relative to the pinhole. The image is kept without loss, since it stands for a live one.
 // depth may be nil.
 func (w *SceneWriter) Add(id int, image picture.Image, depth *capture.Depth, lens *camera.Camera, pose, world geom.Pose) error {
-	unit, err := w.addDepth(id, w.keptDepth(depth, lens))
+	unit, err := w.addDepth(id, w.keptDepth(depth, image, lens))
 	if err != nil {
 		return err
 	}
@@ -58,11 +58,11 @@ func (w *SceneWriter) Add(id int, image picture.Image, depth *capture.Depth, len
 }
 
 // keptDepth is nil unless the depth is aligned. Any other would have to be resampled, and then not err as the live one does.
-func (w *SceneWriter) keptDepth(depth *capture.Depth, lens *camera.Camera) *picture.Depth {
+func (w *SceneWriter) keptDepth(depth *capture.Depth, colour picture.Image, lens *camera.Camera) *picture.Depth {
 	if depth == nil {
 		return nil
 	}
-	image, err := depth.Usable(lens)
+	image, err := depth.Usable(colour, lens)
 	switch {
 	case err != nil:
 		w.lostDepth[err.Error()]++

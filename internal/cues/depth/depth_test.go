@@ -242,7 +242,7 @@ func BenchmarkFrame(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				if _, err := summed(c, &cues.Shot{Camera: lens, Depth: depth}, start, prior); err != nil {
+				if _, err := summed(c, &cues.Shot{Image: picture.Image{Width: 640, Height: 480}, Camera: lens, Depth: depth}, start, prior); err != nil {
 					b.Fatal(err)
 				}
 			}

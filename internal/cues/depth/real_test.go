@@ -9,6 +9,7 @@ import (
 	"slue/internal/cues"
 	"slue/internal/cues/depth/depthtest"
 	"slue/internal/ground/geom"
+	"slue/internal/ground/picture"
 	"slue/internal/ground/posetest"
 	"slue/internal/object"
 	"slue/internal/recording"
@@ -28,7 +29,7 @@ func TestARealSensesDepthMendsAStartThatIsFarOff(t *testing.T) {
 	rng, c := posetest.Rand(7), cueOf(depthtest.Box(geom.Vec{side, side, side}))
 	var longer, distances, angles []float64
 	err = source.Each(func(f recording.Frame) error {
-		shot, truth := &cues.Shot{Camera: f.Camera, Depth: f.Depth}, f.Truths[0]
+		shot, truth := &cues.Shot{Image: picture.Image{Width: 640, Height: 480}, Camera: f.Camera, Depth: f.Depth}, f.Truths[0]
 		for _, farther := range []float64{-0.15, 0.15} {
 			start, prior := guessed(rng, c, truth, 8*degree, farther)
 			fit, err := summed(c, shot, start, prior)

@@ -26,7 +26,7 @@ type sensor struct {
 // sensorOf decodes a shot's depth once, for all the objects in it.
 func sensorOf(shot *cues.Shot) *sensor {
 	return cues.Shared(shot, func() *sensor {
-		image, err := shot.Depth.Usable(shot.Camera)
+		image, err := shot.Depth.Usable(shot.Image, shot.Camera)
 		if err != nil {
 			return &sensor{fault: err}
 		}
