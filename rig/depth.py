@@ -27,7 +27,7 @@ SIZE = (640, 480)
 # The labels' error along and about each axis, in metres and radians.
 LABEL_SHIFT, LABEL_TURN = 0.0015, np.radians(1)
 BOXES = 8
-CUES = ("keypoints", "keypoints,depth", "keypoints,outline", "keypoints,outline,depth")
+CUES = ("keypoints,outline", "keypoints,outline,depth")
 
 
 def read_scans(folder: Path) -> dict[int, Any]:
@@ -68,7 +68,11 @@ def write_scene(source: Path, scans: dict[int, Any], scene: Path) -> None:
 
 def measure(folder: Path, scans: dict[int, Any], scene: Path, cues: str, work: Path) -> None:
     """The photos that tuned the keypoints tune the other cues. Half of the rest calibrate, and half are reported."""
-    bop_id = yaml.safe_load((folder / "object.yaml").read_text())["bop_id"]
+    description = yaml.safe_load((folder / "object.yaml").read_text())
+    if description.get("symmetries"):
+        print(f"{folder.name} is left out, since it is symmetric; slue eval can score it")
+        return
+    bop_id = description["bop_id"]
     truths = bop.table(scene, "gt")
     keys = sorted(truths, key=int)
     tested = [key for index, key in enumerate(keys) if 2 * index % 7 >= 2][1::2]

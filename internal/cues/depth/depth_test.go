@@ -138,6 +138,23 @@ func TestAFlatFaceFixesOnlyWhatItShows(t *testing.T) {
 	}
 }
 
+func TestAWrongRangeCostsTheOtherCuesNothingElse(t *testing.T) {
+	m := depthtest.Box(geom.Vec{0.15, 0.1, 0.05})
+	c, truth := cueOf(m), at(0, 0, 0.7)
+	shot := &cues.Shot{Camera: colour, Depth: depthtest.NewView(colour).Draw(m, truth).Depth()}
+	varianceAside := func(farther float64) float64 {
+		start, prior := guessed(posetest.Rand(3), c, truth, 0, farther)
+		fit, err := summed(c, shot, start, prior)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return fit.Covariance()[0]
+	}
+	if right, wrong := varianceAside(0), varianceAside(0.15); wrong > 1.3*right {
+		t.Errorf("the variance aside grows from %g to %g", right, wrong)
+	}
+}
+
 func TestDepthThatCannotServeIsNamedAndGivesNoTerm(t *testing.T) {
 	rng, m := posetest.Rand(4), outlinetest.Lump()
 	c, truth := cueOf(m), geom.Pose{R: posetest.Rotation(rng), T: geom.Vec{0, 0, 0.7}}
