@@ -61,9 +61,9 @@ MUTANTS = [
     Mutant("outline: any mesh passes", "internal/object/mesh/mesh.go", "digest != m.Digest", "false", OUTLINE),
     Mutant(
         "outline: the lens is ignored",
-        f"{OUTLINE}/edges/input.go",
-        "shot.Camera.Distort(geom.Project(shot.Camera.K, ray))",
-        "geom.Project(shot.Camera.K, ray), true",
+        "internal/cues/lens.go",
+        "lens.Distort(geom.Project(lens.K, point))",
+        "geom.Project(lens.K, point), true",
         OUTLINE,
     ),
     Mutant("outline: a spindle is carried", f"{OUTLINE}/carry.go", "definite &&", "(definite || true) &&", ESTIMATE),

@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -79,8 +80,10 @@ func (t *Tracker) carry(tr *track, blank Observation, shot *cues.Shot, times *Ti
 		return nil, nil
 	}
 	next := cargo{carried: tr.cargo.carried + 1, stamp: tr.stamp, interval: tr.stamp - tr.cargo.stamp}
+	// Stamps that were rounded in another way then give the very same poses.
+	frames := math.Round(1000*float64(next.interval)/float64(tr.cargo.interval)) / 1000
 	for _, l := range tr.cargo.loads {
-		expected, steady := l.expected(float64(next.interval)/float64(tr.cargo.interval), t.Object.BoxCentre)
+		expected, steady := l.expected(frames, t.Object.BoxCentre)
 		if !steady {
 			return nil, nil
 		}
