@@ -14,7 +14,11 @@ func (e *evaluation) examples(ctx context.Context, s *series) (picked []example)
 	if len(order) == 0 {
 		return nil
 	}
-	order = slices.DeleteFunc(order, func(i int) bool { return s.trials[i].frame.Unmatched })
+	order = slices.DeleteFunc(order, func(i int) bool {
+		// Only the first camera's image can be shown.
+		f := s.trials[i].frame
+		return f.Unmatched || f.Join != nil && f.Join.Cameras && (len(f.Join.Blind) > 0 || f.Join.Conflict != nil)
+	})
 	miss := func(i int) float64 { return e.projectionError(s.trials[i].frame, *s.trials[i].problem.Centre) }
 	pick := func(kind string, chosen []int) {
 		for _, i := range chosen {

@@ -8,16 +8,11 @@ import (
 	"sync/atomic"
 	"time"
 
-	"slue/camera"
-	"slue/internal/capture"
 	"slue/internal/estimate/motion"
 	"slue/internal/ground/wire"
 	"slue/internal/show/messages"
 	"slue/node/internal/rcl"
 )
-
-// starvedAfter is how long without an image is a fault.
-const starvedAfter = 1500 * time.Millisecond
 
 // The subscriptions' depths. Only the latest image counts, but every transform does.
 const (
@@ -25,37 +20,26 @@ const (
 	tfDepth     = 100
 )
 
-// inputs turns the subscriptions' messages into captures.
+// inputs are the node's subscriptions.
 type inputs struct {
-	node                  *node
-	all                   []*subscription
-	info, raw, compressed *subscription
-	infos                 *capture.LiveInfos
-	depth                 *depthInput
+	node  *node
+	all   []*subscription
+	feeds []*feed
 	// nameFault is why some topic's name could not be resolved.
 	nameFault error
-
-	// These belong to the goroutine that listens.
-	saidCamera string
-	saidTopic  string
-
-	imageAt, infoAt atomic.Pointer[time.Time]
 	// lag is how far the last image's stamp was behind the node's clock when it came.
 	lag atomic.Int64
 }
 
 func newInputs(n *node) (*inputs, error) {
-	values := n.store.Values()
 	in := &inputs{node: n}
-	options := camera.Options{Rectified: values["rectified"].(bool), ApplyR: values["apply_r"].(bool), Cropped: values["cropped"].(bool)}
-	// Callbacks run in this order, so that an image finds the info and the depth that were sent just before it.
-	if n.watched.UsesDepth() {
-		in.depth = in.subscribeToDepth("depth", "depth_info", values["reliability"].(string), values["image_transport"].(string), options)
+	for _, namespace := range n.store.Values()["cameras"].([]string) {
+		in.addFeed(namespace)
 	}
-	in.subscribeToCamera(values["reliability"].(string))
-	in.infos = capture.NewLiveInfos(capture.Infos{Topic: in.info.resolved, Options: options})
-	in.chooseTransport(values["image_transport"].(string))
-	if n.target != nil || in.depth != nil {
+	if in.feeds == nil {
+		in.addFeed("")
+	}
+	if n.target != nil || n.watched.UsesDepth() {
 		in.subscribeToTF(n.transforms)
 	}
 	if n.clock.Simulated() {
@@ -79,15 +63,6 @@ func (in *inputs) subscribe(name, typeName, reliability string, receive func([]b
 	return s
 }
 
-func (in *inputs) subscribeToCamera(reliability string) {
-	in.info = in.subscribe("camera_info", wire.TypeName(wire.CameraInfo{}), reliability, in.receiveInfo)
-	in.info.latching = latchedIfOffered
-
-	in.raw = in.subscribe("image", wire.TypeName(wire.Image{}), reliability, func(data []byte) { in.receiveImage(in.raw, data) })
-	in.compressed = in.subscribe(in.transported(in.raw, "compressed"), wire.TypeName(wire.CompressedImage{}), reliability,
-		func(data []byte) { in.receiveImage(in.compressed, data) })
-}
-
 // transported names a raw topic's twin. As with image_transport, it follows a remapping, unless it is remapped itself.
 func (in *inputs) transported(raw *subscription, transport string) string {
 	name := raw.name + "/" + transport
@@ -95,20 +70,6 @@ func (in *inputs) transported(raw *subscription, transport string) string {
 		return raw.resolved + "/" + transport
 	}
 	return name
-}
-
-// chooseTransport keeps to one image topic. A driver encodes each frame for as long as anyone subscribes to the
-// compressed one, and what it sends there may have lost its colour, or be no picture that we can read.
-func (in *inputs) chooseTransport(transport string) {
-	never := func() bool { return false }
-	switch transport {
-	case "raw":
-		in.compressed.needed = never
-	case "compressed":
-		in.raw.needed = never
-	default:
-		in.compressed.needed = func() bool { return in.compressed.published() && !in.raw.published() }
-	}
 }
 
 func (in *inputs) subscribeToTF(t *transforms) {
@@ -124,7 +85,9 @@ func (in *inputs) subscribeToTF(t *transforms) {
 }
 
 func (in *inputs) listen(ctx context.Context) error {
-	in.node.info("listening to %s or %s, and %s", in.raw.resolved, in.compressed.resolved, in.info.resolved)
+	for _, f := range in.feeds {
+		in.node.info("listening to %s or %s, and %s", f.raw.resolved, f.compressed.resolved, f.info.resolved)
+	}
 	for ctx.Err() == nil {
 		if err := spin(ctx, in.node.ros, in.all, in.node.services); err != nil {
 			return err
@@ -139,28 +102,6 @@ func (in *inputs) announce(said *string, line string) {
 		*said = line
 		in.node.info("%s", line)
 	}
-}
-
-func (in *inputs) receiveInfo(data []byte) {
-	in.infoAt.Store(new(time.Now()))
-	if info := in.infos.Add(data, in.info.terms.latched); info.Fault == nil {
-		in.announce(&in.saidCamera, fmt.Sprintf("by %s, taking images as %s", in.info.resolved, info.Camera.Reading()))
-	}
-}
-
-func (in *inputs) receiveImage(from *subscription, data []byte) {
-	// A subscription outlives its need by up to matchPeriod.
-	if !from.isNeeded() {
-		return
-	}
-	c := capture.OfImage(data, from == in.compressed)
-	f := in.infos.Arrive(c)
-	in.depth.arrive(f)
-	in.imageAt.Store(new(f.ArrivedAt))
-	in.announce(&in.saidTopic, "taking images from "+from.resolved)
-	in.lag.Store(int64(in.node.clock.Now() - c.Header.Stamp.SinceEpoch()))
-	in.node.watched.Received()
-	pass(in.node, in.node.arrived, f)
 }
 
 func (in *inputs) receiveClock(data []byte) {
@@ -189,11 +130,8 @@ func (in *inputs) skew() string {
 // starvation names what is missing, and is empty if nothing is.
 func (in *inputs) starvation() string {
 	var missing []string
-	if at := in.imageAt.Load(); at == nil || time.Since(*at) > starvedAfter {
-		missing = append(missing, fmt.Sprintf("no images on %s or %s", in.raw.describe(), in.compressed.describe()))
-	}
-	if in.infoAt.Load() == nil {
-		missing = append(missing, "no camera info on "+in.info.describe())
+	for _, f := range in.feeds {
+		missing = append(missing, f.faults()...)
 	}
 	return strings.Join(missing, "; ")
 }

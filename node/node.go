@@ -12,7 +12,6 @@ import (
 
 	"github.com/tiiuae/rclgo/pkg/rclgo"
 
-	"slue/internal/capture"
 	"slue/internal/estimate"
 	"slue/internal/ground/onnx"
 	"slue/internal/ground/wire"
@@ -39,7 +38,6 @@ type node struct {
 	services   []*rclgo.Service
 
 	// Each of these holds only the latest value.
-	arrived  latest[capture.Unpaired]
 	prepared latest[arrival]
 	observed latest[observedFrame]
 	bounded  latest[[]estimate.Answer]
@@ -59,7 +57,7 @@ func Run(ctx context.Context, args []string) error {
 	}
 	defer ros.Close()
 	n := &node{
-		arrived: newLatest[capture.Unpaired](), prepared: newLatest[arrival](), observed: newLatest[observedFrame](),
+		prepared: newLatest[arrival](), observed: newLatest[observedFrame](),
 		bounded: newLatest[[]estimate.Answer](), changed: newLatest[struct{}](),
 	}
 	if n.ros, err = ros.NewNode("slue", ""); err != nil {
@@ -113,6 +111,15 @@ func (n *node) configure(arguments []params.Argument) (err error) {
 	n.transforms = newTransforms(n.watched, n.warning)
 	if n.target, err = newTarget(values, n.watched, n.transforms.Buffer); err != nil {
 		return err
+	}
+	cameras := values["cameras"].([]string)
+	if err := n.checkCameras(cameras); err != nil {
+		return err
+	}
+	for _, w := range n.watched {
+		if err := w.RunWith(w.Calibration.Model.ForCameras(len(cameras))); err != nil {
+			return err
+		}
 	}
 	if n.target == nil && len(values["tf_error"].([]float64)) > 0 {
 		n.warn("tf_error has no effect without a target_frame")

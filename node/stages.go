@@ -33,20 +33,6 @@ func pass[T any](n *node, to latest[T], frame T) {
 	}
 }
 
-// prepare completes a capture, so that the estimator waits for nothing.
-func (n *node) prepare(ctx context.Context) {
-	for image := range n.arrived.until(ctx) {
-		f := arrival{n.inputs.infos.Pair(ctx, image), image.ArrivedAt}
-		n.inputs.depth.pair(ctx, &f)
-		// On one core nothing overlaps, and a frame that is then dropped would have been decoded for nothing.
-		if estimate.Cores() > 1 {
-			f.Capture = f.Decoded()
-		}
-		n.target.locate(ctx, &f)
-		pass(n, n.prepared, f)
-	}
-}
-
 func (n *node) observe(ctx context.Context) {
 	for f := range n.prepared.until(ctx) {
 		pass(n, n.observed, observedFrame{n.estimator.Observe(f.Capture), f.at})
@@ -87,7 +73,7 @@ func (n *node) publishFrame(f *observedFrame, answers []estimate.Answer) {
 	if !n.subscribed(messages.TopicOverlay) {
 		return
 	}
-	if drawn, err := overlay.DrawAll(f.Image, answers); err == nil {
+	if drawn, err := overlay.DrawAll(f.Shown, answers); err == nil {
 		n.publish(messages.TopicOverlay, overlay.Message(answers[0].Observation.Header, drawn))
 	}
 }

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -24,7 +25,7 @@ func newTarget(values params.Values, watched show.List, buffer *tf.Buffer) (*tar
 	if err != nil {
 		return nil, fmt.Errorf("%w: tf_error %w", ErrUsage, err)
 	}
-	frame := values["target_frame"].(string)
+	frame := cmp.Or(values["target_frame"].(string), watched.JoinedIn())
 	if frame == "" {
 		return nil, nil
 	}

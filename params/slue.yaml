@@ -18,6 +18,8 @@
     # Also bound translation and rotation alone: smaller marginals, for three solves in place of one.
     split: false
 
+    # The namespaces of several cameras, as in [left, right], each with its own image and camera_info. They give one answer.
+    cameras: [""]
     # true for a topic like image_rect, which CameraInfo's P describes. Raw images go with K and D.
     rectified: false
     # true if rectified images' frame has the raw camera's axes: a pixel is then P(Rx, 1), and not ROS's P(x, 1).

@@ -41,6 +41,8 @@ func (c *calibrateCommand) Validate() error {
 		return errors.New("--fit-scales must be a share below 1, such as 0.3")
 	case c.mode() == conformal.Fit && c.shapesBoxes():
 		return errors.New("--norm and --fit-scales shape boxes, and --mode fit has none; slue tune fits its scales")
+	case (c.sumsViews() || len(c.Topic) > 1) && c.mode() != conformal.Fit:
+		return errors.New("--views and several cameras need the mode fit")
 	case c.Window != nil && c.mode() != conformal.Fit:
 		return errors.New("--window needs the mode fit")
 	case c.StateOnly && (c.Mode != nil || c.shapesBoxes() || c.Window != nil || c.Confidence != nil || c.Absent != nil || c.NoTrack):
@@ -117,7 +119,7 @@ func (c *calibrateCommand) addState(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("--state-only adds to the calibration in --out: %w", err)
 	}
-	if err := c.checkSame(kept.Model); err != nil {
+	if err := c.checkSame(kept.Model, &c.labelledFlags); err != nil {
 		return err
 	}
 	source, err := c.open(kept.Model)

@@ -28,12 +28,14 @@ Examples:
   slue camera --board board.yaml --out camera.yaml board.mp4`
 }
 
+func (c *cameraCommand) Validate() error { return c.checkOneCamera() }
+
 func (c *cameraCommand) Run(ctx context.Context) error {
 	pattern, err := board.Load(c.Board)
 	if err != nil {
 		return err
 	}
-	source, err := recording.Open(recording.Options{NoCamera: true, Topic: c.Topic, Sensor: c.Sensor, Orientation: c.Orientation}, c.Data)
+	source, err := recording.Open(recording.Options{NoCamera: true, Topic: nth(c.Topic, 0), Sensor: c.Sensor, Orientation: c.Orientation}, c.Data)
 	if err != nil {
 		return err
 	}

@@ -21,16 +21,16 @@ func TestCuesAreChosenOrRefusedWithTheCause(t *testing.T) {
 		{ranged, "", `a cue is ""`},
 		{plain, "keypoints,ranger", "toy cannot have the cue ranger: the object is no ranged toy"},
 	} {
-		model, err := (&cueFlags{&c.flag}).chosen(c.model)
+		model, err := (&cueFlags{Cues: &c.flag}).chosen(c.model)
 		if err == nil && model.Fullest().String() != c.want || err != nil && !strings.HasPrefix(err.Error(), c.want) {
 			t.Errorf("--cues %q gives %s and %v, want %s", c.flag, model.Fullest(), err, c.want)
 		}
 	}
 
-	if model, _ := (&cueFlags{new("keypoints,ranger")}).chosen(ranged); model.Cues[1] != ranged.Cues[1] {
+	if model, _ := (&cueFlags{Cues: new("keypoints,ranger")}).chosen(ranged); model.Cues[1] != ranged.Cues[1] {
 		t.Error("a cue lost its tuning")
 	}
-	if err := (&cueFlags{new("keypoints")}).checkSame(ranged); err == nil {
+	if err := (&cueFlags{Cues: new("keypoints")}).checkSame(ranged, &labelledFlags{}); err == nil {
 		t.Error("a calibration is tested with other cues than its own")
 	}
 	boxes := calibrateCommand{Mode: new("joint"), promiseFlags: promiseFlags{Alpha: 0.1}, cueFlags: cueFlags{new("keypoints,ranger")}}

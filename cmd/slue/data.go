@@ -1,11 +1,13 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"log/slog"
 
 	"slue/camera"
 	"slue/internal/calibration"
+	"slue/internal/capture"
 	"slue/internal/estimate"
 	"slue/internal/ground/onnx"
 	"slue/internal/object"
@@ -14,9 +16,9 @@ import (
 
 // imageFlags choose among a recording's images.
 type imageFlags struct {
-	Topic       string `placeholder:"T" help:"The bag's image topic, if it has several."`
-	Sensor      string `placeholder:"NAME" help:"The BOP scene's sensor, if it has several."`
-	Orientation string `enum:"auto,stored,upright" default:"auto" help:"Which way up the camera was calibrated, for photos and films that are stored turned: stored, upright, or auto for the one that fits."`
+	Topic       []string `placeholder:"T" sep:"none" help:"The bag's image topic, if it has several. Repeat it to sum several cameras, and then also any of --info-topic, --depth-topic and --camera."`
+	Sensor      string   `placeholder:"NAME" help:"The BOP scene's sensor, if it has several."`
+	Orientation string   `enum:"auto,stored,upright" default:"auto" help:"Which way up the camera was calibrated, for photos and films that are stored turned: stored, upright, or auto for the one that fits."`
 }
 
 // oneObject is for the commands that work on one.
@@ -32,21 +34,56 @@ type severalObjects struct {
 // dataFlags are shared by the commands that run the detector over recorded frames.
 type dataFlags struct {
 	imageFlags
-	InfoTopic  string   `placeholder:"T" help:"The bag's CameraInfo topic, if it is not beside the images."`
-	DepthTopic string   `placeholder:"T" help:"The bag's depth topic (default: the one that goes best with the images)."`
+	InfoTopic  []string `sep:"none" placeholder:"T" help:"The bag's CameraInfo topic, if it is not beside the images."`
+	DepthTopic []string `sep:"none" placeholder:"T" help:"The bag's depth topic (default: the one that goes best with the images)."`
 	TFTopic    []string `name:"tf-topic" placeholder:"T" sep:"none" help:"The bag's TF topic, which is read with its _static twin (default: the nearest above the images). Repeat it to join several."`
-	Camera     string   `placeholder:"FILE" help:"A camera calibration, in place of the data's own. FILE:NAME chooses among several in one file."`
+	Camera     []string `sep:"none" placeholder:"FILE" help:"A camera calibration, in place of the data's own. FILE:NAME chooses among several in one file."`
 	Rectified  bool     `help:"The images are rectified: use P, rather than K and D."`
 	ApplyR     bool     `name:"apply-r" help:"Rectified images' frame has the raw camera's axes: a pixel is P(Rx, 1), and not ROS's P(x, 1)."`
 	Cropped    bool     `help:"The images are a crop: accept a principal point far from their middle."`
 	Provider   string   `default:"cpu" help:"ONNX Runtime's execution provider: cpu, cuda, tensorrt or openvino."`
 }
 
-func (d *dataFlags) options(o *object.Object) recording.Options {
-	return recording.Options{
-		Object: o, Topic: d.Topic, InfoTopic: d.InfoTopic, DepthTopic: d.DepthTopic, TFTopics: d.TFTopic, Sensor: d.Sensor, Orientation: d.Orientation,
-		CameraFile: d.Camera, Camera: camera.Options{Rectified: d.Rectified, ApplyR: d.ApplyR, Cropped: d.Cropped},
+// nth is empty if there are too few.
+func nth(values []string, i int) string {
+	if i < len(values) {
+		return values[i]
 	}
+	return ""
+}
+
+func (f *imageFlags) checkOneCamera() error {
+	if len(f.Topic) > 1 {
+		return errors.New("this command takes one --topic")
+	}
+	return nil
+}
+
+var errCamerasUnplaced = errors.New("several cameras need --target-frame: a frame of the bag's TF, such as the first one's own")
+
+func (d *dataFlags) checkCameras() error {
+	cameras := max(len(d.Topic), 1)
+	if cameras > capture.MostCameras {
+		return fmt.Errorf("--topic is given %d times, and the most is %d", cameras, capture.MostCameras)
+	}
+	for _, own := range [][]string{d.InfoTopic, d.DepthTopic, d.Camera} {
+		if own != nil && len(own) != cameras {
+			return errors.New("give each of --info-topic, --depth-topic and --camera once for each camera, or not at all")
+		}
+	}
+	return nil
+}
+
+func (d *dataFlags) options(o *object.Object) recording.Options {
+	options := recording.Options{
+		Object: o, Topic: nth(d.Topic, 0), InfoTopic: nth(d.InfoTopic, 0), DepthTopic: nth(d.DepthTopic, 0), CameraFile: nth(d.Camera, 0),
+		TFTopics: d.TFTopic, Sensor: d.Sensor, Orientation: d.Orientation, Camera: camera.Options{Rectified: d.Rectified, ApplyR: d.ApplyR, Cropped: d.Cropped},
+	}
+	for i := 1; i < len(d.Topic); i++ {
+		feed := recording.Feed{Topic: d.Topic[i], InfoTopic: nth(d.InfoTopic, i), DepthTopic: nth(d.DepthTopic, i), CameraFile: nth(d.Camera, i)}
+		options.Others = append(options.Others, feed)
+	}
+	return options
 }
 
 func (d *dataFlags) estimator(models ...estimate.Model) (*estimate.Estimator, error) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -87,7 +88,8 @@ func (c *evalCommand) loadSubject(pair calibration.Pair) (subject, error) {
 	if err != nil {
 		return subject{}, err
 	}
-	return subject{given.Model, given, pair.Path}, c.checkSame(given.Model)
+	c.TargetFrame = cmp.Or(c.TargetFrame, given.JoinedIn())
+	return subject{given.Model, given, pair.Path}, c.checkSame(given.Model, &c.labelledFlags)
 }
 
 func (c *evalCommand) Run(ctx context.Context, line *kong.Context) error {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,7 +40,7 @@ func (c *labelCommand) Validate() error {
 	case c.Board == "" && c.FixedFrame == "":
 		return errors.New("give --board FILE or --fixed-frame F")
 	}
-	return nil
+	return cmp.Or(c.checkOneCamera(), c.checkCameras())
 }
 
 func (c *labelCommand) Run(ctx context.Context) error {

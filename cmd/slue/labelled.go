@@ -34,7 +34,7 @@ func (l *labelledFlags) check() error {
 	if l.Every != nil && *l.Every < 1 {
 		return errors.New("--every must be at least 1")
 	}
-	return nil
+	return l.checkCameras()
 }
 
 func (l *labelledFlags) dataName() string { return shortNames(l.Data) }

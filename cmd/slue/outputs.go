@@ -106,21 +106,21 @@ func (c *cameraCommand) plan() (p plan) {
 }
 
 func (c *labelCommand) plan() (p plan) {
-	p.reads(c.Object, c.Camera, c.Board)
+	p.reads(c.Object, nth(c.Camera, 0), c.Board)
 	p.replays(c.Data)
 	p.writes(atomicfile.Scene, cmp.Or(c.Out, "."))
 	return p
 }
 
 func (c *tuneCommand) plan() (p plan) {
-	p.reads(c.Camera)
+	p.reads(c.Camera...)
 	p.replays(c.Data...)
 	return p
 }
 
 // The folder's own calibration is not among the inputs of prepare and calibrate, which are there to replace it.
 func (c *prepareCommand) plan() (p plan) {
-	p.reads(c.Camera)
+	p.reads(c.Camera...)
 	p.replays(c.Data...)
 	p.replays(c.Absent...)
 	p.writes(atomicfile.Calibration, filepath.Join(object.Folder(c.Object), calibration.File))
@@ -133,7 +133,7 @@ func (c *prepareCommand) reportFolder() string {
 }
 
 func (c *calibrateCommand) plan() (p plan) {
-	p.reads(c.Camera)
+	p.reads(c.Camera...)
 	p.replays(c.Data...)
 	p.replays(c.Absent...)
 	p.writes(atomicfile.Calibration, cmp.Or(c.Out, "."))
@@ -142,7 +142,7 @@ func (c *calibrateCommand) plan() (p plan) {
 
 // Each of several objects also gets a report, which tabulate plans once it knows their names.
 func (c *evalCommand) plan() (p plan) {
-	p.reads(c.Camera)
+	p.reads(c.Camera...)
 	p.reads(c.Calibration...)
 	p.replays(c.Data...)
 	p.replays(c.Absent...)
@@ -151,7 +151,7 @@ func (c *evalCommand) plan() (p plan) {
 }
 
 func (c *replayCommand) plan() (p plan) {
-	p.reads(c.Camera)
+	p.reads(c.Camera...)
 	p.reads(c.Objects...)
 	p.reads(c.Calibration...)
 	p.replays(c.Data)

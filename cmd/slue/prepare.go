@@ -89,7 +89,7 @@ func (c *prepareCommand) install(ctx context.Context, t *tuned) error {
 		return err
 	}
 
-	if err := c.test(ctx, made, warnings, division.Of(frames, calibration.Testing), source); err != nil {
+	if err := c.test(ctx, made, warnings, calibration.ApartFrom(division.Of(frames, calibration.Testing), calibrating), source); err != nil {
 		return err
 	}
 	path, err := made.Install(c.Object)

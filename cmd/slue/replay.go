@@ -55,7 +55,7 @@ Examples:
 func (c *replayCommand) Validate() error {
 	_, err := c.target(c.TargetFrame)
 	_, stateErr := c.motionLimits()
-	return cmp.Or(err, stateErr, c.checkCues(), checkAlpha(*cmp.Or(c.Alpha, new(0.1))))
+	return cmp.Or(err, stateErr, c.checkCues(), c.checkCameras(), checkAlpha(*cmp.Or(c.Alpha, new(0.1))))
 }
 
 // An answered frame has its overlay, if an output wants that and there is an image.
@@ -95,10 +95,16 @@ func (c *replayCommand) Run(ctx context.Context, out io.Writer) (err error) {
 	if r.watched, err = show.Load("slue", c.Objects, c.Calibration, ""); err != nil {
 		return err
 	}
+	switch c.TargetFrame = cmp.Or(c.TargetFrame, r.watched.JoinedIn()); {
+	case c.TargetFrame == "" && c.sumsViews():
+		return errViewsUnplaced
+	case c.TargetFrame == "" && len(c.Topic) > 1:
+		return errCamerasUnplaced
+	}
 	for _, w := range r.watched {
 		model, err := c.chosen(w.Calibration.Model)
 		if err == nil {
-			err = w.Calibration.RunWith(model)
+			err = w.RunWith(model.ForCameras(len(c.Topic)))
 		}
 		if err != nil {
 			return err
@@ -256,7 +262,7 @@ func (r *replay) answer(ctx context.Context, frame *playback.Frame) (err error) 
 	}
 	if r.Video != "" || r.Out != "" && r.Overlay {
 		// A frame that has no image gets no overlay.
-		f.overlay, _ = overlay.DrawAll(f.Image, f.answers)
+		f.overlay, _ = overlay.DrawAll(f.Shown, f.answers)
 	}
 	for _, o := range r.outputs {
 		err = cmp.Or(err, o.add(ctx, f))

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -25,7 +26,7 @@ Examples:
   slue tune --object car first-flight >> car/object.yaml`
 }
 
-func (c *tuneCommand) Validate() error { return c.check() }
+func (c *tuneCommand) Validate() error { return cmp.Or(c.check(), c.checkOneCamera()) }
 
 func (c *tuneCommand) Run(ctx context.Context, out io.Writer) error {
 	o, err := object.Load(c.Object)

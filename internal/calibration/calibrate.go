@@ -46,7 +46,10 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 	if r.unthinned == nil {
 		r.unthinned = frames
 	}
-	c.Conditions = conditionsOf(passing(r.unthinned))
+	c.Conditions = conditionsOf(singles(passing(r.unthinned)))
+	if r.Model.Joining != nil {
+		c.Conditions.TargetFrame = TargetFrame(passed[0].Fixed.Name)
+	}
 	var strands []strand
 	if CalibratesApart(r.Model) {
 		if r.Settings.Mode != conformal.Fit {

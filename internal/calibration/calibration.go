@@ -67,10 +67,11 @@ func (c *Calibration) Promise(alpha float64) (estimate.Promise, error) {
 	return promise, err
 }
 
-// RunWith takes its model with any cues. Others than its own make it a first look.
+// RunWith takes its model with any cues and views. Others than its own make it a first look.
 func (c *Calibration) RunWith(model estimate.Model) error {
 	scored, chosen := c.Model.Fullest(), model.Fullest()
-	if chosen.Is(scored) {
+	moreCameras := model.Joining.SumsCameras() && !c.Model.Joining.SumsCameras()
+	if chosen.Is(scored) && !moreCameras {
 		return nil
 	}
 	if c.Scores.Mode != conformal.Fit {
@@ -80,7 +81,10 @@ func (c *Calibration) RunWith(model estimate.Model) error {
 		*c = *alone
 	}
 	c.otherCues = estimate.Doubtf(estimate.Uncalibrated, "this is only a first look, since the calibration was made with the cues %s, and not %s", scored, chosen)
-	c.Model.Cues = model.Cues
+	if moreCameras {
+		c.otherCues = estimate.Doubtf(estimate.Uncalibrated, "this is only a first look, since the calibration was made with one camera")
+	}
+	c.Model.Cues, c.Model.Joining = model.Cues, model.Joining
 	return nil
 }
 
@@ -106,15 +110,18 @@ type Score struct {
 	// Stamp is in seconds.
 	Stamp float64 `json:"stamp"`
 	// Cues are those of its combination.
-	Cues       []string `json:"cues,omitempty"`
-	Tracked    bool     `json:"tracked,omitempty"`
-	Set        float64  `json:"score" required:""`
-	Covariance float64  `json:"covariance_score" required:""`
-	Misfit     float64  `json:"misfit"`
+	Cues []string `json:"cues,omitempty"`
+	estimate.Images
+	Tracked    bool    `json:"tracked,omitempty"`
+	Set        float64 `json:"score" required:""`
+	Covariance float64 `json:"covariance_score" required:""`
+	Misfit     float64 `json:"misfit"`
 }
 
 // Is reports whether the score is of a combination.
-func (s *Score) Is(c estimate.Combination) bool { return c.Is(estimate.Combination{Cues: s.Cues}) }
+func (s *Score) Is(c estimate.Combination) bool {
+	return c.Is(estimate.Combination{Cues: s.Cues, Images: s.Images})
+}
 
 // record counts a frame that reached the gate. sample is nil unless it passed.
 func (c *Calibration) record(f *Labelled, sample *conformal.Sample, settings conformal.Settings) {
@@ -131,7 +138,8 @@ func (c *Calibration) record(f *Labelled, sample *conformal.Sample, settings con
 	}
 	set, covariance := estimate.PoseSetOf(settings.Mode).Scores(*sample, settings)
 	r.Frames = append(r.Frames, Score{
-		ID: strings.TrimPrefix(f.ID, r.Name+"/"), Image: f.Image, Stamp: f.Header.Stamp.SinceEpoch().Seconds(), Cues: f.Combination().Cues, Tracked: f.Tracked,
+		ID: strings.TrimPrefix(f.ID, r.Name+"/"), Image: f.Image, Stamp: f.Header.Stamp.SinceEpoch().Seconds(), Tracked: f.Tracked,
+		Cues: f.Combination().Cues, Images: f.Combination().Images,
 		Set: storable(set), Covariance: storable(covariance), Misfit: f.Keypoints.Misfit,
 	})
 }

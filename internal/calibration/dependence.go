@@ -39,7 +39,7 @@ func IsVideo(frames []Labelled) bool {
 	return slices.ContainsFunc(frames, func(f Labelled) bool { return f.Video }) || mostly(firstInstance(frames), 1, Follows)
 }
 
-// Dependence says how alike the neighbours in a recording are. Both are 1 for stills.
+// Dependence says how alike the neighbours in a recording are. Both are 1 for stills, unless they share views.
 type Dependence struct {
 	// Span is how many frames are worth one independent frame, in an average over them all.
 	Span int
@@ -51,7 +51,7 @@ type Dependence struct {
 // DependenceOf takes frames in the order of their recording. It looks at their scores, and at their poses too: in a
 // hover the scores are noise about one value, and would pass for independent. Of several instances it follows one.
 func DependenceOf(frames []Labelled) Dependence {
-	if !IsVideo(frames) {
+	if !IsVideo(frames) && !sumsViews(frames) {
 		return Dependence{Span: 1, Apart: 1}
 	}
 	frames = firstInstance(frames)

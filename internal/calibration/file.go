@@ -9,6 +9,7 @@ import (
 
 	"slue/internal/calibration/flights"
 	"slue/internal/cues"
+	"slue/internal/estimate"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/typed"
 	"slue/internal/object"
@@ -69,6 +70,8 @@ type file struct {
 	Alone        *storedPortion  `json:"keypoints_alone,omitempty"`
 	Carrying     cues.Carrying   `json:"carrying,omitzero"`
 
+	Joining *estimate.Joining `json:"joining,omitempty"`
+
 	Learnt *object.Learnt `json:"learnt,omitempty"`
 	// path is empty unless it was read from a file.
 	path string
@@ -107,7 +110,7 @@ func (c *Calibration) Text() ([]byte, error) {
 		f.Norm = "2"
 	}
 	f.storePortions(c)
-	f.Learnt = o.Learnt
+	f.Joining, f.Learnt = c.Model.Joining, o.Learnt
 	f.Fingerprint = f.fingerprint(o)
 	text, err := json.MarshalIndent(f, "", "  ")
 	if err != nil {

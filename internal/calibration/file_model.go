@@ -51,6 +51,9 @@ func (f *file) fingerprint(o *object.Object) string {
 	if f.Carrying != (cues.Carrying{}) {
 		summary = fmt.Appendf(summary, " carrying %s", canonical(f.Carrying))
 	}
+	if f.Joining != nil {
+		summary = fmt.Appendf(summary, " joining %s", canonical(f.Joining))
+	}
 	return fmt.Sprintf("%x", sha256.Sum256(summary))
 }
 
@@ -93,7 +96,10 @@ func (f *file) model(folder *object.Object) (m estimate.Model, err error) {
 
 // storedModel has only the cues that the file names, with its tuning.
 func (f *file) storedModel(o *object.Object) (estimate.Model, error) {
-	m := estimate.Model{Object: o, TunedOn: f.TunedOn}
+	m := estimate.Model{Object: o, TunedOn: f.TunedOn, Joining: f.Joining}
+	if err := f.Joining.Check(); err != nil {
+		return m, fmt.Errorf("joining: %w", err)
+	}
 	if f.State != nil && f.State.Check() == nil {
 		m.Motion = &f.State.Tuning
 	}

@@ -16,7 +16,7 @@ import (
 func TuneGate(model estimate.Model, frames []Labelled, alpha float64) estimate.Model {
 	// Gross errors begin to lengthen the bound at about this share of α.
 	const harmful = 0.75
-	passed := passing(frames)
+	passed := singles(passing(frames))
 	if len(passed) == 0 {
 		return model
 	}

@@ -24,6 +24,8 @@ type Labelled struct {
 	ID string
 	// Image is the Digest of the frame's image, if that is known.
 	Image string
+	// Summed has those of the earlier views in its sum, as far as they are known.
+	Summed []string
 	// Look is that image's, or nil.
 	Look Look
 	// Labelling is zero unless the recording says how it was labelled.
@@ -95,7 +97,7 @@ func Digest(image picture.Image) string {
 // Tuned reports whether the frame's image tuned the model, or taught its networks. Such a frame fits better than a new
 // one would, so it must stay out of calibration and evaluation.
 func (f *Labelled) Tuned(model estimate.Model) bool {
-	return slices.Contains(model.TunedOn, f.Image) || f.Taught(model.Object)
+	return f.restsOn(func(image string) bool { return slices.Contains(model.TunedOn, image) }) || f.Taught(model.Object)
 }
 
 func passing(frames []Labelled) []Labelled {

@@ -96,7 +96,7 @@ func LatestModel(folder string) (estimate.Model, error) {
 	for i, cue := range m.Cues {
 		m.Cues[i] = cmp.Or(tunings[cue.Name()], cue)
 	}
-	m.Motion = stored.Motion
+	m.Motion, m.Joining = stored.Motion, stored.Joining
 	m.TunedOn = union(m.TunedOn, stored.TunedOn)
 	return m, nil
 }

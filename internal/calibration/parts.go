@@ -32,10 +32,17 @@ type Division struct {
 
 // Divide shares frames out in whole recordings if there are enough, and otherwise in unbroken stretches, which start
 // with up to gap unused frames.
-func Divide(frames []Labelled, gap int) Division { return divide(frames, gap, deal) }
+func Divide(frames []Labelled, gap int) Division {
+	if sumsViews(frames) && len(byRecording(frames)) < enoughRecordings {
+		// A sum that reaches into another part is lost, so the parts meet as seldom as they can.
+		return divide(frames, 0, slices.Sorted(slices.Values(deal)))
+	}
+	return divide(frames, gap, deal)
+}
+
+const enoughRecordings = 4
 
 func divide(frames []Labelled, gap int, deal []Part) Division {
-	const enoughRecordings = 4
 	parts := map[string]Part{}
 	if recordings := byRecording(frames); len(recordings) >= enoughRecordings {
 		for k, own := range recordings {

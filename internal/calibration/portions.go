@@ -19,7 +19,7 @@ type Portion struct {
 	estimate.Combination
 	// Seen is how many frames had it, before any were thinned.
 	Seen int
-	// Spare says that those frames are other portions' too, without their depth.
+	// Spare says that those frames are other portions' too, with some of their evidence left out.
 	Spare  bool
 	Scores *conformal.Scores
 	// Unsure is as the Share of a calibration's.
@@ -29,7 +29,7 @@ type Portion struct {
 }
 
 // CalibratesApart reports whether a model's observations can have several combinations.
-func CalibratesApart(m estimate.Model) bool { return len(m.Cues) > 1 }
+func CalibratesApart(m estimate.Model) bool { return len(m.Cues) > 1 || m.Joining != nil }
 
 // ByCombination groups frames that passed the gate, the commonest combination first.
 func ByCombination[Frame any](passed []Frame, of func(*Frame) estimate.Combination) [][]Frame {
@@ -122,6 +122,9 @@ func (r Request) spanOf(s strand) int {
 	if r.span == 0 {
 		return 0
 	}
+	if r.Model.Joining != nil && !IsVideo(s.frames) {
+		return DependenceOf(s.frames).Span
+	}
 	touched := map[int]bool{}
 	for _, image := range s.images {
 		touched[image/r.span] = true
@@ -195,7 +198,7 @@ func (c *Calibration) PortionNotes(promise estimate.Promise) (notes []string) {
 		own := promise.For(p.Combination)
 		note := fmt.Sprintf("%d frames had the combination %q: ", p.Seen, p.Combination)
 		if p.Spare {
-			note = fmt.Sprintf("without their depth, %d frames have the combination %q: ", p.Seen, p.Combination)
+			note = fmt.Sprintf("without %s, %d frames have the combination %q: ", c.spared(), p.Seen, p.Combination)
 		}
 		if own.Doubt != nil {
 			notes = append(notes, note+"such frames get probability 0, since "+own.Doubt.Text)
@@ -222,7 +225,11 @@ func (c *Calibration) portionWarnings(alpha float64) (warnings []string) {
 				warnings = append(warnings, fmt.Sprintf("with the combination %q, %s", p.Combination, warning))
 			}
 		} else if share > rare && !p.Spare {
-			warnings = append(warnings, fmt.Sprintf("about %.0f%% of bounds will have probability 0, since %s; calibrate on more", 100*share, earned.Doubt.Text))
+			advice := "calibrate on more"
+			if p.Conflict {
+				advice = "slue prepare fits TF's error, and a gate"
+			}
+			warnings = append(warnings, fmt.Sprintf("about %.0f%% of bounds will have probability 0, since %s; %s", 100*share, earned.Doubt.Text, advice))
 		}
 	}
 	return warnings

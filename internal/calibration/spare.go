@@ -9,6 +9,9 @@ import (
 //
 // A window needs whole flights of its combination, so it gets none.
 func (r Request) withSpares(strands []strand) []strand {
+	if r.Model.Joining != nil && r.Window == 0 {
+		return r.withJoinedSpares(strands)
+	}
 	withDepth := slices.DeleteFunc(slices.Clone(strands), func(s strand) bool { return !s.HasDepth() })
 	if len(withDepth) == 0 || r.Window > 0 {
 		return strands
@@ -22,4 +25,12 @@ func (r Request) withSpares(strands []strand) []strand {
 		spares[i].spare = true
 	}
 	return append(withDepth, spares...)
+}
+
+// spared says what the calibration's spare portions do without.
+func (c *Calibration) spared() string {
+	if c.Model.Joining != nil {
+		return "some of their evidence"
+	}
+	return "their depth"
 }

@@ -13,19 +13,27 @@ import (
 
 // Tune fits each of a model's cues to labelled frames, which must then stay out of its calibration.
 func Tune(model estimate.Model, frames []Labelled) (estimate.Model, error) {
-	return tune(model, frames, func(cues.Cue) bool { return true })
+	frames = singles(frames)
+	model, err := tune(model, frames, func(cues.Cue) bool { return true })
+	if err == nil && model.Joining != nil {
+		model = tunePlacing(model, frames)
+	}
+	return model, err
 }
 
-// TuneNewCues fits the cues that have no tuning yet, on those of the frames that tuned the keypoints. So a folder that
+// TuneNewCues fits the cues that have no tuning yet, and a new join, on those of the frames that tuned the keypoints. So a folder that
 // gains a cue needs no further frames. It reports whether it did, for the frames must then be observed again.
 func TuneNewCues(model estimate.Model, frames []Labelled) (estimate.Model, bool, error) {
 	defaults := tuningsOf(estimate.FolderModel(model.Object).Cues)
 	isNew := func(cue cues.Cue) bool {
 		return cue.Name() != keypoints.Name && bytes.Equal(canonical(cue), canonical(defaults[cue.Name()]))
 	}
-	spent := slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return !f.Tuned(model) })
+	spent := slices.DeleteFunc(singles(frames), func(f Labelled) bool { return !f.Tuned(model) })
 	tuned, err := tune(model, spent, isNew)
-	return tuned, !slices.Equal(tuned.Cues, model.Cues), err
+	if err == nil && model.Joining != nil && model.Joining.Placing == estimate.DefaultPlacing {
+		tuned = tunePlacing(tuned, spent)
+	}
+	return tuned, !slices.Equal(tuned.Cues, model.Cues) || tuned.Joining != model.Joining, err
 }
 
 func tune(model estimate.Model, frames []Labelled, wanted func(cues.Cue) bool) (estimate.Model, error) {

@@ -51,6 +51,9 @@ func (c *Calibration) AverageOver() string {
 	if c.Portions != nil {
 		frames = "frames with the same cues"
 	}
+	if c.Model.Joining.SumsViews() {
+		frames += " and views"
+	}
 	if recordings := len(c.Scores.Recordings); recordings > 0 {
 		return fmt.Sprintf("the %s of a new recording like the calibration's %d", frames, recordings)
 	}
@@ -81,7 +84,9 @@ func (c *Calibration) WithoutScored(frames []Labelled) ([]Labelled, error) {
 			videos[f.Recording()] = true
 		}
 	}
-	kept := slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool { return scored[f.Image] || videos[f.Recording()] })
+	kept := slices.DeleteFunc(slices.Clone(frames), func(f Labelled) bool {
+		return f.restsOn(func(image string) bool { return scored[image] }) || videos[f.Recording()]
+	})
 	if len(passing(kept)) == 0 && len(kept) < len(frames) {
 		return nil, fmt.Errorf("the calibration was made on these %d frames, so they cannot test it; evaluate on other recordings, or leave out --calibration", len(frames))
 	}

@@ -25,6 +25,9 @@ type Capture struct {
 	// Depth is nil unless it was asked for, and the source has any.
 	Depth *Depth
 	Fixed Fixed
+	// Slot is the camera's number among several. Others are the captures of the rest, and have none of their own.
+	Slot   int
+	Others []Capture
 	// Fault is why the capture cannot be used, if that is already known.
 	Fault error
 	// DecodedIn is the time that Decoded took.

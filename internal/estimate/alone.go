@@ -7,9 +7,9 @@ import (
 	"slue/uncertainty"
 )
 
-// KeypointsAlone is a copy without the other cues.
+// KeypointsAlone is a copy without the other cues, and for one image.
 func (m Model) KeypointsAlone() Model {
-	m.Cues = []cues.Cue{m.Keypoints()}
+	m.Cues, m.Joining = []cues.Cue{m.Keypoints()}, nil
 	return m
 }
 
@@ -23,7 +23,8 @@ func (m Model) ByKeypointsAlone(o Observation) (alone Observation, ok bool) {
 	cue := m.Keypoints()
 	start := cue.Regate(term)
 	o.Points, o.Keypoints = m.Object.Keypoints, start.Keypoints
-	o.Terms, o.Lapses, o.Fit = []cues.Term{start.Term}, nil, nil
+	o.Terms = []cues.Term{start.Term}
+	o.Lapses, o.Fit, o.Join = nil, nil, nil
 	if start.Refusal != "" {
 		o.refuse(uncertainty.TooFewKeypoints, start.Refusal)
 		return o, true
@@ -35,4 +36,33 @@ func (m Model) ByKeypointsAlone(o Observation) (alone Observation, ok bool) {
 	}
 	o.Status, o.Reason, o.Fit = uncertainty.OK, "", fit
 	return o, true
+}
+
+// Resummed is one image's observation with its terms under this model's tuning. It needs no image.
+func (m Model) Resummed(o Observation) Observation {
+	if o.Status != uncertainty.OK {
+		return o
+	}
+	// The terms are of the equivalent that was found, and the observation may have been restated in another.
+	start := m.Keypoints().Regate(o.Terms[0])
+	o.Points, o.Keypoints = m.Object.Keypoints, start.Keypoints
+	if start.Refusal != "" {
+		o.refuse(uncertainty.TooFewKeypoints, start.Refusal)
+		return o
+	}
+	var rows []float64
+	for _, cue := range m.Cues {
+		term := o.Term(cue.Name())
+		if term == nil && cue.Name() == keypoints.Name {
+			term = o.Term(cues.Carried)
+		}
+		if term != nil {
+			rows = cues.Add(rows, cue, term)
+		}
+	}
+	var err error
+	if o.Fit, err = fitset.New(rows, o.Points, &start.Pose); err != nil {
+		o.refuse(uncertainty.TooFewKeypoints, err.Error())
+	}
+	return o
 }

@@ -36,7 +36,7 @@ type cargo struct {
 
 // carrier is the first cue that can carry, and is nil if the model is not to.
 func (t *Tracker) carrier() (cues.Carrier, cues.Cue) {
-	if _, movable := t.seed.(cues.Mover); movable && t.Tracks && t.Carrying.Frames > 0 {
+	if _, movable := t.seed.(cues.Mover); movable && t.Tracks && t.Carrying.Frames > 0 && t.Joining == nil {
 		for _, g := range t.gauges {
 			if carrier, ok := g.Meter.(cues.Carrier); ok {
 				return carrier, g.Cue

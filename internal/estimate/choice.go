@@ -55,10 +55,33 @@ func (m Model) WithCues(names []string) (Model, error) {
 	return m, nil
 }
 
-// Fullest is the combination of all the model's cues.
+// Fullest is the combination of all the model's cues and views.
 func (m Model) Fullest() (c Combination) {
 	for _, cue := range m.Cues {
 		c.Cues = append(c.Cues, cue.Name())
 	}
+	if m.Joining.SumsViews() {
+		c.Views = m.Joining.Views
+	}
 	return c
+}
+
+// ForCameras is a copy that can sum so many in each capture.
+func (m Model) ForCameras(count int) Model {
+	if count > 1 {
+		m = m.WithViews(max(m.Fullest().Views, 1))
+		m.Joining.Cameras = true
+	}
+	return m
+}
+
+// WithViews is a copy that sums so many. It keeps any noise model that it has for that.
+func (m Model) WithViews(count int) Model {
+	joining := Joining{Placing: DefaultPlacing}
+	if m.Joining != nil {
+		joining = *m.Joining
+	}
+	joining.Views = count
+	m.Joining = &joining
+	return m
 }

@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,27 +11,67 @@ import (
 
 // A Combination is the kinds of evidence that an observation sums. Each has scores of its own, so each is calibrated apart.
 type Combination struct {
+	// Cues are those of the first camera that sees the object.
 	Cues []string `json:"cues" required:""`
+	Images
+}
+
+// Images are a combination's. They are zero unless it is of a model that sums several.
+type Images struct {
+	// Cameras say what each that looked gave.
+	Cameras []string `json:"cameras,omitempty"`
+	Views   int      `json:"views,omitempty"`
+	// Conflict says that some were left out, since they disagreed.
+	Conflict bool `json:"conflict,omitempty"`
 }
 
 // Combination is that of an observation that passed the gate.
 func (o *Observation) Combination() Combination {
-	return Combination{Cues: append(o.Cues(), o.Lapses.unfit()...)}
+	c := Combination{Cues: append(o.Cues(), o.Lapses.unfit()...)}
+	switch j := o.Join; {
+	case j == nil:
+	case j.Conflict != nil:
+		c.Conflict = true
+	default:
+		if j.Cameras {
+			c.Cameras = j.cameraWords()
+		}
+		if j.SumsViews() {
+			c.Views = j.Count()
+		}
+	}
+	return c
 }
 
 // String tells it from every other. Stored calibrations hold it.
-func (c Combination) String() string { return strings.Join(c.Cues, ",") }
+func (c Combination) String() string {
+	text := strings.Join(c.Cues, ",")
+	if c.Cameras != nil {
+		text = strings.Join(c.Cameras, "; ")
+	}
+	switch {
+	case c.Conflict:
+		return text + ", in a conflict"
+	case c.Views == 1:
+		return text + ", 1 view"
+	case c.Views > 1:
+		return fmt.Sprintf("%s, %d views", text, c.Views)
+	}
+	return text
+}
 
 // Is reports whether two are the same.
 func (c Combination) Is(other Combination) bool { return c.String() == other.String() }
 
 // HasCue takes a combination's String.
 func HasCue(combination, cue string) bool {
-	return slices.Contains(strings.Split(combination, ","), cue)
+	return slices.Contains(strings.FieldsFunc(combination, func(r rune) bool { return strings.ContainsRune(",; ", r) }), cue)
 }
 
 // Uncalibrated is the cause of the doubt about a combination that earns nothing.
 const Uncalibrated = "cues not calibrated"
+
+const inConflict = "their views or cameras disagree, as they do when the object is moved, or TF or a detection is wrong"
 
 // A Portion is what one combination earns at an α.
 type Portion struct {
@@ -47,6 +88,10 @@ type Portion struct {
 // NewPortion takes the scores of a combination's frames alone.
 func NewPortion(c Combination, scores *conformal.Scores, alpha float64) Portion {
 	p := Portion{Combination: c}
+	if c.Conflict {
+		p.Refuse(errors.New(inConflict), inConflict)
+		return p
+	}
 	level, err := scores.At(alpha)
 	if err != nil {
 		p.Refuse(err, "the combination %q %s for alpha %g", c, lack(scores, alpha), alpha)

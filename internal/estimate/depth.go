@@ -5,8 +5,6 @@ import (
 
 	"slue/internal/cues"
 	"slue/internal/cues/depth"
-	"slue/internal/cues/keypoints"
-	"slue/internal/ground/fitset"
 	"slue/uncertainty"
 )
 
@@ -37,22 +35,5 @@ func (m Model) AsIfNoDepth(o Observation) Observation {
 		return o
 	}
 	o.Terms = slices.DeleteFunc(slices.Clone(o.Terms), func(t cues.Term) bool { return t.Cue() == depth.Name })
-	var rows []float64
-	for _, cue := range m.Cues {
-		term := o.Term(cue.Name())
-		if term == nil && cue.Name() == keypoints.Name {
-			term = o.Term(cues.Carried)
-		}
-		if term != nil {
-			rows = cues.Add(rows, cue, term)
-		}
-	}
-	// The terms are of the equivalent that was found, and the observation may have been restated in another.
-	start := m.Keypoints().Regate(o.Terms[0])
-	o.Points, o.Keypoints = m.Object.Keypoints, start.Keypoints
-	var err error
-	if o.Fit, err = fitset.New(rows, o.Points, &start.Pose); err != nil {
-		o.refuse(uncertainty.TooFewKeypoints, err.Error())
-	}
-	return o
+	return m.Resummed(o)
 }

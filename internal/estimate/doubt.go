@@ -57,10 +57,10 @@ func (a *Answer) doubt(d *Doubt) {
 
 // judge raises every doubt about an answer with a bound.
 func (p Promise) judge(a *Answer) {
-	if a.Observation.Recent.Mirrored {
-		a.doubt(&Doubt{Cause: "mirrored", Text: mirror.Warning})
+	if join := a.Observation.Join; join != nil && join.Conflict != nil {
+		p.Doubt = join.Conflict
 	}
-	a.doubtLapses(p.Doubt != nil)
+	a.doubtImage(p.Doubt != nil)
 	switch {
 	case p.Rendered:
 		a.doubt(&OnRenders)
@@ -71,7 +71,36 @@ func (p Promise) judge(a *Answer) {
 	case p.Probability == 0:
 		a.doubt(Doubtf("alpha too large", "the calibration earns no probability at alpha %g", p.Alpha))
 	}
+	p.judgeConditions(a)
+	if join := a.Observation.Join; join != nil {
+		for _, other := range join.Parts()[1:] {
+			p.judgePart(a, other)
+		}
+	}
+}
+
+func (a *Answer) doubtImage(void bool) {
+	if a.Observation.Recent.Mirrored {
+		a.doubt(&Doubt{Cause: "mirrored", Text: mirror.Warning})
+	}
+	a.doubtLapses(void)
+}
+
+func (p Promise) judgeConditions(a *Answer) {
 	for _, condition := range p.Conditions {
 		a.doubt(condition.Doubt(a))
+	}
+}
+
+// judgePart gives an answer the doubts that another image in its sum would have had alone.
+func (p Promise) judgePart(a *Answer, other *Observation) {
+	alone := Answer{Bound: a.Bound, Observation: other}
+	alone.Centre = other.fitCentre()
+	alone.doubtImage(false)
+	p.judgeConditions(&alone)
+	for _, d := range alone.Doubts {
+		if !slices.ContainsFunc(a.Doubts, func(known Doubt) bool { return known.Cause == d.Cause }) {
+			a.doubt(&Doubt{Cause: d.Cause, Text: "in another image of the sum, " + d.Text})
+		}
 	}
 }

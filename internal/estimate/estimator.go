@@ -1,7 +1,7 @@
 // Package estimate is the one path from a capture to its answers. The node and every command take it, so calibration
 // scores exactly what the node publishes. It holds all that passes from one capture to the next.
 //
-//	Observe:  capture -> seed -> cues -> sum                  (needs no calibration)
+//	Observe:  capture -> seed -> cues -> sum -> join          (needs no calibration)
 //	Bound:    promise -> pose set -> verified ellipsoid       (needs no image, and no memory)
 //	Follow:   answers -> motion                               (then States gives the object at any time)
 //
@@ -9,6 +9,7 @@
 package estimate
 
 import (
+	"cmp"
 	"errors"
 	"runtime"
 	"slices"
@@ -29,7 +30,7 @@ type Estimator struct {
 
 	// last is closed once the capture that was last queued has been observed.
 	last  chan struct{}
-	sizes capture.Sizes
+	sizes [capture.MostCameras]capture.Sizes
 }
 
 // New loads what the models need.
@@ -58,8 +59,12 @@ func (e *Estimator) Close() (err error) {
 	return err
 }
 
-// Tracks reports whether any object is followed from one capture to the next. The estimator must then see them all.
-func (e *Estimator) Tracks() bool {
+// Remembers reports whether an answer may rest on earlier captures. The estimator must then see them all.
+func (e *Estimator) Remembers() bool {
+	return e.tracks() || slices.ContainsFunc(e.Trackers, func(t *Tracker) bool { return t.Joining.SumsViews() })
+}
+
+func (e *Estimator) tracks() bool {
 	return slices.ContainsFunc(e.Trackers, func(t *Tracker) bool { return t.Tracks })
 }
 
@@ -67,8 +72,9 @@ func (e *Estimator) Tracks() bool {
 type Observed struct {
 	// Observations are by object, and then by instance. An object with none that passes has one that says why.
 	Observations []Observation
-	// Image is empty if it could not be decoded.
-	Image picture.Image
+	// Image is the capture's own, and is empty if it could not be decoded. Shown is that of the camera in which the first
+	// instance was seen, which may be another.
+	Image, Shown picture.Image
 	// Unusable is why the capture could not be used, if so.
 	Unusable error
 }
@@ -79,7 +85,14 @@ func (e *Estimator) Observe(c capture.Capture) Observed { return e.Queue(c)() }
 // Queue gives a capture its place in the order, and returns the work of observing it. That must be run, and may run
 // beside other captures' work: it waits for them only where it needs their memory.
 func (e *Estimator) Queue(c capture.Capture) (observe func() Observed) {
-	c = e.sizes.Watch(c)
+	cameras := c.Cameras()
+	for i, own := range cameras {
+		own.Recording = c.Recording
+		cameras[i] = e.sizes[own.Slot].Watch(own)
+		for _, t := range e.Trackers {
+			t.makeRoomFor(own.Slot)
+		}
+	}
 	before, done := e.last, make(chan struct{})
 	e.last = done
 	awaitTurn := func() {
@@ -89,16 +102,41 @@ func (e *Estimator) Queue(c capture.Capture) (observe func() Observed) {
 	}
 	return func() Observed {
 		defer close(done)
-		s := newStep(c)
-		if e.Tracks() {
+		var steps []*step
+		for _, own := range cameras {
+			steps = append(steps, newStep(own))
+		}
+		if e.tracks() {
 			awaitTurn()
 		}
-		found := make([][]Observation, len(e.Trackers))
-		e.each(func(i int, t *Tracker) { found[i] = t.measure(s) })
+		byCamera := make([][][]Observation, len(e.Trackers))
+		e.each(func(i int, t *Tracker) {
+			for _, s := range t.takes(steps) {
+				byCamera[i] = append(byCamera[i], t.of(s.slot).measure(s))
+			}
+		})
 		awaitTurn()
-		e.each(func(i int, t *Tracker) { t.settle(s, found[i]) })
-		return Observed{Observations: slices.Concat(found...), Image: s.shot.Image, Unusable: s.fault}
+		found := make([][]Observation, len(e.Trackers))
+		e.each(func(i int, t *Tracker) {
+			for k, s := range t.takes(steps) {
+				t.of(s.slot).settle(s, byCamera[i][k])
+			}
+			found[i] = t.join(c.Recording, byCamera[i])
+		})
+		return observedIn(steps, slices.Concat(found...))
 	}
+}
+
+func observedIn(steps []*step, all []Observation) Observed {
+	observed := Observed{Observations: all, Image: steps[0].shot.Image, Shown: steps[0].shot.Image}
+	first := slices.IndexFunc(all, func(o Observation) bool { return o.Status == uncertainty.OK })
+	for _, s := range steps {
+		observed.Unusable = cmp.Or(observed.Unusable, s.fault)
+		if first >= 0 && s.shot.Camera == all[first].Camera {
+			observed.Shown = s.shot.Image
+		}
+	}
+	return observed
 }
 
 // Cores is how many goroutines gain by running at once. A program may keep more threads than it has cores.
@@ -122,10 +160,11 @@ func (e *Estimator) each(work func(int, *Tracker)) {
 	running.Wait()
 }
 
-// A step is one capture, decoded.
+// A step is one camera's capture, decoded.
 type step struct {
 	shot      *cues.Shot
 	recording string
+	slot      int
 	// blank is what all its observations share. Its status is OK if the shot can be used.
 	blank Observation
 	fault error
@@ -133,7 +172,7 @@ type step struct {
 
 func newStep(c capture.Capture) (s *step) {
 	blank := Observation{Header: c.Header, Fixed: c.Fixed, Unstamped: c.Unstamped, Status: uncertainty.OK}
-	s = &step{shot: &cues.Shot{Camera: c.Camera, Depth: c.Depth}, recording: c.Recording, blank: blank}
+	s = &step{shot: &cues.Shot{Camera: c.Camera, Depth: c.Depth}, recording: c.Recording, slot: c.Slot, blank: blank}
 	began := time.Now()
 	defer func() {
 		if fault := recover(); fault != nil {

@@ -23,6 +23,8 @@ type Model struct {
 	Tracks bool
 	// Carrying lets a cue then follow it by itself for a few frames at a time.
 	Carrying cues.Carrying
+	// Joining is nil unless an answer may sum several images.
+	Joining *Joining
 }
 
 // FolderModel has every cue that an object's folder allows, with the tuning of its description.

@@ -44,6 +44,8 @@ type Observation struct {
 	Lapses     Lapses
 	// Fit is the sum of the terms' costs. It is set if the observation passed.
 	Fit *fitset.Fit
+	// Join is nil unless the model joins images, and TF placed this one.
+	Join *Join
 	// Smear is set if it passed, too.
 	Smear smear.Smear
 

@@ -6,6 +6,7 @@ import (
 	"image"
 	"time"
 
+	"slue/internal/capture"
 	"slue/internal/cues"
 	"slue/internal/estimate/mirror"
 	"slue/internal/ground/fitset"
@@ -24,6 +25,9 @@ type Tracker struct {
 	gauges []gauge
 
 	memory
+	// others are the further cameras', by their slots. They share this one's seed and gauges.
+	others [capture.MostCameras]*Tracker
+	joiner joiner
 	course course
 }
 

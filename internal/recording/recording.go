@@ -80,6 +80,8 @@ type Options struct {
 	// These choose among a bag's topics and TF frames.
 	Topic, InfoTopic, DepthTopic string
 	TFTopics                     []string
+	// Others are further cameras, which need a Target.
+	Others []Feed
 	// These have an entry for each instance.
 	TruthTopics, TruthFrames []string
 
@@ -111,6 +113,9 @@ func ExcuseCut(err error) error {
 }
 
 func open(path string, o Options) (Source, error) {
+	if o.Others != nil {
+		return openRig(path, o)
+	}
 	override, err := loadCamera(o)
 	if err != nil {
 		return nil, err

@@ -51,6 +51,7 @@ func Load(node string, folders, calibrations []string, childFrame string) (l Lis
 		if several {
 			w = amongOthers(node, c)
 		}
+		w.Surveyed = c.Model.Joining.SumsViews()
 		if k := slices.IndexFunc(l, w.clashesWith); k >= 0 {
 			return nil, fmt.Errorf("%s and %s would share a TF frame or a topic; give each a name of its own, "+
 				"or for two of one object, set instances in its %s", pairs[k].Folder, pair.Folder, object.File)
@@ -75,6 +76,12 @@ func amongOthers(node string, c *calibration.Calibration) *Watched {
 func (w *Watched) clashesWith(other *Watched) bool {
 	own := w.TFFrames()
 	return w.PoseTopic == other.PoseTopic || slices.ContainsFunc(other.TFFrames(), func(child string) bool { return slices.Contains(own, child) })
+}
+
+// RunWith gives the object a model with other evidence, which makes it a first look.
+func (w *Watched) RunWith(model estimate.Model) error {
+	w.Surveyed = model.Joining.SumsViews()
+	return w.Calibration.RunWith(model)
 }
 
 // Models are those that the calibrations were made with.

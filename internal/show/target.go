@@ -1,6 +1,7 @@
 package show
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -15,6 +16,14 @@ func (l List) CheckTarget(frame string) error {
 		}
 	}
 	return nil
+}
+
+// JoinedIn is the default target frame: that of the first calibration which sums images.
+func (l List) JoinedIn() (frame string) {
+	for _, w := range l {
+		frame = cmp.Or(frame, w.Calibration.JoinedIn())
+	}
+	return frame
 }
 
 // TargetNote says how TF's error enters an object's bounds, and whether it does.

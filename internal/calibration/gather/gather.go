@@ -77,7 +77,7 @@ func Labelled(ctx context.Context, estimator *estimate.Estimator, source recordi
 		}
 		return (motions[name].labelled-1)%s.Every == 0
 	}
-	k := &keeper{mayThin: s.Video, seesAll: estimator.Tracks() || s.Every == 1, step: 1, unusable: map[string]int{}}
+	k := &keeper{mayThin: s.Video, seesAll: estimator.Remembers() || s.Every == 1, step: 1, unusable: map[string]int{}}
 	err := playback.Player{Estimator: estimator, Source: source, Wanted: wanted, Passed: k.pass}.Each(ctx, k.add)
 	bar.Done()
 	if k.step > 1 {

@@ -1,9 +1,13 @@
 package gather
 
 import (
+	"slices"
+
 	"slue/internal/calibration"
+	"slue/internal/estimate"
 	"slue/internal/estimate/playback"
 	"slue/internal/ground/geom"
+	"slue/internal/ground/wire"
 	"slue/uncertainty"
 )
 
@@ -34,6 +38,28 @@ type take struct {
 	unstamped     bool
 	// moments is the index of the next one.
 	moments int
+	// digests has those of the images that a later sum may hold, by their stamps.
+	digests map[wire.Time]string
+}
+
+func (t *take) withSummed(i image) image {
+	for k := range i.entries {
+		f := &i.entries[k]
+		if f.Join == nil || !f.Join.SumsViews() {
+			continue
+		}
+		for _, part := range f.Join.Parts() {
+			if digest, known := t.digests[part.Header.Stamp]; known {
+				f.Summed = append(f.Summed, digest)
+			}
+		}
+	}
+	for _, f := range i.entries {
+		if f.Join != nil && f.Join.SumsViews() {
+			t.digests[f.Header.Stamp] = f.Image
+		}
+	}
+	return i
 }
 
 func (t *take) halve() {
@@ -56,13 +82,23 @@ type keeper struct {
 	lapses   lapseCounts
 }
 
+// inFrameOfFirst restates the labels of a frame whose first observation is another camera's.
+func inFrameOfFirst(f *playback.Frame) *playback.Frame {
+	moved := *f
+	moved.Truths = slices.Clone(f.Truths)
+	for i, truth := range f.Truths {
+		moved.Truths[i] = f.Observations[0].InFrameOf(&estimate.Observation{Fixed: f.Fixed}, truth)
+	}
+	return &moved
+}
+
 func (k *keeper) add(f *playback.Frame) error {
 	if first := f.Observations[0]; first.Status == uncertainty.Invalid || first.Status == uncertainty.Failed {
 		k.unusable[first.Reason]++
 	}
 	k.lapses.add(f.Observations[0].Lapses)
 	if name := f.Recording; len(k.takes) == 0 || k.takes[len(k.takes)-1].name != name {
-		k.takes = append(k.takes, &take{name: name, step: 1, unstamped: f.Unstamped})
+		k.takes = append(k.takes, &take{name: name, step: 1, unstamped: f.Unstamped, digests: map[wire.Time]string{}})
 	}
 	t := k.takes[len(k.takes)-1]
 	if t.offered%t.step == 0 {
@@ -70,7 +106,7 @@ func (k *keeper) add(f *playback.Frame) error {
 		if len(t.images) > 0 {
 			last = &t.images[len(t.images)-1].first().Truth
 		}
-		t.images = append(t.images, imageOf(f, last))
+		t.images = append(t.images, t.withSummed(imageOf(inFrameOfFirst(f), last)))
 	}
 	t.offered++
 	k.pass(f)
@@ -96,6 +132,7 @@ func (k *keeper) pass(f *playback.Frame) {
 		t.moments++
 		return
 	}
+	f = inFrameOfFirst(f)
 	var entries []calibration.Labelled
 	if f.Truths != nil {
 		entries = entriesOf(f, f.Truths)

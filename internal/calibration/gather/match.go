@@ -11,12 +11,14 @@ import (
 	"slue/uncertainty"
 )
 
-// match pairs a frame's observations with its labels, the nearest first and each only once. It gives an entry for each
+// match pairs a frame's observations with its labels, which are in the first one's TF frame. It takes the nearest first, and
+// each only once. It gives an entry for each
 // label in their order, and then one for each observation that is left over.
 //
 // No pair is too far apart: its score is then as large as a miss's.
 func match(found []estimate.Observation, truths []geom.Pose) (entries []calibration.Labelled) {
-	missed := found[0]
+	first := &found[0]
+	missed := *first
 	if missed.Status == uncertainty.OK {
 		missed = estimate.Observation{
 			Object: missed.Object, Header: missed.Header, Camera: missed.Camera, Times: missed.Times,
@@ -33,7 +35,7 @@ func match(found []estimate.Observation, truths []geom.Pose) (entries []calibrat
 	for label, truth := range truths {
 		entries = append(entries, calibration.Labelled{Observation: missed, Truth: truth})
 		for observation := range found {
-			pairs = append(pairs, pair{observation, label, gap(&found[observation], truth)})
+			pairs = append(pairs, pair{observation, label, gap(&found[observation], found[observation].InFrameOf(first, truth))})
 		}
 	}
 	slices.SortStableFunc(pairs, func(a, b pair) int { return cmp.Compare(a.gap, b.gap) })
@@ -42,6 +44,7 @@ func match(found []estimate.Observation, truths []geom.Pose) (entries []calibrat
 		if !used[p.observation] && entries[p.label].Status != uncertainty.OK {
 			used[p.observation] = true
 			entries[p.label].Observation = found[p.observation]
+			entries[p.label].Truth = found[p.observation].InFrameOf(first, truths[p.label])
 		}
 	}
 	for observation, o := range found {

@@ -23,7 +23,7 @@ type Frame struct {
 	AfterSkip bool
 }
 
-// Player gives the frames that are Wanted, or all if that is nil. An estimator that tracks sees the others too.
+// Player gives the frames that are Wanted, or all if that is nil. An estimator that remembers sees the others too.
 type Player struct {
 	Estimator *estimate.Estimator
 	Source    recording.Source
@@ -87,7 +87,7 @@ func (p Player) queue(ctx context.Context, run func(job) error) error {
 	return p.Source.Each(func(frame recording.Frame) error {
 		frame.Recording = path.Dir(frame.ID)
 		wanted := p.Wanted == nil || p.Wanted(frame)
-		if !wanted && !p.Estimator.Tracks() {
+		if !wanted && !p.Estimator.Remembers() {
 			skipped = true
 			return ctx.Err()
 		}

@@ -40,6 +40,19 @@ func (p Play) Whitened(rows []float64, pose geom.Pose, pivot geom.Vec, own, spre
 	return whitened
 }
 
+// SeenFromNearby gives rows that allow for a camera that is not quite where it is thought to be. shift and turn are the
+// deviations of that, along and about each axis.
+func SeenFromNearby(rows []float64, pose geom.Pose, shift, turn float64) []float64 {
+	pinhole := geom.Invert(pose).T
+	var stacked []float64
+	for row := range slices.Chunk(rows, Width) {
+		inShift, inTurn := Slopes(row, pose.R, pinhole)
+		inShift, inTurn = geom.Scale(shift, inShift), geom.Scale(turn, inTurn)
+		stacked = append(append(append(stacked, inShift[:]...), inTurn[:]...), row...)
+	}
+	return WithoutPlay(stacked, Width)
+}
+
 // latent is the number of a play's unit errors.
 const latent = 6
 

@@ -52,6 +52,9 @@ type Output struct {
 	Probability *float64     `json:"probability,omitempty"`
 	Window      float64      `json:"window,omitempty"`
 	Cues        []string     `json:"cues,omitempty"`
+	Cameras     []string     `json:"cameras,omitempty"`
+	Views       int          `json:"views,omitempty"`
+	NextView    []float64    `json:"next_view,omitempty"`
 	LeftOut     string       `json:"left_out,omitempty"`
 	Tracked     bool         `json:"tracked,omitempty"`
 	Stamp       any          `json:"stamp,omitempty"`
@@ -124,6 +127,15 @@ func FromAnswer(id string, a *estimate.Answer) Output {
 			direction = geom.Apply(o.Fixed.Camera.R, direction)
 		}
 		out.Axis, out.AxisAngle = direction[:], angle
+	}
+	if o.Join != nil && o.Join.Cameras {
+		out.Cameras = o.Join.CameraNames()
+	}
+	if o.Join != nil && o.Join.SumsViews() {
+		out.Views = o.Join.Count()
+	}
+	if next, ok := a.NextView(); ok {
+		out.NextView = next.Direction[:]
 	}
 	if o.Camera == nil {
 		return out

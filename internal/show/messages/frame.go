@@ -45,6 +45,10 @@ func (all Objects) Others(answers []estimate.Answer) (out []Message) {
 			}
 		}
 
+		if next, ok := nextView(own); ok {
+			out = append(out, Message{o.NextViewTopic(), wire.PoseStamped{Header: header, Pose: wire.PoseOf(next.Camera)}})
+		}
+
 		bounded := slices.DeleteFunc(own, func(a estimate.Answer) bool { return a.Status != uncertainty.OK || o.PromisedOnly && a.Doubts != nil })
 		if len(bounded) > 0 {
 			out = append(out, Message{o.PoseTopic, Pose(&bounded[0])})
@@ -60,6 +64,16 @@ func (all Objects) Others(answers []estimate.Answer) (out []Message) {
 		out = append(out, Message{TopicTF, links})
 	}
 	return append(out, Message{TopicDetections, detections}, Message{TopicMarkers, markers})
+}
+
+// nextView is for the first instance that has one.
+func nextView(answers []estimate.Answer) (estimate.NextView, bool) {
+	for i := range answers {
+		if next, ok := answers[i].NextView(); ok {
+			return next, true
+		}
+	}
+	return estimate.NextView{}, false
 }
 
 // frameMarkers draws the object's answers, and deletes the markers of each instance that has just gone.

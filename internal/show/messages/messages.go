@@ -23,6 +23,8 @@ type Object struct {
 	Namespace string
 	// PromisedOnly keeps a doubted pose out of the messages that have no place for a probability.
 	PromisedOnly bool
+	// Surveyed says that its views are summed.
+	Surveyed bool
 
 	// marked are the instances that had markers in the last frame.
 	marked []int

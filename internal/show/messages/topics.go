@@ -31,6 +31,9 @@ const ServiceLocate = "~/locate"
 // OdometryTopic is beside the object's pose.
 func (o *Object) OdometryTopic() string { return path.Join(path.Dir(o.PoseTopic), "odometry") }
 
+// NextViewTopic is too. Only an object whose views are summed has it.
+func (o *Object) NextViewTopic() string { return path.Join(path.Dir(o.PoseTopic), "next_view") }
+
 // Topics gives each output topic with a message of its type.
 func (all Objects) Topics() map[string]any {
 	topics := map[string]any{
@@ -42,6 +45,9 @@ func (all Objects) Topics() map[string]any {
 	for _, o := range all {
 		topics[o.PoseTopic] = wire.PoseWithCovarianceStamped{}
 		topics[o.OdometryTopic()] = wire.Odometry{}
+		if o.Surveyed {
+			topics[o.NextViewTopic()] = wire.PoseStamped{}
+		}
 	}
 	return topics
 }

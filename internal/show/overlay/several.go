@@ -16,6 +16,11 @@ import (
 // DrawAll is Draw for one answer. Of several, it tags each with its name and size, in place of the inset.
 func DrawAll(frame picture.Image, all []estimate.Answer) (picture.Image, error) {
 	bounded := slices.DeleteFunc(slices.Clone(all), func(a estimate.Answer) bool { return a.Status != uncertainty.OK })
+	if len(bounded) > 0 {
+		// Of several cameras, the frame is the first one's.
+		lens := bounded[0].Observation.Camera
+		bounded = slices.DeleteFunc(bounded, func(a estimate.Answer) bool { return a.Observation.Camera != lens })
+	}
 	if len(all) == 1 || len(bounded) == 0 {
 		return Draw(frame, &all[0], nil)
 	}
