@@ -142,7 +142,7 @@ func RunModel(ctx context.Context, model estimate.Model, given *calibration.Cali
 	}
 
 	e.addCoverage(r)
-	if err := runAll(ctx, e.plan(r)); err != nil {
+	if err := runAll(ctx, append(e.plan(r), e.planEvidence(r, model)...)); err != nil {
 		return nil, err
 	}
 	trials := e.reviewed(r.apart)
@@ -154,6 +154,7 @@ func RunModel(ctx context.Context, model estimate.Model, given *calibration.Cali
 	r.Runs = review.RunsOf(given, trials)
 	e.addHeldOut(r)
 	e.summarise(r)
+	e.summariseEvidence(r)
 	for i := range r.Paper {
 		r.Paper[i].summarise()
 	}

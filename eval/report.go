@@ -45,6 +45,8 @@ type Report struct {
 	ByConfidence []groupRow     `json:"by_confidence"`
 	// ByCombination is nil unless the frames have several.
 	ByCombination []combinationRow `json:"by_combination,omitempty"`
+	// Evidence is nil unless the frames allow several choices of cues, cameras or views.
+	Evidence []evidenceRow `json:"evidence,omitempty"`
 	// Statuses are at the first α, as shares of all labelled frames.
 	Statuses   map[uncertainty.Status]float64 `json:"statuses"`
 	Coverage   []coverageRow                  `json:"coverage"`

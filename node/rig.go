@@ -47,7 +47,7 @@ func (n *node) prepare(ctx context.Context) {
 }
 
 func (n *node) gather(ctx context.Context, images <-chan arrival) {
-	var rig capture.LiveRig
+	rig := capture.NewLiveRig(len(n.inputs.feeds))
 	for {
 		var due <-chan time.Time
 		if at := rig.Due(); !at.IsZero() {

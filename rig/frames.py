@@ -28,7 +28,8 @@ def read_topics(path: Path, kinds: dict[str, Any]) -> list[tuple[Any, ...]]:
     messages: dict[str, list[Any]] = {topic: [] for topic in kinds}
     with Reader(path) as bag:
         for connection, _, data in bag.messages():
-            messages[connection.topic].append(deserialize_message(bytes(data), kinds[connection.topic]))
+            if connection.topic in kinds:
+                messages[connection.topic].append(deserialize_message(bytes(data), kinds[connection.topic]))
     return list(zip(*messages.values(), strict=True))
 
 

@@ -7,6 +7,8 @@ python -m train.flight crossings OUT writes such stretches in which a second car
 With --apart, those two write a bag for each flight under OUT, so that each is a recording of its own.
 python -m train.flight chases OUT writes OUT/flight-N for each of some longer flights, in which the car brakes, turns
 and is hidden. They have the drone's drifting TF, and the car's true path in odom.
+python -m train.flight stereo OUT writes a moment of each flight, as a pair of cameras 12 cm apart see it, and corner as
+two at right angles do. TF has their mount a little wrong.
 """
 
 import argparse
@@ -15,7 +17,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from sim import files
-from sim.flights import chases, shots
+from sim.flights import chases, pairs, shots
 from sim.flights.recording import record
 from sim.flights.world import World
 
@@ -37,23 +39,27 @@ def record_chases(out: Path, seeds: range, with_depth: bool = False) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=("demo", "calibration", "videos", "crossings", "chases"))
+    parser.add_argument("kind", choices=("demo", "calibration", "videos", "crossings", "chases", *pairs.MOUNTS))
     parser.add_argument("out", type=Path)
     parser.add_argument("--frames", type=int, default=300, help="for calibration (default: 300)")
     parser.add_argument(
-        "--flights", type=int, nargs=2, default=(1, 60), metavar=("FIRST", "LAST"), help="for videos, crossings, chases"
+        "--flights", type=int, nargs=2, default=(1, 60), metavar=("FIRST", "LAST"), help="but for demo and calibration"
     )
     parser.add_argument("--apart", action="store_true", help="for videos and crossings: write OUT/flight-N for each")
     parser.add_argument("--depth", action="store_true", help="add aligned depth, with holes, edge noise and a bias")
     args = parser.parse_args()
     if not 0 <= args.flights[0] <= args.flights[1]:
         parser.error("--flights needs 0 <= FIRST <= LAST")
+    if args.depth and args.kind in pairs.MOUNTS:
+        parser.error(f"{args.kind} has no --depth")
     if args.kind == "demo":
         record(args.out, shots.demo(), args.depth)
     elif args.kind == "calibration":
         record(args.out, shots.stills(args.frames), args.depth)
     elif args.kind == "chases":
         record_chases(args.out, range(args.flights[0], args.flights[1] + 1), args.depth)
+    elif args.kind in pairs.MOUNTS:
+        pairs.record(args.out, args.kind, range(args.flights[0], args.flights[1] + 1))
     elif args.apart:
         for seed, path in bag_paths(args.out, range(args.flights[0], args.flights[1] + 1)).items():
             record(path, shots.stretch(seed, args.kind == "crossings"), args.depth)

@@ -44,13 +44,7 @@ type want struct {
 
 // wants begins with none. Of the cameras, either one drops out or one is left.
 func (r Request) wants() []want {
-	var names []string
-	for _, f := range singles(passing(r.unthinned)) {
-		names = append(names, f.CameraName())
-	}
-	slices.Sort(names)
-	names = slices.Compact(names)
-
+	names := cameraNames(r.unthinned)
 	all := []want{{}}
 	for i := 0; r.Model.Joining.Cameras && len(names) > 1 && i < len(names); i++ {
 		all = append(all, want{cameras: names[i : i+1]})
@@ -66,30 +60,43 @@ func (r Request) wants() []want {
 	return all
 }
 
+func cameraNames(frames []Labelled) (names []string) {
+	for _, f := range singles(passing(frames)) {
+		names = append(names, f.CameraName())
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
 // of is what each frame's own capture would have given.
 func (w want) of(model estimate.Model, frames []Labelled) []Labelled {
+	observed := func(o estimate.Observation) estimate.Observation { return o }
+	if w.depth {
+		observed = model.AsIfNoDepth
+	}
 	frames = slices.Clone(frames)
-	gone := func(camera string) bool { return slices.Contains(w.cameras, camera) }
 	for i, f := range frames {
-		if f.Join == nil {
-			continue
+		if f.Join != nil {
+			frames[i] = w.ofFrame(*model.Joining, f, observed)
 		}
-		var seen []*estimate.Observation
-		for _, o := range f.Join.Seen {
-			if w.depth {
-				o = new(model.AsIfNoDepth(*o))
-			}
-			if o.Status == uncertainty.OK && !gone(o.CameraName()) {
-				seen = append(seen, o)
-			}
-		}
-		if seen == nil {
-			frames[i].Status, frames[i].Join = uncertainty.TooFewKeypoints, nil
-			continue
-		}
-		frames[i] = f.as(model.Joining.SumCameras(seen, slices.DeleteFunc(slices.Clone(f.Join.Blind), gone)))
 	}
 	return frames
+}
+
+// ofFrame sums the cameras that are left, each as it is then observed.
+func (w want) ofFrame(joining estimate.Joining, f Labelled, observed func(estimate.Observation) estimate.Observation) Labelled {
+	gone := func(camera string) bool { return slices.Contains(w.cameras, camera) }
+	var seen []*estimate.Observation
+	for _, own := range f.Join.Seen {
+		if o := observed(*own); o.Status == uncertainty.OK && !gone(o.CameraName()) {
+			seen = append(seen, &o)
+		}
+	}
+	if seen == nil {
+		f.Status, f.Join = uncertainty.TooFewKeypoints, nil
+		return f
+	}
+	return f.as(joining.SumCameras(seen, slices.DeleteFunc(slices.Clone(f.Join.Blind), gone)))
 }
 
 // surveyed adds the earlier views to each frame, as the estimator does.

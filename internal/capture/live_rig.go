@@ -6,8 +6,10 @@ import (
 )
 
 const (
-	// awaited is how long an image waits for the other cameras', and none waits for a camera that is silent for longer.
-	awaited, silent = 100 * time.Millisecond, 500 * time.Millisecond
+	// awaited is how long an image waits for the other cameras'.
+	awaited = 100 * time.Millisecond
+	// None waits for a camera that has been silent for so long, and has missed so many captures.
+	silent, mostMissed = 500 * time.Millisecond, 3
 	// rewound is a step back that no delay explains, as when a bag begins again.
 	rewound = time.Second
 	// mostWaiting keeps memory fixed.
@@ -18,11 +20,14 @@ const (
 
 // A LiveRig gathers the images of several cameras into captures, as they arrive. It is not safe for concurrent use.
 type LiveRig struct {
-	cameras [MostCameras]heard
+	cameras []heard
 	// waiting is in the order of the stamps, and sent is the last that was given out.
 	waiting []gathering
 	sent    gathering
 }
+
+// NewLiveRig is of so many cameras, whose slots count from 0.
+func NewLiveRig(cameras int) *LiveRig { return &LiveRig{cameras: make([]heard, cameras)} }
 
 // heard is the latest of one camera.
 type heard struct {
@@ -30,7 +35,11 @@ type heard struct {
 	stamp time.Duration
 	// alone counts its images in a row that joined no other's, while other cameras were sending.
 	alone int
+	// missed counts the captures that were given out since.
+	missed int
 }
+
+func (h heard) isSending(now time.Time) bool { return now.Sub(h.at) < silent || h.missed < mostMissed }
 
 type gathering struct {
 	captures []Capture
@@ -46,7 +55,7 @@ func (g *gathering) has(slot int) bool {
 // Add reports whether it kept the image. One that comes after its capture was given out is too late.
 func (r *LiveRig) Add(c Capture, now time.Time) (kept bool) {
 	own := &r.cameras[c.Slot]
-	own.at, own.stamp = now, c.stamp()
+	own.at, own.stamp, own.missed = now, c.stamp(), 0
 	if r.sending(now) > 1 {
 		own.alone++
 	}
@@ -81,7 +90,7 @@ func (r *LiveRig) isLate(c Capture) bool {
 
 func (r *LiveRig) sending(now time.Time) (cameras int) {
 	for _, h := range r.cameras {
-		if now.Sub(h.at) < silent {
+		if h.isSending(now) {
 			cameras++
 		}
 	}
@@ -95,9 +104,15 @@ func (r *LiveRig) Next(now time.Time) (c Capture, since time.Time, ok bool) {
 	}
 	g := r.waiting[0]
 	for slot, h := range r.cameras {
-		mayYetSend := now.Sub(h.at) < silent && h.stamp <= g.stamp()+Together
+		ahead := h.stamp - g.stamp()
+		mayYetSend := h.isSending(now) && (ahead <= Together || ahead > rewound)
 		if !g.has(slot) && mayYetSend && now.Before(r.Due()) {
 			return c, since, false
+		}
+	}
+	for slot := range r.cameras {
+		if !g.has(slot) {
+			r.cameras[slot].missed++
 		}
 	}
 	r.waiting, r.sent = slices.Delete(r.waiting, 0, 1), g

@@ -1,6 +1,8 @@
 package estimate
 
 import (
+	"slices"
+
 	"slue/internal/cues"
 	"slue/internal/cues/keypoints"
 	"slue/internal/ground/fitset"
@@ -36,6 +38,21 @@ func (m Model) ByKeypointsAlone(o Observation) (alone Observation, ok bool) {
 	}
 	o.Status, o.Reason, o.Fit = uncertainty.OK, "", fit
 	return o, true
+}
+
+// WithOwnCues is one image's observation without the terms and lapses of cues that the model lacks. Those must have come last.
+func (m Model) WithOwnCues(o Observation) Observation {
+	if o.Status != uncertainty.OK {
+		return o
+	}
+	own := append(m.Fullest().Cues, cues.Carried)
+	o.Lapses = slices.DeleteFunc(slices.Clone(o.Lapses), func(l *cues.Lapse) bool { return !slices.Contains(own, l.Cue) })
+	kept := slices.DeleteFunc(slices.Clone(o.Terms), func(t cues.Term) bool { return !slices.Contains(own, t.Cue()) })
+	if len(kept) == len(o.Terms) {
+		return o
+	}
+	o.Terms = kept
+	return m.Resummed(o)
 }
 
 // Resummed is one image's observation with its terms under this model's tuning. It needs no image.

@@ -5,7 +5,6 @@ import (
 
 	"slue/internal/cues"
 	"slue/internal/cues/depth"
-	"slue/uncertainty"
 )
 
 func isDepth(cue cues.Cue) bool { return cue.Name() == depth.Name }
@@ -27,13 +26,5 @@ func (c Combination) HasDepth() bool {
 // AsIfNoDepth is what one of the model's observations would have been, had no depth image come. Depth measures last, and
 // steers no tracking, so that needs no image.
 func (m Model) AsIfNoDepth(o Observation) Observation {
-	if o.Status != uncertainty.OK {
-		return o
-	}
-	o.Lapses = slices.DeleteFunc(slices.Clone(o.Lapses), func(l *cues.Lapse) bool { return l.Cue == depth.Name })
-	if o.Term(depth.Name) == nil {
-		return o
-	}
-	o.Terms = slices.DeleteFunc(slices.Clone(o.Terms), func(t cues.Term) bool { return t.Cue() == depth.Name })
-	return m.Resummed(o)
+	return m.WithoutDepth().WithOwnCues(o)
 }
