@@ -82,6 +82,10 @@ func (p Promise) moment(answers []Answer) motion.Moment {
 		if limited, ok := p.Motion.(*motion.Limited); ok {
 			own.anchor(&e, &a, limited.Together, doubts)
 		}
+		if filtered, ok := p.Motion.(*motion.Filtered); ok && p.Doubt == nil && filtered.Proof.Covers(e.Combination) {
+			// The flights had enough of this combination, though the frames had too few.
+			doubts = doubts.Beside(Uncalibrated)
+		}
 		e.Doubt = doubts.Beside(UnknownTF).String()
 		m.Evidence = append(m.Evidence, e)
 	}
@@ -115,6 +119,7 @@ func (p Promise) anchor(e *motion.Evidence, a *Answer, together bool, doubts Dou
 	}
 	e.Centre = o.Fixed.Place(b.Centre)
 	e.Anchor = &motion.Anchor{Translation: b.Translation, MaxAngle: b.MaxAngle, Doubt: doubts.String()}
+	e.Anchor.Uncalibrated = len(doubts) > 0 && len(doubts.Beside(Uncalibrated)) == 0
 	if o.Fixed.Camera != nil {
 		e.Anchor.Translation = geom.Mat(geom.Turned(b.Translation[:], o.Fixed.Camera.R))
 	}

@@ -96,3 +96,25 @@ func TestAStateBorrowsNothingOnceACueDropsOut(t *testing.T) {
 		t.Errorf("a state from limits says %q", reasons)
 	}
 }
+
+func TestAStateOutlastsALastImageWhoseCombinationEarnsNothing(t *testing.T) {
+	posetest.SkipIfShort(t)
+	s := calibrationtest.NewRangedStudio(t, nil)
+	c, _ := calibrate(t, calibration.Request{Model: s.Model, Alpha: alpha}, blindIn(s, 6, 7, 36))
+	// This stands for frames' scores from other flights than the state's.
+	c.Portions = c.Portions[:1]
+	promise, _ := c.Promise(alpha)
+	promise.Conditions = nil
+	learnt := estimate.Promises{s.Model.Object: promise}
+
+	s.Blind = func(frame int) bool { return frame == 9 }
+	flight := s.Wander(1, 12, 0.5)
+	flight[0].HiddenFrom, flight[0].HiddenFor = 10, 2
+	for _, promises := range []estimate.Promises{learnt, learnt.WithLimits(&motion.Limits{Speed: 5, Acceleration: 500, Turn: 100})} {
+		s.Replay(flight, promises, func(_ calibrationtest.Flight, i int, a estimate.Answer, e *estimate.Estimator) {
+			if state := e.States(calibrationtest.Stamp(i))[0]; i >= 9 && (a.Probability > 0 || state.Probability == 0) {
+				t.Errorf("frame %d has %g, and its state %g: %s", i, a.Probability, state.Probability, state.Reason)
+			}
+		})
+	}
+}

@@ -120,6 +120,11 @@ func (p *Proof) least(combination string, class int) float64 {
 	return scales[class]
 }
 
+// Covers reports whether the flights gave a combination a scale of its own. A nil proof covers none.
+func (p *Proof) Covers(combination string) bool {
+	return p != nil && p.ByCombination != nil && !math.IsInf(p.least(combination, 0), 1)
+}
+
 // predicted is a track's Forecast.
 type predicted struct {
 	*Filtered

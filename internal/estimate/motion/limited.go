@@ -15,6 +15,8 @@ type Anchor struct {
 	MaxAngle    float64
 	// Doubt says why it has no probability, if it has none.
 	Doubt string
+	// Uncalibrated says that its combination is the only reason.
+	Uncalibrated bool
 }
 
 // Limited is the basis of stated limits. Its states hold whenever the limits and their anchors do.
@@ -95,9 +97,17 @@ func (f *limiting) take(t *trail, stamp time.Duration, e Evidence) {
 		*t = trail{}
 	}
 	t.seen = stamp
-	if a := e.Anchor; a != nil {
+	if a := e.Anchor; a != nil && !(a.Uncalibrated && t.canDoWithout(stamp)) {
 		f.extend(t, pin{stamp, region{e.Centre.T, a.Translation}, e.Centre.R, a.MaxAngle, a.Doubt})
 	}
+}
+
+// canDoWithout an anchor is true soon after one with a probability. Cues drop out as an object begins to be hidden, and its
+// last image would otherwise cost the promise for all the time that it is.
+func (t *trail) canDoWithout(stamp time.Duration) bool {
+	const fleeting = 200 * time.Millisecond
+	n := len(t.pins)
+	return n > 0 && t.pins[n-1].doubt == "" && stamp-t.pins[n-1].stamp <= fleeting
 }
 
 // extend adds a pin, unless the trail refutes it. A few of those in a row end the trail instead.
