@@ -10,7 +10,8 @@ find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
 set(interfaces
-  msg/NamedPoint.msg msg/NamedPoints.msg msg/PoseEllipsoid.msg msg/PoseEllipsoidArray.msg msg/State.msg srv/Locate.srv)
+  msg/NamedPoint.msg msg/NamedPoints.msg msg/PoseEllipsoid.msg msg/PoseEllipsoidArray.msg msg/State.msg
+  srv/Locate.srv srv/LocateWithin.srv)
 list(TRANSFORM interfaces PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/msgs:")
 rosidl_generate_interfaces(slue ${interfaces} DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 

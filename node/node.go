@@ -41,7 +41,12 @@ type node struct {
 	prepared latest[arrival]
 	observed latest[observedFrame]
 	bounded  latest[[]estimate.Answer]
+	answered latest[answered]
 	changed  latest[struct{}]
+
+	// asked has room for all that may be waiting.
+	asked   chan *wait
+	waiting atomic.Int32
 }
 
 // Run is the node with this command line, less the program's name, until ctx ends.
@@ -58,7 +63,8 @@ func Run(ctx context.Context, args []string) error {
 	defer ros.Close()
 	n := &node{
 		prepared: newLatest[arrival](), observed: newLatest[observedFrame](),
-		bounded: newLatest[[]estimate.Answer](), changed: newLatest[struct{}](),
+		bounded: newLatest[[]estimate.Answer](), answered: newLatest[answered](), changed: newLatest[struct{}](),
+		asked: make(chan *wait, mostWaits),
 	}
 	if n.ros, err = ros.NewNode("slue", ""); err != nil {
 		return rcl.Trim(err)
@@ -73,7 +79,7 @@ func Run(ctx context.Context, args []string) error {
 	}
 	defer n.estimator.Close()
 	n.clock = clock.New(n.store.Values()["use_sim_time"].(bool), n.estimator.Forget)
-	if err := errors.Join(n.advertise(), n.serveParameters(), n.serveLocate()); err != nil {
+	if err := errors.Join(n.advertise(), n.serveParameters(), n.serveLocate(), n.serveLocateWithin()); err != nil {
 		return err
 	}
 	if n.inputs, err = newInputs(n); err != nil {
@@ -84,7 +90,7 @@ func Run(ctx context.Context, args []string) error {
 	var workers sync.WaitGroup
 	defer workers.Wait()
 	defer stop()
-	for _, work := range []func(context.Context){n.prepare, n.observe, n.answer, n.refine, n.tellStates, n.diagnose} {
+	for _, work := range []func(context.Context){n.prepare, n.observe, n.answer, n.attend, n.refine, n.tellStates, n.diagnose} {
 		workers.Go(func() { work(ctx) })
 	}
 	return n.inputs.listen(ctx)

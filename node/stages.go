@@ -50,6 +50,9 @@ func (n *node) answer(ctx context.Context) {
 		// Whoever has heard an answer can then locate by it.
 		n.estimator.Follow(s.promises, answers)
 		n.publishFrame(&f, answers)
+		if n.waiting.Load() > 0 {
+			n.answered.put(answered{slices.Clone(answers), f.arrivedAt})
+		}
 		complained.tell(n.complaintOf(answers), n.warn)
 
 		bounded := slices.DeleteFunc(answers, func(a estimate.Answer) bool { return a.Status != uncertainty.OK })

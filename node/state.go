@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tiiuae/rclgo/pkg/rclgo"
+
 	"slue/internal/estimate"
 	"slue/internal/estimate/motion"
 	"slue/internal/ground/wire"
@@ -53,9 +55,14 @@ func (n *node) tellStates(ctx context.Context) {
 
 func (n *node) serveLocate() error {
 	service, err := rcl.NewService(n.ros, messages.ServiceLocate, "slue", "Locate", n.locate)
+	return n.keepService(service, messages.ServiceLocate, "Locate", err)
+}
+
+// keepService does without one whose type an older build of our messages lacks.
+func (n *node) keepService(service *rclgo.Service, name, kind string, err error) error {
 	switch {
 	case errors.Is(err, rcl.ErrNotInstalled):
-		n.info("slue/srv/Locate is not installed, so %s is not served", messages.ServiceLocate)
+		n.info("slue/srv/%s is not installed, so %s is not served", kind, name)
 	case err != nil:
 		return rcl.Trim(err)
 	default:

@@ -58,6 +58,7 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 		strands = r.scorePortions(c)
 	}
 	c.carryIfScored(carryingOf(r.unthinned))
+	c.Waits = r.waitsOf(c)
 	if err := r.scoreFlights(c, r.unthinned); err != nil {
 		return nil, nil, err
 	}

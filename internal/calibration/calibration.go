@@ -46,6 +46,8 @@ type Calibration struct {
 	Window, Anchors *flights.Windows
 	// State is nil unless there were enough flights.
 	State *flights.State
+	// Waits is nil unless the mode is fit, and in older files.
+	Waits *estimate.Waits
 	// Departures say how the model differs from what its folder now asks for.
 	Departures []string
 
@@ -57,7 +59,7 @@ type Calibration struct {
 // Promise is the calibration at an α.
 func (c *Calibration) Promise(alpha float64) (estimate.Promise, error) {
 	promise, err := c.framesPromise(alpha)
-	promise.Conditions = c.conditions()
+	promise.Conditions, promise.Waits = c.conditions(), c.Waits
 	if err == nil {
 		err = c.overTime(&promise)
 	}

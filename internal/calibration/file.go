@@ -71,6 +71,7 @@ type file struct {
 	Carrying     cues.Carrying   `json:"carrying,omitzero"`
 
 	Joining *estimate.Joining `json:"joining,omitempty"`
+	Waits   *estimate.Waits   `json:"waits,omitempty"`
 
 	Learnt *object.Learnt `json:"learnt,omitempty"`
 	// path is empty unless it was read from a file.
@@ -101,7 +102,7 @@ func (c *Calibration) Text() ([]byte, error) {
 		Rigid: c.Model.Keypoints().Noise.Rigid, Unsure: c.Unsure,
 		Folder: o.FolderDigest, Cues: tuningsOf(c.Model.Cues), TunedOn: c.Model.TunedOn, Conditions: c.Conditions, Recordings: c.Recordings,
 		Absence:     c.Absence,
-		AverageOver: c.AverageOver(), ByRecording: ownersOf(s), Window: c.Window, Anchors: c.Anchors, State: c.State,
+		AverageOver: c.AverageOver(), ByRecording: ownersOf(s), Window: c.Window, Anchors: c.Anchors, State: c.State, Waits: c.Waits,
 	}
 	if o.Instances > 1 {
 		f.Instances = o.Instances
@@ -176,7 +177,7 @@ func (f *file) calibration(o *object.Object) (*Calibration, error) {
 	c := &Calibration{
 		Model: model, Scores: scores, Alpha: f.Alpha, Seen: f.Seen, Empty: f.Empty, Source: f.Source, Labels: f.Labels, Unsure: f.Unsure,
 		Cameras: f.Cameras, Misfits: f.Misfits, Conditions: f.Conditions, Recordings: f.Recordings, Departures: f.departures(o),
-		Absence: f.Absence, Window: f.Window, Anchors: f.Anchors, State: f.State,
+		Absence: f.Absence, Window: f.Window, Anchors: f.Anchors, State: f.State, Waits: f.Waits,
 	}
 	if err := f.readPortions(c); err != nil {
 		return nil, err
@@ -198,7 +199,7 @@ func (f *file) check(o *object.Object) error {
 	if err := errors.Join(typed.OneOf("mode", f.Mode, modes...), typed.OneOf("norm", f.Norm, "inf", "2")); err != nil {
 		return err
 	}
-	for key, err := range map[string]error{"window": f.Window.Check(), "anchors": f.Anchors.Check(), "state": f.State.Check()} {
+	for key, err := range map[string]error{"window": f.Window.Check(), "anchors": f.Anchors.Check(), "state": f.State.Check(), "waits": f.Waits.Check()} {
 		if err != nil {
 			return fmt.Errorf("%s: %w", key, err)
 		}

@@ -22,6 +22,8 @@ type Promise struct {
 	// AnchorScale makes the marginals of the fit sets' covariances into shapes that all hold throughout the window and
 	// the horizon before it. It is zero unless that was calibrated.
 	AnchorScale float64
+	// Waits is nil unless a wait for a small bound can be calibrated.
+	Waits *Waits
 	// Portions are nil if one level serves every combination. For gives each its own.
 	Portions []Portion
 	// Doubt is nil unless the promise is void.

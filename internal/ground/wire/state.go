@@ -42,6 +42,27 @@ type (
 	}
 	// LocateResponse is its answer.
 	LocateResponse struct{ States []State }
+	// LocateWithinRequest is that of slue/srv/LocateWithin.
+	LocateWithinRequest struct {
+		Object, Point            string
+		Distance, Angle, Timeout float64
+	}
+	// LocateWithinResponse is its answer.
+	LocateWithinResponse struct {
+		Status    uint8
+		Reason    string
+		Instance  uint32
+		Ellipsoid PoseEllipsoid
+		Point     NamedPoint
+		NextView  PoseStamped
+	}
+)
+
+// The statuses of a LocateWithinResponse.
+const (
+	WithinMet uint8 = iota
+	WithinTimedOut
+	WithinRefused
 )
 
 // The statuses of a State.

@@ -37,11 +37,13 @@ var statuses = []uncertainty.Status{
 	uncertainty.OK, uncertainty.Empty, uncertainty.Unbounded, uncertainty.TooFewKeypoints, uncertainty.Invalid, uncertainty.Failed,
 }
 
+func statusOf(status uncertainty.Status) uint8 { return uint8(slices.Index(statuses, status)) }
+
 // Ellipsoid is the message for an answer of any status.
 func Ellipsoid(a *estimate.Answer) wire.PoseEllipsoid {
 	p := a.Placed()
 	m := wire.PoseEllipsoid{
-		Header: p.Header, Object: a.Observation.Object.Name, Status: uint8(slices.Index(statuses, a.Status)), Reason: a.Reason,
+		Header: p.Header, Object: a.Observation.Object.Name, Status: statusOf(a.Status), Reason: a.Reason,
 		Pose: wire.Pose{Orientation: wire.Quaternion{W: 1}}, Order: uint8(max(a.Order, 1)),
 	}
 	if a.Status == uncertainty.OK {

@@ -25,8 +25,11 @@ const (
 	TopicStateMarkers = "~/state_markers"
 )
 
-// ServiceLocate gives the states at any time.
-const ServiceLocate = "~/locate"
+// ServiceLocate gives the states at any time, and ServiceLocateWithin waits for a small bound.
+const (
+	ServiceLocate       = "~/locate"
+	ServiceLocateWithin = "~/locate_within"
+)
 
 // OdometryTopic is beside the object's pose.
 func (o *Object) OdometryTopic() string { return path.Join(path.Dir(o.PoseTopic), "odometry") }

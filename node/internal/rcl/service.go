@@ -15,6 +15,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"sync"
 	"unsafe"
 
 	"github.com/tiiuae/rclgo/pkg/rclgo"
@@ -105,19 +106,28 @@ func loadService(pkg, name string) (*serviceSupport, error) {
 
 // NewService serves one of a package's service types with a function of serialized messages.
 func NewService(node *rclgo.Node, name, pkg, kind string, answer func([]byte) ([]byte, error)) (*rclgo.Service, error) {
+	return NewSlowService(node, name, pkg, kind, func(request []byte, respond func([]byte, error)) { respond(answer(request)) })
+}
+
+// NewSlowService is NewService for a function that may respond later, once, on any goroutine.
+func NewSlowService(node *rclgo.Node, name, pkg, kind string, answer func(request []byte, respond func([]byte, error))) (*rclgo.Service, error) {
 	support, err := loadService(pkg, kind)
 	if err != nil {
 		return nil, fmt.Errorf("the service type %s/srv/%s is %w: %w", pkg, kind, ErrNotInstalled, err)
 	}
+	var sending sync.Mutex
 	return node.NewService(name, support, nil, func(_ *rclgo.ServiceInfo, message types.Message, sender rclgo.ServiceResponseSender) {
 		request := message.(*serialized)
-		response := &serialized{support: &support.response}
-		var err error
-		if response.data, err = answer(request.data); err == nil {
-			err = sender.SendResponse(response)
-		}
-		if err := cmp.Or(request.err, response.err, err); err != nil {
-			_ = node.Logger().Warnf("%s: %v", name, Trim(err))
-		}
+		answer(request.data, func(data []byte, err error) {
+			sending.Lock()
+			defer sending.Unlock()
+			response := &serialized{data: data, support: &support.response}
+			if err == nil {
+				err = sender.SendResponse(response)
+			}
+			if err := cmp.Or(request.err, response.err, err); err != nil {
+				_ = node.Logger().Warnf("%s: %v", name, Trim(err))
+			}
+		})
 	})
 }
