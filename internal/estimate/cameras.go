@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"slue/internal/cues"
 	"slue/internal/ground/geom"
 	"slue/internal/ground/tf"
 	"slue/uncertainty"
@@ -38,11 +39,38 @@ func (j Joining) SumCameras(seen []*Observation, blind []string) Observation {
 	slices.SortStableFunc(groups, func(a, b view) int { return cmp.Or(len(b)-len(a), cmp.Compare(b[0].Confidence, a[0].Confidence)) })
 	join := Join{Joining: j, Seen: seen, Blind: blind, views: groups[:1]}
 	if len(groups) > 1 {
-		odd, lead := groups[1][0].Observation, groups[0][0].Observation
-		join.Conflict = Doubtf(CamerasDisagree, "the camera %q puts the object %s from where %q does, and is left out; if this lasts, check their TF and stamps",
-			odd.CameraName(), gapText(odd, lead), lead.CameraName())
+		join.Conflict = disagreement(groups[0][0].Observation, groups[1][0].Observation)
 	}
 	return join.observation()
+}
+
+func disagreement(lead, odd *Observation) *Doubt {
+	return Doubtf(CamerasDisagree, "the camera %q puts the object %s from where %q does, and is left out; if this lasts, check their TF and stamps",
+		odd.CameraName(), gapText(odd, lead), lead.CameraName())
+}
+
+// estrangement is nil unless another camera shares no instance with this one, though one of them looks where the other sees
+// one. A wrong TF would otherwise turn one instance into two, each seen by one camera.
+func estrangement(own *Observation, instances [][]*Observation) *Doubt {
+	for _, other := range slices.Concat(instances...) {
+		shared := slices.ContainsFunc(instances, func(seen []*Observation) bool {
+			return hasCamera(seen, own.CameraName()) && hasCamera(seen, other.CameraName())
+		})
+		if !shared && (own.looksAt(other.middle()) || other.looksAt(own.middle())) {
+			return disagreement(own, other)
+		}
+	}
+	return nil
+}
+
+func hasCamera(seen []*Observation, name string) bool {
+	return slices.ContainsFunc(seen, func(o *Observation) bool { return o.CameraName() == name })
+}
+
+// looksAt reports whether a point of the fixed frame is within the observation's image.
+func (o *Observation) looksAt(point geom.Vec) bool {
+	at, shown := cues.PixelOf(o.Camera, geom.Transform(geom.Invert(o.pinhole()), point))
+	return shown && min(at[0], at[1]) >= 0 && at[0] < float64(o.Size.X) && at[1] < float64(o.Size.Y)
 }
 
 // A rig matches one object's instances between the cameras of each capture.
@@ -84,10 +112,10 @@ func (r *rig) join(j Joining, byCamera [][]Observation) (found []Observation) {
 
 	slices.SortStableFunc(instances, func(a, b []*Observation) int { return len(b) - len(a) })
 	for _, seen := range instances[:min(len(instances), refusal.Object.Instances)] {
-		blind := slices.DeleteFunc(slices.Clone(looked), func(name string) bool {
-			return slices.ContainsFunc(seen, func(o *Observation) bool { return o.CameraName() == name })
-		})
-		found = append(found, j.SumCameras(seen, blind))
+		blind := slices.DeleteFunc(slices.Clone(looked), func(name string) bool { return hasCamera(seen, name) })
+		o := j.SumCameras(seen, blind)
+		o.Join.Conflict = cmp.Or(o.Join.Conflict, estrangement(seen[0], instances))
+		found = append(found, o)
 	}
 	if j.Cameras {
 		r.number(found)

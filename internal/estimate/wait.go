@@ -73,7 +73,7 @@ func (w *Wait) isMetBy(a *Answer) bool {
 
 // Offer takes the answers in their order, and gives the one that meets the wish once there is one.
 func (w *Wait) Offer(ctx context.Context, a Answer) (met Answer, ok bool) {
-	w.Last = &a
+	w.Last = new(a)
 	if a.Status != uncertainty.OK {
 		return a, false
 	}
