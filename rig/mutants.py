@@ -66,6 +66,37 @@ MUTANTS = [
         "geom.Project(lens.K, point), true",
         OUTLINE,
     ),
+    Mutant(
+        "join: a conflict is calibrated",
+        "internal/estimate/combination.go",
+        "c.Conflict = true",
+        "c.Conflict = false",
+        "internal/calibration",
+    ),
+    Mutant(
+        "join: views never disagree",
+        "internal/estimate/joining.go",
+        "<= p.Conflict",
+        "<= 1e12*p.Conflict",
+        "internal/calibration",
+    ),
+    Mutant(
+        "join: other images are not judged",
+        "internal/estimate/doubt.go",
+        "join.Parts()[1:]",
+        "join.Parts()[:1]",
+        "internal/calibration",
+    ),
+    Mutant(
+        "join: a wrong TF makes two instances",
+        "internal/estimate/cameras.go",
+        "if !shared &&",
+        "if !shared && false &&",
+        ESTIMATE,
+    ),
+    Mutant(
+        "wait: no draw is added", "internal/estimate/waits.go", "(wrong + heaviest)", "(wrong + 0*heaviest)", ESTIMATE
+    ),
     Mutant("outline: a spindle is carried", f"{OUTLINE}/carry.go", "definite &&", "(definite || true) &&", ESTIMATE),
     Mutant("outline: carried frames pass for others", f"{KEYPOINTS}/moved.go", "= true", "= false", ESTIMATE),
     Mutant(
