@@ -92,8 +92,11 @@ func (r Request) Calibrate(ctx context.Context, frames []Labelled) (c *Calibrati
 		c.Conditions = Conditions{}
 		return c, warnings, ctx.Err()
 	}
-	warnings = append(warnings, unmatchedWarning(passed), tailWarning(passed, samples, r.Alpha),
-		mirrorWarning(frames), vagueWarning(vague, len(passed), r.Alpha))
+	// In a sum, an image that is far off conflicts with the others, and sets no quantile.
+	if r.Model.Joining == nil {
+		warnings = append(warnings, tailWarning(passed, samples, r.Alpha))
+	}
+	warnings = append(warnings, unmatchedWarning(passed), mirrorWarning(frames), vagueWarning(vague, len(passed), r.Alpha))
 	if r.Window > 0 && passed[0].Unstamped {
 		warnings = append(warnings, "these frames have no stamps, so the window takes them to be at 30 Hz; if they came faster, it is that much shorter")
 	}
