@@ -33,7 +33,7 @@ func TestCuesAreChosenOrRefusedWithTheCause(t *testing.T) {
 	if err := (&cueFlags{Cues: new("keypoints")}).checkSame(ranged, &labelledFlags{}); err == nil {
 		t.Error("a calibration is tested with other cues than its own")
 	}
-	boxes := calibrateCommand{Mode: new("joint"), promiseFlags: promiseFlags{Alpha: 0.1}, cueFlags: cueFlags{new("keypoints,ranger")}}
+	boxes := calibrateCommand{Mode: new("joint"), promiseFlags: promiseFlags{Alpha: 0.1}, cueFlags: cueFlags{Cues: new("keypoints,ranger")}}
 	if err := boxes.Validate(); err == nil || !strings.Contains(err.Error(), "keypoints alone") {
 		t.Errorf("boxes with another cue give %v", err)
 	}

@@ -45,7 +45,7 @@ func (m Model) WithOwnCues(o Observation) Observation {
 	if o.Status != uncertainty.OK {
 		return o
 	}
-	own := append(m.Fullest().Cues, cues.Carried)
+	own := slices.Concat(m.Fullest().Cues, []string{cues.Carried})
 	o.Lapses = slices.DeleteFunc(slices.Clone(o.Lapses), func(l *cues.Lapse) bool { return !slices.Contains(own, l.Cue) })
 	kept := slices.DeleteFunc(slices.Clone(o.Terms), func(t cues.Term) bool { return !slices.Contains(own, t.Cue()) })
 	if len(kept) == len(o.Terms) {
