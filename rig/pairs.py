@@ -15,7 +15,7 @@ from sensor_msgs.msg import CameraInfo, CompressedImage
 from tf2_msgs.msg import TFMessage
 
 from . import RACECAR
-from .commands import slue
+from .commands import children_cpu, slue
 from .frames import read_topics
 from .geometry import level, longest_semi_axis
 from .peer import Peer, stamp_of
@@ -70,6 +70,12 @@ def report(name: str, answers: list[Any], truths: list[Any]) -> None:
     print(f"{name}: {len(promised)} of {len(answers)} are promised, {held:.0%} of those hold; {size}")
 
 
+def milliseconds(car: Path, bag: Path, cameras: int) -> float:
+    before = children_cpu()
+    slue("replay", "--object", car, *FLAGS[: 2 + 2 * cameras], bag)
+    return 1000 * (children_cpu() - before)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("preparing", type=Path)
@@ -88,6 +94,10 @@ def main() -> None:
     truths = [moment[-1] for moment in pair.moments]
     report("both cameras", answers[:half], truths[:half])
     report("the first alone", answers[half:], truths[half:])
+    first, both = (milliseconds(car, args.testing, cameras) / len(truths) for cameras in (1, 2))
+    print(
+        f"A frame takes {first:.1f} ms of CPU with one camera, start-up included, and {both - first:.1f} more with two"
+    )
 
 
 if __name__ == "__main__":

@@ -17,7 +17,11 @@ func (f *Labelled) Taught(o *object.Object) bool {
 	if o == nil || o.Learnt == nil {
 		return false
 	}
-	if _, found := slices.BinarySearch(o.Learnt.Images, f.Image); found {
+	taught := func(image string) bool {
+		_, found := slices.BinarySearch(o.Learnt.Images, image)
+		return found
+	}
+	if f.restsOn(taught) {
 		return true
 	}
 	return !f.Unmatched && slices.ContainsFunc(o.Learnt.Views, func(v object.View) bool {
