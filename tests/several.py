@@ -69,7 +69,7 @@ def to_bytes(image):
 def crossing():
     """Every third frame of a flight in which two cars pass each other: its RGB, and their true poses."""
     frames = [shots.shoot(world(), shot) for shot in shots.stretch(206, crossing=True)[3:39:3]]
-    return [(to_bytes(image), cars) for image, cars in frames]
+    return [(to_bytes(frame.image), frame.labels) for frame in frames]
 
 
 def write_scene(folder, pictures, labels):

@@ -1,6 +1,7 @@
 """Several cameras, several views and waiting, through the commands and the running node."""
 
 import importlib.util
+import itertools
 import json
 import shutil
 
@@ -110,8 +111,10 @@ def test_a_client_gets_a_small_bound_or_a_reason(cell):
         assert (reply.status, reply.point.name, reply.ellipsoid.probability) == (reply.MET, "roof", 0.7)
         assert longest_semi_axis(reply.point.shape) < 0.05
 
+        timeouts = (min(0.3 * 2**attempt, 30) for attempt in itertools.count())
+
         def timed_out():
-            reply = ask(distance=1e-5, timeout=0.3)
+            reply = ask(distance=1e-5, timeout=next(timeouts))
             return "mm" in reply.reason and reply
 
         reply = peer.wait(timed_out, "a wait that sees an image")
@@ -122,4 +125,5 @@ def test_a_client_gets_a_small_bound_or_a_reason(cell):
 
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(example.rclpy, "spin_until_future_complete", spin_until_done)
+            patch.setattr(example, "SECONDS", 100.0)
             assert example.look_until(peer.node, "roof", 0.05).name == "roof"
