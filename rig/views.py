@@ -16,11 +16,10 @@ from sim.meshes import formats
 from sim.pose import UP, Pose
 from sim.render import Renderer
 
-from . import ROOT
 from .commands import Line, slue
 from .geometry import line_level, longest_semi_axis
 
-MUSTARD, BOP_ID = ROOT / "models/ycb/mustard", 5
+BOP_ID = 5
 WORLD = ("--target-frame", "world")
 MOVE = 0.02
 # The renders' camera, and the deviations of TF's error in each of its poses.
@@ -61,9 +60,9 @@ def photos_of(scene: Path) -> list[Photo]:
     return photos
 
 
-def answers(calibration: Path, scene: Path, photos: list[Photo]) -> list[tuple[Line, bool]]:
+def answers(mustard: Path, calibration: Path, scene: Path, photos: list[Photo]) -> list[tuple[Line, bool]]:
     """Each photo's first line, and whether it holds."""
-    lines = slue("replay", "--object", MUSTARD, "--calibration", calibration, write_scene(scene, photos))
+    lines = slue("replay", "--object", mustard, "--calibration", calibration, write_scene(scene, photos))
     firsts = {int(line["id"]): line for line in reversed(lines)}
     return [
         (firsts[i], firsts[i]["status"] == "ok" and line_level(firsts[i], *p.truth) <= 1) for i, p in enumerate(photos)
@@ -81,16 +80,16 @@ def summary(outcomes: list[tuple[Line, bool]]) -> str:
     )
 
 
-def calibrated(work: Path, name: str, *args: object) -> Path:
-    slue("calibrate", "--object", MUSTARD, "--out", work / f"{name}.json", *WORLD, *args)
+def calibrated(mustard: Path, work: Path, name: str, *args: object) -> Path:
+    slue("calibrate", "--object", mustard, "--out", work / f"{name}.json", *WORLD, *args)
     return work / f"{name}.json"
 
 
-def rooms(ycb: Path, work: Path) -> list[str]:
+def rooms(mustard: Path, ycb: Path, work: Path) -> list[str]:
     hall, rows = photos_of(ycb / "hall"), []
     for views in (1, 2, 4, 8):
-        made = calibrated(work, f"lab-{views}", "--views", views, ycb / "lab")
-        rows.append(f"hall, {views} views: {summary(answers(made, work / f'hall-{views}', hall))}")
+        made = calibrated(mustard, work, f"lab-{views}", "--views", views, ycb / "lab")
+        rows.append(f"hall, {views} views: {summary(answers(mustard, made, work / f'hall-{views}', hall))}")
     return rows
 
 
@@ -100,15 +99,15 @@ def moved(photo: Photo, shift: np.ndarray) -> Photo:
     return photo._replace(believed=believed, truth=Pose(photo.truth.rotation, photo.truth.position + shift))
 
 
-def moves(ycb: Path, work: Path) -> list[str]:
-    hall, made = photos_of(ycb / "hall"), calibrated(work, "moves", "--views", 4, ycb / "lab")
+def moves(mustard: Path, ycb: Path, work: Path) -> list[str]:
+    hall, made = photos_of(ycb / "hall"), calibrated(mustard, work, "moves", "--views", 4, ycb / "lab")
     before, after, rng = 8, 10, np.random.default_rng(0)
     misses, waits = [], []
     for start in range(0, len(hall) - before - after, 4):
         bearing = rng.uniform(0, 2 * np.pi)
         shift = MOVE * np.array([np.cos(bearing), np.sin(bearing), 0])
         later = [moved(photo, shift) for photo in hall[start + before :][:after]]
-        outcomes = answers(made, work / f"move-{start}", hall[start:][:before] + later)[before:]
+        outcomes = answers(mustard, made, work / f"move-{start}", hall[start:][:before] + later)[before:]
         bounds = [(line["probability"] > 0, held) for line, held in outcomes if line["status"] == "ok"]
         recovered = [*bounds, (True, True)].index((True, True))
         misses.append(sum(promised for promised, _ in bounds[:recovered]))
@@ -136,20 +135,23 @@ def rendered_walk(renderer: Renderer, seed: int, work: Path) -> list[Photo]:
     return photos
 
 
-def renders(ycb: Path, work: Path) -> list[str]:
+def renders(mustard: Path, ycb: Path, work: Path) -> list[str]:
     renderer = Renderer(formats.load(ycb / "models/mustard.obj", "mm"))
     scenes = [write_scene(work / f"walk-{seed}", rendered_walk(renderer, seed, work)) for seed in range(WALKS)]
-    folder = shutil.copytree(MUSTARD, work / "mustard", ignore=shutil.ignore_patterns("calibration.json"))
+    folder = shutil.copytree(mustard, work / "mustard", ignore=shutil.ignore_patterns("calibration.json"))
     slue("prepare", "--object", folder, *WORLD, "--views", 4, *scenes)
     outcomes = []
     for seed in range(WALKS, WALKS + 20):
-        outcomes += answers(folder / "calibration.json", work / f"walk-{seed}", rendered_walk(renderer, seed, work))
+        outcomes += answers(
+            folder, folder / "calibration.json", work / f"walk-{seed}", rendered_walk(renderer, seed, work)
+        )
     return [f"renders, {n} views: {summary([o for o in outcomes if o[0].get('views') == n])}" for n in range(1, 5)]
 
 
 def main() -> None:
     parts = {part.__name__: part for part in (rooms, moves, renders)}
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("object", type=Path, help="the mustard's folder, prepared on lab")
     parser.add_argument("ycb", type=Path, help="the folder with lab, hall and models")
     parser.add_argument("work", type=Path, help="its sub-folder views is made anew")
     parser.add_argument("--only", choices=parts, nargs="+", default=list(parts))
@@ -157,7 +159,7 @@ def main() -> None:
     work = args.work / "views"
     shutil.rmtree(work, ignore_errors=True)
     work.mkdir(parents=True)
-    print("", *[row for name in args.only for row in parts[name](args.ycb, work)], sep="\n")
+    print("", *[row for name in args.only for row in parts[name](args.object, args.ycb, work)], sep="\n")
 
 
 if __name__ == "__main__":

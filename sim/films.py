@@ -15,6 +15,8 @@ def write_film(path: Path, images: Iterable[np.ndarray], codec: str = "libx264")
     with replacing(path) as draft, av.open(draft, "w") as container:
         stream = container.add_stream(codec, RATE, options={"crf": "21", "preset": "veryfast"})
         assert isinstance(stream, av.VideoStream)
+        # The pixels depend on this, and by default it follows the machine.
+        stream.thread_count = 2
         for index, image in enumerate(images):
             if index == 0:
                 stream.height, stream.width = image.shape[:2]

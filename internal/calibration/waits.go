@@ -13,7 +13,8 @@ import (
 // waitsOf is nil unless the calibration is of fit sets, on real frames. It leaves out the combinations that only spare
 // portions have, since its frames are not those that were scored.
 func (r Request) waitsOf(c *Calibration) *estimate.Waits {
-	if c.Scores.Mode != conformal.Fit || c.Scores.Rendered {
+	// Package pipeline calibrates with no object.
+	if c.Scores.Mode != conformal.Fit || c.Scores.Rendered || r.Model.Object == nil {
 		return nil
 	}
 	w := &estimate.Waits{Points: []geom.Vec{{}}, ByRecording: r.byRecording, Span: max(r.span, 1)}

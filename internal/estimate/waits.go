@@ -14,7 +14,7 @@ import (
 type Waits struct {
 	// Points are in the object's frame. The origin is the first.
 	Points       []geom.Vec `json:"points_m" required:""`
-	Combinations []string   `json:"combinations" required:""`
+	Combinations []string   `json:"evidence" required:""`
 	// ByRecording says that each recording is one independent draw. Otherwise each Span of frames is.
 	ByRecording bool      `json:"by_recording"`
 	Span        int       `json:"span" required:""`
@@ -25,7 +25,7 @@ type Waits struct {
 type Stretch struct {
 	// Seconds are all zero if the frames have no stamps.
 	Seconds      []float64 `json:"seconds" required:""`
-	Combinations []int     `json:"combinations" required:""`
+	Combinations []int     `json:"evidence" required:""`
 	Scores       []float64 `json:"scores" required:""`
 	// Angles and each point's Distances are as Reach gives them.
 	Angles    []float64   `json:"angles" required:""`
