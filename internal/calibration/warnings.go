@@ -27,6 +27,10 @@ func (c *Calibration) Warnings(level *conformal.Level) (warnings []string) {
 	if warning := c.confidenceWarning(); warning != "" {
 		warnings = append(warnings, warning)
 	}
+	if c.Model.Joining.SumsViews() && len(c.Scores.Recordings) == 0 {
+		warnings = append(warnings, fmt.Sprintf("views are summed, and what a whole recording shares then sets the bound; "+
+			"it may be far too small in another, unless you calibrate on at least %d", conformal.Needed(level.Alpha)))
+	}
 	if c.Portions != nil {
 		return slices.Concat(warnings, c.Unsure.Warnings, c.portionWarnings(level.Alpha))
 	}
