@@ -71,7 +71,7 @@ MUTANTS = [
         "internal/estimate/combination.go",
         "c.Conflict = true",
         "c.Conflict = false",
-        "internal/calibration",
+        ESTIMATE,
     ),
     Mutant(
         "join: views never disagree",

@@ -53,7 +53,7 @@ func TestInstancesAreMatchedBetweenCamerasAndKeepTheirNumbers(t *testing.T) {
 		got := ""
 		for _, o := range r.join(Joining{Views: 1, Cameras: true, Placing: DefaultPlacing}, c.cameras) {
 			got += fmt.Sprintf("%d:%.1f%v", o.Instance, o.middle()[0]+1e-9, o.Join.CameraNames())
-			if o.Join.Conflict != nil {
+			if o.Combination().Conflict {
 				got += "!"
 			}
 			got += " "
