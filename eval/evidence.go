@@ -27,8 +27,11 @@ type evidenceRow struct {
 
 // planEvidence adds nothing if there is nothing to compare, or too little to halve.
 func (e *evaluation) planEvidence(r *Report, model estimate.Model) (jobs []func(context.Context)) {
+	if e.Paper || e.mode != conformal.Fit || len(e.passed) < 2*conformal.Needed(e.alphas[0]) {
+		return nil
+	}
 	alternatives := calibration.Alternatives(model, e.frames)
-	if e.Paper || e.mode != conformal.Fit || len(alternatives) < 2 || len(e.passed) < 2*conformal.Needed(e.alphas[0]) {
+	if len(alternatives) < 2 {
 		return nil
 	}
 	at, _ := e.cutInOrder()

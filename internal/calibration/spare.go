@@ -9,11 +9,14 @@ import (
 //
 // A window needs whole flights of its combination, so it gets none.
 func (r Request) withSpares(strands []strand) []strand {
-	if r.Model.Joining != nil && r.Window == 0 {
+	if r.Window > 0 {
+		return strands
+	}
+	if r.Model.Joining != nil {
 		return r.withJoinedSpares(strands)
 	}
 	withDepth := slices.DeleteFunc(slices.Clone(strands), func(s strand) bool { return !s.HasDepth() })
-	if len(withDepth) == 0 || r.Window > 0 {
+	if len(withDepth) == 0 {
 		return strands
 	}
 	frames := slices.Clone(r.unthinned)

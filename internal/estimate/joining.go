@@ -159,14 +159,6 @@ func (o *Observation) rejoin(j Join) {
 	*o = next
 }
 
-// Alone is the observation's own image, without the others in its sum.
-func (o *Observation) Alone() *Observation {
-	if o.Join == nil {
-		return o
-	}
-	return o.Join.views[0][0].Observation
-}
-
 // InFrameOf takes a pose from another observation's TF frame to this one's, through the fixed frame.
 func (o *Observation) InFrameOf(other *Observation, pose geom.Pose) geom.Pose {
 	if o.Fixed.Camera == other.Fixed.Camera {

@@ -51,11 +51,11 @@ func (a *Answer) NextView() (next NextView, ok bool) {
 	return next, !math.IsInf(least, 1)
 }
 
-// informationOf is over a shift of the object's middle and a turn about it, in the fixed frame's axes.
+// informationOf is over a shift of the object's middle and a turn about it, in the fixed frame's axes. The present view comes first.
 func (o *Observation) informationOf(views []view) [36]float64 {
 	var rows []float64
 	for _, p := range slices.Concat(views...) {
-		rows = append(rows, p.rowsFor(o.Alone())...)
+		rows = append(rows, p.rowsFor(views[0][0].Observation)...)
 	}
 	information := fitset.Information(rows, o.Fit.Centre.R, o.Object.BoxCentre)
 	return [36]float64(geom.Turned(information[:], o.Fixed.Camera.R))
